@@ -2,7 +2,9 @@
 
 use std::process::Command;
 
-use crate::harness::{GROUNDED, INSULATED, Output, Run, Scratch, plates, read_csv, unit_grid};
+use crate::harness::{
+    GROUNDED, INSULATED, Output, Run, Scratch, largest, plates, read_csv, unit_grid,
+};
 
 const STEPS: &str = "number_of_steps = 2; time_step = 0.1; dump_nodal_fields = true";
 
@@ -38,7 +40,7 @@ fn assert_same(spread: &Run, alone: &Run, tables: &[&str]) {
     for table in ["history.csv"].iter().chain(tables) {
         let found = read_csv(&spread.path(table));
         for (name, expected) in read_csv(&alone.path(table)) {
-            let size = expected.iter().fold(0.0, |most, value| value.abs().max(most));
+            let size = largest(&expected);
             let mut pairs = found[&name].iter().zip(&expected);
             assert_eq!(found[&name].len(), expected.len());
             assert!(pairs.all(|(a, b)| (a - b).abs() <= 1e-6 * size), "{name} of {table}");

@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use crate::harness::{EPSILON0, GROUNDED, INSULATED, Scratch, assert_close, plates, unit_grid};
+use crate::harness::{
+    EPSILON0, GROUNDED, INSULATED, Scratch, assert_close, largest, plates, unit_grid,
+};
 
 fn slab(name: &str, lower: f64, upper: f64) -> String {
     format!("Shape {name} = box {{ lower = [{lower:?}]; upper = [{upper:?}] }}\n")
@@ -98,7 +100,7 @@ fn converge(keys: &str, permittivity: &str, exact: impl Fn(f64) -> f64) -> (f64,
         let potentials = fed_plate(keys, time_step, steps, permittivity).into_iter().zip(0..);
         let errors =
             potentials.map(|(volts, step)| (volts - exact(f64::from(step) * time_step)).abs());
-        errors.fold(0.0, f64::max)
+        largest(&errors.collect::<Vec<_>>())
     });
     (coarse / fine, fine)
 }

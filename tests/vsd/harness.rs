@@ -55,6 +55,15 @@ pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
     assert!(error <= tolerance, "{actual:e} is off {expected:e} by {error:.2e}");
 }
 
+/// The largest magnitude. `f64::max` would drop a NaN, and let it agree with anything.
+#[track_caller]
+pub fn largest<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, value| {
+        assert!(value.is_finite(), "a value is {value}");
+        value.abs().max(most)
+    })
+}
+
 /// The columns of a CSV file, by their headers.
 pub fn read_csv(path: &Path) -> HashMap<String, Vec<f64>> {
     let mut reader = csv::Reader::from_path(path).unwrap();
@@ -235,6 +244,7 @@ impl Dump {
     /// where `expected` gives a number and not NaN.
     pub fn error(&self, component: usize, expected: impl Fn([f64; 3]) -> f64) -> f64 {
         let (mut error, mut scale) = (0.0_f64, 0.0_f64);
+        assert!(self.nodes().any(|(point, _)| !expected(point).is_nan()), "nothing is expected");
         for (point, values) in self.nodes() {
             assert!(values[component].is_finite());
             let expected = expected(point);
@@ -246,7 +256,15 @@ impl Dump {
 
     /// The largest difference from another dump, relative to that one's largest value.
     pub fn difference(&self, other: &Self) -> f64 {
-        let largest = |values: &ArrayD<f64>| values.fold(0.0, |most, value| value.abs().max(most));
+        assert_eq!(self.values.shape(), other.values.shape());
         largest(&(&self.values - &other.values)) / largest(&other.values).max(f64::MIN_POSITIVE)
     }
+}
+
+#[test]
+#[should_panic(expected = "NaN")]
+fn a_field_of_nan_agrees_with_nothing() {
+    let dump =
+        |value| Dump { values: ArrayD::from_elem(vec![2, 1], value), lower: vec![], upper: vec![] };
+    dump(f64::NAN).difference(&dump(1.0));
 }

@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::harness::{Scratch, assert_close, files_in, in_repository, read_csv};
+use crate::harness::{Scratch, assert_close, files_in, in_repository, largest, read_csv};
 
 /// Each layer in the table of `docs/architecture.md`, with those that it may import.
 fn layers() -> Vec<(String, Vec<String>)> {
@@ -100,10 +100,10 @@ fn every_deck_in_the_docs_is_right_or_is_marked_as_an_error() {
 fn assert_same_table(found: &Path, expected: &Path) {
     let found = read_csv(found);
     for (column, values) in read_csv(expected) {
-        let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
+        let size = largest(&values).max(f64::MIN_POSITIVE);
         assert_eq!(found[&column].len(), values.len(), "{column}");
         for (new, old) in found[&column].iter().zip(values) {
-            assert_close((new - old) / largest, 0.0, 1e-6);
+            assert_close((new - old) / size, 0.0, 1e-6);
         }
     }
 }

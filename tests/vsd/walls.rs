@@ -2,7 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::harness::{EPSILON0, GROUNDED, INSULATED, Scratch, assert_close, plates, unit_grid};
+use crate::harness::{
+    EPSILON0, GROUNDED, INSULATED, Scratch, assert_close, largest, plates, unit_grid,
+};
 
 const NODAL: &str = "BasicSettings { dump_nodal_fields = true }\n";
 const CYLINDRICAL: &str =
@@ -105,10 +107,10 @@ fn a_periodic_axis_has_no_ends() {
     let ((middle, charge), (across_the_seam, same_charge)) = (fields(0.52), fields(0.02));
     assert_close(same_charge, charge, 1e-7);
     for (one, other) in middle.iter().zip(&across_the_seam) {
-        let largest = one.fold(0.0, |most, value| value.abs().max(most));
+        let size = largest(one);
         for (index, value) in other.indexed_iter() {
             let moved = one[[(index[0] + 10) % 20, index[1], index[2]]];
-            assert!((value - moved).abs() < 1e-6 * largest, "{index:?}: {value} against {moved}");
+            assert!((value - moved).abs() < 1e-6 * size, "{index:?}: {value} against {moved}");
         }
     }
 }
