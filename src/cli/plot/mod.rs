@@ -47,10 +47,11 @@ pub(super) fn run(args: Args) -> Outcome {
     if has_extension(&args.file, "csv") {
         args.refuse_field_options()?;
         let columns = io::read_columns(&args.file).map_err(|error| Failure::Deck.because(error))?;
-        return match columns.first().map(|column| column.name.as_str()) {
-            Some("particle") => particles::draw_tracks(&args, columns),
-            _ => table::draw(&args, &columns),
-        };
+        let starts_with_particle = columns.first().is_some_and(|first| first.name == "particle");
+        if starts_with_particle && !table::is_sweep(&columns) {
+            return particles::draw_tracks(&args, columns);
+        }
+        return args.save(&table::figure(&args, &columns)?);
     }
     let catalog = Catalog::open(&args.file).map_err(|fault| args.unusable(fault))?;
     match catalog.contents(args.dataset.as_deref()).map_err(|fault| args.unusable(fault))? {

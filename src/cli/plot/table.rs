@@ -8,6 +8,10 @@ use crate::units::Dimension;
 
 const MOST_PANELS: usize = 6;
 
+/// The columns that say which row this is, and are no results.
+const LABELS: [&str; 6] =
+    ["step", "time", "history.step", "history.time", "sweep.run", "sweep.failed"];
+
 /// A history with no more rows than this gets a mark at each.
 const FEW_ROWS: usize = 30;
 
@@ -30,19 +34,30 @@ fn has_numbers(column: &Column) -> bool {
     column.values.iter().any(|value| value.is_finite())
 }
 
-pub(super) fn draw(args: &Args, columns: &[Column]) -> Outcome {
+pub(super) fn is_sweep(columns: &[Column]) -> bool {
+    columns.iter().any(|column| column.name == "sweep.run")
+}
+
+/// What a sweep varies: the columns before the history's `step`, which is renamed where a
+/// Parameter has that name.
+fn varied(columns: &[Column]) -> &[Column] {
+    let place = |name: &str| columns.iter().position(|column| column.name == name);
+    &columns[..place("history.step").or_else(|| place("step")).unwrap_or(1)]
+}
+
+pub(super) fn figure(args: &Args, columns: &[Column]) -> Outcome<Figure> {
     refuse_if(args.stretch, "--stretch", "a history or a sweep")?;
     require_rows(args, columns)?;
-    // What a sweep varies comes before the columns of the history.
-    let varied = &columns[..columns.iter().position(|column| column.name == "step").unwrap_or(1)];
+    let varied = varied(columns);
     let across = match (&args.across, varied.first()) {
         (Some(name), _) => find(columns, name)?,
         (None, Some(first)) => first,
         (None, None) => find(columns, "time")?,
     };
     let shown: Vec<&Column> = if args.up.is_empty() {
-        let labels = ["step", "time", "sweep.run", "sweep.status", &across.name];
-        let is_result = |column: &&Column| !labels.contains(&column.name.as_str());
+        let is_result = |column: &&Column| {
+            !LABELS.contains(&column.name.as_str()) && column.name != across.name
+        };
         columns[varied.len()..].iter().filter(is_result).filter(|c| has_numbers(c)).collect()
     } else {
         args.up.iter().map(|name| find(columns, name)).collect::<Outcome<_>>()?
@@ -58,7 +73,7 @@ pub(super) fn draw(args: &Args, columns: &[Column]) -> Outcome {
         kinds.truncate(MOST_PANELS);
     }
     let panels = kinds.iter().map(|columns| table.panel(columns)).collect();
-    args.save(&Figure { title: args.stem().replace('_', " "), panels })
+    Ok(Figure { title: args.stem().replace('_', " "), panels })
 }
 
 struct Table<'a> {
@@ -77,7 +92,7 @@ impl Table<'_> {
         let from_deck = self.device.as_ref().and_then(|device| device.dimension(&column.name));
         from_deck.unwrap_or(match owner_and_kind(column) {
             ("", "time") => Dimension::TIME,
-            ("", "energy") => Dimension::ENERGY,
+            ("" | "history", "energy") => Dimension::ENERGY,
             ("", _) => Dimension::NONE,
             (_, "charge") => Dimension::CHARGE,
             (_, "potential") => Dimension::VOLTAGE,
@@ -152,5 +167,63 @@ impl Table<'_> {
         let range = quantity::extent(self.across.values.iter().copied());
         let across = quantity::scale(&self.across.name, range, self.dimension(self.across));
         Panel::new([if is_marked { across.padded() } else { across }, up], curves)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args as _, FromArgMatches};
+
+    use super::*;
+
+    /// The title of each panel's upright axis, with the points of its curves.
+    fn drawn(table: &[(&str, [f64; 2])]) -> Vec<(String, Vec<Vec<[f64; 2]>>)> {
+        let matches =
+            Args::augment_args(clap::Command::new("plot")).get_matches_from(["", "t.csv"]);
+        let column = |&(name, values): &(&str, [f64; 2])| Column {
+            name: name.into(),
+            values: values.into(),
+        };
+        let columns: Vec<_> = table.iter().map(column).collect();
+        let figure = figure(&Args::from_arg_matches(&matches).unwrap(), &columns).unwrap();
+        let contents = |panel: Panel| {
+            (panel.axes[1].label.clone(), panel.curves.into_iter().map(|it| it.points).collect())
+        };
+        figure.panels.into_iter().map(contents).collect()
+    }
+
+    #[test]
+    fn a_history_has_a_panel_for_each_dimension_against_time() {
+        let panels = drawn(&[
+            ("step", [0.0, 1.0]),
+            ("time", [0.0, 0.5]),
+            ("a.charge", [1.0, 2.0]),
+            ("a.potential", [5.0, 6.0]),
+            ("b.charge", [3.0, 4.0]),
+        ]);
+        assert_eq!(panels.len(), 2);
+        assert!(panels[0].0.starts_with("charge") && panels[1].0.starts_with("a.potential"));
+        assert_eq!(panels[0].1, [[[0.0, 1.0], [0.5, 2.0]], [[0.0, 3.0], [0.5, 4.0]]]);
+        assert_eq!(panels[1].1, [[[0.0, 5.0], [0.5, 6.0]]]);
+    }
+
+    #[test]
+    fn a_sweep_shows_its_results_alone_whatever_its_parameter_is_called() {
+        for [parameter, step, time] in [
+            ["gap", "step", "time"],
+            ["step", "history.step", "time"],
+            ["time", "step", "history.time"],
+        ] {
+            let panels = drawn(&[
+                (parameter, [3.0, 2.0]),
+                (step, [9.0, 9.0]),
+                (time, [1.0, 1.0]),
+                ("energy", [7.0, 8.0]),
+                ("sweep.run", [0.0, 1.0]),
+                ("sweep.failed", [0.0, 0.0]),
+            ]);
+            assert_eq!(panels.len(), 1, "{parameter}");
+            assert_eq!(panels[0].1, [[[2.0, 8.0], [3.0, 7.0]]]);
+        }
     }
 }

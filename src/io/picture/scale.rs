@@ -2,7 +2,7 @@
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scale {
-    pub(super) label: String,
+    pub label: String,
     /// In SI, and never empty.
     pub(super) range: [f64; 2],
     /// What a 1 on this scale is in SI.
