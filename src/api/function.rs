@@ -111,3 +111,15 @@ impl fmt::Debug for GridFunction {
         formatter.debug_struct("GridFunction").field("shape", &shape).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_array_fits_a_grid_whose_count_of_nodes_overflows() {
+        let axis = vec![1.0; 1 << 22];
+        let mut huge = Function::from_text("x + y*z").unwrap().on_grid(&axis, &axis, &axis);
+        assert_eq!(huge.fill(0.0, &mut []).unwrap_err().kind(), ErrorKind::Usage);
+    }
+}

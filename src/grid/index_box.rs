@@ -26,8 +26,9 @@ impl IndexBox {
         std::array::from_fn(|axis| self.range(axis).len())
     }
 
+    /// `usize::MAX` where the true count is more, so that no array passes for one over the box.
     pub(crate) fn len(&self) -> usize {
-        self.shape().iter().product()
+        self.shape().into_iter().fold(1, usize::saturating_mul)
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -41,7 +42,7 @@ impl IndexBox {
     /// How far apart neighbours along each axis lie in an array over this box.
     pub(crate) fn strides(&self) -> [usize; 3] {
         let [_, middle, last] = self.shape();
-        [middle * last, last, 1]
+        [middle.saturating_mul(last), last, 1]
     }
 
     /// The place of `index` in an array over this box.
