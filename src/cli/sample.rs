@@ -9,7 +9,7 @@ use super::shell::{self, Failure, Outcome, Threads, has_extension};
 use crate::deck;
 use crate::deck::model::Settings;
 use crate::expr::Instant;
-use crate::grid::Grid;
+use crate::grid::{DecimalPair, Grid};
 use crate::io::{Centering, FieldInfo};
 use crate::simulation::{Fills, limits};
 use crate::source::Sources;
@@ -96,7 +96,8 @@ fn grid_and_settings(loaded: &Loaded) -> Outcome<(&Grid, &Settings)> {
 /// Random numbers are those of the step that a run would have reached by then.
 fn instant(settings: &Settings, start: f64, later: u64) -> Instant {
     let step = ((start / settings.time_step).round() as u64).saturating_add(later);
-    Instant { time: start + later as f64 * settings.time_step, step, seed: settings.random_seed }
+    let time = DecimalPair::new([start, settings.time_step], 1).combined([1, later]);
+    Instant { time, step, seed: settings.random_seed }
 }
 
 fn as_json(fills: &Fills, args: &Args) -> String {

@@ -104,9 +104,14 @@ impl Solid {
         self.parts.iter().find_map(|part| {
             let Kind::Primitive { primitive, frame, .. } = &part.kind else { return None };
             let Primitive::Region { region, supplied } = primitive else { return None };
+            let coordinates = grid.coordinates(nodes);
+            let position = |offset| {
+                let node = IndexBox::of_shape(nodes.shape()).index(offset);
+                std::array::from_fn(|axis| coordinates[axis][node[axis]])
+            };
             (0..nodes.len().div_ceil(BATCH)).into_par_iter().find_map_first(|batch| {
                 let points: Vec<Point> = (batch * BATCH..nodes.len().min((batch + 1) * BATCH))
-                    .map(|offset| frame.point_inward(grid.position(nodes.index(offset))))
+                    .map(|offset| frame.point_inward(position(offset)))
                     .collect();
                 let mut values = vec![0.0; points.len()];
                 region.evaluate(&points, &mut values);

@@ -5,10 +5,12 @@
 
 mod array;
 mod axis;
+mod decimal;
 mod index_box;
 
 pub(crate) use array::Array;
 pub(crate) use axis::Axis;
+pub(crate) use decimal::DecimalPair;
 pub(crate) use index_box::{Index, IndexBox};
 
 /// A position along the grid's axes, in metres.
@@ -93,6 +95,11 @@ impl Grid {
     /// The coordinates of a box of nodes, axis by axis.
     pub(crate) fn coordinates(&self, nodes: IndexBox) -> [Vec<f64>; 3] {
         std::array::from_fn(|axis| nodes.range(axis).map(|i| self.axes[axis].node(i)).collect())
+    }
+
+    /// See [`Axis::drawn_at`].
+    pub(crate) fn drawn_at(&self, point: Point) -> Point {
+        std::array::from_fn(|axis| self.axes[axis].drawn_at(point[axis]))
     }
 
     pub(crate) fn axis_name(&self, axis: usize) -> &'static str {

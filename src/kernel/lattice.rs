@@ -28,7 +28,18 @@ impl Kernel {
         Self::from_plan(Plan::optimised(formula), coordinates, Arch::new())
     }
 
-    pub(super) fn from_plan(plan: Plan, mut coordinates: [Vec<f64>; 3], arch: Arch) -> Self {
+    /// Makes random numbers go by these coordinates instead of the lattice's own.
+    ///
+    /// # Panics
+    /// If they are not as many.
+    pub(crate) fn drawing_at(mut self, coordinates: [Vec<f64>; 3]) -> Self {
+        let shape = self.plan.formula.domain.shape;
+        assert_eq!(coordinates.each_ref().map(Vec::len), shape, "one for each coordinate");
+        self.arrays.drawn_at = Some(axis_tables(coordinates, &self.plan.formula.domain));
+        self
+    }
+
+    pub(super) fn from_plan(plan: Plan, coordinates: [Vec<f64>; 3], arch: Arch) -> Self {
         let domain = &plan.formula.domain;
         let table_programs = plan.stages.iter().map(|stage| {
             Program::for_tables(&plan, stage, row_axis(domain.table_shape(stage.loops)), arch)
@@ -37,13 +48,8 @@ impl Kernel {
         let mut node_programs = [None, None, None];
         node_programs[domain.row_axis()] = Some(Program::for_nodes(&plan, domain.row_axis(), arch));
         let tables = std::iter::repeat_with(Table::default).take(plan.tables.len()).collect();
-        let coordinates = [0, 1, 2].map(|axis| {
-            Table::new(
-                std::mem::take(&mut coordinates[axis]),
-                domain.table_shape(Dependence::axis(axis)),
-            )
-        });
-        let arrays = Arrays { coordinates, tables };
+        let arrays =
+            Arrays { coordinates: axis_tables(coordinates, domain), drawn_at: None, tables };
         Self { plan, arch, arrays, table_programs, node_programs, tables_at: None }
     }
 
@@ -97,9 +103,17 @@ impl Kernel {
     }
 }
 
+fn axis_tables(mut coordinates: [Vec<f64>; 3], domain: &Domain) -> [Table; 3] {
+    [0, 1, 2].map(|axis| {
+        let shape = domain.table_shape(Dependence::axis(axis));
+        Table::new(std::mem::take(&mut coordinates[axis]), shape)
+    })
+}
+
 /// What a kernel's programs read.
 struct Arrays {
     coordinates: [Table; 3],
+    drawn_at: Option<[Table; 3]>,
     /// Each is made when its stage first runs.
     tables: Vec<Table>,
 }
@@ -116,7 +130,10 @@ impl Arrays {
         out: &mut [f64],
     ) {
         let view = |array| match array {
-            Array::Coordinate(axis) | Array::DrawnAt(axis) => self.coordinates[axis].view(window),
+            Array::Coordinate(axis) => self.coordinates[axis].view(window),
+            Array::DrawnAt(axis) => {
+                self.drawn_at.as_mut().unwrap_or(&mut self.coordinates)[axis].view(window)
+            }
             Array::Table(table) => self.tables[table].view(window),
             Array::Time => View::uniform(&instant.time),
             Array::Output => View { start: out.as_mut_ptr(), strides: window.strides() },

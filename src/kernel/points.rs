@@ -33,7 +33,7 @@ impl PointKernel {
     /// # Panics
     /// If `out` has another length than `points`.
     pub(crate) fn evaluate(&self, points: &[Point], instant: Instant, out: &mut [f64]) {
-        self.run(points, points, instant, out);
+        self.evaluate_drawing_at(points, points, instant, out);
     }
 
     /// As `evaluate`, but random numbers go by each particle's number instead of its position.
@@ -48,10 +48,17 @@ impl PointKernel {
             return self.evaluate(points, instant, out);
         }
         let drawn_at: Vec<Point> = numbers.iter().copied().map(Draw::particle_point).collect();
-        self.run(points, &drawn_at, instant, out);
+        self.evaluate_drawing_at(points, &drawn_at, instant, out);
     }
 
-    fn run(&self, points: &[Point], drawn_at: &[Point], instant: Instant, out: &mut [f64]) {
+    /// As `evaluate`, but random numbers go by `drawn_at`.
+    pub(crate) fn evaluate_drawing_at(
+        &self,
+        points: &[Point],
+        drawn_at: &[Point],
+        instant: Instant,
+        out: &mut [f64],
+    ) {
         assert!(
             out.len() == points.len() && out.len() == drawn_at.len(),
             "one value for each point"

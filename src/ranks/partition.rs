@@ -167,7 +167,7 @@ mod tests {
     use crate::ranks::threads::on_ranks;
 
     fn grid() -> Grid {
-        let periodic = Axis { periodic: true, ..Axis::new(0.0, 1.0, 7) };
+        let periodic = Axis::new(0.0, 1.0, 7).with_periodic(true);
         Grid::new(CoordinateSystem::Cartesian, &[periodic, Axis::new(0.0, 1.0, 5)])
     }
 

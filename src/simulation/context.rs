@@ -10,6 +10,7 @@ use super::stopwatch::Stopwatch;
 use crate::deck::model::Model;
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Graph, Instant};
+use crate::grid::DecimalPair;
 use crate::ranks::{Partition, Ranks};
 use crate::source::Span;
 
@@ -18,6 +19,8 @@ pub(crate) struct Context<'deck> {
     pub graph: &'deck Graph,
     pub partition: Partition,
     pub stopwatch: Stopwatch,
+    /// Gives multiples of the time step.
+    clock: DecimalPair,
     /// Those not yet shown.
     warnings: RefCell<Vec<Diagnostic>>,
     given: RefCell<FxHashSet<(&'static str, Option<Span>)>>,
@@ -32,7 +35,8 @@ impl<'deck> Context<'deck> {
     ) -> Result<Self, Fault> {
         let partition = limits::divide(model, ranks)?;
         let (stopwatch, warnings, given) = Default::default();
-        let context = Self { model, graph, partition, stopwatch, warnings, given };
+        let clock = DecimalPair::new([0.0, model.settings.time_step], 1);
+        let context = Self { model, graph, partition, stopwatch, clock, warnings, given };
         context.agree(limits::check_run(model, &context.partition))?;
         context.warn(limits::solver_warning(model, &context.partition));
         Ok(context)
@@ -42,7 +46,15 @@ impl<'deck> Context<'deck> {
     pub(super) fn with_graph<'a>(&'a self, graph: &'a Graph) -> Context<'a> {
         let (stopwatch, warnings, given) = Default::default();
         let partition = self.partition.clone();
-        Context { model: self.model, graph, partition, stopwatch, warnings, given }
+        Context {
+            model: self.model,
+            graph,
+            partition,
+            stopwatch,
+            clock: self.clock,
+            warnings,
+            given,
+        }
     }
 
     pub(super) fn ranks(&self) -> &Ranks {
@@ -54,8 +66,11 @@ impl<'deck> Context<'deck> {
     }
 
     pub(crate) fn instant(&self, step: u64) -> Instant {
-        let settings = &self.model.settings;
-        Instant { time: step as f64 * settings.time_step, step, seed: settings.random_seed }
+        Instant {
+            time: self.clock.combined([0, step]),
+            step,
+            seed: self.model.settings.random_seed,
+        }
     }
 
     /// Notes warnings, each once in a run.

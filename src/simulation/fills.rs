@@ -5,7 +5,7 @@ use std::time::Instant as Clock;
 
 use rayon::prelude::*;
 
-use super::sampling::{first_non_finite, non_finite};
+use super::sampling::{first_non_finite, kernel_on, non_finite};
 use crate::deck::model::Formula;
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Graph, Instant};
@@ -27,9 +27,8 @@ pub(crate) struct Fills<'deck> {
 
 impl<'deck> Fills<'deck> {
     pub(crate) fn compile(graph: &'deck Graph, grid: &'deck Grid, formula: Formula) -> Self {
-        let coordinates = grid.coordinates(grid.nodes());
         let started = Clock::now();
-        let kernel = Kernel::compile(graph, formula.root, coordinates);
+        let kernel = kernel_on(graph, formula.root, grid, grid.nodes());
         let compile_seconds = started.elapsed().as_secs_f64();
         let (array, instant) = (Array::filled(grid.nodes(), 0.0), Instant::default());
         let step_seconds = f64::INFINITY;

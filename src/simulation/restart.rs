@@ -180,7 +180,7 @@ fn mismatch(context: &Context, state: &SavedState) -> Option<String> {
 
 fn describe(grid: &Grid) -> String {
     let along = |axis: usize| {
-        let Axis { lower, upper, cells, periodic } = grid.axes[axis];
+        let Axis { lower, upper, cells, periodic, .. } = grid.axes[axis];
         let [lower, upper] = [lower, upper].map(|end| readable(end, Dimension::LENGTH));
         let periodic = if periodic { " periodic" } else { "" };
         format!("{cells}{periodic} cells in {} from {lower} to {upper}", grid.axis_name(axis))

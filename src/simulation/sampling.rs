@@ -8,7 +8,7 @@ use super::stopwatch::Phase;
 use crate::deck::model::Formula;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::NOT_FINITE;
-use crate::expr::{Graph, Instant};
+use crate::expr::{Graph, Instant, NodeId};
 use crate::grid::{Grid, IndexBox, Point};
 use crate::kernel::{Kernel, PointKernel};
 use crate::poisson::Values;
@@ -22,9 +22,11 @@ pub(crate) fn non_finite(
     point: Point,
     instant: Instant,
 ) -> Diagnostic {
-    let is_nan = graph.evaluate(formula.root, point, instant).is_nan();
+    let is_random = graph.dependence(formula.root).is_random();
+    let tried = if is_random { grid.drawn_at(point) } else { point };
+    let is_nan = graph.evaluate(formula.root, tried, instant).is_nan();
     let outcome = if is_nan { "undefined (NaN)" } else { "infinite" };
-    let cause = graph.blame(formula.root, point, instant).unwrap_or(formula.span);
+    let cause = graph.blame(formula.root, tried, instant).unwrap_or(formula.span);
     let time = units::readable(instant.time, Dimension::TIME);
     let message = format!("the value is {outcome} at {}, t = {time}", place(grid, point));
     let diagnostic = Diagnostic::new(NOT_FINITE, cause, message)
@@ -32,6 +34,19 @@ pub(crate) fn non_finite(
         .hint("limit it to where it holds, with `if(condition, a, b)` or a factor `H(...)`");
     let is_inside = cause.file == formula.span.file && formula.span.touches(cause.start as usize);
     if is_inside { diagnostic } else { diagnostic.also(formula.span, "and is used here") }
+}
+
+/// Compiles a formula for a box of a grid's nodes.
+pub(super) fn kernel_on(graph: &Graph, root: NodeId, grid: &Grid, nodes: IndexBox) -> Kernel {
+    let kernel = Kernel::compile(graph, root, grid.coordinates(nodes));
+    if !graph.dependence(root).is_random() {
+        return kernel;
+    }
+    let mut drawn_at = grid.coordinates(nodes);
+    for (coordinates, axis) in drawn_at.iter_mut().zip(&grid.axes) {
+        coordinates.iter_mut().for_each(|at| *at = axis.drawn_at(*at));
+    }
+    kernel.drawing_at(drawn_at)
 }
 
 /// The first place that holds NaN or an infinity.
@@ -53,7 +68,8 @@ enum Compiled {
     /// The same at every place.
     Uniform(PointKernel),
     Nodes(Box<Kernel>, IndexBox),
-    Points(PointKernel, Vec<Point>),
+    /// The second list is where a random formula draws.
+    Points(PointKernel, Vec<Point>, Option<Vec<Point>>),
 }
 
 /// A formula compiled for a fixed set of places.
@@ -70,21 +86,22 @@ impl Sampler {
         formula: Formula,
         places: impl FnOnce() -> Places,
     ) -> Self {
-        let (graph, root) = (context.graph, formula.root);
+        let (graph, root, grid) = (context.graph, formula.root, &context.model.grid);
         let dependence = graph.dependence(root);
         let compile = || match graph.as_constant(root) {
             Some(value) => Compiled::Constant(value),
             None if !dependence.on_space() => Compiled::Uniform(PointKernel::compile(graph, root)),
             None => match places() {
                 Places::Points(points) => {
-                    Compiled::Points(PointKernel::compile(graph, root), points)
+                    let drawn_at = || points.iter().map(|&point| grid.drawn_at(point)).collect();
+                    let drawn_at = dependence.is_random().then(drawn_at);
+                    Compiled::Points(PointKernel::compile(graph, root), points, drawn_at)
                 }
                 Places::Nodes(nodes) if nodes.is_empty() => {
-                    Compiled::Points(PointKernel::compile(graph, root), Vec::new())
+                    Compiled::Points(PointKernel::compile(graph, root), Vec::new(), None)
                 }
                 Places::Nodes(nodes) => {
-                    let coordinates = context.model.grid.coordinates(nodes);
-                    Compiled::Nodes(Box::new(Kernel::compile(graph, root, coordinates)), nodes)
+                    Compiled::Nodes(Box::new(kernel_on(graph, root, grid, nodes)), nodes)
                 }
             },
         };
@@ -104,7 +121,7 @@ impl Sampler {
         fault_at.map_err(|place| {
             let point = match &self.compiled {
                 Compiled::Nodes(_, nodes) => grid.position(nodes.index(place)),
-                Compiled::Points(_, points) => points[place],
+                Compiled::Points(_, points, _) => points[place],
                 Compiled::Constant(_) | Compiled::Uniform(_) => grid.position([0; 3]),
             };
             non_finite(context.graph, grid, self.formula, point, instant)
@@ -122,9 +139,10 @@ impl Sampler {
                 kernel.fill(IndexBox::of_shape(nodes.shape()), instant, &mut values);
                 values
             }
-            Compiled::Points(kernel, points) => {
+            Compiled::Points(kernel, points, drawn_at) => {
                 let mut values = vec![0.0; points.len()];
-                kernel.evaluate(points, instant, &mut values);
+                let drawn_at = drawn_at.as_ref().unwrap_or(points);
+                kernel.evaluate_drawing_at(points, drawn_at, instant, &mut values);
                 values
             }
         };

@@ -103,3 +103,37 @@ fn threads_change_no_bit() {
     });
     assert!(one == three);
 }
+
+#[test]
+fn nodes_equal_the_literals_for_their_positions() {
+    let scratch = Scratch::new();
+    let run = scratch.run(format!(
+        "Grid {{ lower = [-10 mm]; upper = [10 mm]; cells = [200] }}\n{GROUNDED}\
+         BackgroundChargeDensity {{ expression = (abs(x) <= 3 mm) + (abs(x) < 0.7 mm) }}"
+    ));
+    let expected = (-100..=100_i32).map(|i| f64::from(i.abs() <= 30) + f64::from(i.abs() < 7));
+    assert!(run.field("ChargeDensity").values.into_iter().eq(expected));
+}
+
+#[test]
+fn edges_of_waveforms_that_lie_on_steps_fall_alike_in_every_period() {
+    type Wave = fn(usize) -> f64;
+    let waves: [(&str, Wave); 5] = [
+        ("pulse_train(t, 1 MHz, 0.1)", |step| f64::from(step % 10 == 0)),
+        ("pulse_train(t - 70.3 us, 1 MHz, 0.3)", |step| f64::from((step + 7) % 10 < 3)),
+        ("square(t, 1 MHz)", |step| if step % 10 < 5 { 1.0 } else { -1.0 }),
+        ("sawtooth(t, 1 MHz)", |step| ((step + 5) % 10) as f64 / 5.0 - 1.0),
+        ("pulse(t - 1.1 us, 2.2 us)", |step| f64::from((11..33).contains(&step))),
+    ];
+    for (wave, expected) in waves {
+        let scratch = Scratch::new();
+        let run = scratch.run(format!(
+            "Import waveforms\nBasicSettings {{ time_step = 100 ns; number_of_steps = 999 }}\n{}{}",
+            unit_grid(&[2]),
+            plates(wave)
+        ));
+        for (step, value) in run.history()["right.potential"].iter().enumerate() {
+            assert!((value - expected(step)).abs() < 1e-12, "{wave} is {value} at step {step}");
+        }
+    }
+}

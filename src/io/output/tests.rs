@@ -5,7 +5,7 @@ use crate::grid::{Array, Axis, CoordinateSystem, Grid, IndexBox};
 use crate::io::{Centering, FieldInfo, RunInfo, Stamp, h5};
 
 fn grid() -> Grid {
-    let axes = [Axis { periodic: true, ..Axis::new(-1.0, 2.0, 3) }, Axis::new(0.0, 0.5, 4)];
+    let axes = [Axis::new(-1.0, 2.0, 3).with_periodic(true), Axis::new(0.0, 0.5, 4)];
     Grid::new(CoordinateSystem::Cylindrical, &axes)
 }
 

@@ -84,7 +84,7 @@ fn uniform(mesh: &Group) -> Result<Vec<MeshAxis>, String> {
             Err(format!("claims {cells:?} cells along an axis"))
         } else if lower < upper && (upper - lower).is_finite() {
             let periodic = periodic.get(number) == Some(&1.0);
-            Ok(MeshAxis::Uniform(Axis { lower, upper, cells: cells as usize, periodic }))
+            Ok(MeshAxis::Uniform(Axis::new(lower, upper, cells as usize).with_periodic(periodic)))
         } else {
             Err(format!("has an axis from {lower:?} to {upper:?}"))
         }

@@ -159,7 +159,7 @@ fn read_grid(mesh: &Group) -> Option<Grid> {
     let axes: Vec<Axis> = (0..cells.len().clamp(1, 3))
         .map(|axis| {
             let plain = Axis::new(*lower.get(axis)?, *upper.get(axis)?, *cells.get(axis)? as usize);
-            Some(Axis { periodic: *periodic.get(axis)? != 0.0, ..plain })
+            Some(plain.with_periodic(*periodic.get(axis)? != 0.0))
         })
         .collect::<Option<_>>()?;
     let system = match h5::text(mesh, "coordinateSystem")?.as_str() {
