@@ -13,7 +13,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Outcome {
-    let all = DumpSeries::find(&args.folder).map_err(|error| Failure::Deck.because(error))?;
+    let (all, unread) =
+        DumpSeries::find(&args.folder).map_err(|error| Failure::Deck.because(error))?;
+    for fault in unread {
+        shell::note(format_args!("warning: left out of the series: {fault}"));
+    }
     if all.is_empty() {
         let folder = args.folder.display();
         return Err(Failure::Deck.because(format_args!("`{folder}` holds no dumps of a run")));

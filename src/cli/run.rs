@@ -8,7 +8,7 @@ use super::loading::{self, Loaded, Overrides};
 use super::shell::{self, Failure, Outcome, Threads};
 use super::summary::Summary;
 use super::watch::{Interrupt, progress_bar};
-use crate::deck::Override;
+use crate::deck::{Inventory, Override};
 use crate::ranks::Ranks;
 use crate::simulation::{Destination, Progress, Simulation, agree};
 
@@ -55,7 +55,8 @@ pub(super) fn run(args: Args, ranks: &Ranks) -> Outcome {
 
 pub(super) fn destination(loaded: &Loaded, folder: PathBuf, overrides: &[Override]) -> Destination {
     let deck_name = loading::deck_name(loaded.sources.path(loaded.root));
-    Destination { folder, deck_name, run: loaded.run_info(overrides) }
+    let inventory = Inventory::of(&loaded.checked, &loaded.sources);
+    Destination { folder, deck_name, run: loaded.run_info(overrides), inventory }
 }
 
 pub(super) fn prepare<'a>(loaded: &'a Loaded, ranks: &Ranks) -> Outcome<Simulation<'a>> {

@@ -3,7 +3,6 @@
 use serde_json::{Map, Value, json};
 
 use super::shell::{aligned, counted};
-use crate::grid::CoordinateSystem;
 use crate::simulation::history::Strongest;
 use crate::simulation::{Destination, Hits, Phase, Progress, Simulation, Tally, place};
 use crate::units::{Dimension, readable};
@@ -82,10 +81,7 @@ impl<'a> Summary<'a> {
         let (grid, instant) = (&self.simulation.context.model.grid, self.simulation.instant());
         let cells: Vec<_> =
             grid.axes[..grid.dimensions].iter().map(|axis| axis.cells.to_string()).collect();
-        let system = match grid.system {
-            CoordinateSystem::Cartesian => "Cartesian",
-            CoordinateSystem::Cylindrical => "cylindrical",
-        };
+        let system = grid.system.name();
         let mut text =
             format!("{}: {} {system} cells", self.destination.deck_name, cells.join(" × "));
         if instant.step > 0 {

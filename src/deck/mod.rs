@@ -7,7 +7,9 @@
 
 mod blocks;
 mod checker;
+mod digest;
 mod formulas;
+mod inventory;
 pub(crate) mod library;
 mod lookup;
 pub(crate) mod model;
@@ -22,10 +24,12 @@ mod wording;
 
 pub(crate) use blocks::{not_finite, uncovered};
 pub(crate) use formulas::Value;
+pub(crate) use inventory::{Differences, Inventory};
 pub(crate) use lookup::read;
 pub(crate) use program::{Override, ParsedFile};
 pub(crate) use show::show;
 pub(crate) use unit_table::is_unit;
+pub(crate) use wording::counted;
 
 use checker::Checker;
 use formulas::Content;
@@ -65,6 +69,14 @@ pub(crate) struct Checked {
 pub(crate) fn check(sources: &mut Sources, root: FileId, overrides: &[Override]) -> Checked {
     let program = Program::load(sources, root, overrides);
     finish(program, sources, true, |_| ()).0
+}
+
+/// Checks a deck as a dump records it. The files that it names are read as they are now.
+pub(crate) fn check_recorded(path: &str, text: &str, overrides: &[String]) -> (Checked, Sources) {
+    let mut sources = Sources::default();
+    let root = sources.add(path, text);
+    let overrides: Vec<Override> = overrides.iter().filter_map(|text| text.parse().ok()).collect();
+    (check(&mut sources, root, &overrides), sources)
 }
 
 /// As [`check`], but quick enough for every keystroke: it reads no Table, and gives no model.

@@ -23,7 +23,7 @@ pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// Such as "1 entry" or "3 entries".
-pub(super) fn counted(count: usize, one: &str, several: &str) -> String {
+pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { several })
 }
 

@@ -18,6 +18,10 @@ impl Table {
         &self.name
     }
 
+    pub(crate) fn rows(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.arguments.iter().zip(&self.values).map(|(&argument, &value)| [argument, value])
+    }
+
     pub(crate) fn value(&self, argument: f64) -> f64 {
         let next = self.next_row(argument);
         if argument.is_nan() || self.values.is_empty() {

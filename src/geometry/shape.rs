@@ -61,23 +61,29 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
-    /// The index of each [`Shape::Supplied`] in this shape.
-    pub(crate) fn supplied(&self) -> Vec<usize> {
-        let mut supplied = Vec::new();
-        let mut waiting = vec![self];
-        while let Some(shape) = waiting.pop() {
-            match shape {
-                Self::Supplied(index) => supplied.push(*index),
-                Self::Union(shapes) | Self::Intersection(shapes) => {
-                    waiting.extend(shapes.iter().map(Arc::as_ref));
-                }
-                Self::Difference(kept, removed) => waiting.extend([&**kept, &**removed]),
-                Self::Complement(shape)
-                | Self::Translate { shape, .. }
-                | Self::Rotate { shape, .. } => waiting.push(shape),
-                _ => {}
+    /// The shapes that an operation acts on.
+    pub(crate) fn operands(&self) -> Vec<&Self> {
+        match self {
+            Self::Union(shapes) | Self::Intersection(shapes) => {
+                shapes.iter().map(Arc::as_ref).collect()
             }
+            Self::Difference(kept, removed) => vec![kept, removed],
+            Self::Complement(shape)
+            | Self::Translate { shape, .. }
+            | Self::Rotate { shape, .. } => vec![shape],
+            _ => Vec::new(),
         }
-        supplied
+    }
+
+    /// This shape and all that it is made of, each before its operands.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || waiting.pop().inspect(|shape| waiting.extend(shape.operands())))
+    }
+
+    /// The index of each [`Shape::Supplied`] in this shape.
+    pub(crate) fn supplied(&self) -> impl Iterator<Item = usize> {
+        self.parts()
+            .filter_map(|part| if let Self::Supplied(index) = part { Some(*index) } else { None })
     }
 }

@@ -30,6 +30,14 @@ pub(crate) enum CoordinateSystem {
 }
 
 impl CoordinateSystem {
+    /// As a message gives it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Cartesian => "Cartesian",
+            Self::Cylindrical => "cylindrical",
+        }
+    }
+
     pub(crate) fn axis_names(self) -> [&'static str; 3] {
         match self {
             Self::Cartesian => ["x", "y", "z"],

@@ -1,15 +1,17 @@
 //! The few forms of HDF5 that our files use, and tolerant readers of attributes.
 
 use std::ffi::{c_int, c_void};
+use std::fs::{self, TryLockError};
+use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5::dataset::FillTime;
 use hdf5::types::{TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5::{Dataset, File, H5Type, Hyperslab, Location, SliceOrIndex};
+use hdf5::{Dataset, File, H5Type, Hyperslab, Location, MinorErrorCode, SliceOrIndex};
 use ndarray::{ArrayD, ArrayViewD};
 
-use super::error::{Context, FileError};
+use super::error::{Context, FileError, Reason};
 use super::staged::Staged;
 
 /// No string attribute is longer: not even the longest deck, once it is UTF-8.
@@ -35,8 +37,9 @@ impl NewFile {
         let destination = staged.destination().to_owned();
         // The format of HDF5 1.8 is the oldest with attributes long enough for a deck. Without a
         // sieve buffer, a failed write is reported at once, and not lost when its dataset closes.
+        // Nobody else knows the hidden name, so it needs no lock, which some file systems lack.
         let file = File::with_options()
-            .with_fapl(|access| access.libver_v18().sieve_buf_size(0))
+            .with_fapl(|access| access.libver_v18().sieve_buf_size(0).file_locking(false))
             .create(staged.temporary())
             .trying_to("write", &destination)?;
         Ok(Self { file, destination })
@@ -54,8 +57,71 @@ impl NewFile {
     }
 }
 
-pub(super) fn open(path: &Path) -> Result<File, FileError> {
-    File::open(path).trying_to("read", path)
+/// Why a file did not open. Each text goes on from the file's name.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum NotOpened {
+    #[error("does not exist")]
+    Missing,
+    /// The fault is in the file, and stays.
+    #[error("{0}")]
+    Damaged(String),
+    /// The file may be sound.
+    #[error("{0}")]
+    Inaccessible(String),
+}
+
+/// Opens a file for reading, also on a file system that has no locks.
+pub(super) fn open(path: &Path) -> Result<File, NotOpened> {
+    let damaged = |reason: &str| NotOpened::Damaged(reason.to_owned());
+    let failed = |error: std::io::Error| match error.kind() {
+        ErrorKind::NotFound => NotOpened::Missing,
+        _ => NotOpened::Inaccessible(format!("cannot be opened: {error}")),
+    };
+    let size = match fs::metadata(path).map_err(failed)? {
+        // Opening a pipe would wait for ever.
+        found if !found.is_file() => return Err(damaged("is a folder or a device, not a file")),
+        found if found.len() == 0 => return Err(damaged("is empty")),
+        found => found.len(),
+    };
+    if let Ok(file) = File::open(path) {
+        return Ok(file);
+    }
+    if let Err(TryLockError::WouldBlock) = fs::File::open(path).map_err(failed)?.try_lock_shared() {
+        let reason = "is being written by another program; close it there first";
+        return Err(NotOpened::Inaccessible(reason.to_owned()));
+    }
+    let unlocked = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
+    unlocked.map_err(|error| why_not_opened(&error, size))
+}
+
+fn why_not_opened(error: &hdf5::Error, size: u64) -> NotOpened {
+    // HDF5 quotes `errno` where the system failed it, and not where the contents did.
+    let is_of_system = error.to_string().contains("errno");
+    if error.contains_minor(MinorErrorCode::Truncated) {
+        NotOpened::Damaged(format!("is truncated: it ends early, after {size} bytes"))
+    } else if is_of_system {
+        NotOpened::Inaccessible(format!("cannot be opened: {}", error.reason()))
+    } else if error.contains_minor(MinorErrorCode::NotHdf5) {
+        NotOpened::Damaged("is not an HDF5 file".to_owned())
+    } else {
+        NotOpened::Damaged(unreadable(error))
+    }
+}
+
+/// What to say of a file, after its name, when HDF5 fails on what it holds.
+pub(super) fn unreadable(error: &hdf5::Error) -> String {
+    format!("is damaged, or in a form that cannot be read: {}", error.reason())
+}
+
+/// Opens a file of a run. `None` if it is missing or damaged, and an error if that is unknown.
+pub(super) fn open_if_sound(path: &Path) -> Result<Option<File>, FileError> {
+    match open(path) {
+        Ok(file) => Ok(Some(file)),
+        Err(NotOpened::Missing | NotOpened::Damaged(_)) => Ok(None),
+        Err(NotOpened::Inaccessible(text)) => {
+            Err(FileError::new("read", path, format!("it {text}")))
+        }
+    }
 }
 
 /// A contiguous dataset, all of which the caller will write.

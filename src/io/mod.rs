@@ -13,10 +13,10 @@ mod vizschema;
 mod vtk;
 
 pub(crate) use error::FileError;
-pub(crate) use output::{Dump, OutputFolder, SavedState};
+pub(crate) use output::{Dump, OutputFolder, SavedState, SweepFolder};
 pub(crate) use staged::Staged;
 pub(crate) use stl::read_stl;
-pub(crate) use table::{Cell, Column, Table, read_columns};
+pub(crate) use table::{Cell, Column, Resumed, Table, read_columns};
 pub(crate) use vizschema::{
     Catalog, Centering, Contents, FieldFile, FieldInfo, Header, MeshAxis, ParticleFile, RunInfo,
     Stamp, Unusable, Variable, shape_text,

@@ -9,12 +9,9 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
 use super::error::{Context, FileError};
-use super::output::file_names;
+use super::output::{VTK_FOLDER, file_names};
 use super::{Catalog, Column, Contents, Staged, Unusable, Variable};
 use crate::grid::{Grid, IndexBox};
-
-/// The subfolder that an export goes to.
-const FOLDER: &str = "vtk";
 
 /// How many nodes of a field are in memory at a time.
 const NODES_A_SLAB: usize = 1 << 22;
@@ -38,22 +35,29 @@ pub(crate) struct DumpSeries {
 }
 
 impl DumpSeries {
-    pub(crate) fn find(folder: &Path) -> Result<Vec<Self>, FileError> {
+    /// Also gives each file that is named like a dump, and cannot be read.
+    pub(crate) fn find(folder: &Path) -> Result<(Vec<Self>, Vec<ExportError>), FileError> {
+        let mut unread = Vec::new();
         let mut names = file_names(folder)?;
         names.sort();
         let mut decks: BTreeMap<&str, BTreeMap<u64, Vec<PathBuf>>> = BTreeMap::new();
         for name in &names {
             let path = folder.join(name);
-            if let Some((deck, number)) = deck_and_number(&path, name) {
-                decks.entry(deck).or_default().entry(number).or_default().push(path);
+            let Some((start, number)) = start_and_number(name) else { continue };
+            match Catalog::open(&path).map(|catalog| deck_of(&catalog, start)) {
+                Ok(Some(deck)) => {
+                    decks.entry(deck).or_default().entry(number).or_default().push(path)
+                }
+                Ok(None) => {}
+                Err(fault) => unread.push(ExportError::Dump(path, fault)),
             }
         }
         let series = |(deck, dumps): (&str, _)| Self {
-            folder: folder.join(FOLDER),
+            folder: folder.join(VTK_FOLDER),
             deck: deck.to_owned(),
             dumps,
         };
-        Ok(decks.into_iter().map(series).collect())
+        Ok((decks.into_iter().map(series).collect(), unread))
     }
 
     pub(crate) fn dump_count(&self) -> usize {
@@ -109,12 +113,16 @@ impl DumpSeries {
     }
 }
 
-/// Splits `<deck>_<variable>_<number>.h5`, where the file says which part is the variable.
-fn deck_and_number<'a>(path: &Path, name: &'a str) -> Option<(&'a str, u64)> {
+/// Splits `<start>_<number>.h5`.
+fn start_and_number(name: &str) -> Option<(&str, u64)> {
     let (start, number) = name.strip_suffix(".h5")?.rsplit_once('_')?;
-    let catalog = Catalog::open(path).ok().filter(|catalog| catalog.header().is_some())?;
-    let deck = start.strip_suffix(catalog.only_name()?)?.strip_suffix('_')?;
-    Some((deck, number.parse().ok()?))
+    Some((start, number.parse().ok()?))
+}
+
+/// The deck of `<deck>_<variable>`, where the file is ours and says which part is the variable.
+fn deck_of<'a>(catalog: &Catalog, start: &'a str) -> Option<&'a str> {
+    catalog.header()?;
+    start.strip_suffix(catalog.only_name()?)?.strip_suffix('_')
 }
 
 fn write_document(

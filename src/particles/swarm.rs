@@ -35,6 +35,17 @@ pub(crate) struct Report {
     pub position: Point,
     pub velocity: Point,
     pub stopped_by: Option<Obstacle>,
+    /// The share of its last step that was left when it stopped. It is not kept over a restart.
+    pub steps_early: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Stopped {
+    /// With its momentum at impact.
+    particle: Particle,
+    obstacle: Obstacle,
+    /// The share of its last step that was left.
+    steps_early: f64,
 }
 
 /// A particle that met something in the last drift, and whose last momentum is still to be found.
@@ -52,8 +63,8 @@ pub(crate) struct Swarm {
     /// In order of their numbers.
     flying: Vec<Particle>,
     arriving: Vec<Arrival>,
-    /// In order of arrival, each with its momentum at impact.
-    stopped: Vec<(Particle, Obstacle)>,
+    /// In order of arrival.
+    stopped: Vec<Stopped>,
     /// How many had stopped before this step.
     stopped_earlier: usize,
     interleaved: Vec<Six>,
@@ -102,7 +113,11 @@ impl Swarm {
         for Arrival { mut particle, came_from, hit } in std::mem::take(&mut self.arriving) {
             let impulse = self.impulse_at(fields, came_from);
             particle.momentum = impulse.partial_kick(particle.momentum, hit.share - 0.5);
-            self.stopped.push((particle, hit.obstacle));
+            self.stopped.push(Stopped {
+                particle,
+                obstacle: hit.obstacle,
+                steps_early: 1.0 - hit.share,
+            });
         }
         let Self { domain, response, flying, interleaved, .. } = self;
         if flying.len() < domain.nodes.len() / 4 {
@@ -143,7 +158,9 @@ impl Swarm {
                 Particle { number: number as u64, position: [x, y, z], momentum: [u, v, w] };
             match Obstacle::with_code(fate as usize) {
                 _ if !self.domain.holds(self.domain.on_grid(particle.position)) => {}
-                Some(obstacle) => self.stopped.push((particle, obstacle)),
+                Some(obstacle) => {
+                    self.stopped.push(Stopped { particle, obstacle, steps_early: 0.0 })
+                }
                 None => self.flying.push(particle),
             }
         }
@@ -160,13 +177,18 @@ impl Swarm {
 
     /// The state after a kick.
     pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
-        let stopped = self.stopped.iter().map(|(particle, by)| record(particle, Some(*by)));
+        let stopped = self.stopped.iter().map(|it| record(&it.particle, Some(it.obstacle)));
         self.flying.iter().map(|particle| record(particle, None)).chain(stopped)
     }
 
     /// What stopped each particle that has stopped.
     pub(crate) fn hits(&self) -> impl Iterator<Item = Obstacle> {
-        self.stopped.iter().map(|(_, obstacle)| *obstacle)
+        self.stopped.iter().map(|it| it.obstacle)
+    }
+
+    /// The lowest number of a particle that still flies.
+    pub(crate) fn first_in_flight(&self) -> Option<u64> {
+        self.flying.first().map(|particle| particle.number)
     }
 
     /// Every particle, in order. `fields` are those of the last kick.
@@ -179,21 +201,25 @@ impl Swarm {
         self.report(fields, limit, &self.stopped[self.stopped_earlier..])
     }
 
-    fn report(&self, fields: Fields, limit: u64, stopped: &[(Particle, Obstacle)]) -> Vec<Report> {
-        let report = |&Particle { number, position, .. }: &Particle, momentum, stopped_by| Report {
+    fn report(&self, fields: Fields, limit: u64, stopped: &[Stopped]) -> Vec<Report> {
+        let report = |&Particle { number, position, .. }: &Particle, momentum| Report {
             number,
             position,
             velocity: velocity_of(momentum),
-            stopped_by,
+            stopped_by: None,
+            steps_early: 0.0,
         };
         let flying = &self.flying[..self.flying.partition_point(|it| it.number < limit)];
         let at_whole_step = |it: &Particle| {
-            report(it, self.impulse_at(fields, it.position).undo_second_half(it.momentum), None)
+            report(it, self.impulse_at(fields, it.position).undo_second_half(it.momentum))
         };
         let mut reports: Vec<Report> =
             flying.par_iter().with_min_len(CHUNK).map(at_whole_step).collect();
-        let stopped = stopped.iter().filter(|(particle, _)| particle.number < limit);
-        reports.extend(stopped.map(|(it, obstacle)| report(it, it.momentum, Some(*obstacle))));
+        for &Stopped { particle, obstacle, steps_early } in stopped {
+            let at_impact = report(&particle, particle.momentum);
+            let at_impact = Report { stopped_by: Some(obstacle), steps_early, ..at_impact };
+            reports.extend((particle.number < limit).then_some(at_impact));
+        }
         reports.sort_by_key(|report| report.number);
         reports
     }

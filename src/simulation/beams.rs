@@ -68,6 +68,12 @@ impl<'deck> Beams<'deck> {
         Ok(())
     }
 
+    /// For each species, whether one of its tracked particles still flies.
+    pub(super) fn tracked_in_flight(&self, context: &Context) -> Vec<bool> {
+        let flies = |it: &Species| it.swarm.first_in_flight().is_some_and(|n| n < it.block.tracked);
+        self.species.iter().map(|species| context.ranks().any(flies(species))).collect()
+    }
+
     pub(super) fn hits(&self, context: &Context) -> Vec<Hits> {
         let total = |(obstacle, here)| (obstacle, context.ranks().sum(here as f64) as u64);
         let of_species = |species: &Species| {

@@ -73,10 +73,13 @@ impl<'deck> Context<'deck> {
         }
     }
 
-    /// Notes warnings, each once in a run.
+    /// Notes warnings, but for those whose code an earlier call gave at the same place.
     pub(super) fn warn(&self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        let is_new = |new: &Diagnostic| self.given.borrow_mut().insert((new.code.id, new.span));
-        self.warnings.borrow_mut().extend(warnings.into_iter().filter(is_new));
+        let key = |warning: &Diagnostic| (warning.code.id, warning.span);
+        let mut new: Vec<_> = warnings.into_iter().collect();
+        new.retain(|warning| !self.given.borrow().contains(&key(warning)));
+        self.given.borrow_mut().extend(new.iter().map(key));
+        self.warnings.borrow_mut().extend(new);
     }
 
     pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {

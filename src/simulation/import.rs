@@ -1,10 +1,12 @@
 //! Places a field from a VizSchema file on the grid, and words what stands in the way.
 
+use crate::deck;
 use crate::deck::model::{Bounds, FileImport, Placement};
 use crate::diagnostic::codes::files;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, excerpt};
 use crate::grid::{Array, Axis, Grid, IndexBox, SNAP};
 use crate::io::{Catalog, MeshAxis, Unusable, Variable, shape_text};
+use crate::source::Sources;
 use crate::units::{Dimension, readable};
 
 const INTERPOLATE: &str = "to resample by position, use `import_h5_file` with `interpolate = true`";
@@ -163,11 +165,41 @@ impl Import<'_> {
             ))
             .hint("each component is up to half a cell out of place; a nodal field is not")
         });
-        self.displacement()
-            .map(|text| warning(text).hint(INTERPOLATE))
-            .into_iter()
-            .chain(staggered)
-            .collect()
+        let offset = self.variable.node_offset().map(|offset| {
+            warning(format!("gives `vsNodeOffset` = {offset:?}, which is not taken into account"))
+                .hint("the values are used as if they lay on the nodes of the file's mesh")
+        });
+        let moved = self.displacement().map(|text| warning(text).hint(INTERPOLATE));
+        let warnings = [moved, staggered, offset, self.other_unit(), self.other_system()];
+        warnings.into_iter().flatten().collect()
+    }
+
+    fn other_unit(&self) -> Option<Diagnostic> {
+        let stated = self.variable.attribute("units")?;
+        let each: Vec<&str> = stated.split(',').map(str::trim).collect();
+        let picked =
+            self.components().ok()?.map(|component| *each.get(component).unwrap_or(&each[0]));
+        picked.into_iter().filter(|unit| !unit.is_empty()).find_map(|unit| {
+            let hint = match in_tesla(unit) {
+                Some(size) if converts(self.file.scale, size) => return None,
+                Some(size) => format!("`scale = {size:e}` converts them"),
+                None => "check that this is the right file and `dataset`".to_owned(),
+            };
+            let text = format!(
+                "says that its values are in {}, but they are taken for tesla",
+                excerpt(unit)
+            );
+            Some(about(self.file, files::OTHER_QUANTITY, &text).hint(hint))
+        })
+    }
+
+    fn other_system(&self) -> Option<Diagnostic> {
+        let held = self.variable.system.filter(|&system| system != self.grid.system)?;
+        let text =
+            format!("holds a {} map, but the grid is {}", held.name(), self.grid.system.name());
+        let [from, to] = [held, self.grid.system].map(|system| system.axis_names().join(", "));
+        let hint = format!("its axes and components {from} are taken for {to}");
+        Some(about(self.file, files::OTHER_QUANTITY, &text).hint(hint))
     }
 
     /// How a file of the grid's shape that is copied to the same indices differs from the grid.
@@ -216,6 +248,27 @@ impl Import<'_> {
     fn file_nodes(&self) -> String {
         format!("{} nodes", shape_text(&self.variable.node_shape()[..self.variable.axes.len()]))
     }
+}
+
+/// The size of a unit of B, or of H in vacuum; `None` for any other text.
+fn in_tesla(unit: &str) -> Option<f64> {
+    let unit = match unit.trim_matches(['[', ']']).to_lowercase().as_str() {
+        "tesla" | "teslas" | "si" | "mks" => "T",
+        "gauss" => "G",
+        _ => unit.trim_matches(['[', ']']),
+    };
+    ["", "MU0 * "].into_iter().find_map(|factor| {
+        let text = format!("{factor}1 {}", excerpt(unit));
+        let (size, dimension) =
+            deck::quantity(&mut Sources::default(), "unit", &text, None).ok()?;
+        (dimension == Some(Dimension::MAGNETIC_FIELD)).then_some(size)
+    })
+}
+
+/// Whether `scale` allows for a unit of this size. It may also turn the magnet up or down, so it
+/// need only be nearer to the size than to 1.
+fn converts(scale: f64, size: f64) -> bool {
+    (scale / size).abs().ln().abs() <= scale.abs().ln().abs()
 }
 
 /// How far positions may differ and still agree. A file may hold them in single precision.

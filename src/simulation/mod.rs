@@ -7,6 +7,7 @@ mod balance;
 mod beams;
 mod capacitance;
 mod context;
+mod continuity;
 mod electric;
 mod electrodes;
 mod engine;
@@ -32,6 +33,7 @@ mod shapes;
 mod species;
 mod stopwatch;
 mod stored;
+mod tables;
 
 use std::cell::OnceCell;
 

@@ -6,13 +6,14 @@ use super::Simulation;
 use super::context::Context;
 use super::fault::Fault;
 use super::readout::centering;
-use super::{history, restart};
+use super::restart;
+use super::tables::{Beginning, Tables};
+use crate::deck::Inventory;
 use crate::deck::model::Field;
 use crate::grid::Array;
-use crate::io::{Cell, Dump, FieldInfo, FileError, OutputFolder, RunInfo, Stamp, Table};
+use crate::io::{Cell, Dump, FieldInfo, FileError, OutputFolder, RunInfo, Stamp};
 use crate::particles::{Obstacle, Report};
 
-const TRACK_COLUMNS: [&str; 9] = ["particle", "step", "time", "x", "y", "z", "vx", "vy", "vz"];
 const PARTICLE_COLUMNS: [(&str, &str); 8] = [
     ("x", "m"),
     ("y", "m"),
@@ -30,69 +31,75 @@ pub(crate) struct Destination {
     /// What the name of each file starts with.
     pub deck_name: String,
     pub run: RunInfo,
+    pub inventory: Option<Inventory>,
 }
 
 pub(super) struct Recorder<'a> {
     run: &'a RunInfo,
+    /// The deck's inventory, as JSON.
+    inventory: String,
     /// On the root rank.
     files: Option<Files>,
     pub dumps: u64,
 }
 
 struct Files {
-    history: Table,
-    tracks: Vec<Table>,
+    tables: Tables,
     folder: OutputFolder,
 }
 
 impl<'a> Recorder<'a> {
-    /// `folder` is the root's. `resumed` holds the step and the dump that a restart goes on from.
+    /// `folder` is the root's.
     pub(super) fn new(
-        context: &Context,
-        run: &'a RunInfo,
+        simulation: &Simulation,
+        destination: &'a Destination,
         folder: Option<OutputFolder>,
-        resumed: Option<(u64, u64)>,
+        beginning: Beginning,
     ) -> Result<Self, Fault> {
-        let files = folder.map(|folder| Files::open(context, folder, resumed)).transpose();
-        let dumps = resumed.map_or(0, |(_, dump)| dump + 1);
-        Ok(Self { run, files: context.agree(files)?, dumps })
+        let in_flight = simulation.beams.tracked_in_flight(&simulation.context);
+        let open = |folder| {
+            let tables = Tables::open(simulation, &folder, beginning, &in_flight);
+            tables.map(|tables| Files { tables, folder })
+        };
+        Ok(Self {
+            run: &destination.run,
+            inventory: destination.inventory.as_ref().map(Inventory::to_json).unwrap_or_default(),
+            files: simulation.context.agree(folder.map(open).transpose())?,
+            dumps: if let Beginning::From(dump) = beginning { dump + 1 } else { 0 },
+        })
     }
 
     /// Adds the current step to the history and the tracks.
     pub(super) fn record(&mut self, simulation: &Simulation) -> Result<(), Fault> {
-        let (context, step) = (&simulation.context, Cell::Count(simulation.step));
-        let mut written = self.files.as_mut().map_or(Ok(()), |files| {
-            let numbers = simulation.history_row().into_iter().map(Cell::Number);
-            files.history.row([step].into_iter().chain(numbers))
-        });
+        let (context, mut tables) =
+            (&simulation.context, self.files.as_mut().map(|it| &mut it.tables));
+        let mut written = tables.as_mut().map_or(Ok(()), |it| it.add_history_row(simulation));
         for (index, species) in simulation.beams.species.iter().enumerate() {
             let Some(fields) = simulation.beams.fields() else { break };
-            let (count, tracked) = (species.block.count, species.block.tracked);
-            let reports = species.swarm.report_first(fields, tracked);
-            context.ranks().funnel_in_order(
-                &numbered_rows(&reports),
-                count.min(tracked),
-                |_, rows| {
-                    let Some(files) = &mut self.files else { return };
-                    for row in rows {
-                        let lead = [
-                            Cell::Count(row[6] as u64),
-                            step,
-                            Cell::Number(simulation.instant().time),
-                        ];
-                        let cells =
-                            lead.into_iter().chain(row[..6].iter().copied().map(Cell::Number));
-                        written = written.clone().and_then(|()| files.tracks[index].row(cells));
-                    }
-                },
-            );
+            let reports = species.swarm.report_first(fields, species.block.tracked);
+            let rows: Vec<_> = reports.iter().map(|it| track_row(simulation, it)).collect();
+            context.ranks().funnel_in_order(&rows, species.block.tracked, |_, rows| {
+                let Some(tables) = &mut tables else { return };
+                for &[number, ref rest @ ..] in rows {
+                    let counts = [number as u64, simulation.step].map(Cell::Count);
+                    let cells = counts.into_iter().chain(rest.map(Cell::Number));
+                    written = written.clone().and_then(|()| tables.tracks[index].row(cells));
+                }
+            });
         }
         context.agree(written)
     }
 
+    /// Call when the last step has been dumped.
+    pub(super) fn finish(&mut self, context: &Context) -> Result<(), Fault> {
+        let finish =
+            |files: &mut Files| files.tables.flush().and_then(|()| files.folder.mark_finished());
+        context.agree(self.files.as_mut().map_or(Ok(()), finish))
+    }
+
     pub(super) fn dump(&mut self, simulation: &Simulation) -> Result<(), Fault> {
         let (context, instant) = (&simulation.context, simulation.instant());
-        context.agree(self.files.as_mut().map_or(Ok(()), Files::flush))?;
+        context.agree(self.files.as_mut().map_or(Ok(()), |files| files.tables.flush()))?;
         let stamp = Stamp {
             grid: &context.model.grid,
             run: self.run,
@@ -106,38 +113,19 @@ impl<'a> Recorder<'a> {
         for species in 0..simulation.beams.species.len() {
             context.agree(write_particles(simulation, dump.as_mut(), species))?;
         }
-        context.agree(restart::save(simulation, dump.as_mut()))?;
+        context.agree(restart::save(simulation, &self.inventory, dump.as_mut()))?;
         context.agree(dump.map_or(Ok(()), Dump::publish))?;
         self.dumps += 1;
         Ok(())
     }
 }
 
-impl Files {
-    fn open(
-        context: &Context,
-        folder: OutputFolder,
-        resumed: Option<(u64, u64)>,
-    ) -> Result<Self, FileError> {
-        match resumed {
-            Some((_, dump)) => folder.discard_after(dump)?,
-            None => drop(folder.set_earlier_run_aside()?),
-        }
-        let open = |path: PathBuf, columns: &[&str]| match resumed {
-            Some((step, _)) => Table::resume(&path, columns, step),
-            None => Table::create(&path, columns),
-        };
-        let columns = history::columns(context.model, context.graph);
-        let columns: Vec<_> = columns.iter().map(String::as_str).collect();
-        let history = open(folder.history_path(), &columns)?;
-        let species = context.model.particles.iter();
-        let tracks = species.map(|block| open(folder.tracks_path(&block.name), &TRACK_COLUMNS));
-        Ok(Self { history, tracks: tracks.collect::<Result<_, _>>()?, folder })
-    }
-
-    fn flush(&mut self) -> Result<(), FileError> {
-        self.tracks.iter_mut().chain([&mut self.history]).try_for_each(Table::flush)
-    }
+/// A particle's number, and its number, time, position and velocity.
+fn track_row(simulation: &Simulation, report: &Report) -> (u64, [f64; 8]) {
+    let &Report { number, position: [x, y, z], velocity: [u, v, w], steps_early, .. } = report;
+    let time =
+        simulation.instant().time - steps_early * simulation.context.model.settings.time_step;
+    (number, [number as f64, time, x, y, z, u, v, w])
 }
 
 /// A file on the root rank, or what went wrong with it. The ranks go on sending their parts after
@@ -208,7 +196,7 @@ fn write_particles(
 
 /// Each particle's number, and its row of [`PARTICLE_COLUMNS`].
 fn numbered_rows(reports: &[Report]) -> Vec<(u64, [f64; 8])> {
-    let row = |&Report { number, position: [x, y, z], velocity: [u, v, w], stopped_by }| {
+    let row = |&Report { number, position: [x, y, z], velocity: [u, v, w], stopped_by, .. }| {
         (number, [x, y, z, u, v, w, number as f64, stopped_by.map_or(0, Obstacle::code) as f64])
     };
     reports.iter().map(row).collect()

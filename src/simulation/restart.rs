@@ -5,16 +5,17 @@
 
 use super::Simulation;
 use super::context::Context;
+use super::continuity;
 use super::fault::{Cause, Fault};
 use super::history::{self, Strongest};
 use super::recorder::RootFile;
+use crate::deck::Inventory;
 use crate::deck::model::Model;
-use crate::grid::{Array, Axis, Grid, IndexBox};
+use crate::grid::{Array, IndexBox};
 use crate::io::{Dump, FileError, OutputFolder, SavedState, Table};
 use crate::particles::Record;
 use crate::poisson::Peak;
 use crate::poisson::circuit::FeedState;
-use crate::units::{Dimension, readable};
 
 const STRONGEST: &str = "strongest_field";
 const RECORD_LENGTH: usize = size_of::<Record>() / size_of::<f64>();
@@ -33,9 +34,15 @@ fn records(first: usize, count: usize) -> IndexBox {
     IndexBox { lower: [first, 0, 0], upper: [first + count, RECORD_LENGTH, 1] }
 }
 
-pub(super) fn save(simulation: &Simulation, dump: Option<&mut Dump>) -> Result<(), FileError> {
+/// `inventory` is the deck's, as JSON.
+pub(super) fn save(
+    simulation: &Simulation,
+    inventory: &str,
+    dump: Option<&mut Dump>,
+) -> Result<(), FileError> {
     let context = &simulation.context;
     let mut file = RootFile::new(dump.map(Dump::state));
+    file.write(|file| file.put_text(continuity::INVENTORY, inventory));
     let Strongest { peak: Peak { strength, at: [x, y, z] }, step } = simulation.strongest();
     file.write(|file| file.put(STRONGEST, &[strength, x, y, z, step as f64]));
     if let Some(feeds) = &simulation.electric.feeds {
@@ -68,12 +75,14 @@ pub(super) struct Saved {
 }
 
 impl Saved {
-    /// Gives `None` for a run that was stopped before its first dump, which starts again.
+    /// Gives `None` for a run that has no whole dump, which starts again.
     pub(super) fn find(
         context: &Context,
         folder: Option<&OutputFolder>,
+        inventory: Option<&Inventory>,
     ) -> Result<Option<Self>, Fault> {
-        let state = context.agree(folder.map_or(Ok(None), |folder| last_state(context, folder)))?;
+        let state = context
+            .agree(folder.map_or(Ok(None), |folder| last_state(context, folder, inventory)))?;
         let place = state.as_ref().map(|state| vec![state.step as f64, state.dump as f64]);
         Ok(match context.ranks().broadcast(place.unwrap_or_default())[..] {
             [step, dump] => Some(Self { step: step as u64, dump: dump as u64, state }),
@@ -137,9 +146,13 @@ impl Saved {
     }
 }
 
-fn last_state(context: &Context, folder: &OutputFolder) -> Result<Option<SavedState>, Fault> {
-    let state = folder.last_whole_dump().map_err(|error| Fault::plain(Cause::Deck, error))?;
-    let Some(state) = state else {
+fn last_state(
+    context: &Context,
+    folder: &OutputFolder,
+    inventory: Option<&Inventory>,
+) -> Result<Option<SavedState>, Fault> {
+    let of_deck = |error| Fault::plain(Cause::Deck, error);
+    let Some(state) = folder.last_whole_dump().map_err(of_deck)? else {
         if folder.history_path().exists() {
             return Ok(None);
         }
@@ -149,43 +162,15 @@ fn last_state(context: &Context, folder: &OutputFolder) -> Result<Option<SavedSt
         return Err(Fault::plain(Cause::Deck, message));
     };
     let columns = history::columns(context.model, context.graph);
-    let other_columns = || {
-        let differs = !Table::has_columns(&folder.history_path(), &columns);
-        differs.then(|| "its history has other electrodes or probes than this deck".to_owned())
-    };
-    match mismatch(context, &state).or_else(other_columns) {
-        Some(reason) => Err(refusal(&state, reason)),
-        None => Ok(Some(state)),
+    let has_columns = Table::has_columns(&folder.history_path(), &columns).map_err(of_deck)?;
+    let warning =
+        continuity::check(context, &state, inventory).map_err(|it| refusal(&state, it))?;
+    if !has_columns {
+        let reason = "its history has other electrodes or probes than this deck";
+        return Err(refusal(&state, reason.to_owned()));
     }
-}
-
-fn mismatch(context: &Context, state: &SavedState) -> Option<String> {
-    let (grid, settings) = (&context.model.grid, &context.model.settings);
-    let (step, time) = (state.step, context.instant(state.step).time);
-    if (state.grid.axes, state.grid.system) != (grid.axes, grid.system) {
-        Some(format!(
-            "its grid has {}, and this deck's has {}",
-            describe(&state.grid),
-            describe(grid)
-        ))
-    } else if step > settings.number_of_steps {
-        Some(format!("it is at step {step}, past this deck's last, {}", settings.number_of_steps))
-    } else if (state.time - time).abs() > 1e-12 * time.abs() {
-        let time_step = readable(state.time / step as f64, Dimension::TIME);
-        Some(format!("it was run with another `time_step`, {time_step}"))
-    } else {
-        None
-    }
-}
-
-fn describe(grid: &Grid) -> String {
-    let along = |axis: usize| {
-        let Axis { lower, upper, cells, periodic, .. } = grid.axes[axis];
-        let [lower, upper] = [lower, upper].map(|end| readable(end, Dimension::LENGTH));
-        let periodic = if periodic { " periodic" } else { "" };
-        format!("{cells}{periodic} cells in {} from {lower} to {upper}", grid.axis_name(axis))
-    };
-    (0..grid.dimensions).map(along).collect::<Vec<_>>().join(" by ")
+    context.warn(warning);
+    Ok(Some(state))
 }
 
 fn refusal(state: &SavedState, reason: String) -> Fault {

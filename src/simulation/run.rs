@@ -7,6 +7,7 @@ use super::fault::Fault;
 use super::recorder::{Destination, Recorder};
 use super::restart::Saved;
 use super::stopwatch::Phase;
+use super::tables::Beginning;
 use crate::io::OutputFolder;
 
 /// How far a run got.
@@ -39,6 +40,9 @@ impl Simulation<'_> {
                     if is_due || is_last || was_interrupted { recorder.dump(self) } else { Ok(()) }
                 })?;
             }
+            if is_last {
+                recorder.finish(&self.context)?;
+            }
             if is_last || was_interrupted {
                 return Ok(Progress { dumps: recorder.dumps, restarted_from, was_interrupted });
             }
@@ -54,14 +58,15 @@ impl Simulation<'_> {
     ) -> Result<(Recorder<'a>, Option<u64>), Fault> {
         let open = || OutputFolder::open(&destination.folder, &destination.deck_name);
         let folder = self.context.agree(self.context.ranks().is_root().then(open).transpose())?;
-        let saved = if restart { Saved::find(&self.context, folder.as_ref())? } else { None };
-        let Some(saved) = saved else {
-            let recorder = Recorder::new(&self.context, &destination.run, folder, None)?;
+        let find = || Saved::find(&self.context, folder.as_ref(), destination.inventory.as_ref());
+        let Some(saved) = restart.then(find).transpose()?.flatten() else {
+            let beginning = if restart { Beginning::Again } else { Beginning::New };
+            let recorder = Recorder::new(self, destination, folder, beginning)?;
             return self.start().map(|()| (recorder, None));
         };
         saved.restore(self)?;
         self.resume(saved.step)?;
-        let resumed = Some((saved.step, saved.dump));
-        Ok((Recorder::new(&self.context, &destination.run, folder, resumed)?, Some(saved.step)))
+        let recorder = Recorder::new(self, destination, folder, Beginning::From(saved.dump))?;
+        Ok((recorder, Some(saved.step)))
     }
 }

@@ -113,7 +113,15 @@ impl Species<'_> {
         let grid = &self.model.grid;
         let walls = grid.walls().map(|face| (Obstacle::Wall(face), grid.face_name(face)));
         let named = |(number, it)| (Obstacle::Conductor(number), conductor_name(it));
-        let all: Vec<_> = walls.chain(conductors(self.model).enumerate().map(named)).collect();
+        let mut all: Vec<_> = walls.chain(conductors(self.model).enumerate().map(named)).collect();
+        let mut uses = FxHashMap::default();
+        // Shapes that are written in place are all called `box` or the like.
+        for (_, name) in &mut all {
+            let count = uses.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+            if *count > 1 {
+                *name = format!("{name} ({count})");
+            }
+        }
         let mut counts = FxHashMap::default();
         self.swarm.hits().for_each(|obstacle| *counts.entry(obstacle.code()).or_default() += 1);
         all.into_iter().map(|(it, name)| (name, counts.remove(&it.code()).unwrap_or(0))).collect()

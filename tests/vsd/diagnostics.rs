@@ -18,9 +18,16 @@ fn examples(explanation: &str) -> Vec<(String, String)> {
 /// Checks a deck with the options that its first line asks for, and runs it if that says nothing.
 fn try_deck(scratch: &Scratch, deck: &str, may_run: bool) -> Output {
     scratch.write("deck.vsd", deck);
-    let options = deck.lines().next().and_then(|line| line.strip_prefix("# Run with "));
-    let options: Vec<_> = options.into_iter().flat_map(str::split_whitespace).collect();
+    let first_line = deck.lines().next().unwrap_or_default();
+    let options = first_line.find("--").filter(|_| first_line.starts_with("# Run "));
+    let options: Vec<_> = options.iter().flat_map(|&at| first_line[at..].split(' ')).collect();
     let call = |command| scratch.vsd(&[&[command, "deck.vsd"], &options[..]].concat());
+    if first_line.starts_with("# Run once") {
+        scratch.vsd(&["run", "deck.vsd"]).expect(0);
+        return call("run");
+    } else if first_line.contains("`vsd capacitance`") {
+        return call("capacitance");
+    }
     let checked = call("check");
     if may_run && !has_diagnostic(&checked) { call("run") } else { checked }
 }
@@ -53,8 +60,8 @@ fn every_code_has_a_wrong_deck_that_gets_it_and_a_right_one_that_is_clean() {
     let listing = Scratch::new().vsd(&["explain"]).expect(0).stdout;
     let codes: Vec<_> = listing.lines().map(|line| &line[..5]).collect();
     assert_eq!(codes.iter().collect::<std::collections::HashSet<_>>().len(), codes.len());
-    // Only a run on several ranks gets W0490, so the distributed tests have it.
-    for code in codes.into_iter().filter(|&code| code != "W0490") {
+    // These need several ranks or a damaged folder, so the tests of those topics have them.
+    for code in codes.into_iter().filter(|code| !["W0490", "W0802", "W0803"].contains(code)) {
         let scratch = Scratch::new();
         let examples = examples(&scratch.vsd(&["explain", code]).expect(0).stdout);
         let [(_, wrong), (_, right), files @ ..] = &examples[..] else { panic!("{code}") };

@@ -56,10 +56,15 @@ fn add_variable<T: H5Type + Clone>(parent: &Group, name: &str, values: ArrayView
     mark(builder.with_data(&values).create(name).unwrap())
 }
 
+/// Takes no lock, which a process that another test starts just then would inherit and hold.
+fn create(scratch: &Scratch, name: &str) -> File {
+    File::with_options().with_fapl(|it| it.file_locking(false)).create(scratch.path(name)).unwrap()
+}
+
 /// A scratch folder with the file `b.h5`.
 fn with_file(write: impl FnOnce(&File)) -> Scratch {
     let scratch = Scratch::new();
-    write(&File::create(scratch.path("b.h5")).unwrap());
+    write(&create(&scratch, "b.h5"));
     scratch
 }
 
@@ -239,4 +244,64 @@ fn a_dump_imports_to_the_bit() {
     let first = run.field("B");
     std::fs::copy(run.path("B_0.h5"), scratch.path("b.h5")).unwrap();
     assert_eq!(scratch.run(deck(&[3, 4, 2], &importing(""))).field("B").values, first.values);
+}
+
+/// The warnings for a file whose variable `describe` has given more attributes.
+fn warnings(describe: impl FnOnce(&Dataset, &Group), keys: &str) -> Vec<String> {
+    let scratch = with_file(|file| {
+        add_mesh(file, [5, 3], 1.0);
+        describe(
+            &add_variable(file, "B", on_mesh(false, 3).view()),
+            &file.group("lattice").unwrap(),
+        );
+    });
+    scratch.check(deck(&CELLS, &importing(keys))).iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn a_unit_other_than_tesla_is_warned_of_unless_scale_converts_it() {
+    for (unit, keys, expected) in [
+        ("T", "scale = 3", None),
+        ("Tesla", "", None),
+        ("Wb/m^2", "", None),
+        ("mT", "", Some("`scale = 1e-3`")),
+        ("gauss", "scale = 2e-4", None),
+        ("A/m", "scale = MU0", None),
+        ("V/m", "scale = 2", Some("V/m")),
+        ("T,T,V/m", "components = [0, 1, 1]", None),
+    ] {
+        let found = warnings(|variable, _| set_text(variable, "units", unit), keys);
+        assert_eq!(found.len(), usize::from(expected.is_some()), "{unit}: {found:?}");
+        assert!(expected.is_none_or(|text| found[0].contains(text)), "{found:?}");
+    }
+}
+
+#[test]
+fn another_coordinate_system_and_an_offset_are_each_warned_of() {
+    let found = warnings(
+        |variable, mesh| {
+            set(variable, "vsNodeOffset", &[0.5, 0.0, 0.0]);
+            set_text(variable, "units", "G");
+            set_text(mesh, "coordinateSystem", "cylindrical");
+        },
+        "",
+    );
+    let words = ["vsNodeOffset", "in G", "cylindrical"];
+    assert!(words.iter().all(|word| found.iter().any(|it| it.contains(word))), "{found:?}");
+    assert!(warnings(|variable, _| set(variable, "vsNodeOffset", &[0, 0]), "").is_empty());
+}
+
+#[test]
+fn a_virtual_dataset_is_read_only_while_its_source_is_there() {
+    let shape = [6, 4, 3];
+    let scratch = with_file(|file| {
+        add_mesh(file, [5, 3], 1.0);
+        let builder = file.new_dataset::<f64>().shape(shape);
+        mark(builder.virtual_map("source.h5", "B", shape, .., shape, ..).create("B").unwrap());
+    });
+    scratch.refuses(deck(&CELLS, &importing("")), &["source.h5", "does not exist"]);
+    add_variable(&create(&scratch, "source.h5"), "other", on_mesh(false, 3).view());
+    scratch.refuses(deck(&CELLS, &importing("")), &["source.h5", "no dataset"]);
+    add_variable(&create(&scratch, "source.h5"), "B", on_mesh(false, 3).view());
+    assert_is_the_field(&scratch.run(deck(&CELLS, &importing(""))).field("B"));
 }

@@ -4,6 +4,7 @@ mod commands;
 mod diagnostics;
 #[cfg(feature = "mpi")]
 mod distributed;
+mod earlier_results;
 mod editor;
 mod electrodes;
 mod examples;

@@ -136,6 +136,7 @@ fn released_output_restarts_plots_and_exports() {
         let deck = folder.join("deck.vsd");
         let expected = whole.run_file(&deck, &["--set", "steps=16"]);
         let found = resumed.run_file(&deck, &["--set", "steps=16", "--restart"]);
+        assert_eq!(found.stderr, "");
         for table in ["history.csv", "ions_tracks.csv"] {
             assert_same_table(&found.path(table), &expected.path(table));
         }

@@ -36,6 +36,9 @@ fn a_restart_of_another_problem_is_refused_and_changes_nothing() {
         ("time_step = 10 ns", "time_step = 20 ns", "time_step"),
         ("steps = 8", "steps = 3", "past"),
         ("count = 20", "count = 21", "particles"),
+        ("cells = [12, 8]", "cells = [12, 8]; depth = 1 cm", "`depth`"),
+        ("mass = PROTMASS", "mass = 2 * PROTMASS", "`mass`"),
+        ("charge = ELEMCHARGE", "charge = -ELEMCHARGE", "`charge`"),
         ("Probe centre", "Probe other", "probes"),
     ] {
         scratch.write("deck.vsd", restartable().replace(from, to));
@@ -45,10 +48,145 @@ fn a_restart_of_another_problem_is_refused_and_changes_nothing() {
     }
 }
 
+#[test]
+fn another_time_step_is_refused_from_step_0_too() {
+    let scratch = Scratch::new();
+    scratch.run_with(restartable(), &["--set", "steps=0"]);
+    scratch.write("deck.vsd", restartable().replace("10 ns", "20 ns"));
+    let refused = scratch.vsd(&["run", "deck.vsd", "--out", "out", "--restart"]).expect(1);
+    assert!(refused.stderr.contains("was 10 ns, and is now 20 ns"), "{}", refused.stderr);
+}
+
+#[test]
+fn a_restart_names_each_value_that_differs_and_nothing_else() {
+    let deck = format!(
+        "Import \"sizes.vsd\"\nParameter n = 2\nParameter V0 = 1\nParameter unused = 1
+         Table shot {{ filename = \"shot.csv\" }}
+         BasicSettings {{ time_step = 1; number_of_steps = n }}\n{}{}
+         Shape slab = translate(box {{ lower = [0]; upper = [width] }}, [0.1])
+         Dielectric glass {{ shape = slab; relative_permittivity = 2 + x }}",
+        unit_grid(&[8]),
+        plates("V0 * shot(t)"),
+    );
+    let files =
+        [("deck.vsd", &*deck), ("sizes.vsd", "Constant width = 0.5"), ("shot.csv", "0,1\n9,2\n")];
+    for (file, from, to, expected) in [
+        (0, "V0 = 1", "V0 = 5", &["`V0` was 1, and is now 5", "`value` of Dirichlet `right`"][..]),
+        (0, "2 + x", "2 - x", &["was `2 + x`, and is now `2 - x`"]),
+        (0, "[0.1]", "[0.2]", &["`shape` of Dielectric `glass` has changed"]),
+        (0, "Dielectric", "# Dielectric", &["Dielectric `glass` is gone"]),
+        (1, "0.5", "0.6", &["`width` was 0.5", "`shape`"]),
+        (2, "9,2", "9,3", &["`value` of Dirichlet `right` has changed"]),
+        (0, "V0", "volts", &[]),
+        (0, "unused = 1", "unused = 2 # A comment.", &[]),
+        (0, "= n }", "= n; dump_fields = [Phi]; steps_between_dumps = 1 }", &[]),
+    ] {
+        let scratch = Scratch::new();
+        files.iter().for_each(|(name, text)| scratch.write(name, text));
+        scratch.run(&deck);
+        scratch.write(files[file].0, files[file].1.replace(from, to));
+        let stderr =
+            scratch.run_file(&scratch.path("deck.vsd"), &["--restart", "--set", "n=4"]).stderr;
+        assert_eq!(stderr.matches("Help").count(), expected.len(), "{to}: {stderr}");
+        assert!(expected.iter().all(|text| stderr.contains(text)), "{to}: {stderr}");
+    }
+}
+
+/// Goes on to step 12, and gives what that printed.
+fn restart(scratch: &Scratch) -> String {
+    scratch.run_with(restartable(), &["--restart", "--set", "steps=12"]).stderr
+}
+
+#[test]
+fn a_restart_that_falls_back_sets_the_later_results_aside() {
+    let scratch = Scratch::new();
+    scratch.run(restartable());
+    let history = scratch.read("out/deck_history.csv");
+    scratch.write("out/deck_history.csv", history.replacen("\n2,", "\n# shot 5\n\n2,", 1));
+    scratch.write("out/deck_Phi_2.h5", "damaged");
+    assert!(restart(&scratch).contains("[W0802]: the run goes on from step 4"));
+    assert_eq!(scratch.read("out/set_aside/1/deck_Phi_2.h5"), "damaged");
+    assert_eq!(
+        read_csv(&scratch.path("out/set_aside/1/deck_history.csv"))["step"],
+        [5.0, 6.0, 7.0, 8.0]
+    );
+    let resumed = scratch.read("out/deck_history.csv");
+    assert!(
+        resumed.contains("# shot 5") && resumed.replace("# shot 5\n\n", "").starts_with(&history)
+    );
+    scratch.vsd(&["plot", "out/deck_history.csv"]).expect(0);
+}
+
+#[test]
+fn restarts_with_no_whole_dump_lose_nothing() {
+    let scratch = Scratch::new();
+    scratch.run(restartable());
+    let history = scratch.read("out/deck_history.csv");
+    for _ in 0..2 {
+        (0..4).for_each(|dump| scratch.write(&format!("out/deck_{dump}.restart"), ""));
+        assert!(restart(&scratch).contains("starts again"));
+    }
+    assert_eq!(scratch.read("out/set_aside/1/deck_history.csv"), history);
+    assert!(scratch.path("out/set_aside/1/deck_Phi_2.h5").exists());
+}
+
+#[test]
+fn a_restart_tells_of_rows_that_are_missing() {
+    for (table, lines, expected) in [
+        ("history", 0, "8 steps, from step 0"),
+        ("history", 4, "5 steps, from step 3"),
+        ("ions_tracks", 11, "7 steps, from step 2"),
+    ] {
+        let (scratch, name) = (Scratch::new(), format!("out/deck_{table}.csv"));
+        scratch.run(restartable());
+        scratch.write(
+            &name,
+            scratch.read(&name).split_inclusive('\n').take(lines).collect::<String>(),
+        );
+        let stderr = restart(&scratch);
+        assert!(stderr.contains("W0803") && stderr.contains(expected), "{stderr}");
+    }
+}
+
+#[test]
+fn a_dump_that_another_program_holds_is_not_taken_for_a_missing_one() {
+    let scratch = Scratch::new();
+    scratch.run(restartable());
+    let held = std::fs::File::open(scratch.path("out/deck_Phi_2.h5")).unwrap();
+    held.lock().unwrap();
+    let refused = scratch.vsd(&["run", "deck.vsd", "--out", "out", "--restart"]).expect(1);
+    let exported = scratch.vsd(&["export", "out"]).expect(0);
+    for stderr in [refused.stderr, exported.stderr] {
+        assert!(stderr.contains("deck_Phi_2.h5") && stderr.contains("another program"), "{stderr}");
+    }
+    held.unlock().unwrap();
+    assert_eq!(restart(&scratch), "");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_system_without_locks_runs_restarts_and_exports() {
+    let scratch = Scratch::new();
+    scratch.write("deck.vsd", restartable());
+    scratch.write(
+        "no_locks.c",
+        "#include <errno.h>\nint flock(int f, int how) { errno = 524; return -1; }",
+    );
+    let mut compiler = Command::new("cc");
+    compiler.args(["-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so"]);
+    assert!(compiler.current_dir(scratch.path("")).status().unwrap().success());
+    for line in ["run deck.vsd", "run deck.vsd --restart --set steps=12", "export deck_output"] {
+        let mut command = scratch.command(&line.split(' ').collect::<Vec<_>>());
+        let output = command.env("LD_PRELOAD", scratch.path("no_locks.so")).output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    }
+    assert!(scratch.path("deck_output/vtk/deck_3.vti").exists());
+}
+
 /// Starts a run that would not end, and waits for its dump of this number.
 fn start_endless(scratch: &Scratch, steps_between_dumps: u32, dump: u32) -> Child {
     let settings = format!(
-        "BasicSettings {{ number_of_steps = n; steps_between_dumps = {steps_between_dumps} }}"
+        "BasicSettings {{ time_step = 1; number_of_steps = n; steps_between_dumps = {steps_between_dumps} }}"
     );
     scratch.write(
         "deck.vsd",
@@ -92,19 +230,6 @@ fn an_interrupt_writes_a_dump_and_says_how_to_go_on() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("--out out --restart"));
     assert!(scratch.path("out/deck_Phi_1.h5").exists());
     assert_goes_on(&scratch);
-}
-
-#[test]
-fn earlier_results_move_aside_only_for_a_deck_that_passes_its_checks() {
-    let scratch = Scratch::new();
-    scratch.run(unit_grid(&[4]) + &plates("7"));
-    scratch.write("out/notes.txt", "mine");
-    scratch.write("deck.vsd", unit_grid(&[4]) + &plates("1/(x - 1)"));
-    scratch.vsd(&["run", "deck.vsd", "--out", "out"]).expect(1);
-    assert!(!scratch.path("out/previous").exists());
-    scratch.run(unit_grid(&[4]) + &plates("8"));
-    assert_eq!(read_csv(&scratch.path("out/previous/deck_history.csv"))["right.potential"], [7.0]);
-    assert_eq!(scratch.read("out/notes.txt"), "mine");
 }
 
 #[test]

@@ -6,13 +6,12 @@ use std::sync::Arc;
 use super::field::Plane;
 use super::shell;
 
-use crate::deck::{self, Checked, Override};
+use crate::deck::{self, Checked};
 use crate::geometry::{Line, Solid};
 use crate::grid::Grid;
 use crate::io::picture::Body;
-use crate::io::{Catalog, Header};
+use crate::io::{Catalog, Header, RunInfo};
 use crate::simulation::Outlines;
-use crate::source::Sources;
 use crate::units::Dimension;
 
 /// The paths that the file `<deck>_<ending>` of the same run may have, the likeliest first.
@@ -36,10 +35,8 @@ pub(super) struct Device {
 
 impl Device {
     pub(super) fn of(header: &Header) -> Self {
-        let mut sources = Sources::default();
-        let root = sources.add(&header.run.deck_path, &header.run.deck_text);
-        let overrides = header.run.overrides.iter().filter_map(|text| text.parse().ok());
-        let mut checked = deck::check(&mut sources, root, &overrides.collect::<Vec<Override>>());
+        let RunInfo { deck_path, deck_text, overrides } = &header.run;
+        let (mut checked, _) = deck::check_recorded(deck_path, deck_text, overrides);
         checked.excuse_missing_blocks();
         Self { checked }
     }

@@ -13,7 +13,7 @@ use super::run;
 use super::shell::{self, Failure, Outcome, Threads};
 use super::watch::Interrupt;
 use crate::deck::Override;
-use crate::io::FileError;
+use crate::io::{FileError, SweepFolder};
 use crate::ranks::Ranks;
 use crate::simulation::history;
 
@@ -43,7 +43,7 @@ pub(super) fn run(args: Args, ranks: &Ranks) -> Outcome {
     let columns = sweep.check_all()?;
 
     let names: Vec<_> = args.vary.iter().map(|variation| variation.name.as_str()).collect();
-    let create = || SweepTable::create(&folder, &deck_name, &names, columns);
+    let create = || SweepTable::create(&folder, &names, columns);
     let table = sweep.on_root(ranks.is_root().then(create).transpose())?;
     sweep.run_all(table)
 }
@@ -120,7 +120,11 @@ impl Sweep<'_> {
                 return Err(Failure::Interrupted);
             }
         }
-        let (runs, path) = (shell::counted(self.runs as u64, "run"), table::path(self.folder));
+        if failures.is_empty() {
+            self.on_root(table.map(|table| table.folder.mark_finished()).transpose())?;
+        }
+        let (runs, path) =
+            (shell::counted(self.runs as u64, "run"), SweepFolder::table_path(self.folder));
         shell::print(format_args!(
             "{runs}, {} failed; the table is {}",
             failures.len(),
@@ -138,7 +142,7 @@ impl Sweep<'_> {
     ) -> Outcome<Vec<(String, f64)>> {
         // The deck may have been edited since it was checked.
         loaded.verdict().or_else(|_| loaded.accept())?;
-        let folder = self.folder.join(format!("run_{run}"));
+        let folder = SweepFolder::run_path(self.folder, run);
         let destination = run::destination(loaded, folder, &self.overrides(run));
         let mut simulation = run::prepare(loaded, self.ranks)?;
         if run::simulate(loaded, &mut simulation, &destination, false, interrupt)?.was_interrupted {

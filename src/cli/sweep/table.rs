@@ -1,10 +1,8 @@
 //! `sweep.csv`: a row for each run.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::io::{Cell, FileError, OutputFolder, Table};
-
-const FILE: &str = "sweep.csv";
+use crate::io::{Cell, FileError, SweepFolder, Table};
 
 /// A varied Parameter's value.
 pub(super) enum Varied {
@@ -17,23 +15,16 @@ pub(super) enum Varied {
 pub(super) struct SweepTable {
     table: Table,
     history_columns: Vec<String>,
-    /// Keeps other sweeps out.
-    _folder: OutputFolder,
-}
-
-pub(super) fn path(folder: &Path) -> PathBuf {
-    folder.join(FILE)
+    pub folder: SweepFolder,
 }
 
 impl SweepTable {
     pub(super) fn create(
         folder: &Path,
-        deck_name: &str,
         varied: &[&str],
         history_columns: Vec<String>,
     ) -> Result<Self, FileError> {
-        let locked = OutputFolder::open(folder, deck_name)?;
-        locked.set_aside(FILE)?;
+        let locked = SweepFolder::open(folder)?;
         // No name in a deck holds a dot, so these headers cannot clash with a Parameter.
         let apart = |column: &String| {
             if varied.contains(&column.as_str()) {
@@ -46,9 +37,9 @@ impl SweepTable {
         columns.extend(history_columns.iter().map(apart));
         columns.extend(["sweep.run", "sweep.failed"].map(String::from));
         Ok(Self {
-            table: Table::create(&path(folder), &columns)?,
+            table: Table::create(&SweepFolder::table_path(folder), &columns)?,
             history_columns,
-            _folder: locked,
+            folder: locked,
         })
     }
 

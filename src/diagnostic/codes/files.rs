@@ -52,10 +52,19 @@ super::codes! {
 
     /// The values are used at other positions than the file gives them. Either its mesh has the
     /// grid's shape but another extent or spacing, and `interpolate = true` would go by position;
-    /// or it says that its values lie on edges or faces, and they are taken to lie on nodes.
+    /// or it says that its values lie on edges or faces, or at a `vsNodeOffset`, and they are taken
+    /// to lie on nodes.
     DISPLACED_FIELD = "W0701", "an imported field is moved" {
         wrong: importing!("0.5 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),
         right: importing!("0.5 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#, "interpolate = true"),
+        files: [MAGNET],
+    }
+
+    /// An imported field is taken to be in tesla, and in the grid's coordinate system, and the file
+    /// says otherwise of itself. For another unit of a magnetic field, `scale` converts.
+    OTHER_QUANTITY = "W0702", "an imported field has another unit or coordinate system" {
+        wrong: importing!("1 m", 10, r#"filename = "magnet_output/magnet_Phi_0.h5""#, "components = [0, 0, 0]"),
+        right: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),
         files: [MAGNET],
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod blocks;
 pub(crate) mod files;
 pub(crate) mod geometry;
 pub(crate) mod names;
+pub(crate) mod restart;
 pub(crate) mod run;
 pub(crate) mod text;
 pub(crate) mod units;
@@ -38,10 +39,19 @@ impl Code {
 
 /// Every code, table by table.
 pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
-    [text::ALL, names::ALL, units::ALL, blocks::ALL, run::ALL, geometry::ALL, files::ALL]
-        .into_iter()
-        .flatten()
-        .copied()
+    [
+        text::ALL,
+        names::ALL,
+        units::ALL,
+        blocks::ALL,
+        run::ALL,
+        geometry::ALL,
+        files::ALL,
+        restart::ALL,
+    ]
+    .into_iter()
+    .flatten()
+    .copied()
 }
 
 /// The code with this id, in any letter case.

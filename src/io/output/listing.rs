@@ -10,6 +10,9 @@ use crate::io::h5;
 use crate::io::staged::PARTIAL;
 use crate::io::vizschema::Header;
 
+/// The subfolder that an export goes to.
+pub(in crate::io) const VTK_FOLDER: &str = "vtk";
+
 /// What a file is to its run. States sort last, since they vouch for the other files.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
@@ -42,6 +45,20 @@ impl Role {
         (role.file_name(deck) == file_name).then_some(role)
     }
 
+    /// What `vsd plot` and `vsd export` make of this file, relative to its folder.
+    fn derived(&self, deck: &str) -> Vec<PathBuf> {
+        let file = PathBuf::from(self.file_name(deck));
+        let (picture, vtk) = (file.with_extension("png"), Path::new(VTK_FOLDER));
+        let fields = self.dump().map(|dump| vtk.join(format!("{deck}_{dump}.vti")));
+        let others = match self {
+            Self::History => vec![picture, vtk.join(format!("{deck}.pvd"))],
+            Self::Tracks(_) => vec![picture],
+            Self::Variable(..) => vec![picture, vtk.join(file.with_extension("vtp"))],
+            Self::State(_) => Vec::new(),
+        };
+        fields.into_iter().chain(others).collect()
+    }
+
     pub(super) fn dump(&self) -> Option<u64> {
         match *self {
             Self::Variable(_, dump) | Self::State(dump) => Some(dump),
@@ -51,26 +68,29 @@ impl Role {
 }
 
 /// One deck's files in a folder.
-pub(super) struct Listing {
+pub(super) struct Listing<'a> {
+    folder: PathBuf,
+    deck: &'a str,
     /// Sorted.
     pub files: Vec<Role>,
-    /// What a killed run was writing.
+    /// What a killed run was writing, relative to the folder.
     pub leftovers: Vec<PathBuf>,
 }
 
-impl Listing {
-    pub(super) fn of(folder: &Path, deck: &str) -> Result<Self, FileError> {
-        let mut listing = Self { files: Vec::new(), leftovers: Vec::new() };
+impl<'a> Listing<'a> {
+    pub(super) fn of(folder: &Path, deck: &'a str) -> Result<Self, FileError> {
+        let (files, leftovers) = Default::default();
+        let mut listing = Self { folder: folder.to_owned(), deck, files, leftovers };
         for name in file_names(folder)? {
             let staged = name.strip_prefix('.').and_then(|name| name.strip_suffix(PARTIAL));
             if staged.is_some_and(|name| Role::from_file_name(name, deck).is_some()) {
-                listing.leftovers.push(folder.join(name));
+                listing.leftovers.push(name.into());
             } else {
                 listing.files.extend(Role::from_file_name(&name, deck));
             }
         }
         listing.files.sort();
-        let variables = listing.own_variables(folder, deck);
+        let variables = listing.own_variables();
         listing.files.retain(|role| match role {
             Role::Tracks(name) | Role::Variable(name, _) => variables.contains(name),
             Role::History | Role::State(_) => true,
@@ -79,20 +99,36 @@ impl Listing {
     }
 
     /// A name alone cannot tell: `trap_big_Phi_0.h5` may be the field `big_Phi` of the deck
-    /// `trap`, or the field `Phi` of the deck `trap_big`. What the files hold can.
-    fn own_variables(&self, folder: &Path, deck: &str) -> BTreeSet<String> {
-        let path = |role: &Role| folder.join(role.file_name(deck));
-        let state = self.state_numbers().find_map(|n| SavedState::open(&path(&Role::State(n)), n));
+    /// `trap`, or the field `Phi` of the deck `trap_big`. What the files hold can. One that does
+    /// not open proves nothing, and so may be left alone.
+    fn own_variables(&self) -> BTreeSet<String> {
+        let path = |role: &Role| self.folder.join(role.file_name(self.deck));
+        let open = |number| SavedState::open(&path(&Role::State(number)), number).ok()?;
+        let state = self.state_numbers().find_map(open);
         let mut names: BTreeSet<_> = state.iter().flat_map(SavedState::variables).collect();
         for role in &self.files {
             if let Role::Variable(name, _) = role
                 && !names.contains(name)
-                && is_dump_of(&path(role), name)
+                && is_dump_of(&path(role), name).unwrap_or(false)
             {
                 names.insert(name.clone());
             }
         }
         names
+    }
+
+    /// The wanted files, relative to the folder, after the pictures and exports made of them.
+    pub(super) fn paths(&self, is_wanted: impl Fn(&Role) -> bool) -> Vec<PathBuf> {
+        let own = self.files.iter().filter(|role| is_wanted(role));
+        let own = own.map(|role| role.file_name(self.deck).into());
+        self.derived(&is_wanted).into_iter().chain(own).collect()
+    }
+
+    /// The pictures and exports that have been made of the wanted files.
+    pub(super) fn derived(&self, is_wanted: impl Fn(&Role) -> bool) -> BTreeSet<PathBuf> {
+        let wanted = self.files.iter().filter(|role| is_wanted(role));
+        let possible = wanted.flat_map(|role| role.derived(self.deck));
+        possible.filter(|file| self.folder.join(file).is_file()).collect()
     }
 
     /// The dumps that have a state file, latest first.
@@ -101,9 +137,17 @@ impl Listing {
     }
 }
 
-/// Whether this is a readable file of ours that holds the variable `name`.
-pub(super) fn is_dump_of(path: &Path, name: &str) -> bool {
-    h5::open(path).is_ok_and(|file| file.dataset(name).is_ok() && Header::read(&file).is_some())
+/// Whether this is a sound file of ours that holds the variable `name`.
+pub(super) fn is_dump_of(path: &Path, name: &str) -> Result<bool, FileError> {
+    let file = h5::open_if_sound(path)?;
+    Ok(file.is_some_and(|file| file.dataset(name).is_ok() && Header::read(&file).is_some()))
+}
+
+/// The decks that have a history in a folder.
+pub(super) fn deck_names(folder: &Path) -> Result<Vec<String>, FileError> {
+    let ending = Role::History.file_name("");
+    let names = file_names(folder)?;
+    Ok(names.iter().filter_map(|name| Some(name.strip_suffix(&ending)?.to_owned())).collect())
 }
 
 /// The plain files of a folder. A name that is not Unicode is none of ours.

@@ -2,21 +2,26 @@
 
 mod dump;
 mod listing;
+mod previous;
 mod state;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 pub(crate) use dump::Dump;
-pub(super) use listing::file_names;
 use listing::{Listing, Role};
+pub(super) use listing::{VTK_FOLDER, file_names};
+use previous::{Results, create_folder, move_files, remove_files};
 pub(crate) use state::{SavedState, StateFile};
+pub(crate) use sweep::SweepFolder;
 
-use super::error::{Context, FileError};
+use super::error::FileError;
 
-const PREVIOUS: &str = "previous";
+/// Holds a numbered folder for each restart that could not keep all that it found.
+const SET_ASIDE: &str = "set_aside";
 
 /// An output folder, which no other run can open while this value lives.
 #[derive(Debug)]
@@ -24,21 +29,13 @@ pub(crate) struct OutputFolder {
     path: PathBuf,
     /// What the name of each file starts with.
     deck: String,
-    /// The system releases it however the process ends.
     _lock: Option<File>,
 }
 
 impl OutputFolder {
     /// Creates and locks the folder. `deck` is the deck's file name without its extension.
     pub(crate) fn open(path: &Path, deck: &str) -> Result<Self, FileError> {
-        fs::create_dir_all(path).trying_to("create the folder", path)?;
-        let lock = File::open(path).ok();
-        // Some cluster file systems have no locks, which is no reason to refuse the run.
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            let reason = "another run is using it; wait for that one, or choose another `--out`";
-            return Err(FileError::new("write into", path, reason));
-        }
-        Ok(Self { path: path.to_owned(), deck: deck.to_owned(), _lock: lock })
+        Ok(Self { _lock: lock(path)?, path: path.to_owned(), deck: deck.to_owned() })
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -57,53 +54,39 @@ impl OutputFolder {
         self.path.join(role.file_name(&self.deck))
     }
 
-    /// Moves the files of this deck's earlier run to `previous/`, in place of the run before it.
-    /// Tells whether there were any.
-    pub(crate) fn set_earlier_run_aside(&self) -> Result<bool, FileError> {
-        let earlier = Listing::of(&self.path, &self.deck)?;
-        remove_all(earlier.leftovers)?;
-        if earlier.files.is_empty() {
-            return Ok(false);
-        }
-        let previous = self.previous()?;
-        // While the marker exists, `previous/` holds part of the run that is being moved.
-        let marker = previous.join(format!(".{}.moving", self.deck));
-        if !marker.exists() {
-            let oldest = Listing::of(&previous, &self.deck)?.files;
-            remove_all(oldest.iter().map(|role| previous.join(role.file_name(&self.deck))))?;
-            File::create(&marker).trying_to("write", &marker)?;
-        }
-        for role in earlier.files {
-            self.set_aside(&role.file_name(&self.deck))?;
-        }
-        remove_all([marker]).map(|()| true)
+    /// Makes way for a new run of this deck.
+    pub(crate) fn move_earlier_run(&self) -> Result<(), FileError> {
+        remove_files(&self.path, &self.listing()?.leftovers)?;
+        self.results()
+            .move_to_previous(|folder| Ok(Listing::of(folder, &self.deck)?.paths(|_| true)))
     }
 
-    /// Moves one file to `previous/`, if it exists.
-    pub(crate) fn set_aside(&self, name: &str) -> Result<(), FileError> {
-        let file = self.path.join(name);
-        if !file.is_file() {
-            return Ok(());
-        }
-        fs::rename(&file, self.previous()?.join(name)).trying_to("move", &file)
+    /// Call when the run has reached its last step.
+    pub(crate) fn mark_finished(&self) -> Result<(), FileError> {
+        self.results().mark_finished()
     }
 
-    fn previous(&self) -> Result<PathBuf, FileError> {
-        let previous = self.path.join(PREVIOUS);
-        fs::create_dir_all(&previous).trying_to("create the folder", &previous).map(|()| previous)
+    fn results(&self) -> Results<'_> {
+        Results { folder: &self.path, name: &self.deck }
     }
 
-    /// The state at the last dump whose files are all there and readable.
+    fn listing(&self) -> Result<Listing<'_>, FileError> {
+        Listing::of(&self.path, &self.deck)
+    }
+
+    /// The state at the last dump whose files are all there and sound. A file that may be sound,
+    /// but does not open, is an error.
     pub(crate) fn last_whole_dump(&self) -> Result<Option<SavedState>, FileError> {
-        let listing = Listing::of(&self.path, &self.deck)?;
-        let states = listing
-            .state_numbers()
-            .filter_map(|number| SavedState::open(&self.file(&Role::State(number)), number));
-        for state in states {
+        for number in self.listing()?.state_numbers() {
+            let Some(state) = SavedState::open(&self.file(&Role::State(number)), number)? else {
+                continue;
+            };
             state.check_format()?;
-            let is_whole = state.variables().into_iter().all(|name| {
-                listing::is_dump_of(&self.file(&Role::Variable(name.clone(), state.dump)), &name)
-            });
+            let mut is_whole = true;
+            for name in state.variables() {
+                let path = self.file(&Role::Variable(name.clone(), number));
+                is_whole &= listing::is_dump_of(&path, &name)?;
+            }
             if is_whole {
                 return Ok(Some(state));
             }
@@ -111,14 +94,38 @@ impl OutputFolder {
         Ok(None)
     }
 
-    /// Removes what a stopped run left of the dumps after number `dump`.
-    pub(crate) fn discard_after(&self, dump: u64) -> Result<(), FileError> {
-        let listing = Listing::of(&self.path, &self.deck)?;
-        let later = listing.files.iter().filter(|role| role.dump() > Some(dump));
-        remove_all(later.map(|role| self.file(role)).chain(listing.leftovers))
+    /// A folder that does not exist yet, for what one restart sets aside.
+    pub(crate) fn new_place_aside(&self) -> PathBuf {
+        let mut places = (1_u64..).map(|number| self.path.join(SET_ASIDE).join(number.to_string()));
+        places.find(|place| !place.exists()).unwrap_or_default()
+    }
+
+    /// Moves the dumps after number `dump` to `place`, or with `None` the whole run. Gives the
+    /// number of files that it moved.
+    pub(crate) fn set_aside_after(
+        &self,
+        dump: Option<u64>,
+        place: &Path,
+    ) -> Result<usize, FileError> {
+        let listing = self.listing()?;
+        remove_files(&self.path, &listing.leftovers)?;
+        let mut files = listing.paths(|role| dump.is_none() || role.dump() > dump);
+        if dump.is_some() && !files.is_empty() {
+            // The pictures of the tables and the index of an export show the later steps too.
+            files.extend(listing.derived(|role| role.dump().is_none()));
+        }
+        move_files(&self.path, &files, place).map(|()| files.len())
     }
 }
 
-fn remove_all(files: impl IntoIterator<Item = PathBuf>) -> Result<(), FileError> {
-    files.into_iter().try_for_each(|file| fs::remove_file(&file).trying_to("remove", &file))
+/// Creates a folder and locks it. The system releases the lock however the process ends.
+fn lock(folder: &Path) -> Result<Option<File>, FileError> {
+    create_folder(folder)?;
+    let lock = File::open(folder).ok();
+    // Some cluster file systems have no locks, which is no reason to refuse the run.
+    if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+        let reason = "another run is using it; wait for that one, or choose another `--out`";
+        return Err(FileError::new("write into", folder, reason));
+    }
+    Ok(lock)
 }

@@ -9,7 +9,7 @@ use crate::grid::{Array, Grid, IndexBox};
 use crate::io::error::{Context, FileError};
 use crate::io::h5::{self, NewFile};
 use crate::io::vizschema::{FORMAT, Header, interleave};
-use crate::io::{Staged, Stamp};
+use crate::io::{RunInfo, Staged, Stamp};
 
 /// The group of the arrays, and of the list of the dump's other files.
 const STATE: &str = "state";
@@ -35,6 +35,10 @@ impl StateFile {
             h5::set_texts(&group, &[("variables", &variables.join(","))])
         })?;
         Ok(Self { file })
+    }
+
+    pub(crate) fn put_text(&self, name: &str, text: &str) -> Result<(), FileError> {
+        self.file.write(|file| h5::set_texts(&*file.group(STATE)?, &[(name, text)]))
     }
 
     /// Saves a small array whole.
@@ -72,6 +76,7 @@ impl StateFile {
 #[derive(Debug)]
 pub(crate) struct SavedState {
     pub grid: Grid,
+    pub run: RunInfo,
     pub step: u64,
     pub time: f64,
     pub dump: u64,
@@ -82,10 +87,11 @@ pub(crate) struct SavedState {
 
 impl SavedState {
     /// Opens the state of dump number `dump`; `None` if the file is damaged.
-    pub(crate) fn open(path: &Path, dump: u64) -> Option<Self> {
-        let file = h5::open(path).ok()?;
-        let Header { format, grid, step, time, .. } = Header::read(&file)?;
-        Some(Self { grid, step, time, dump, path: path.to_owned(), format, file })
+    pub(crate) fn open(path: &Path, dump: u64) -> Result<Option<Self>, FileError> {
+        Ok(h5::open_if_sound(path)?.and_then(|file| {
+            let Header { format, grid, run, step, time } = Header::read(&file)?;
+            Some(Self { grid, run, step, time, dump, path: path.to_owned(), format, file })
+        }))
     }
 
     pub(super) fn check_format(&self) -> Result<(), FileError> {
@@ -98,8 +104,12 @@ impl SavedState {
 
     /// The fields and particles of the same dump.
     pub(super) fn variables(&self) -> Vec<String> {
-        let list = self.file.group(STATE).ok().and_then(|group| h5::text(&group, "variables"));
+        let list = self.text("variables");
         list.unwrap_or_default().split_terminator(',').map(str::to_owned).collect()
+    }
+
+    pub(crate) fn text(&self, name: &str) -> Option<String> {
+        h5::text(&*self.file.group(STATE).ok()?, name)
     }
 
     /// The shape of an array, if the state has one of that name.

@@ -1,5 +1,8 @@
 //! The output folder's promises: whole dumps, one run at a time, and nothing lost.
 
+use std::fs;
+
+use super::previous::PREVIOUS;
 use super::*;
 use crate::grid::{Array, Axis, CoordinateSystem, Grid, IndexBox};
 use crate::io::{Centering, FieldInfo, RunInfo, Stamp, h5};
@@ -72,7 +75,9 @@ fn a_restart_finds_the_last_dump_that_is_whole() {
     assert_eq!(state.read("circuit", whole).unwrap().values, [1.5, 2.5]);
     let part = IndexBox { lower: [2, 3, 0], upper: [4, 4, 1] };
     assert_eq!(state.read("Phi", part).unwrap().values, [23.0, 33.0]);
-    folder.discard_after(state.dump).unwrap();
+    let place = folder.new_place_aside();
+    assert_eq!(folder.set_aside_after(Some(state.dump), &place).unwrap(), 2);
+    assert_eq!(names(&place), "a_10.restart a_B_10.h5");
     assert_eq!(names(scratch.path()), "a_8.restart a_9.restart a_B_8.h5 a_B_9.h5");
 }
 
@@ -87,9 +92,11 @@ fn only_the_decks_own_run_moves_and_replaces_the_one_before() {
     let folder = OutputFolder::open(scratch.path(), "a").unwrap();
     for (name, number) in [("old", 5), ("new_B", 0)] {
         dump(&folder, name, number, true);
-        assert!(folder.set_earlier_run_aside().unwrap());
+        folder.mark_finished().unwrap();
+        folder.move_earlier_run().unwrap();
     }
-    assert!(!folder.set_earlier_run_aside().unwrap());
+    folder.move_earlier_run().unwrap();
+    folder.mark_finished().unwrap();
     assert_eq!(names(scratch.path()), others);
     assert_eq!(names(&scratch.path().join(PREVIOUS)), "a_0.restart a_new_B_0.h5");
 }

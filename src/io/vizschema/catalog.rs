@@ -1,11 +1,11 @@
 //! Opens a file, finds what it holds in all of its groups, and picks a variable.
 
 use std::collections::VecDeque;
-use std::fs;
 use std::path::Path;
 
-use hdf5::{Dataset, File, Group, MinorErrorCode};
+use hdf5::{Dataset, File, Group};
 
+use super::virtual_dataset::check_sources;
 use super::{Header, Unusable, Variable, quoted};
 use crate::io::{Column, h5};
 
@@ -37,7 +37,7 @@ impl Catalog {
     pub(crate) fn open(path: &Path) -> Result<Self, Unusable> {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let (variables, particles, others) = Default::default();
-        let mut catalog = Self { file: open_file(path)?, stem, variables, particles, others };
+        let mut catalog = Self { file: h5::open(path)?, stem, variables, particles, others };
         catalog.search()?;
         Ok(catalog)
     }
@@ -93,6 +93,7 @@ impl Catalog {
             return self.variable(wanted).map(Contents::Field);
         };
         let dataset = self.file.dataset(path)?;
+        check_sources(&dataset)?;
         let labels = h5::text(&dataset, "vsLabels").unwrap_or_else(|| "x,y,z".to_owned());
         let labels: Vec<&str> = labels.split(',').map(str::trim).collect();
         let most = MOST_VALUES_A_BYTE * self.file.size();
@@ -158,29 +159,6 @@ impl Catalog {
             format!("has no VizSchema variable: it holds {held}, without vsType = \"variable\"")
         }
     }
-}
-
-fn open_file(path: &Path) -> Result<File, Unusable> {
-    let refuse = |reason: &str| Err(Unusable::Contents(reason.to_owned()));
-    let size = match fs::metadata(path) {
-        // Opening a pipe would wait for ever.
-        Ok(found) if !found.is_file() => return refuse("is a folder or a device, not a file"),
-        Ok(found) if found.len() == 0 => return refuse("is empty"),
-        Ok(found) => found.len(),
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            return refuse("does not exist");
-        }
-        Err(error) => return refuse(&format!("cannot be opened: {error}")),
-    };
-    File::open(path).or_else(|error| {
-        if error.contains_minor(MinorErrorCode::Truncated) {
-            refuse(&format!("is truncated: it ends early, after {size} bytes"))
-        } else if error.contains_minor(MinorErrorCode::NotHdf5) {
-            refuse("is not an HDF5 file")
-        } else {
-            Err(error.into())
-        }
-    })
 }
 
 pub(super) fn last_name(path: &str) -> &str {

@@ -3,7 +3,7 @@
 use hdf5::{Dataset, File, Group};
 
 use super::{Unusable, quoted};
-use crate::grid::Axis;
+use crate::grid::{Axis, CoordinateSystem};
 use crate::io::h5;
 
 /// A mesh that claims more cells along one axis is not believed.
@@ -39,8 +39,13 @@ impl MeshAxis {
     }
 }
 
-/// The one to three axes of the mesh that the variable at `path` names.
-pub(super) fn read(file: &File, path: &str, variable: &Dataset) -> Result<Vec<MeshAxis>, Unusable> {
+pub(super) struct Mesh {
+    pub axes: Vec<MeshAxis>,
+    pub system: Option<CoordinateSystem>,
+}
+
+/// The mesh that the variable at `path` names.
+pub(super) fn read(file: &File, path: &str, variable: &Dataset) -> Result<Mesh, Unusable> {
     let refuse = |reason: String| Unusable::Contents(format!("has {}, {reason}", quoted(path)));
     let name = h5::text(variable, "vsMesh").ok_or_else(|| refuse("with no vsMesh".to_owned()))?;
     let refuse_mesh = |reason: &str| refuse(format!("whose mesh {} {reason}", quoted(&name)));
@@ -55,7 +60,17 @@ pub(super) fn read(file: &File, path: &str, variable: &Dataset) -> Result<Vec<Me
         Some("rectilinear") => rectilinear(&mesh),
         Some(kind) => Err(format!("is {}, neither uniform nor rectilinear", quoted(kind))),
     };
-    axes.map_err(|reason| refuse_mesh(&reason))
+    Ok(Mesh { axes: axes.map_err(|reason| refuse_mesh(&reason))?, system: system(&mesh) })
+}
+
+/// Labels of `x` and `y` tell nothing, since VSim writes them for z and r too.
+fn system(mesh: &Group) -> Option<CoordinateSystem> {
+    let text = |name| h5::text(mesh, name).unwrap_or_default().to_lowercase().replace(' ', "");
+    match [text("coordinateSystem").as_str(), &text("vsAxisLabels")] {
+        ["cartesian", _] => Some(CoordinateSystem::Cartesian),
+        ["cylindrical", _] | [_, "z,r" | "z,r,phi"] => Some(CoordinateSystem::Cylindrical),
+        _ => None,
+    }
 }
 
 /// Where a name may lead from the object at `path`: beside it, then in each enclosing group.

@@ -8,6 +8,7 @@ mod mesh;
 mod resample;
 mod stamp;
 mod variable;
+mod virtual_dataset;
 
 pub(crate) use catalog::{Catalog, Contents};
 pub(super) use dump::interleave;
@@ -16,6 +17,8 @@ pub(crate) use mesh::MeshAxis;
 pub(super) use stamp::FORMAT;
 pub(crate) use stamp::{Header, RunInfo, Stamp};
 pub(crate) use variable::Variable;
+
+use super::h5;
 
 /// Why a file cannot be used. Each text goes on from the file's name: "is empty".
 #[derive(Clone, Debug, thiserror::Error)]
@@ -29,12 +32,13 @@ pub(crate) enum Unusable {
 
 impl From<hdf5::Error> for Unusable {
     fn from(error: hdf5::Error) -> Self {
-        use super::error::Reason;
-        Self::Contents(if error.to_string().contains("unable to lock") {
-            "is being written by another program; close it there first".into()
-        } else {
-            format!("is damaged, or in a form that cannot be read: {}", error.reason())
-        })
+        Self::Contents(h5::unreadable(&error))
+    }
+}
+
+impl From<h5::NotOpened> for Unusable {
+    fn from(error: h5::NotOpened) -> Self {
+        Self::Contents(error.to_string())
     }
 }
 

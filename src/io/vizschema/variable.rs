@@ -6,14 +6,17 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
 use super::catalog::last_name;
+use super::virtual_dataset::check_sources;
 use super::{MeshAxis, Unusable, mesh, quoted, shape_text};
-use crate::grid::{Array, IndexBox};
+use crate::grid::{Array, CoordinateSystem, IndexBox};
 use crate::io::h5;
 
 pub(crate) struct Variable {
     pub name: String,
     /// One to three.
     pub axes: Vec<MeshAxis>,
+    /// `None` where the file does not say.
+    pub system: Option<CoordinateSystem>,
     pub components: usize,
     /// Whether there is a value for each cell instead of each node.
     pub on_cells: bool,
@@ -37,7 +40,8 @@ impl Variable {
         if !matches!(form, Float(_) | Integer(_) | Unsigned(_)) {
             return Err(refuse(format!("which holds {}, not numbers", quoted(&form.to_string()))));
         }
-        let axes = mesh::read(file, path, &dataset)?;
+        check_sources(&dataset)?;
+        let mesh::Mesh { axes, system } = mesh::read(file, path, &dataset)?;
         let (shape, cells) =
             (dataset.shape(), axes.iter().map(MeshAxis::cells).collect::<Vec<_>>());
         let order = h5::text(&dataset, "vsIndexOrder").unwrap_or_else(|| "compMinorC".to_owned());
@@ -57,7 +61,7 @@ impl Variable {
             )));
         }
         let (name, on_cells) = (last_name(path).to_owned(), fits(0));
-        Ok(Self { name, axes, components, on_cells, dataset, layout })
+        Ok(Self { name, axes, system, components, on_cells, dataset, layout })
     }
 
     /// How many nodes the mesh has along each axis; 1 along those that it lacks.
@@ -67,6 +71,12 @@ impl Variable {
 
     pub(crate) fn attribute(&self, name: &str) -> Option<String> {
         h5::text(&self.dataset, name)
+    }
+
+    /// How far the file says that the values lie from the nodes; `None` if they lie on them.
+    pub(crate) fn node_offset(&self) -> Option<Vec<f64>> {
+        let offset = h5::numbers(&self.dataset, "vsNodeOffset")?;
+        offset.iter().take(self.axes.len()).any(|&part| part != 0.0).then_some(offset)
     }
 
     /// A box of the stored values, whether they lie on nodes or cells, for each given component.
