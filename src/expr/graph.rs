@@ -75,6 +75,13 @@ impl Graph {
         found
     }
 
+    /// Whether `root` has a step or the like that moves with one of these coordinates.
+    pub(crate) fn jumps_in(&self, root: NodeId, coordinates: Dependence) -> bool {
+        self.reachable(root).into_iter().any(|node| {
+            self.operation(node).jumps() && self.dependence(node) & coordinates != Dependence::NONE
+        })
+    }
+
     /// A graph with no nodes, in which this one's tables keep their numbers.
     pub(crate) fn with_same_tables(&self) -> Self {
         Self { tables: self.tables.clone(), ..Self::default() }

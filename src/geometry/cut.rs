@@ -31,7 +31,7 @@ pub(crate) struct Cuts {
 pub(crate) fn cut(solids: &[&Solid], grid: &Grid, nodes: IndexBox) -> Cuts {
     let mut inside = Array::filled(nodes, false);
     let mut edges = Vec::new();
-    for axis in 0..grid.dimensions {
+    for axis in (0..grid.dimensions).filter(|_| !nodes.is_empty()) {
         let lines: Vec<(Index, Spans)> = line_starts(nodes, axis)
             .map(|start| {
                 let each = |solid: &&Solid| contacts(solid, grid, nodes, axis, start);
@@ -67,9 +67,12 @@ pub(crate) fn cut(solids: &[&Solid], grid: &Grid, nodes: IndexBox) -> Cuts {
 
 /// Whether the solid touches a node or an edge of the box.
 pub(crate) fn touches(solid: &Solid, grid: &Grid, nodes: IndexBox) -> bool {
-    (0..grid.dimensions).any(|axis| {
-        line_starts(nodes, axis).any(|start| !contacts(solid, grid, nodes, axis, start).is_empty())
-    })
+    let nodes = nodes.intersection(solid.bounds().nodes_near(grid));
+    !nodes.is_empty()
+        && (0..grid.dimensions).any(|axis| {
+            line_starts(nodes, axis)
+                .any(|start| !contacts(solid, grid, nodes, axis, start).is_empty())
+        })
 }
 
 fn line_starts(nodes: IndexBox, axis: usize) -> impl ParallelIterator<Item = Index> {

@@ -13,10 +13,12 @@ mod primitive;
 mod region;
 mod shape;
 mod solid;
+mod solids;
 mod spans;
 #[cfg(test)]
 mod tests;
 mod torus;
+mod tree;
 pub(crate) mod vector;
 
 pub(crate) use bounds::Bounds;
@@ -26,4 +28,5 @@ pub(crate) use mesh::{Hole, Mesh};
 pub(crate) use region::Region;
 pub(crate) use shape::Shape;
 pub(crate) use solid::{Solid, Supplied};
+pub(crate) use solids::Solids;
 pub(crate) use spans::Spans;

@@ -67,6 +67,10 @@ impl Solid {
         solid
     }
 
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.parts[self.parts.len() - 1].bounds
+    }
+
     /// Where the line is inside. One that only runs along the surface may count as outside.
     pub(crate) fn spans(&self, line: &Line) -> Spans {
         let spans = self.spans_of(self.parts.len() - 1, line);

@@ -18,6 +18,13 @@ impl IndexBox {
         Self { lower: [0; 3], upper: shape }
     }
 
+    /// The lower nodes of the cells around a node, or around its edge `along` an axis. Some may lie
+    /// beyond the grid.
+    pub(crate) fn cells_around(node: Index, along: Option<usize>) -> Self {
+        let below = |axis: usize| node[axis].saturating_sub(usize::from(along != Some(axis)));
+        Self { lower: std::array::from_fn(below), upper: node.map(|index| index + 1) }
+    }
+
     pub(crate) fn range(&self, axis: usize) -> Range<usize> {
         self.lower[axis]..self.upper[axis]
     }

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::sheets::cells_at_sheets;
+use super::sides::cells_at_sheets;
 use crate::geometry::vector::subtract;
 use crate::geometry::{Cuts, Solid};
 use crate::grid::{Array, CoordinateSystem, Face, Grid, Index, IndexBox, Point, RADIAL, Side};
@@ -29,7 +29,14 @@ impl Domain {
     /// The nodes over which [`Self::new`] needs the conductors cut.
     pub(crate) fn surroundings(grid: &Grid, nodes: IndexBox) -> IndexBox {
         let lower = nodes.lower.map(|index| index.saturating_sub(CLEARANCE));
-        IndexBox { lower, upper: nodes.upper.map(|index| index + CLEARANCE) }
+        let near = IndexBox { lower, upper: nodes.upper.map(|index| index + CLEARANCE) };
+        // A sheet on a periodic join may be drawn at either end.
+        let joined = (0..3).filter(|&axis| {
+            grid.axes[axis].periodic
+                && (lower[axis] == 0 || near.upper[axis] > grid.axes[axis].cells)
+        });
+        joined
+            .fold(near, |near, axis| near.with_range(axis, 0..usize::MAX))
             .intersection(grid.nodes())
     }
 

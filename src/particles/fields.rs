@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Domain;
 use super::boris::Impulse;
+use super::{Dielectrics, Domain};
 use crate::grid::{Array, Point};
 
 /// The components of each field over the domain's nodes, along the grid's axes.
@@ -11,7 +11,11 @@ use crate::grid::{Array, Point};
 pub(crate) struct Fields<'a> {
     pub electric: &'a [Array; 3],
     pub magnetic: Option<&'a [Array; 3]>,
+    pub dielectrics: Option<CrossedCells<'a>>,
 }
+
+/// By each cell's lower node, whether a dielectric's surface crosses it; and whom to ask if so.
+pub(super) type CrossedCells<'a> = (&'a [bool], &'a dyn Dielectrics);
 
 /// The electric and then the magnetic components at a node.
 pub(super) type Six = [f64; 6];
@@ -36,6 +40,7 @@ impl Fields<'_> {
 pub(super) fn impulse(
     domain: &Domain,
     at_node: impl Fn(usize) -> Six,
+    dielectrics: Option<CrossedCells>,
     position: Point,
     factor: f64,
 ) -> Impulse {
@@ -55,9 +60,11 @@ pub(super) fn impulse(
             blend(near, far, u)
         }
     };
-    let [a, b, c] = match domain.at_sheet.get(corner) {
-        Some(true) => domain.one_sided_field(&at_node, point).unwrap_or([a, b, c]),
-        _ => [a, b, c],
+    let dielectrics = dielectrics.filter(|(is_crossed, _)| is_crossed[corner]).map(|(_, it)| it);
+    let [a, b, c] = if dielectrics.is_some() || domain.at_sheet.get(corner) == Some(&true) {
+        domain.one_sided_field(&at_node, point, dielectrics).unwrap_or([a, b, c])
+    } else {
+        [a, b, c]
     };
     let [a, b, c, d, e, f] =
         [a * factor, b * factor, c * factor, d * factor, e * factor, f * factor];

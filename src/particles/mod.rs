@@ -8,7 +8,7 @@ mod boris;
 mod domain;
 mod fields;
 mod obstacles;
-mod sheets;
+mod sides;
 mod swarm;
 #[cfg(test)]
 mod tests;
@@ -17,4 +17,5 @@ pub(crate) use boris::LIGHTSPEED;
 pub(crate) use domain::Domain;
 pub(crate) use fields::Fields;
 pub(crate) use obstacles::{Misplaced, Obstacle};
+pub(crate) use sides::{Dielectrics, PerCorner};
 pub(crate) use swarm::{Particle, Record, Report, Swarm};

@@ -13,6 +13,8 @@ const CHORD_ERROR: f64 = 1e-3;
 const MOST_HALVINGS: u32 = 12;
 /// A move that wraps around more often than this meets nothing more.
 const MOST_WRAPS: usize = 1000;
+/// A particle within this share of a cell of a periodic join lies on it.
+const ON_JOIN: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Obstacle {
@@ -144,12 +146,15 @@ impl Domain {
         let direction = scale(chord, 1.0 / distance);
         let cell = 1.0 / length(from_fn(|axis| direction[axis] * self.per_metre[axis]));
         let (mut origin, mut done) = (self.wrapped(start), 0.0);
-        for wraps in 0..MOST_WRAPS {
+        for _ in 0..MOST_WRAPS {
             let left = reach * distance - done;
             let seam = self.next_seam(origin, direction).filter(|&(away, _)| away < left);
             let leg = seam.map_or(left, |(away, _)| away);
             let line = Line { origin, direction, range: [0.0, leg], cell };
-            if let Some((away, number)) = self.first_contact(&line, is_first && wraps == 0) {
+            // A particle that starts on a surface is free to move away from it, over a join too.
+            let is_at_start = is_first && done < ON_JOIN * cell;
+            let skin = if is_at_start { left.min(2.0 * SNAP * cell) } else { 0.0 };
+            if let Some((away, number)) = self.first_contact(&line, skin) {
                 let (obstacle, share) = (Obstacle::Conductor(number), (done + away) / distance);
                 return Some(Hit { obstacle, share, point: line.at(away) });
             }
@@ -160,11 +165,10 @@ impl Domain {
         None
     }
 
-    /// How far along the line it first meets a conductor, and which.
-    fn first_contact(&self, line: &Line, may_leave: bool) -> Option<(f64, usize)> {
-        // A particle that starts on a surface is free to move away from it.
-        let skin = line.range[1].min(2.0 * SNAP * line.cell);
-        let stops = |&[from, to]: &[f64; 2]| !(may_leave && from == 0.0 && to < skin);
+    /// How far along the line it first meets a conductor, and which. One that the line starts on
+    /// and leaves within `skin` does not count.
+    fn first_contact(&self, line: &Line, skin: f64) -> Option<(f64, usize)> {
+        let stops = |&[from, to]: &[f64; 2]| !(from == 0.0 && to < skin);
         let contact = |(number, solid): &(usize, Arc<Solid>)| {
             solid.spans(line).into_iter().find(stops).map(|[from, _]| (from, *number))
         };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::boris::{Impulse, momentum_of, velocity_of};
-use super::fields::{Six, impulse};
+use super::fields::{CrossedCells, Six, impulse};
 use super::obstacles::Hit;
 use super::{Domain, Fields, Obstacle};
 use crate::geometry::vector::{add, dot, scale};
@@ -101,9 +101,14 @@ impl Swarm {
     /// What stands for the kick at step 0, and gives the same as [`Self::kick`].
     pub(crate) fn launch(&mut self, fields: Fields) -> Option<f64> {
         let at_node = |node| fields.at(node);
-        kick_all(&self.domain, self.response, &mut self.flying, at_node, |impulse, momentum| {
-            (impulse.second_half(momentum), impulse.kick(momentum).1)
-        })
+        kick_all(
+            &self.domain,
+            self.response,
+            &mut self.flying,
+            at_node,
+            fields.dielectrics,
+            |impulse, momentum| (impulse.second_half(momentum), impulse.kick(momentum).1),
+        )
     }
 
     /// Changes each momentum by a step. Gives the largest angle through which a particle
@@ -121,11 +126,18 @@ impl Swarm {
         }
         let Self { domain, response, flying, interleaved, .. } = self;
         if flying.len() < domain.nodes.len() / 4 {
-            return kick_all(domain, *response, flying, |node| fields.at(node), Impulse::kick);
+            return kick_all(
+                domain,
+                *response,
+                flying,
+                |node| fields.at(node),
+                fields.dielectrics,
+                Impulse::kick,
+            );
         }
         fields.interleave(interleaved);
         let nodes = interleaved.as_slice();
-        kick_all(domain, *response, flying, |node| nodes[node], Impulse::kick)
+        kick_all(domain, *response, flying, |node| nodes[node], fields.dielectrics, Impulse::kick)
     }
 
     /// Moves each particle by a step. Gives the most cells that one crossed, and those that left
@@ -225,7 +237,7 @@ impl Swarm {
     }
 
     fn impulse_at(&self, fields: Fields, position: Point) -> Impulse {
-        impulse(&self.domain, |node| fields.at(node), position, self.response)
+        impulse(&self.domain, |node| fields.at(node), fields.dielectrics, position, self.response)
     }
 }
 
@@ -235,6 +247,7 @@ fn kick_all(
     response: f64,
     particles: &mut [Particle],
     at_node: impl Fn(usize) -> Six + Sync,
+    dielectrics: Option<CrossedCells>,
     kick: impl Fn(&Impulse, Point) -> (Point, f64) + Sync,
 ) -> Option<f64> {
     let kick_chunk = |chunk: &mut [Particle]| {
@@ -242,7 +255,7 @@ fn kick_all(
         let mut impulses = [Impulse { electric: [0.0; 3], magnetic: [0.0; 3] }; BATCH];
         for batch in chunk.chunks_mut(BATCH) {
             for (particle, slot) in batch.iter().zip(&mut impulses) {
-                *slot = impulse(domain, &at_node, particle.position, response);
+                *slot = impulse(domain, &at_node, dielectrics, particle.position, response);
             }
             for (particle, impulse) in batch.iter_mut().zip(&impulses) {
                 let (momentum, turn) = kick(impulse, particle.momentum);

@@ -51,7 +51,7 @@ impl Bench {
 }
 
 fn fields([electric, magnetic]: &[[Array; 3]; 2]) -> Fields<'_> {
-    Fields { electric, magnetic: Some(magnetic) }
+    Fields { electric, magnetic: Some(magnetic), dielectrics: None }
 }
 
 fn cube(dimensions: usize, size: f64) -> Grid {

@@ -3,12 +3,12 @@
 //! An *electrode* here is any set of points whose potential is given for a solve; the caller
 //! numbers them. None of this depends on permittivity or time.
 
-use num_traits::AsPrimitive;
+use smallvec::{SmallVec, smallvec};
 
 use super::openings::{self, Contact, Opening, Terminal};
 use super::permittivity::Segment;
 use crate::geometry::Cuts;
-use crate::grid::{Array, Face, Grid, IndexBox, Point};
+use crate::grid::{Array, Face, Grid, IndexBox, Point, Side};
 use crate::ranks::Partition;
 
 /// The owner of a node whose potential is solved for.
@@ -75,12 +75,10 @@ impl Boundary {
         self.flux_patches.push(FluxPatch { face, nodes });
     }
 
+    /// `cuts` may be of just that part of the box which is near the conductor.
     pub(crate) fn add_conductor(&mut self, electrode: usize, cuts: Cuts) -> Result<(), Overlap> {
         let nodes = self.partition.nodes;
-        let values = cuts.inside.values.into_iter().map(AsPrimitive::<u8>::as_).collect();
-        let mut inside = Array { region: nodes, values };
-        self.partition.merge(&mut inside, f64::max);
-        for node in (0..nodes.len()).filter(|&node| inside.values[node] != 0) {
+        for node in self.nodes_inside(&cuts.inside) {
             if let Some(other) = self.conductor_at(node) {
                 let at = self.position(Terminal::Node(node));
                 return Err(Overlap { electrodes: [other, electrode], at });
@@ -96,6 +94,25 @@ impl Boundary {
             electrode,
         }));
         Ok(())
+    }
+
+    /// The offsets of a conductor's nodes. One on a seam is inside if it is so for either side.
+    fn nodes_inside(&self, inside: &Array<bool>) -> Vec<usize> {
+        let (partition, nodes) = (&self.partition, self.partition.nodes);
+        let found = inside.region.indices().zip(&inside.values).filter(|(_, inside)| **inside);
+        let found = found.map(|(node, _)| nodes.offset(node));
+        let is_near = |face| !inside.region.intersection(nodes.face(face)).is_empty();
+        let faces = (0..3).flat_map(|axis| Side::BOTH.map(|side| Face { axis, side }));
+        if !partition
+            .ranks
+            .any(faces.filter(|&face| partition.neighbour(face).is_some()).any(is_near))
+        {
+            return found.collect();
+        }
+        let mut merged = Array::filled(nodes, 0_u8);
+        found.for_each(|node| merged.values[node] = 1);
+        partition.merge(&mut merged, f64::max);
+        (0..nodes.len()).filter(|&node| merged.values[node] != 0).collect()
     }
 
     pub(crate) fn finish(&mut self) -> Result<(), Overlap> {
@@ -209,6 +226,35 @@ impl Boundary {
         let start = self.openings.partition_point(|o| (o.axis, o.node) < (axis, node));
         let rest = &self.openings[start..];
         &rest[..rest.iter().take_while(|o| (o.axis, o.node) == (axis, node)).count()]
+    }
+
+    /// The parts of an edge that lie outside all conductors.
+    pub(super) fn open_parts(&self, axis: usize, node: usize) -> SmallVec<[Opening; 2]> {
+        if self.is_plain(axis, node) {
+            return smallvec![self.whole_edge(axis, node)];
+        }
+        self.openings_of(axis, node).into()
+    }
+
+    pub(super) fn whole_edge(&self, axis: usize, node: usize) -> Opening {
+        let ends = [node, node + self.nodes().strides()[axis]].map(Terminal::Node);
+        Opening { axis, node, from: 0.0, to: 1.0, ends }
+    }
+
+    /// The node that a terminal is, unless it belongs to a conductor.
+    pub(super) fn open_node(&self, terminal: Terminal) -> Option<usize> {
+        match terminal {
+            Terminal::Node(node) if !self.in_conductor(node) => Some(node),
+            _ => None,
+        }
+    }
+
+    /// The point at a fraction of an edge.
+    pub(super) fn point_on_edge(&self, (axis, node): (usize, usize), fraction: f64) -> Point {
+        let (grid, index) = (self.grid(), self.nodes().index(node));
+        let mut point = grid.position(index);
+        point[axis] = grid.axes[axis].at(index[axis] as f64 + fraction);
+        point
     }
 
     /// The open parts of edges that a conductor's surface bounds.

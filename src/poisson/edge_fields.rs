@@ -24,11 +24,29 @@ impl Network {
             .zip(ends)
             .for_each(|(e, (from, to))| *e = (from - to) / spacing);
         for (opening, _) in self.longest_cut_openings(axis) {
-            let length = opening.length() * spacing;
-            field.values[opening.node] = potential.drop_across(opening.ends) / length;
+            field.values[opening.node] = self.mean_field(potential, opening);
         }
         self.fill_last_layer(axis, &mut field);
         field
+    }
+
+    /// The same on one edge, which must lie in the box.
+    pub(crate) fn electric_field_at(&self, potential: &Potential, axis: usize, node: usize) -> f64 {
+        if !self.axes().contains(&axis) {
+            return 0.0;
+        }
+        let longest = self
+            .boundary
+            .openings_of(axis, node)
+            .iter()
+            .max_by(|a, b| a.length().total_cmp(&b.length()));
+        self.mean_field(potential, longest.unwrap_or(&self.boundary.whole_edge(axis, node)))
+    }
+
+    /// The field along a part of an edge.
+    pub(super) fn mean_field(&self, potential: &Potential, part: &Opening) -> f64 {
+        let spacing = self.boundary.grid().axes[part.axis].spacing();
+        potential.drop_across(part.ends) / (part.length() * spacing)
     }
 
     pub(crate) fn displacement(&self, potential: &Potential, axis: usize) -> Array {

@@ -9,6 +9,8 @@ mod boundary;
 pub(crate) mod circuit;
 mod edge_fields;
 mod integrals;
+mod interfaces;
+mod largest_field;
 mod metric;
 mod network;
 mod nodal_field;
@@ -19,10 +21,12 @@ mod sources;
 
 pub(crate) use backend::Backend;
 pub(crate) use boundary::{Boundary, FluxPatch, Overlap};
+pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
+pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use network::{Network, Permittivity};
-pub(crate) use nodal_field::{Interior, NodalField, Peak, Solution};
+pub(crate) use nodal_field::{Interior, NodalField, Solution};
 pub(crate) use solve::Solver;
 pub(crate) use sources::{Potential, Sources, Values};
 
 /// The permittivity of vacuum in F/m, from CODATA 2022.
-const EPSILON0: f64 = 8.854_187_818_8e-12;
+pub(crate) const EPSILON0: f64 = 8.854_187_818_8e-12;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::boundary::Boundary;
 use super::metric::Metric;
-use super::openings::{Opening, Terminal};
+use super::openings::Opening;
 use super::sources::{Sources, Values};
 
 /// The relative permittivity wherever the operator needs it.
@@ -95,6 +95,15 @@ impl Network {
         self.boundary.openings.iter().zip(self.openings.iter().map(|weights| weights.0))
     }
 
+    /// The mean permittivity of a plain edge, or of an opening.
+    pub(super) fn permittivity_of(&self, part: &Opening) -> f64 {
+        let key = |opening: &Opening| (opening.axis, opening.node, opening.from);
+        if !part.is_cut() {
+            return self.permittivity.edges[part.axis].at(part.node);
+        }
+        self.openings[self.boundary.openings.partition_point(|other| key(other) < key(part))].0
+    }
+
     /// The offsets of a row's nodes.
     pub(super) fn row(&self, row: usize) -> Range<usize> {
         let length = self.metric.row_length();
@@ -158,18 +167,15 @@ impl Network {
 
 fn sliver(boundary: &Boundary, metric: &Metric, opening: &Opening) -> Option<Sliver> {
     let &Opening { axis, from, to, ends, .. } = opening;
-    let open_node = |end| match end {
-        Terminal::Node(node) if !boundary.in_conductor(node) => Some(node),
-        _ => None,
-    };
     let index = boundary.nodes().index(opening.node);
     let volume = |from, to| metric.volume_along(axis, index, from, to);
     let middle = (from + to) / 2.0;
-    let (node, conductor, node_gains, electrode_gains) = match ends.map(open_node) {
-        [Some(node), None] => (node, ends[1], volume(0.5, middle), volume(middle, to)),
-        [None, Some(node)] => (node, ends[0], volume(middle, 0.5), volume(from, middle)),
-        _ => return None,
-    };
+    let (node, conductor, node_gains, electrode_gains) =
+        match ends.map(|end| boundary.open_node(end)) {
+            [Some(node), None] => (node, ends[1], volume(0.5, middle), volume(middle, to)),
+            [None, Some(node)] => (node, ends[0], volume(middle, 0.5), volume(from, middle)),
+            _ => return None,
+        };
     let electrode = boundary.electrode_of(conductor)?;
     Some(Sliver { node, node_gains, electrode, electrode_gains })
 }

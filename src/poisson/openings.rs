@@ -112,7 +112,10 @@ impl Splitter<'_> {
             } else if let (Some(one), Some(other)) = (behind, electrode)
                 && one != other
             {
-                return Err(Overlap { electrodes: [one, other], at: self.point(edge, to) });
+                return Err(Overlap {
+                    electrodes: [one, other],
+                    at: self.boundary.point_on_edge(edge, to),
+                });
             }
             (from, behind) = (contact.last.max(from), electrode);
         }
@@ -123,18 +126,11 @@ impl Splitter<'_> {
         let (axis, node) = edge;
         match electrode {
             Some(electrode) if 0.0 < at && at < 1.0 => {
-                self.surface.push((self.point(edge, at), electrode));
+                self.surface.push((self.boundary.point_on_edge(edge, at), electrode));
                 Terminal::Surface(self.surface.len() - 1)
             }
             _ if at == 0.0 => Terminal::Node(node),
             _ => Terminal::Node(node + self.boundary.nodes().strides()[axis]),
         }
-    }
-
-    fn point(&self, (axis, node): (usize, usize), fraction: f64) -> Point {
-        let (grid, index) = (self.boundary.grid(), self.boundary.nodes().index(node));
-        let mut point = grid.position(index);
-        point[axis] = grid.axes[axis].at(index[axis] as f64 + fraction);
-        point
     }
 }

@@ -1,22 +1,24 @@
 //! Moves the test particles through the solved fields, and from rank to rank.
 
+use std::sync::Arc;
+
 use super::context::Context;
 use super::electric::Electric;
 use super::fault::Fault;
 use super::magnetic::Magnetic;
+use super::one_sided::{Dielectrics, OneSided};
 use super::shapes::Shapes;
 use super::species::{Species, all_species};
 use crate::grid::{Array, Index};
 use crate::particles::{Fields, Record};
-use crate::poisson::{Interior, NodalField};
 
 /// A species' name, and how many of it each wall and conductor has stopped.
 pub(crate) type Hits = (String, Vec<(String, u64)>);
 
 pub(super) struct Beams<'deck> {
     pub species: Vec<Species<'deck>>,
-    /// These three are made at the first step.
-    nodal: Option<NodalField>,
+    /// These are made at the first step.
+    dielectrics: Option<Arc<Dielectrics<'deck>>>,
     electric: Option<[Array; 3]>,
     magnetic: Option<[Array; 3]>,
 }
@@ -24,25 +26,33 @@ pub(super) struct Beams<'deck> {
 impl<'deck> Beams<'deck> {
     pub(super) fn prepare(context: &Context<'deck>, shapes: &mut Shapes) -> Result<Self, Fault> {
         let species = all_species(context.model, context.graph, shapes, context.partition.nodes);
-        Ok(Self { species: context.agree(species)?, nodal: None, electric: None, magnetic: None })
+        Ok(Self {
+            species: context.agree(species)?,
+            dielectrics: None,
+            electric: None,
+            magnetic: None,
+        })
     }
 
     /// The fields that the particles last felt, if there are any particles.
     pub(super) fn fields(&self) -> Option<Fields<'_>> {
-        Some(Fields { electric: self.electric.as_ref()?, magnetic: self.magnetic.as_ref() })
+        Some(fields(self.electric.as_ref()?, &self.magnetic, &self.dielectrics))
     }
 
     /// Takes in the current step's fields, where they have changed.
-    pub(super) fn feel(&mut self, context: &Context, electric: &Electric, magnetic: &Magnetic) {
-        if self.species.is_empty() {
-            return;
-        }
-        let (is_first, solution) = (self.electric.is_none(), electric.solution());
+    pub(super) fn feel(
+        &mut self,
+        context: &Context,
+        electric: &Electric,
+        magnetic: &Magnetic,
+        one_sided: &OneSided<'deck>,
+    ) {
+        let Some(felt) = &one_sided.felt else { return };
+        let is_first = self.electric.is_none();
         if is_first || electric.varies_in_time() {
-            let nodal = self
-                .nodal
-                .get_or_insert_with(|| NodalField::new(solution.network, Interior::Extended));
-            self.electric = Some([0, 1, 2].map(|axis| nodal.component(solution, axis)));
+            let nodal = felt.of(electric.solution());
+            self.electric = Some([0, 1, 2].map(|axis| nodal.component(axis)));
+            self.dielectrics.clone_from(&one_sided.dielectrics);
         }
         if (is_first || magnetic.varies_in_time()) && !context.model.external_fields.is_empty() {
             let total = |axis| magnetic.total(axis).to_array(context.partition.nodes);
@@ -61,7 +71,7 @@ impl<'deck> Beams<'deck> {
         let Some(electric) = &self.electric else { return Ok(()) };
         for species in &mut self.species {
             context
-                .agree(species.kick(step, Fields { electric, magnetic: self.magnetic.as_ref() }))?;
+                .agree(species.kick(step, fields(electric, &self.magnetic, &self.dielectrics)))?;
             context
                 .warn(species.warnings(species.coarseness.map(|here| context.ranks().max(here))));
         }
@@ -81,6 +91,15 @@ impl<'deck> Beams<'deck> {
         };
         self.species.iter().map(of_species).collect()
     }
+}
+
+fn fields<'a>(
+    electric: &'a [Array; 3],
+    magnetic: &'a Option<[Array; 3]>,
+    dielectrics: &'a Option<Arc<Dielectrics>>,
+) -> Fields<'a> {
+    let dielectrics = dielectrics.as_deref().map(|it| (&it.cells.flags[..], it as _));
+    Fields { electric, magnetic: magnetic.as_ref(), dielectrics }
 }
 
 /// Sends each particle to the rank that holds its cell, and gives those that arrive.

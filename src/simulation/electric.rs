@@ -19,7 +19,7 @@ use crate::poisson::{Boundary, Network, Potential, Solution, Sources, Values};
 const REMEMBERED_SOLUTIONS: usize = 4;
 
 pub(super) struct Electric<'deck> {
-    medium: Medium<'deck>,
+    pub medium: Medium<'deck>,
     network: Network,
     inputs: Inputs,
     sources: Sources,
@@ -93,12 +93,12 @@ impl<'deck> Electric<'deck> {
     }
 
     fn inputs_vary(&self) -> bool {
-        self.inputs.vary_in_time() || self.medium.varies_in_time()
+        self.inputs.vary_in_time() || self.medium.varies_in_time
     }
 
     /// Decides, before the first solve, how the steps will be found.
     pub(super) fn plan(&mut self, context: &Context) -> Result<(), Fault> {
-        if !self.inputs.vary_in_time() || self.medium.varies_in_time() {
+        if !self.inputs.vary_in_time() || self.medium.varies_in_time {
             return Ok(());
         }
         if !self.is_ungrounded {
@@ -118,11 +118,10 @@ impl<'deck> Electric<'deck> {
         if !self.inputs_vary() {
             return Ok(());
         }
-        if self.medium.varies_in_time() {
+        if self.medium.varies_in_time {
             self.engine.release();
             self.feeds.iter_mut().for_each(Feeds::forget_solutions);
-        }
-        if let Some(permittivity) = self.medium.sample(context, &self.network.boundary, instant)? {
+            let permittivity = self.medium.sample(context, &self.network.boundary, instant)?;
             self.network.set_permittivity(permittivity);
         }
         self.inputs.sample(context, &self.network.boundary, instant, &mut self.sources)?;

@@ -1,7 +1,7 @@
 //! The numbers that each step adds to the history, and the run's strongest field.
 
 use super::Simulation;
-use crate::deck::model::{ConditionKind, Field, Model};
+use crate::deck::model::{ConditionKind, Model};
 use crate::expr::Graph;
 use crate::poisson::Peak;
 
@@ -67,20 +67,12 @@ impl Simulation<'_> {
 
     /// Measures the current step, again only where something can have changed.
     pub(super) fn take_readings(&mut self, is_first: bool) {
-        let model = self.context.model;
         let electric_is_new = is_first || self.electric.varies_in_time();
         if electric_is_new {
             self.read_electric();
         }
-        self.readings.probes.resize(model.probes.len(), 0.0);
-        for (index, probe) in model.probes.iter().enumerate() {
-            let is_new = match probe.field {
-                Field::NodalB | Field::External(_) => is_first || self.magnetic.varies_in_time(),
-                _ => electric_is_new,
-            };
-            if is_new {
-                self.readings.probes[index] = self.read(probe);
-            }
+        if electric_is_new || self.magnetic.varies_in_time() {
+            self.readings.probes = self.read_probes();
         }
     }
 
@@ -96,7 +88,7 @@ impl Simulation<'_> {
         };
         self.readings.electrodes = electrodes(model).map(reading).collect();
         self.readings.energy = solution.network.energy(solution.potential);
-        let peak = self.nodal_field().peak(solution);
+        let Some(peak) = self.one_sided.as_ref().map(|it| it.largest.of(solution)) else { return };
         if self.strongest.is_none_or(|strongest| peak.strength > strongest.peak.strength) {
             self.strongest = Some(Strongest { peak, step: self.step });
         }

@@ -44,6 +44,10 @@ impl Magnetic {
         &self.0[field][axis].values
     }
 
+    pub(super) fn total_at(&self, axis: usize, node: usize) -> f64 {
+        self.0.iter().fold(0.0, |sum, field| sum + field[axis].values.at(node))
+    }
+
     pub(super) fn total(&self, axis: usize) -> Values {
         Values::sum(self.0.iter().map(|field| &field[axis].values))
     }

@@ -7,27 +7,27 @@ use super::shapes::Shapes;
 use crate::deck::model::{Formula, Model};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::UNPHYSICAL_PERMITTIVITY;
-use crate::expr::{Graph, Instant};
+use crate::expr::{Dependence, Graph, Instant};
 use crate::geometry::{Solid, touches};
 use crate::grid::{Array, Grid, IndexBox, Point};
 use crate::kernel::{Kernel, PointKernel};
-use crate::poisson::permittivity::{Layout, Permittivities, Segment, Unphysical};
+use crate::poisson::permittivity::{Layout, Permittivities, Segment, Surfaces, Tracer, Unphysical};
 use crate::units::{Dimension, readable};
 
 pub(super) struct Materials<'a> {
     graph: &'a Graph,
-    grid: Grid,
+    tracer: Arc<Tracer>,
     nodes: IndexBox,
     /// The background, then each Dielectric.
     materials: Vec<Material>,
     dielectrics: Vec<Arc<Solid>>,
-    conductors: Vec<Arc<Solid>>,
     /// Made when it is first needed, which is never if the permittivity is uniform.
     layout: OnceLock<Layout>,
 }
 
 struct Material {
     formula: Formula,
+    has_steps: bool,
     at_points: OnceLock<PointKernel>,
     /// Kernels for the lattice that no thread is using.
     idle: Mutex<Vec<Kernel>>,
@@ -47,15 +47,21 @@ impl<'a> Materials<'a> {
         let formulas = model.dielectrics.iter().map(|it| it.relative_permittivity);
         let materials = std::iter::once(model.solver.relative_permittivity)
             .chain(formulas)
-            .map(|formula| Material { formula, at_points: OnceLock::new(), idle: Mutex::default() })
+            .map(|formula| Material {
+                formula,
+                has_steps: graph.jumps_in(formula.root, Dependence::SPACE)
+                    && !graph.dependence(formula.root).is_random(),
+                at_points: OnceLock::new(),
+                idle: Mutex::default(),
+            })
             .collect();
-        let (grid, layout) = (grid.clone(), OnceLock::new());
-        Ok(Self { graph, grid, nodes, materials, dielectrics, conductors, layout })
+        let tracer = Arc::new(Tracer::new(grid, &dielectrics, &conductors));
+        Ok(Self { graph, tracer, nodes, materials, dielectrics, layout: OnceLock::new() })
     }
 
     /// For each Dielectric, whether it touches a node or an edge of the box.
     pub(super) fn touched(&self) -> Vec<bool> {
-        self.dielectrics.iter().map(|solid| touches(solid, &self.grid, self.nodes)).collect()
+        self.dielectrics.iter().map(|solid| touches(solid, &self.tracer.grid, self.nodes)).collect()
     }
 
     pub(super) fn varies_in_time(&self) -> bool {
@@ -86,15 +92,28 @@ impl<'a> Materials<'a> {
     }
 
     fn layout(&self) -> &Layout {
-        self.layout.get_or_init(|| {
-            Layout::new(&self.grid, self.nodes, self.dielectrics.clone(), self.conductors.clone())
-        })
+        self.layout.get_or_init(|| Layout::new(self.tracer.clone(), self.nodes))
+    }
+
+    /// Frees what only sampling needs.
+    pub(super) fn shrink(&mut self) {
+        self.layout.take();
+        self.materials.iter_mut().for_each(|material| material.idle = Mutex::default());
+    }
+
+    pub(super) fn may_jump(&self) -> bool {
+        let has_steps = self.materials.iter().any(|material| material.has_steps);
+        self.uniform().is_none() && (has_steps || !self.dielectrics.is_empty())
+    }
+
+    pub(super) fn with_surfaces<T>(&self, instant: Instant, work: impl FnOnce(Surfaces) -> T) -> T {
+        work(Surfaces { tracer: &self.tracer, values: &AtInstant { all: self, instant } })
     }
 
     fn diagnose(&self, fault: Unphysical, instant: Instant) -> Diagnostic {
         let Formula { root, span } = self.materials[fault.material].formula;
         let (point, time) =
-            (place(&self.grid, fault.point), readable(instant.time, Dimension::TIME));
+            (place(&self.tracer.grid, fault.point), readable(instant.time, Dimension::TIME));
         let report = |span, what: &str| {
             let message = format!("the relative permittivity is {what} at {point}, t = {time}");
             Diagnostic::new(UNPHYSICAL_PERMITTIVITY, span, message)
@@ -116,6 +135,10 @@ struct AtInstant<'a> {
 impl Permittivities for AtInstant<'_> {
     fn constant(&self, material: usize) -> Option<f64> {
         self.all.graph.as_constant(self.all.materials[material].formula.root)
+    }
+
+    fn has_steps(&self, material: usize) -> bool {
+        self.all.materials[material].has_steps
     }
 
     fn fill(&self, material: usize, window: IndexBox, out: &mut [f64]) {

@@ -1,5 +1,7 @@
 //! Gathers the permittivity wherever the operator needs it: edges, cut edges and Neumann walls.
 
+use std::sync::Arc;
+
 use super::context::Context;
 use super::electrodes::neumann_patches;
 use super::fault::{Fault, Faults};
@@ -15,15 +17,11 @@ use crate::poisson::{Boundary, FluxPatch, Permittivity, Values};
 /// The thickness, in cells, of the layer over which a wall's permittivity is averaged.
 const SKIN: f64 = 1e-5;
 
-/// Holds the materials only while they vary with time.
 pub(super) struct Medium<'deck> {
-    samplers: Option<Samplers<'deck>>,
-}
-
-struct Samplers<'deck> {
-    volume: Materials<'deck>,
+    pub volume: Arc<Materials<'deck>>,
     /// For each wall of this rank's box through which a flux is given.
     skins: Vec<(Face, Materials<'deck>)>,
+    pub varies_in_time: bool,
 }
 
 impl<'deck> Medium<'deck> {
@@ -33,29 +31,16 @@ impl<'deck> Medium<'deck> {
         shapes: &mut Shapes,
         boundary: &Boundary,
     ) -> Result<(Self, Permittivity), Fault> {
-        let samplers = context.agree(Samplers::new(context, shapes, boundary))?;
-        check_dielectrics_touch(context, &samplers.volume)?;
-        let permittivity = samplers.sample(context, boundary, context.instant(0))?;
-        let samplers = Some(samplers).filter(|samplers| samplers.volume.varies_in_time());
-        Ok((Self { samplers }, permittivity))
+        let mut medium = context.agree(Self::new(context, shapes, boundary))?;
+        check_dielectrics_touch(context, &medium.volume)?;
+        let permittivity = medium.sample(context, boundary, context.instant(0))?;
+        if !medium.varies_in_time {
+            medium.skins.clear();
+            Arc::get_mut(&mut medium.volume).into_iter().for_each(Materials::shrink);
+        }
+        Ok((medium, permittivity))
     }
 
-    pub(super) fn varies_in_time(&self) -> bool {
-        self.samplers.is_some()
-    }
-
-    /// Gives `None` if the permittivity never changes.
-    pub(super) fn sample(
-        &self,
-        context: &Context,
-        boundary: &Boundary,
-        instant: Instant,
-    ) -> Result<Option<Permittivity>, Fault> {
-        self.samplers.as_ref().map(|it| it.sample(context, boundary, instant)).transpose()
-    }
-}
-
-impl<'deck> Samplers<'deck> {
     fn new(
         context: &Context<'deck>,
         shapes: &mut Shapes,
@@ -79,10 +64,10 @@ impl<'deck> Samplers<'deck> {
                 ));
             }
         }
-        Ok(Self { volume, skins })
+        Ok(Self { varies_in_time: volume.varies_in_time(), volume: Arc::new(volume), skins })
     }
 
-    fn sample(
+    pub(super) fn sample(
         &self,
         context: &Context,
         boundary: &Boundary,

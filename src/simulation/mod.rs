@@ -21,8 +21,10 @@ pub(crate) mod limits;
 mod magnetic;
 mod materials;
 mod medium;
+mod one_sided;
 mod outlines;
 mod place;
+mod probes;
 mod readout;
 mod recorder;
 mod regions;
@@ -48,8 +50,10 @@ pub(crate) use fault::{Account, Cause, Fault, agree};
 pub(crate) use fills::Fills;
 use history::{Readings, Strongest};
 use magnetic::Magnetic;
+use one_sided::OneSided;
 pub(crate) use outlines::Outlines;
 pub(crate) use place::place;
+use probes::Probes;
 pub(crate) use recorder::Destination;
 pub(crate) use run::Progress;
 use shapes::Shapes;
@@ -69,7 +73,10 @@ pub(crate) struct Simulation<'deck> {
     electric: Electric<'deck>,
     magnetic: Magnetic,
     beams: Beams<'deck>,
+    /// These are made when they are first needed.
     nodal_field: OnceCell<NodalField>,
+    one_sided: Option<OneSided<'deck>>,
+    probes: Probes,
 }
 
 impl<'deck> Simulation<'deck> {
@@ -88,8 +95,19 @@ impl<'deck> Simulation<'deck> {
         let beams = faults.note(Beams::prepare(&context, &mut shapes));
         let ((electric, magnetic), beams) =
             faults.finish_with(electric.zip(magnetic).zip(beams))?;
-        let (step, readings, strongest, nodal_field) = Default::default();
-        Ok(Self { context, step, readings, strongest, electric, magnetic, beams, nodal_field })
+        let (step, readings, strongest, nodal_field, one_sided, probes) = Default::default();
+        Ok(Self {
+            context,
+            step,
+            readings,
+            strongest,
+            electric,
+            magnetic,
+            beams,
+            nodal_field,
+            one_sided,
+            probes,
+        })
     }
 
     /// Solves step 0.
@@ -125,7 +143,17 @@ impl<'deck> Simulation<'deck> {
         if is_first || self.electric.varies_in_time() {
             self.electric.solve(&self.context, self.instant(), is_restored)?;
         }
-        self.beams.feel(&self.context, &self.electric, &self.magnetic);
+        let Self { context, electric, .. } = self;
+        if electric.medium.varies_in_time && electric.medium.volume.may_jump() {
+            self.one_sided = None;
+        }
+        if is_first || electric.medium.varies_in_time {
+            self.probes = Probes::new(context, electric.solution().network);
+        }
+        let instant = context.instant(self.step);
+        let one_sided =
+            self.one_sided.get_or_insert_with(|| OneSided::new(context, electric, instant));
+        self.beams.feel(context, electric, &self.magnetic, one_sided);
         self.take_readings(is_first);
         Ok(())
     }
@@ -148,7 +176,7 @@ impl<'deck> Simulation<'deck> {
 
     fn nodal_field(&self) -> &NodalField {
         let network = self.electric.solution().network;
-        self.nodal_field.get_or_init(|| NodalField::new(network, Interior::Shielded))
+        self.nodal_field.get_or_init(|| NodalField::new(network, Interior::Shielded, None))
     }
 }
 

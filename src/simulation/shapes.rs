@@ -12,7 +12,7 @@ use crate::deck::model::{Formula, Model, NamedShape, SuppliedShape};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry as codes;
 use crate::expr::{Graph, Instant};
-use crate::geometry::{self, Cuts, Hole, Mesh, Solid, Supplied};
+use crate::geometry::{self, Bounds, Cuts, Hole, Mesh, Solid, Supplied};
 use crate::grid::{Grid, IndexBox};
 use crate::io::read_stl;
 use crate::source::{Span, decode};
@@ -33,7 +33,7 @@ impl<'a> Shapes<'a> {
         Self { model, graph, solids, supplied, meshes }
     }
 
-    /// Cuts a box of nodes with the shapes of one block.
+    /// Cuts that part of a box of nodes which lies near the shapes of one block.
     pub(super) fn cut(
         &mut self,
         shapes: &[NamedShape],
@@ -41,7 +41,9 @@ impl<'a> Shapes<'a> {
     ) -> Result<Cuts, Diagnostic> {
         let solids = self.solids(shapes, nodes)?;
         let solids: Vec<&Solid> = solids.iter().map(Arc::as_ref).collect();
-        Ok(geometry::cut(&solids, &self.model.grid, nodes))
+        let bounds = solids.iter().map(|solid| solid.bounds()).fold(Bounds::NONE, Bounds::union);
+        let grid = &self.model.grid;
+        Ok(geometry::cut(&solids, grid, nodes.intersection(bounds.nodes_near(grid))))
     }
 
     /// The solid of each shape. The first time, its regions are checked to have a value at `nodes`.

@@ -15,6 +15,7 @@ mod imports;
 mod kernels;
 mod language;
 mod library;
+mod one_sided;
 mod particles;
 mod pictures;
 mod project;

@@ -3,12 +3,12 @@
 
 mod seal;
 mod shells;
-mod tree;
 
 use robust::{Coord, orient2d};
 
+use super::spans::EVERYWHERE;
+use super::vector::length;
 pub(crate) use seal::Hole;
-use tree::Tree;
 
 use super::spans::Span;
 use super::vector::{longest_axis, subtract};
@@ -32,7 +32,7 @@ pub(crate) struct Mesh {
 impl Mesh {
     /// Closes the cracks that rounding left in the surface; any other opening is an error.
     pub(crate) fn new(triangles: &[Triangle]) -> Result<Self, Hole> {
-        let tree = Tree::new(seal::sealed(triangles)?);
+        let tree = Tree::new(seal::sealed(triangles)?, |facet| Bounds::around(facet.corners));
         Ok(Self { depths: shells::depths(&tree), tree })
     }
 
@@ -42,7 +42,7 @@ impl Mesh {
 
     /// The union of what four lines hold that pass `margin` from this one, each on another side.
     pub(super) fn spans(&self, line: &Line, margin: f64) -> Spans {
-        let near = self.tree.near(line, 8.0 * margin);
+        let near = facets_near(&self.tree, line, 8.0 * margin);
         let sides = [[-margin, -margin], [-margin, margin], [margin, -margin], [margin, margin]];
         let spans =
             sides.into_iter().flat_map(|side| self.combine(View::along(line, side).spans(&near)));
@@ -62,6 +62,17 @@ impl Mesh {
             }
         })
     }
+}
+
+type Tree = super::tree::Tree<Facet>;
+
+/// Every triangle within `margin` of the line, continued without end, and some others.
+fn facets_near<'a>(tree: &'a Tree, line: &Line, margin: f64) -> Vec<&'a Facet> {
+    // Missing a crossing would turn inside out, so allow for the rounding of a large mesh.
+    let margin = margin + 1e-14 * length(subtract(tree.bounds().upper, tree.bounds().lower));
+    let mut found = Vec::new();
+    tree.visit_near(&Line { range: EVERYWHERE, ..*line }, margin, |facet| found.push(facet));
+    found
 }
 
 /// Space sheared so that a line is seen end on. A corner lands on the same spot for every

@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::{Facet, Tree, View};
+use super::{Facet, Tree, View, facets_near};
 use crate::geometry::Line;
 use crate::geometry::spans::EVERYWHERE;
 use crate::geometry::vector::{dot, length, subtract, unit};
@@ -66,7 +66,7 @@ pub(super) fn depths(tree: &Tree) -> Vec<usize> {
         probes.map_or(Vec::new(), |probes| holders_of_probes(tree, shell, &probes))
     };
     let mut holders: Vec<_> =
-        outermost_corners(tree.facets()).par_iter().enumerate().map(candidates).collect();
+        outermost_corners(tree.items()).par_iter().enumerate().map(candidates).collect();
     // A bar can have all its corners in a ring, and still cross the hole.
     let left_by = |Facet { corners, shell }: &Facet| {
         let edges = (0..3).map(|corner| [corners[corner], corners[(corner + 1) % 3]]);
@@ -79,7 +79,7 @@ pub(super) fn depths(tree: &Tree) -> Vec<usize> {
         }
         left
     };
-    let escapes: Vec<_> = tree.facets().par_iter().flat_map_iter(left_by).collect();
+    let escapes: Vec<_> = tree.items().par_iter().flat_map_iter(left_by).collect();
     for (shell, other) in escapes {
         holders[shell].retain(|&holder| holder != other);
     }
@@ -107,7 +107,7 @@ fn holders_of_segment(
     reach: f64,
 ) -> Vec<usize> {
     let line = Line { origin, direction, range: EVERYWHERE, cell: 1.0 };
-    let mut near = tree.near(&line, 0.0);
+    let mut near = facets_near(tree, &line, 0.0);
     near.retain(|facet| facet.shell != own);
     let spans = View::along(&line, [0.0; 2]).spans(&near).into_iter();
     spans.filter(|&(_, [from, to])| from < 0.0 && to > reach).map(|(other, _)| other).collect()

@@ -151,7 +151,7 @@ fn excuse_unused(layout: &Layout, samples: &mut Array) -> Result<(), Unphysical>
                 || layout.crossed[axis].binary_search(&edge).is_ok()
         };
         if !piece.in_conductor && !(0..=last).all(replaced) {
-            let point = layout.position(half.map(centre));
+            let point = layout.tracer.position(half.map(centre));
             return Err(Unphysical { material: piece.material, point, value: *value });
         }
         *value = 1.0;

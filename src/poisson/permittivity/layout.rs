@@ -6,25 +6,9 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use smallvec::{SmallVec, smallvec};
 
-use super::BACKGROUND;
-use crate::geometry::{Line, Solid};
-use crate::grid::{Array, Grid, Index, IndexBox, Point};
-
-/// What is thinner than this share of a cell is rounding.
-const SLIVER: f64 = 1e-9;
-
-/// A stretch of one material, from the end of the piece before it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
-    pub end: f64,
-    pub material: usize,
-    pub in_conductor: bool,
-}
-
-/// The pieces of a line, in order.
-pub(super) type Track = SmallVec<[Piece; 1]>;
+use super::tracer::{Piece, Tracer, Track};
+use crate::grid::{Array, Grid, Index, IndexBox};
 
 pub(crate) struct Layout {
     pub(super) grid: Grid,
@@ -33,23 +17,16 @@ pub(crate) struct Layout {
     pub(super) halves: IndexBox,
     /// For each axis, the edges whose volume a surface crosses, in order.
     pub(super) crossed: [Vec<Index>; 3],
-    dielectrics: Vec<Arc<Solid>>,
-    conductors: Vec<Arc<Solid>>,
+    pub(super) tracer: Arc<Tracer>,
     /// For each axis of the grid, the lines along it.
     tracks: Vec<Array<Track>>,
 }
 
 impl Layout {
-    /// Where dielectrics overlap, the later wins.
-    pub(crate) fn new(
-        grid: &Grid,
-        nodes: IndexBox,
-        dielectrics: Vec<Arc<Solid>>,
-        conductors: Vec<Arc<Solid>>,
-    ) -> Self {
+    pub(crate) fn new(tracer: Arc<Tracer>, nodes: IndexBox) -> Self {
         let (crossed, tracks) = Default::default();
-        let (grid, halves) = (grid.clone(), halves_around(grid, nodes));
-        let mut layout = Self { grid, nodes, halves, crossed, dielectrics, conductors, tracks };
+        let (grid, halves) = (tracer.grid.clone(), halves_around(&tracer.grid, nodes));
+        let mut layout = Self { grid, nodes, halves, crossed, tracer, tracks };
         let axes = 0..layout.grid.dimensions;
         layout.tracks = axes.clone().map(|axis| layout.trace_all(axis)).collect();
         let mixed: Vec<Index> = axes.clone().flat_map(|axis| layout.mixed_halves(axis)).collect();
@@ -69,51 +46,16 @@ impl Layout {
         from_fn(|axis| self.halves.range(axis).map(|half| at(axis, half)).collect())
     }
 
-    pub(super) fn position(&self, index: Point) -> Point {
-        from_fn(|axis| self.grid.axes[axis].at(index[axis]))
-    }
-
     /// The line along `axis` through the centre of a half cell.
     pub(super) fn track(&self, axis: usize, mut half: Index) -> &[Piece] {
         half[axis] = 0;
         &self.tracks[axis][half]
     }
 
-    /// The pieces of any line along `axis`, between two positions.
-    pub(super) fn trace(&self, axis: usize, through: Point, range: [f64; 2]) -> Track {
-        let line = Line::on_grid(&self.grid, axis, through, range);
-        let mut layers: SmallVec<[(usize, [f64; 2]); 4]> = SmallVec::new();
-        for (number, solid) in self.dielectrics.iter().chain(&self.conductors).enumerate() {
-            let spans = solid.spans(&line).into_iter();
-            layers.extend(spans.map(|span| (number, span.map(|t| snapped(t / line.cell)))));
-        }
-        let background = |end| Piece { end, material: BACKGROUND, in_conductor: false };
-        if layers.is_empty() {
-            return smallvec![background(range[1])];
-        }
-
-        let ends = layers.iter().flat_map(|(_, span)| *span);
-        let within = ends.filter(|&end| end > range[0] + SLIVER && end < range[1] - SLIVER);
-        let mut pieces: SmallVec<[Piece; 8]> = within.chain([range[1]]).map(background).collect();
-        pieces.sort_unstable_by(|a, b| a.end.total_cmp(&b.end));
-        pieces.dedup_by(|next, last| next.end - last.end <= SLIVER);
-        for (number, span) in layers {
-            let [first, last] = span.map(|at| pieces.partition_point(|it| it.end <= at + SLIVER));
-            for piece in &mut pieces[first..last] {
-                if number < self.dielectrics.len() {
-                    piece.material = number + 1;
-                } else {
-                    piece.in_conductor = true;
-                }
-            }
-        }
-        Track::from_slice(&pieces)
-    }
-
     fn trace_all(&self, axis: usize) -> Array<Track> {
         let region = self.halves.with_range(axis, 0..1);
         let range = [self.halves.lower[axis], self.halves.upper[axis]].map(|at| at as f64 / 2.0);
-        let trace = |offset| self.trace(axis, region.index(offset).map(centre), range);
+        let trace = |offset| self.tracer.trace(axis, region.index(offset).map(centre), range);
         Array { region, values: (0..region.len()).into_par_iter().map(trace).collect() }
     }
 
@@ -165,9 +107,4 @@ fn needs_strands(before: &Piece, after: &Piece) -> bool {
     // They resolve a dielectric to half a cell, but know nothing of conductors.
     let per_cell = if before.in_conductor == after.in_conductor { 2.0 } else { 1.0 };
     !(before.in_conductor && after.in_conductor) && (per_cell * before.end).fract() != 0.0
-}
-
-fn snapped(position: f64) -> f64 {
-    let border = (2.0 * position).round() / 2.0;
-    if (position - border).abs() <= SLIVER { border } else { position }
 }

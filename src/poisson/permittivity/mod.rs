@@ -8,12 +8,17 @@
 mod bulk;
 mod layout;
 mod strands;
+mod surfaces;
 #[cfg(test)]
 mod tests;
+mod tracer;
 
 use rayon::prelude::*;
 
 pub(crate) use layout::Layout;
+pub(crate) use surfaces::Surfaces;
+pub(super) use surfaces::{Jump, contrast};
+pub(crate) use tracer::Tracer;
 
 use crate::grid::{Array, Face, Index, IndexBox, Point, Side};
 
@@ -24,6 +29,9 @@ pub(crate) const BACKGROUND: usize = 0;
 pub(crate) trait Permittivities: Sync {
     /// The value of a material that has only one.
     fn constant(&self, material: usize) -> Option<f64>;
+
+    /// Whether a material's own value may jump from one point to the next.
+    fn has_steps(&self, material: usize) -> bool;
 
     /// Fills an array over a window of the lattice [`Layout::sample_coordinates`].
     fn fill(&self, material: usize, window: IndexBox, out: &mut [f64]);

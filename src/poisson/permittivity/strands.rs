@@ -5,7 +5,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::layout::{Layout, Piece, centre, halves_around, within};
+use super::layout::{Layout, centre, halves_around, within};
+use super::tracer::Piece;
 use super::{Permittivities, Segment, Unphysical, is_physical};
 use crate::grid::{Index, IndexBox, Point};
 
@@ -58,7 +59,12 @@ impl Bundle {
         if self.samples.is_empty() {
             // The edge itself may still run through a narrow gap.
             let through = node.map(|index| index as f64);
-            self.add_strand(&quarter(node), through, 1.0, &layout.trace(axis, through, range));
+            self.add_strand(
+                &quarter(node),
+                through,
+                1.0,
+                &layout.tracer.trace(axis, through, range),
+            );
         }
         self.evaluate(values)?;
         Ok(self.combine())
@@ -82,7 +88,12 @@ impl Bundle {
                 if undivided && quarter.whole {
                     self.add_strand(quarter, through, area, layout.track(axis, half));
                 } else {
-                    self.add_strand(quarter, through, area, &layout.trace(axis, through, range));
+                    self.add_strand(
+                        quarter,
+                        through,
+                        area,
+                        &layout.tracer.trace(axis, through, range),
+                    );
                 }
             }
         }
@@ -94,7 +105,7 @@ impl Bundle {
         for range in [[from, from.midpoint(to)], [from.midpoint(to), to]] {
             for ([start, end], piece) in within(track, range).filter(|it| !it.1.in_conductor) {
                 through[quarter.axis] = start.midpoint(end);
-                self.points.push(quarter.layout.position(through));
+                self.points.push(quarter.layout.tracer.position(through));
                 let (strand, material) = (self.areas.len(), piece.material);
                 self.samples.push(Sample { strand, length: end - start, material });
             }
@@ -156,7 +167,7 @@ impl Quarter<'_> {
             } else {
                 let ([from, to], mut through) = (self.range, self.half.map(centre));
                 through[self.axis] = from + (to - from) * centre(part);
-                add(&self.layout.trace(other, through, sides));
+                add(&self.layout.tracer.trace(other, through, sides));
             }
         }
         stops.sort_unstable_by(f64::total_cmp);

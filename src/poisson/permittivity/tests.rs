@@ -17,6 +17,10 @@ impl Permittivities for Scene {
         None
     }
 
+    fn has_steps(&self, _material: usize) -> bool {
+        false
+    }
+
     fn fill(&self, material: usize, window: IndexBox, out: &mut [f64]) {
         let coordinates = self.layout.sample_coordinates();
         let point = |index: Index| [0, 1, 2].map(|axis| coordinates[axis][index[axis]]);
@@ -34,7 +38,7 @@ impl Scene {
         let solid = |shape| Arc::new(Solid::new(shape, grid, &|_| unreachable!()));
         let mut dielectrics: Vec<_> = shapes.iter().map(solid).collect();
         let conductors = dielectrics.split_off(materials.len() - 1);
-        let layout = Layout::new(grid, nodes, dielectrics, conductors);
+        let layout = Layout::new(Arc::new(Tracer::new(grid, &dielectrics, &conductors)), nodes);
         Self { layout, materials: materials.to_vec() }
     }
 

@@ -1,0 +1,71 @@
+//! A bounding volume hierarchy: boxes around items, to find the few that a line may meet.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::vector::{add, longest_axis, subtract};
+use super::{Bounds, Line};
+
+const LEAF_ITEMS: usize = 4;
+
+/// Each branch holds one half of its parent's items, and those of box `i` are `2i + 1` and
+/// `2i + 2`, so no links are stored.
+pub(super) struct Tree<T> {
+    items: Vec<T>,
+    boxes: Vec<Bounds>,
+}
+
+impl<T> Tree<T> {
+    pub(super) fn new(mut items: Vec<T>, bounds_of: impl Fn(&T) -> Bounds) -> Self {
+        let leaves = items.len().div_ceil(LEAF_ITEMS).next_power_of_two();
+        let mut boxes = vec![Bounds::NONE; 2 * leaves - 1];
+        split(&mut items, 0, &mut boxes, &bounds_of);
+        Self { items, boxes }
+    }
+
+    pub(super) fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        self.boxes[0]
+    }
+
+    /// Shows `visit` every item within `margin` of the line, and some others.
+    pub(super) fn visit_near<'a>(&'a self, line: &Line, margin: f64, mut visit: impl FnMut(&'a T)) {
+        let mut waiting: SmallVec<[_; 32]> = smallvec![(0, self.items.as_slice())];
+        while let Some((branch, items)) = waiting.pop() {
+            if !self.boxes[branch].grown(margin).meets(line) {
+                continue;
+            }
+            if items.len() <= LEAF_ITEMS {
+                items.iter().for_each(&mut visit);
+            } else {
+                let (low, high) = items.split_at(items.len() / 2);
+                waiting.extend([(2 * branch + 1, low), (2 * branch + 2, high)]);
+            }
+        }
+    }
+}
+
+fn split<T>(
+    items: &mut [T],
+    branch: usize,
+    boxes: &mut [Bounds],
+    bounds_of: &impl Fn(&T) -> Bounds,
+) {
+    if items.len() <= LEAF_ITEMS {
+        boxes[branch] = items.iter().map(bounds_of).fold(Bounds::NONE, Bounds::union);
+        return;
+    }
+    let twice_centre = |item: &T| add(bounds_of(item).lower, bounds_of(item).upper);
+    let spread = Bounds::around(items.iter().map(twice_centre));
+    let axis = longest_axis(subtract(spread.upper, spread.lower));
+    let half = items.len() / 2;
+    items.select_nth_unstable_by(half, |a, b| {
+        twice_centre(a)[axis].total_cmp(&twice_centre(b)[axis])
+    });
+    let (low, high) = items.split_at_mut(half);
+    split(low, 2 * branch + 1, boxes, bounds_of);
+    split(high, 2 * branch + 2, boxes, bounds_of);
+    boxes[branch] = boxes[2 * branch + 1].union(boxes[2 * branch + 2]);
+}
