@@ -66,29 +66,28 @@ const EXIT_STATUSES: &str = "Exit status: 0 success; 1 a fault in the deck or a 
 /// Runs the `vsd` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
     let launch = Launch::detect();
-    if launch.is_some_and(|launch| launch.rank > 0) {
-        shell::silence();
-    }
-    let outcome = match launch.map(Launch::join).transpose() {
-        Ok(session) => {
-            dispatch(&session.as_ref().map_or_else(Ranks::alone, |session| session.ranks()))
-        }
-        Err(refusal) => Err(Failure::Usage.because(refusal)),
+    let outcome = match Command::try_parse() {
+        Ok(command) => dispatch(command, launch),
+        Err(usage) => show_usage(&usage, launch),
     };
     outcome.map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
 }
 
-fn dispatch(ranks: &Ranks) -> Outcome {
-    let command = match Command::try_parse() {
-        Ok(command) => command,
-        Err(usage) => return show_usage(&usage),
-    };
+/// Runs a command that divides its work among the ranks, if a launcher started several.
+fn on_ranks(launch: Option<Launch>, command: impl FnOnce(&Ranks) -> Outcome) -> Outcome {
+    if launch.is_some_and(|launch| launch.rank > 0) {
+        shell::silence();
+    }
+    let session = launch.map(Launch::join).transpose().map_err(|it| Failure::Usage.because(it))?;
+    command(&session.as_ref().map_or_else(Ranks::alone, |session| session.ranks()))
+}
+
+fn dispatch(command: Command, launch: Option<Launch>) -> Outcome {
     match command {
-        Command::Run(args) => run::run(args, ranks),
-        Command::Capacitance(args) => capacitance::run(args, ranks),
-        Command::Sweep(args) => sweep::run(args, ranks),
-        // The other commands do not divide their work, so one rank does it.
-        _ if !ranks.is_root() => Ok(()),
+        Command::Run(args) => on_ranks(launch, |ranks| run::run(args, ranks)),
+        Command::Capacitance(args) => on_ranks(launch, |ranks| capacitance::run(args, ranks)),
+        Command::Sweep(args) => on_ranks(launch, |ranks| sweep::run(args, ranks)),
+        _ if launch.is_some_and(Launch::is_spare_copy) => Ok(()),
         Command::Check(args) => check::run(args),
         Command::Eval(args) => eval::run(args),
         Command::Sample(args) => sample::run(args),
@@ -104,8 +103,8 @@ fn dispatch(ranks: &Ranks) -> Outcome {
 }
 
 /// Shows the help that was asked for, or what is wrong with the command line.
-fn show_usage(usage: &clap::Error) -> Outcome {
-    if !shell::is_silent() {
+fn show_usage(usage: &clap::Error, launch: Option<Launch>) -> Outcome {
+    if !launch.is_some_and(Launch::is_spare_copy) {
         // A reader that has gone away is no failure.
         let _ = usage.print();
     }

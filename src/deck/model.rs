@@ -44,6 +44,8 @@ pub(crate) struct Model {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
+    /// The BasicSettings block, or the Grid where there is none.
+    pub span: Span,
     pub time_step: f64,
     pub number_of_steps: u64,
     pub steps_between_dumps: u64,
@@ -96,6 +98,24 @@ impl Field {
 }
 
 impl Model {
+    /// The shapes that conductors fill, in the deck's order.
+    pub(crate) fn conductor_shapes(&self) -> impl Iterator<Item = &NamedShape> + Clone {
+        self.conditions.iter().flat_map(|condition| &condition.shapes)
+    }
+
+    pub(crate) fn dielectric_shapes(&self) -> impl Iterator<Item = &NamedShape> + Clone {
+        self.dielectrics.iter().map(|dielectric| &dielectric.shape)
+    }
+
+    /// The densities, and the components of the external fields that formulas give.
+    pub(crate) fn nodal_formulas(&self) -> impl Iterator<Item = Formula> {
+        let components = self.external_fields.iter().flat_map(|field| match &field.source {
+            FieldSource::Functions { components, .. } => &components[..],
+            FieldSource::File(_) => &[],
+        });
+        self.charge_densities.iter().map(|density| density.expression).chain(components.copied())
+    }
+
     /// The name of a field that a deck can dump or probe.
     pub(crate) fn field_name(&self, field: Field) -> &str {
         let name = match field {

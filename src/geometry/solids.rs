@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::tree::Tree;
 use super::{Line, Solid};
+use crate::grid::{Grid, Point, SNAP};
 
 pub(crate) struct Solids {
     solids: Vec<Arc<Solid>>,
@@ -16,6 +17,13 @@ impl Solids {
     pub(crate) fn new(solids: Vec<Arc<Solid>>) -> Self {
         let tree = Tree::new((0..solids.len()).collect(), |&place| solids[place].bounds());
         Self { solids, tree }
+    }
+
+    /// Whether a point is inside one of them, or on its surface.
+    pub(crate) fn contains(&self, grid: &Grid, point: Point) -> bool {
+        let cell = grid.axes[0].spacing();
+        let range = [-SNAP * cell, SNAP * cell];
+        !self.spans(&Line { origin: point, direction: [1.0, 0.0, 0.0], range, cell }).is_empty()
     }
 
     /// Each span along which the line is inside a solid, after that solid's place in the list.

@@ -14,6 +14,8 @@ pub(crate) struct IndexBox {
 }
 
 impl IndexBox {
+    pub(crate) const EMPTY: Self = Self { lower: [0; 3], upper: [0; 3] };
+
     pub(crate) fn of_shape(shape: [usize; 3]) -> Self {
         Self { lower: [0; 3], upper: shape }
     }

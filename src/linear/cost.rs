@@ -1,6 +1,7 @@
 //! What a solve will cost, known from the shape of the grid alone.
 
 use super::{Failure, Method, PreconditionerChoice, SolverOptions};
+use crate::ranks::free_memory;
 
 /// A factor with more entries takes over a gigabyte, and many times as long as multigrid.
 const COMFORTABLE_FACTOR_ENTRIES: f64 = 1e8;
@@ -40,17 +41,10 @@ pub(super) fn direct_bytes(shape: [usize; 3]) -> f64 {
 /// Refuses a factorisation that the system would end by killing the process.
 pub(super) fn ensure_free(bytes: u64) -> Result<(), Failure> {
     // Asking takes longer than a small factorisation.
-    if bytes < 100_000_000 {
+    if bytes < 100_000_000 || free_memory().is_none_or(|free| bytes as f64 <= free) {
         return Ok(());
     }
-    let Ok(mut system) = sysinfo::System::new() else { return Ok(()) };
-    system.refresh_memory();
-    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    if bytes <= system.available_memory().min(limit) {
-        Ok(())
-    } else {
-        Err(Failure::TooLarge { bytes })
-    }
+    Err(Failure::TooLarge { bytes })
 }
 
 /// Estimates the entries of a Cholesky factor under nested dissection.

@@ -35,6 +35,13 @@ pub(crate) struct Stopping {
     pub metric: Metric,
 }
 
+impl Stopping {
+    /// Whether the tolerance is in volts, so that a multiple of a solution need not meet it.
+    pub(crate) fn is_absolute(&self) -> bool {
+        matches!(self.metric, Metric::Anorm | Metric::NoScaled)
+    }
+}
+
 impl Default for Stopping {
     fn default() -> Self {
         Self { tolerance: 1e-10, max_iterations: 1000, metric: Metric::Rhs }

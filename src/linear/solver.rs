@@ -108,8 +108,7 @@ impl Solver {
     fn solve_scaled(&mut self, b: &[f64], factor: f64, x: &mut [f64]) -> Result<Report, Failure> {
         let b: Vec<f64> = b.iter().map(|b| b * factor).collect();
         let mut stopping = self.options.stopping;
-        let is_absolute = matches!(stopping.metric, Metric::Anorm | Metric::NoScaled);
-        let metric_factor = if is_absolute { factor } else { 1.0 };
+        let metric_factor = if stopping.is_absolute() { factor } else { 1.0 };
         stopping.tolerance *= metric_factor;
         vector::scale(x, factor);
         let result =

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::openings::{self, Contact, Opening, Terminal};
 use super::permittivity::Segment;
 use crate::geometry::Cuts;
-use crate::grid::{Array, Face, Grid, IndexBox, Point, Side};
+use crate::grid::{Array, Face, Grid, Index, IndexBox, Point, Side};
 use crate::ranks::Partition;
 
 /// The owner of a node whose potential is solved for.
@@ -22,6 +22,15 @@ const IN_CONDUCTOR: u8 = 1 << 3;
 pub(crate) struct FluxPatch {
     pub face: Face,
     pub nodes: IndexBox,
+}
+
+/// An edge that leads from a node of a wall's electrode to a conductor.
+pub(crate) struct WallEdge {
+    pub wall: usize,
+    pub conductor: usize,
+    pub nodes: [Index; 2],
+    /// The wall's node, and where the edge meets the conductor.
+    pub points: [Point; 2],
 }
 
 /// Two electrodes claim one point.
@@ -182,7 +191,7 @@ impl Boundary {
         (!self.is_free(node)).then_some(self.owners.values[node] as usize)
     }
 
-    pub(super) fn conductor_at(&self, node: usize) -> Option<usize> {
+    pub(crate) fn conductor_at(&self, node: usize) -> Option<usize> {
         self.owner(node).filter(|_| self.in_conductor(node))
     }
 
@@ -255,6 +264,28 @@ impl Boundary {
         let mut point = grid.position(index);
         point[axis] = grid.axes[axis].at(index[axis] as f64 + fraction);
         point
+    }
+
+    pub(crate) fn wall_edges(&self) -> impl Iterator<Item = WallEdge> {
+        self.openings.iter().filter_map(|&Opening { axis, node, ends: [one, other], .. }| {
+            let ends = match [one, other].map(|end| self.open_node(end)) {
+                [Some(_), None] => [one, other],
+                [None, Some(_)] => [other, one],
+                _ => return None,
+            };
+            Some(WallEdge {
+                wall: self.electrode_of(ends[0])?,
+                conductor: self.electrode_of(ends[1])?,
+                nodes: [node, node + self.nodes().strides()[axis]]
+                    .map(|end| self.nodes().index(end)),
+                points: ends.map(|end| self.position(end)),
+            })
+        })
+    }
+
+    /// Whether every node of the box lies in this conductor.
+    pub(crate) fn is_filled_by(&self, conductor: usize) -> bool {
+        (0..self.nodes().len()).all(|node| self.conductor_at(node) == Some(conductor))
     }
 
     /// The open parts of edges that a conductor's surface bounds.

@@ -7,7 +7,9 @@
 //! at whole steps, and damps a mode of rate λ by `1 / (1 + λh + (λh)²/2)`, which is positive and
 //! falls to 0: no step is too long, and none rings.
 
-use faer::linalg::solvers::Solve;
+use std::f64::consts::TAU;
+
+use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::{Col, Mat};
 
 /// What decides an electrode's potential.
@@ -58,75 +60,124 @@ pub(crate) struct Load<'a> {
     pub is_ungrounded: bool,
 }
 
-/// The state at t = 0: each circuit at its initial potential, with no current and its blocking
-/// capacitor empty.
-pub(crate) fn start(feeds: &[Feed], load: &Load) -> Vec<FeedState> {
-    let mut system = System::new(feeds.len());
-    for (i, feed) in feeds.iter().enumerate() {
-        match *feed {
-            Feed::Floating { charge } => system.hold_charge(load, i, charge),
-            Feed::Circuit { initial_potential, .. } => system.hold_potential(i, initial_potential),
-        }
-    }
-    let potentials = system.solve();
-    (0..feeds.len()).map(|i| load.state(i, &potentials)).collect()
+/// The factors of the two dense systems, which hold for as long as the capacitances do.
+#[derive(Default)]
+pub(crate) struct Integrator {
+    at_rest: Option<Factors>,
+    stepping: Option<Factors>,
 }
 
-/// The state one step of length `h` later.
-///
-/// The unknowns are the potentials at the end of the step, then those of the first stage. The
-/// charge moved in the first stage is `C (V₁ - V_old)`, and in the whole step `Q_new - Q_old`.
-pub(crate) fn advance(feeds: &[Feed], old: &[FeedState], load: &Load, h: f64) -> Vec<FeedState> {
-    if feeds.iter().all(|feed| matches!(feed, Feed::Floating { .. })) {
-        return start(feeds, load);
-    }
-    let n = feeds.len();
-    let old_potentials: Vec<_> = old.iter().map(|state| state.potential).collect();
-    let mut system = System::new(2 * n);
-    for (i, feed) in feeds.iter().enumerate() {
-        let in_stage = Moved { first_unknown: n, constant: -load.charge_from(i, &old_potentials) };
-        let in_step = Moved { first_unknown: 0, constant: load.induced[i] - old[i].charge };
-        match *feed {
-            Feed::Floating { charge } => {
-                system.hold_charge(load, i, charge);
-                system.add_moved(n + i, 1.0, load, i, &in_stage);
-            }
-            Feed::Circuit { resistance, inductance, elastance, .. } => {
-                let (r, l) = (resistance / h, 2.0 * inductance / (h * h));
-                let blocked = elastance * old[i].passed;
-                system.hold_potential(i, load.sources[i] - blocked);
-                system.add_moved(i, -(r + l), load, i, &in_stage);
-                system.add_moved(i, r + elastance, load, i, &in_step);
-                system.hold_potential(n + i, old[i].source - blocked + l * h * old[i].current);
-                system.add_moved(n + i, r + elastance, load, i, &in_stage);
-                system.add_moved(n + i, r + l, load, i, &in_step);
+impl Integrator {
+    /// The state at t = 0: each circuit at its initial potential, with no current and its blocking
+    /// capacitor empty.
+    pub(crate) fn start(&mut self, feeds: &[Feed], load: &Load) -> Vec<FeedState> {
+        let mut system = System::new(feeds.len(), &mut self.at_rest);
+        for (i, feed) in feeds.iter().enumerate() {
+            match *feed {
+                Feed::Floating { charge } => system.hold_charge(load, i, charge),
+                Feed::Circuit { initial_potential, .. } => {
+                    system.hold_potential(i, initial_potential)
+                }
             }
         }
+        load.states(&system.solve())
     }
-    let potentials = system.solve();
-    let state = |(i, old): (usize, &FeedState)| {
-        let new = load.state(i, &potentials);
-        let in_stage = load.charge_from(i, &potentials[n..]) - load.charge_from(i, &old_potentials);
-        let in_step = new.charge - old.charge;
-        FeedState { current: (in_step - in_stage) / h, passed: old.passed + in_step, ..new }
-    };
-    old.iter().enumerate().map(state).collect()
+
+    /// The state one step of length `h` later.
+    ///
+    /// The unknowns are the potentials at the end of the step, then those of the first stage. The
+    /// charge moved in the first stage is `C (V₁ - V_old)`, and in the whole step `Q_new - Q_old`.
+    pub(crate) fn advance(
+        &mut self,
+        feeds: &[Feed],
+        old: &[FeedState],
+        load: &Load,
+        h: f64,
+    ) -> Vec<FeedState> {
+        if feeds.iter().all(|feed| matches!(feed, Feed::Floating { .. })) {
+            return self.start(feeds, load);
+        }
+        let n = feeds.len();
+        let from_old = load.charges_from(&old.iter().map(|it| it.potential).collect::<Vec<_>>());
+        let mut system = System::new(2 * n, &mut self.stepping);
+        for (i, feed) in feeds.iter().enumerate() {
+            let in_stage = Moved { first_unknown: n, constant: -from_old[i] };
+            let in_step = Moved { first_unknown: 0, constant: load.induced[i] - old[i].charge };
+            match *feed {
+                Feed::Floating { charge } => {
+                    system.hold_charge(load, i, charge);
+                    system.add_moved(n + i, 1.0, load, i, &in_stage);
+                }
+                Feed::Circuit { resistance, inductance, elastance, .. } => {
+                    let (r, l) = (resistance / h, 2.0 * inductance / (h * h));
+                    let blocked = elastance * old[i].passed;
+                    system.hold_potential(i, load.sources[i] - blocked);
+                    system.add_moved(i, -(r + l), load, i, &in_stage);
+                    system.add_moved(i, r + elastance, load, i, &in_step);
+                    system.hold_potential(n + i, old[i].source - blocked + l * h * old[i].current);
+                    system.add_moved(n + i, r + elastance, load, i, &in_stage);
+                    system.add_moved(n + i, r + l, load, i, &in_step);
+                }
+            }
+        }
+        let potentials = system.solve();
+        let from_stage = load.charges_from(&potentials[n..]);
+        let state = |(i, new): (usize, FeedState)| {
+            let (in_stage, in_step) = (from_stage[i] - from_old[i], new.charge - old[i].charge);
+            FeedState { current: (in_step - in_stage) / h, passed: old[i].passed + in_step, ..new }
+        };
+        load.states(&potentials[..n]).into_iter().enumerate().map(state).collect()
+    }
+}
+
+/// For each feed, the period at which it rings, if its quality factor is above 1. The other
+/// circuits are taken to be at rest.
+pub(crate) fn ringing_periods(feeds: &[Feed], capacitance: &[Vec<f64>]) -> Vec<Option<f64>> {
+    let (circuits, floating): (Vec<usize>, Vec<usize>) =
+        (0..feeds.len()).partition(|&i| matches!(feeds[i], Feed::Circuit { .. }));
+    let order = [&circuits[..], &floating].concat();
+    let row = |&i: &usize| order.iter().map(|&j| capacitance[i][j]).collect();
+    let mut matrix: Vec<Vec<f64>> = order.iter().map(row).collect();
+    floating.iter().for_each(|_| let_last_float(&mut matrix));
+    let mut periods = vec![None; feeds.len()];
+    for (place, &i) in circuits.iter().enumerate() {
+        if let Feed::Circuit { resistance, inductance, elastance, .. } = feeds[i] {
+            let in_series = elastance + matrix[place][place].recip();
+            let rings = in_series.is_finite() && inductance * in_series > resistance * resistance;
+            periods[i] = rings.then(|| TAU * (inductance / in_series).sqrt());
+        }
+    }
+    periods
+}
+
+/// Eliminates the last electrode of a capacitance matrix, by holding its charge at 0.
+pub(crate) fn let_last_float(matrix: &mut Vec<Vec<f64>>) {
+    let Some(floating) = matrix.pop() else { return };
+    let own = floating[matrix.len()];
+    for row in matrix {
+        let coupling = row.pop().filter(|_| own > 0.0).map_or(0.0, |mutual| mutual / own);
+        row.iter_mut().zip(&floating).for_each(|(entry, induced)| *entry -= coupling * induced);
+    }
 }
 
 impl Load<'_> {
-    /// The charge that these potentials put on electrode `i`.
-    fn charge_from(&self, i: usize, potentials: &[f64]) -> f64 {
-        self.capacitance.iter().zip(potentials).map(|(column, volts)| column[i] * volts).sum()
+    /// The charges that these potentials put on the electrodes.
+    fn charges_from(&self, potentials: &[f64]) -> Vec<f64> {
+        let mut charges = vec![0.0; potentials.len()];
+        for (column, volts) in self.capacitance.iter().zip(potentials) {
+            charges.iter_mut().zip(column).for_each(|(charge, farads)| *charge += farads * volts);
+        }
+        charges
     }
 
-    fn state(&self, i: usize, potentials: &[f64]) -> FeedState {
-        let charge = self.charge_from(i, potentials) + self.induced[i];
-        FeedState {
+    fn states(&self, potentials: &[f64]) -> Vec<FeedState> {
+        let state = |(i, charge): (usize, f64)| FeedState {
             potential: potentials[i],
-            charge,
+            charge: charge + self.induced[i],
             source: self.sources[i],
             ..Default::default()
-        }
+        };
+        self.charges_from(potentials).into_iter().enumerate().map(state).collect()
     }
 }
 
@@ -136,18 +187,29 @@ struct Moved {
     constant: f64,
 }
 
-struct System {
-    matrix: Mat<f64>,
-    side: Col<f64>,
+struct Factors {
+    lu: PartialPivLu<f64>,
+    /// What each row was divided by.
+    row_sizes: Vec<f64>,
 }
 
-impl System {
-    fn new(size: usize) -> Self {
-        Self { matrix: Mat::zeros(size, size), side: Col::zeros(size) }
+struct System<'a> {
+    /// Empty where the factors are known, so that only the right-hand side is put together.
+    matrix: Mat<f64>,
+    side: Col<f64>,
+    factors: &'a mut Option<Factors>,
+}
+
+impl<'a> System<'a> {
+    fn new(size: usize, factors: &'a mut Option<Factors>) -> Self {
+        let rows = if factors.is_some() { 0 } else { size };
+        Self { matrix: Mat::zeros(rows, rows), side: Col::zeros(size), factors }
     }
 
     fn hold_potential(&mut self, row: usize, value: f64) {
-        self.matrix[(row, row)] += 1.0;
+        if self.factors.is_none() {
+            self.matrix[(row, row)] += 1.0;
+        }
         self.side[row] += value;
     }
 
@@ -163,19 +225,29 @@ impl System {
 
     /// Adds `factor` times a charge on electrode `i` to the left side of `row`.
     fn add_moved(&mut self, row: usize, factor: f64, load: &Load, i: usize, moved: &Moved) {
-        for (j, column) in load.capacitance.iter().enumerate() {
-            self.matrix[(row, moved.first_unknown + j)] += factor * column[i];
+        if self.factors.is_none() {
+            for (j, column) in load.capacitance.iter().enumerate() {
+                self.matrix[(row, moved.first_unknown + j)] += factor * column[i];
+            }
         }
         self.side[row] -= factor * moved.constant;
     }
 
-    /// Rows are in volts or in coulombs, so each is scaled before pivoting compares them.
     fn solve(mut self) -> Vec<f64> {
-        for row in 0..self.side.nrows() {
-            let size = self.matrix.row(row).norm_max();
-            self.matrix.row_mut(row).iter_mut().for_each(|entry| *entry /= size);
-            self.side[row] /= size;
+        let Factors { lu, row_sizes } =
+            self.factors.get_or_insert_with(|| Factors::of(self.matrix));
+        self.side.iter_mut().zip(row_sizes).for_each(|(entry, size)| *entry /= *size);
+        lu.solve(&self.side).iter().copied().collect()
+    }
+}
+
+impl Factors {
+    /// Rows are in volts or in coulombs, so each is scaled before pivoting compares them.
+    fn of(mut matrix: Mat<f64>) -> Self {
+        let row_sizes: Vec<f64> = matrix.row_iter().map(|row| row.norm_max()).collect();
+        for (row, size) in matrix.row_iter_mut().zip(&row_sizes) {
+            row.iter_mut().for_each(|entry| *entry /= size);
         }
-        self.matrix.partial_piv_lu().solve(&self.side).iter().copied().collect()
+        Self { lu: matrix.partial_piv_lu(), row_sizes }
     }
 }

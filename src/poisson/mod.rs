@@ -20,7 +20,7 @@ mod solve;
 mod sources;
 
 pub(crate) use backend::Backend;
-pub(crate) use boundary::{Boundary, FluxPatch, Overlap};
+pub(crate) use boundary::{Boundary, FluxPatch, Overlap, WallEdge};
 pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
 pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use network::{Network, Permittivity};

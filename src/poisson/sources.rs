@@ -140,10 +140,10 @@ impl Potential {
         boundary.partition.merge(&mut self.nodes, keep_starting);
     }
 
-    /// Becomes a weighted sum of other potentials, whose sources add up to `sources`.
+    /// Becomes a weighted sum of the nodes of other potentials, whose sources add up to `sources`.
     pub(crate) fn combine(
         &mut self,
-        parts: &[(f64, &Self)],
+        parts: &[(f64, &Array)],
         boundary: &Boundary,
         sources: &Sources,
     ) {
@@ -151,8 +151,7 @@ impl Potential {
         self.nodes.values.par_chunks_mut(CACHED_NODES).enumerate().for_each(|(chunk, sums)| {
             sums.fill(0.0);
             for (weight, part) in parts {
-                for (sum, value) in sums.iter_mut().zip(&part.nodes.values[chunk * CACHED_NODES..])
-                {
+                for (sum, value) in sums.iter_mut().zip(&part.values[chunk * CACHED_NODES..]) {
                     *sum += weight * value;
                 }
             }

@@ -12,6 +12,9 @@ const LAUNCHERS: [(&str, &str, usize); 4] = [
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID", 2),
 ];
 
+/// Set to 1, it makes each copy work by itself, as the tasks of a farm do.
+const ALONE: &str = "VSD_ALONE";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Launch {
     pub rank: usize,
@@ -20,7 +23,17 @@ pub(crate) struct Launch {
 
 impl Launch {
     pub(crate) fn detect() -> Option<Self> {
-        Self::from_variables(number_in)
+        let is_alone =
+            std::env::var_os(ALONE).is_some_and(|value| !value.is_empty() && value != "0");
+        Self::from_variables(number_in).filter(|_| !is_alone)
+    }
+
+    /// Whether this is one of the later copies that `mpirun` starts, which leave a command that
+    /// does not compute to the first. A task of Slurm may as well be a shell or a job of its own.
+    pub(crate) fn is_spare_copy(self) -> bool {
+        let by_mpirun = number_in("OMPI_COMM_WORLD_SIZE").is_some()
+            || number_in("SLURM_STEP_NUM_TASKS").is_none();
+        cfg!(feature = "mpi") && self.rank > 0 && by_mpirun
     }
 
     fn from_variables(number: impl Fn(&str) -> Option<usize>) -> Option<Self> {
@@ -41,14 +54,34 @@ impl Launch {
         } else {
             "this vsd was built without MPI: build it with `--features mpi`, or start one copy"
         };
-        Err(format!("a launcher started {} ranks, but {cause}", self.size))
+        Err(format!(
+            "a launcher started {} ranks, but {cause}; if each has a job of its own, set {ALONE}=1",
+            self.size
+        ))
     }
 }
 
-/// How many ranks share this machine's memory, as far as the launcher tells.
-pub(crate) fn on_this_machine() -> usize {
+/// How many ranks or tasks share this machine's memory, as far as the launcher tells.
+pub(super) fn on_this_machine() -> usize {
     let names = ["OMPI_COMM_WORLD_LOCAL_SIZE", "MV2_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"];
-    names.into_iter().find_map(number_in).unwrap_or(1).max(1)
+    let from_slurm = || {
+        let counts = std::env::var("SLURM_STEP_TASKS_PER_NODE").ok()?;
+        tasks_on_node(&counts, number_in("SLURM_NODEID").unwrap_or(0))
+    };
+    names.into_iter().find_map(number_in).or_else(from_slurm).unwrap_or(1).max(1)
+}
+
+/// Slurm lists the tasks of each node, with `4(x2),3` for 4, 4 and 3.
+fn tasks_on_node(counts: &str, mut node: usize) -> Option<usize> {
+    for entry in counts.split(',') {
+        let (tasks, repeats) =
+            entry.trim().trim_end_matches(')').split_once("(x").unwrap_or((entry, "1"));
+        match node.checked_sub(repeats.parse().ok()?) {
+            Some(later) => node = later,
+            None => return tasks.trim().parse().ok(),
+        }
+    }
+    None
 }
 
 fn number_in(variable: &str) -> Option<usize> {
@@ -84,5 +117,11 @@ mod tests {
         assert_eq!(launch(&[("SLURM_STEP_NUM_TASKS", 1), ("SLURM_PROCID", 0)]), None);
         let step = launch(&[("SLURM_STEP_NUM_TASKS", 64), ("SLURM_PROCID", 5)]);
         assert_eq!(step, Some(Launch { rank: 5, size: 64 }));
+    }
+
+    #[test]
+    fn each_node_finds_its_own_count_of_tasks() {
+        let counts = [0, 1, 2, 3].map(|node| tasks_on_node("64(x2),3", node));
+        assert_eq!(counts, [Some(64), Some(64), Some(3), None]);
     }
 }

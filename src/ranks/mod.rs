@@ -5,6 +5,7 @@
 //! must call it, in the same order.
 
 mod launch;
+mod memory;
 #[cfg(feature = "mpi")]
 pub(crate) mod mpi;
 mod partition;
@@ -14,7 +15,8 @@ pub(crate) mod threads;
 
 use std::sync::Arc;
 
-pub(crate) use launch::{Launch, on_this_machine};
+pub(crate) use launch::Launch;
+pub(crate) use memory::free_memory;
 pub(crate) use partition::{Partition, add, keep_starting};
 
 /// How numbers travel between ranks. Messages between two ranks arrive in order.

@@ -7,7 +7,10 @@ use super::medium::Medium;
 use super::shapes::Shapes;
 use super::{electrodes, history};
 use crate::deck::model::ConditionKind;
-use crate::poisson::Network;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::run::NO_GROUND;
+use crate::poisson::circuit::let_last_float;
+use crate::poisson::{Boundary, Network};
 
 pub(crate) struct Capacitance {
     pub electrodes: Vec<String>,
@@ -32,11 +35,12 @@ pub(crate) fn capacitance(context: &Context) -> Result<Capacitance, Fault> {
 
     let mut shapes = Shapes::new(model, context.graph);
     let boundary = electrodes::lay_out(context, &mut shapes)?;
+    context.warn(ground_warning(context, &boundary, &driven, names.len()));
     let (_, permittivity) = Medium::sampled(context, &mut shapes, &boundary)?;
     let (network, mut engine) = (Network::new(boundary, permittivity), Engine::default());
     let mut maxwell = vec![Vec::new(); driven.len()];
     for &electrode in &driven {
-        let (_, charges) = engine.solve_for_one_volt(context, &network, electrode)?;
+        let (_, charges) = engine.solve_per_volt(context, &network, electrode, 1.0)?;
         maxwell.iter_mut().zip(&driven).for_each(|(row, &charged)| row.push(charges[charged]));
     }
     while maxwell.len() > names.len() {
@@ -45,12 +49,18 @@ pub(crate) fn capacitance(context: &Context) -> Result<Capacitance, Fault> {
     Ok(Capacitance { electrodes: names, maxwell })
 }
 
-/// Eliminates the last electrode, by holding its charge at 0.
-fn let_last_float(matrix: &mut Vec<Vec<f64>>) {
-    let Some(floating) = matrix.pop() else { return };
-    let own = floating[matrix.len()];
-    for row in matrix {
-        let coupling = row.pop().filter(|_| own > 0.0).map_or(0.0, |mutual| mutual / own);
-        row.iter_mut().zip(&floating).for_each(|(entry, induced)| *entry -= coupling * induced);
-    }
+/// Charge that leaves a lone electrode needs a ground to end on.
+fn ground_warning(
+    context: &Context,
+    boundary: &Boundary,
+    driven: &[usize],
+    named: usize,
+) -> Option<Diagnostic> {
+    let mut others = (0..context.model.conditions.len()).filter(|it| !driven.contains(it));
+    let has_ground = context.ranks().any(others.any(|it| !boundary.terminals(it).is_empty()));
+    let span = context.model.conditions[driven[0]].span;
+    (named == 1 && !has_ground).then(|| {
+        Diagnostic::new(NO_GROUND, span, "the only electrode has no ground to face, so its capacitance is 0")
+            .hint("no field passes a Neumann wall; ground the walls with `Dirichlet { surface = other_faces; value = 0 }`")
+    })
 }

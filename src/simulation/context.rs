@@ -33,13 +33,21 @@ impl<'deck> Context<'deck> {
         graph: &'deck Graph,
         ranks: Ranks,
     ) -> Result<Self, Fault> {
+        let context = Self::of_any_size(model, graph, ranks)?;
+        context.agree(limits::check_run(model, graph, &context.partition))?;
+        context.warn(limits::solver_warning(model, &context.partition));
+        Ok(context)
+    }
+
+    pub(super) fn of_any_size(
+        model: &'deck Model,
+        graph: &'deck Graph,
+        ranks: Ranks,
+    ) -> Result<Self, Fault> {
         let partition = limits::divide(model, ranks)?;
         let (stopwatch, warnings, given) = Default::default();
         let clock = DecimalPair::new([0.0, model.settings.time_step], 1);
-        let context = Self { model, graph, partition, stopwatch, clock, warnings, given };
-        context.agree(limits::check_run(model, &context.partition))?;
-        context.warn(limits::solver_warning(model, &context.partition));
-        Ok(context)
+        Ok(Self { model, graph, partition, stopwatch, clock, warnings, given })
     }
 
     /// For sampling formulas that were derived in a copy of the graph.

@@ -7,6 +7,7 @@ use super::engine::{Engine, Tally};
 use super::fault::{Fault, Faults};
 use super::feeds::Feeds;
 use super::inputs::{Drive, Inputs};
+use super::limits;
 use super::medium::Medium;
 use super::sampling::{Places, Sampler};
 use super::shapes::Shapes;
@@ -30,18 +31,21 @@ pub(super) struct Electric<'deck> {
     is_ungrounded: bool,
     /// Whether the inputs have changed since the last solve.
     is_stale: bool,
+    /// Whether a step has needed a solve in spite of the stored solutions.
+    has_fallen_back: bool,
 }
 
 impl<'deck> Electric<'deck> {
     /// Does all that comes before the solve of step 0.
     pub(super) fn prepare(context: &Context<'deck>, shapes: &mut Shapes) -> Result<Self, Fault> {
         let (start, boundary) = (context.instant(0), electrodes::lay_out(context, shapes)?);
+        let is_ungrounded = balance::is_ungrounded(context, &boundary);
         let mut faults = Faults::default();
         let medium = faults.note(Medium::sampled(context, shapes, &boundary));
         let mut inputs = Inputs::new(context, &boundary, &Drive::of(context.model));
         let mut sources = Sources::zero(&boundary);
         faults.note(inputs.sample(context, &boundary, start, &mut sources));
-        let mut feeds = Feeds::new(context, &boundary);
+        let mut feeds = Feeds::new(context, &boundary, is_ungrounded);
         let mut potential = Potential::zero(&boundary);
         if let Some(feeds) = &mut feeds {
             faults.note(feeds.sample(context, start));
@@ -50,7 +54,6 @@ impl<'deck> Electric<'deck> {
         faults.note(sample_first_iterate(context, &boundary, first_iterate));
         let (medium, permittivity) = faults.finish_with(medium)?;
 
-        let is_ungrounded = balance::is_ungrounded(context, &boundary);
         let network = context.stopwatch.time(Phase::Setup, || Network::new(boundary, permittivity));
         if is_ungrounded {
             balance::neutralise(context, &network, start, &mut sources)?;
@@ -67,6 +70,7 @@ impl<'deck> Electric<'deck> {
             potential,
             is_ungrounded,
             is_stale,
+            has_fallen_back: false,
         })
     }
 
@@ -104,7 +108,8 @@ impl<'deck> Electric<'deck> {
         if !self.is_ungrounded {
             self.stored = StoredSolutions::new(context, &self.network, &mut self.engine)?;
         }
-        if self.stored.is_none() && context.model.settings.number_of_steps > 1 {
+        let has_room = || limits::has_room_for(context, 16.0 * REMEMBERED_SOLUTIONS as f64);
+        if self.stored.is_none() && context.model.settings.number_of_steps > 1 && has_room() {
             self.engine.memory = REMEMBERED_SOLUTIONS;
         }
         Ok(())
@@ -145,17 +150,15 @@ impl<'deck> Electric<'deck> {
         }
         let Self { network, sources, potential, engine, .. } = self;
         if let Some(feeds) = &mut self.feeds {
-            feeds.find_solutions(context, network, engine)?;
-            if !(is_restored && feeds.has_circuits()) {
-                feeds.advance(context, network, sources, self.is_ungrounded)?;
-            }
+            let stays = is_restored && feeds.has_circuits();
+            feeds.settle(context, network, engine, sources, stays)?;
             feeds.apply(context, &network.boundary, sources, potential);
         }
         if self.is_ungrounded {
             potential.shift(-network.mean(potential), sources);
         }
         let is_last = instant.step == context.model.settings.number_of_steps;
-        if is_last || self.stored.is_some() || !self.inputs_vary() {
+        if is_last || self.stored.is_some() && !self.has_fallen_back || !self.inputs_vary() {
             self.engine.release();
         }
         Ok(())
@@ -168,14 +171,13 @@ impl<'deck> Electric<'deck> {
         let has_initial_conditions = model.initial_potential.is_some()
             || model.charge_densities.iter().any(|density| density.initial.is_some());
         let stored = self.stored.as_ref().filter(|_| instant.step > 0 || !has_initial_conditions);
-        match stored.and_then(|stored| stored.weighted(instant)) {
-            Some(parts) => {
-                let combine = || potential.combine(&parts, &network.boundary, sources);
-                context.stopwatch.time(Phase::Solve, combine);
-                Ok(())
-            }
-            None => engine.solve(context, network, sources, potential),
+        let add_up =
+            |it: &StoredSolutions| it.add_up(instant, &network.boundary, sources, potential);
+        if context.stopwatch.time(Phase::Solve, || stored.is_some_and(add_up)) {
+            return Ok(());
         }
+        self.has_fallen_back |= stored.is_some();
+        engine.solve(context, network, sources, potential)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::context::Context;
+use super::doubts::{contacts, periodic};
 use super::fault::{Fault, Faults};
 use super::place::place;
 use super::shapes::{self, Shapes};
@@ -35,6 +36,12 @@ pub(super) fn lay_out(context: &Context, shapes: &mut Shapes) -> Result<Boundary
         faults.finish()?;
         context.agree(boundary.finish().map_err(|overlap| overlapping(model, overlap)))?;
         check_gaps(context, &boundary)?;
+        context.warn(contacts::warnings(context, &boundary));
+        context.warn(context.agree(periodic::cut_shapes(
+            context,
+            shapes,
+            model.conductor_shapes(),
+        ))?);
         Ok(boundary)
     })
 }

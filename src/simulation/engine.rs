@@ -5,6 +5,7 @@ use super::fault::Fault;
 use super::stopwatch::Phase;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::{DOES_NOT_FIT, NOT_CONVERGED, STOPPED_AT_ROUNDING, UNSOLVABLE};
+use crate::grid::Array;
 use crate::linear::{Failure, Method, PreconditionerChoice, Report};
 use crate::poisson::{Network, Potential, Solver, Sources, Values};
 
@@ -53,19 +54,22 @@ impl Engine {
         Ok(())
     }
 
-    /// The potential with one volt on an electrode and nothing else, and the charges it gives.
-    pub(super) fn solve_for_one_volt(
+    /// The potential and the charges for each volt on an electrode, with nothing else. They are
+    /// solved for at `volts`, and so meet an absolute tolerance up to that voltage.
+    pub(super) fn solve_per_volt(
         &mut self,
         context: &Context,
         network: &Network,
         electrode: usize,
-    ) -> Result<(Potential, Vec<f64>), Fault> {
+        volts: f64,
+    ) -> Result<(Array, Vec<f64>), Fault> {
         let mut sources = Sources::zero(&network.boundary);
-        sources.potentials[electrode] = Values::Uniform(1.0);
+        sources.potentials[electrode] = Values::Uniform(volts);
         let mut potential = Potential::zero(&network.boundary);
         self.solve(context, network, &sources, &mut potential)?;
-        let charges = network.charges(&sources, &potential);
-        Ok((potential, charges))
+        let mut charges = network.charges(&sources, &potential);
+        potential.nodes.values.iter_mut().chain(&mut charges).for_each(|value| *value /= volts);
+        Ok((potential.nodes, charges))
     }
 }
 

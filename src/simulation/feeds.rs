@@ -8,12 +8,17 @@ use super::engine::Engine;
 use super::fault::Fault;
 use super::sampling::{Places, Sampler};
 use super::stopwatch::Phase;
-use crate::deck::model::{Circuit, ConditionKind};
+use crate::deck::model::{Circuit, ConditionKind, Settings};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::run::UNSOLVABLE;
+use crate::diagnostic::codes::run::{UNRESOLVED_RESONANCE, UNSOLVABLE};
 use crate::expr::Instant;
-use crate::poisson::circuit::{self, Feed, FeedState, Load};
+use crate::grid::Array;
+use crate::poisson::circuit::{Feed, FeedState, Integrator, Load, ringing_periods};
 use crate::poisson::{Boundary, Network, Potential, Sources, Values};
+use crate::units::{Dimension, readable};
+
+/// With fewer, the steps take more than 2% off the amplitude of a resonance in each period.
+const FEWEST_STEPS_A_PERIOD: f64 = 20.0;
 
 pub(super) struct Feeds {
     pub electrodes: Vec<usize>,
@@ -24,14 +29,18 @@ pub(super) struct Feeds {
     /// The field with each of these electrodes at 0 V.
     pub unfed: Potential,
     /// Both are empty while they are out of date.
-    per_volt: Vec<Potential>,
+    per_volt: Vec<Array>,
     capacitance: Vec<Vec<f64>>,
+    /// The voltage that those were solved at, which matters only to an absolute tolerance.
+    solved_at: f64,
+    integrator: Integrator,
+    is_ungrounded: bool,
     pub states: Vec<FeedState>,
 }
 
 impl Feeds {
     /// Gives `None` for a deck with neither kind of electrode.
-    pub(super) fn new(context: &Context, boundary: &Boundary) -> Option<Self> {
+    pub(super) fn new(context: &Context, boundary: &Boundary, is_ungrounded: bool) -> Option<Self> {
         let (mut electrodes, mut feeds, mut voltages) = (Vec::new(), Vec::new(), Vec::new());
         for (electrode, condition) in context.model.conditions.iter().enumerate() {
             let (feed, voltage) = match condition.kind {
@@ -55,6 +64,9 @@ impl Feeds {
             unfed: Potential::zero(boundary),
             per_volt: Vec::new(),
             capacitance: Vec::new(),
+            solved_at: 1.0,
+            integrator: Integrator::default(),
+            is_ungrounded,
             states: Vec::new(),
         })
     }
@@ -76,6 +88,7 @@ impl Feeds {
     pub(super) fn forget_solutions(&mut self) {
         self.per_volt.clear();
         self.capacitance.clear();
+        self.integrator = Integrator::default();
     }
 
     pub(super) fn ground(&self, sources: &mut Sources) {
@@ -84,35 +97,90 @@ impl Feeds {
         }
     }
 
-    pub(super) fn find_solutions(
+    /// Moves the electrodes on by one step, or starts them, unless a restart has put them where
+    /// they must stay. `sources` has them grounded.
+    pub(super) fn settle(
+        &mut self,
+        context: &Context,
+        network: &Network,
+        engine: &mut Engine,
+        sources: &Sources,
+        stays: bool,
+    ) -> Result<(), Fault> {
+        let before = self.states.clone();
+        loop {
+            self.find_solutions(context, network, engine)?;
+            if !stays {
+                self.advance(context, network, sources, &before)?;
+            }
+            // The residuals of the solutions add up, each times its electrode's potential.
+            let needed = 2.0 * self.states.iter().map(|state| state.potential.abs()).sum::<f64>();
+            if needed <= self.solved_at || !context.model.solver.options.stopping.is_absolute() {
+                break;
+            }
+            self.solved_at = 2.0 * needed;
+            self.forget_solutions();
+        }
+        if before.is_empty() || stays {
+            context.warn(self.resonance_warnings(context));
+        }
+        Ok(())
+    }
+
+    fn find_solutions(
         &mut self,
         context: &Context,
         network: &Network,
         engine: &mut Engine,
     ) -> Result<(), Fault> {
         for &electrode in &self.electrodes[self.per_volt.len()..] {
-            let (potential, charges) = engine.solve_for_one_volt(context, network, electrode)?;
+            let (potential, charges) =
+                engine.solve_per_volt(context, network, electrode, self.solved_at)?;
             self.per_volt.push(potential);
             self.capacitance.push(self.own(&charges));
         }
         Ok(())
     }
 
-    /// Moves the electrodes on by one step, or starts them. `sources` has them grounded.
-    pub(super) fn advance(
+    fn resonance_warnings(&self, context: &Context) -> Vec<Diagnostic> {
+        let Settings { time_step, number_of_steps, .. } = context.model.settings;
+        if number_of_steps == 0 || context.model.circuits.iter().all(|it| it.inductance == 0.0) {
+            return Vec::new();
+        }
+        let time = |seconds| readable(seconds, Dimension::TIME);
+        let warning = |(&electrode, period): (&usize, Option<f64>)| {
+            let period = period.filter(|period| period / time_step < FEWEST_STEPS_A_PERIOD)?;
+            let message = format!(
+                "the time step of {} does not resolve a circuit's resonance",
+                time(time_step)
+            );
+            let warning = Diagnostic::new(
+                UNRESOLVED_RESONANCE,
+                context.model.conditions[electrode].span,
+                message,
+            )
+            .label(format!("this electrode rings with a period of {}", time(period)))
+            .hint(format!("the steps damp it; set `time_step` to {} or less", time(period / 30.0)));
+            Some(warning)
+        };
+        let periods = ringing_periods(&self.feeds, &self.capacitance);
+        self.electrodes.iter().zip(periods).filter_map(warning).collect()
+    }
+
+    fn advance(
         &mut self,
         context: &Context,
         network: &Network,
         sources: &Sources,
-        is_ungrounded: bool,
+        before: &[FeedState],
     ) -> Result<(), Fault> {
         let induced = &self.own(&network.charges(sources, &self.unfed));
         let (capacitance, sources) = (&self.capacitance, &self.source_voltages);
-        let load = Load { capacitance, induced, sources, is_ungrounded };
-        self.states = if self.states.is_empty() {
-            circuit::start(&self.feeds, &load)
+        let load = Load { capacitance, induced, sources, is_ungrounded: self.is_ungrounded };
+        self.states = if before.is_empty() {
+            self.integrator.start(&self.feeds, &load)
         } else {
-            circuit::advance(&self.feeds, &self.states, &load, context.model.settings.time_step)
+            self.integrator.advance(&self.feeds, before, &load, context.model.settings.time_step)
         };
         let Some(open) = self.states.iter().position(|state| !state.potential.is_finite()) else {
             return Ok(());
@@ -131,7 +199,7 @@ impl Feeds {
         sources: &mut Sources,
         potential: &mut Potential,
     ) {
-        let mut parts = vec![(1.0, &self.unfed)];
+        let mut parts = vec![(1.0, &self.unfed.nodes)];
         for ((&electrode, state), per_volt) in
             self.electrodes.iter().zip(&self.states).zip(&self.per_volt)
         {

@@ -42,8 +42,8 @@ impl<'a> Materials<'a> {
         grid: &Grid,
         nodes: IndexBox,
     ) -> Result<Self, Diagnostic> {
-        let dielectrics = shapes.solids(model.dielectrics.iter().map(|it| &it.shape), nodes)?;
-        let conductors = shapes.solids(model.conditions.iter().flat_map(|it| &it.shapes), nodes)?;
+        let dielectrics = shapes.solids(model.dielectric_shapes(), nodes)?;
+        let conductors = shapes.solids(model.conductor_shapes(), nodes)?;
         let formulas = model.dielectrics.iter().map(|it| it.relative_permittivity);
         let materials = std::iter::once(model.solver.relative_permittivity)
             .chain(formulas)

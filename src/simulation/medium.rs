@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::context::Context;
+use super::doubts::periodic;
 use super::electrodes::neumann_patches;
 use super::fault::{Fault, Faults};
 use super::materials::Materials;
@@ -33,6 +34,8 @@ impl<'deck> Medium<'deck> {
     ) -> Result<(Self, Permittivity), Fault> {
         let mut medium = context.agree(Self::new(context, shapes, boundary))?;
         check_dielectrics_touch(context, &medium.volume)?;
+        let dielectrics = context.model.dielectric_shapes();
+        context.warn(context.agree(periodic::cut_shapes(context, shapes, dielectrics))?);
         let permittivity = medium.sample(context, boundary, context.instant(0))?;
         if !medium.varies_in_time {
             medium.skins.clear();

@@ -8,6 +8,8 @@ mod beams;
 mod capacitance;
 mod context;
 mod continuity;
+mod disk;
+mod doubts;
 mod electric;
 mod electrodes;
 mod engine;
@@ -24,6 +26,7 @@ mod medium;
 mod one_sided;
 mod outlines;
 mod place;
+mod preflight;
 mod probes;
 mod readout;
 mod recorder;
@@ -53,6 +56,7 @@ use magnetic::Magnetic;
 use one_sided::OneSided;
 pub(crate) use outlines::Outlines;
 pub(crate) use place::place;
+pub(crate) use preflight::preflight;
 use probes::Probes;
 pub(crate) use recorder::Destination;
 pub(crate) use run::Progress;
@@ -60,7 +64,6 @@ use shapes::Shapes;
 pub(crate) use stopwatch::Phase;
 
 use crate::deck::model::Model;
-use crate::diagnostic::Diagnostic;
 use crate::expr::{Graph, Instant};
 use crate::poisson::{Interior, NodalField};
 use crate::ranks::Ranks;
@@ -95,6 +98,7 @@ impl<'deck> Simulation<'deck> {
         let beams = faults.note(Beams::prepare(&context, &mut shapes));
         let ((electric, magnetic), beams) =
             faults.finish_with(electric.zip(magnetic).zip(beams))?;
+        doubts::warn_of_formulas(&context, &mut shapes);
         let (step, readings, strongest, nodal_field, one_sided, probes) = Default::default();
         Ok(Self {
             context,
@@ -177,15 +181,5 @@ impl<'deck> Simulation<'deck> {
     fn nodal_field(&self) -> &NodalField {
         let network = self.electric.solution().network;
         self.nodal_field.get_or_init(|| NodalField::new(network, Interior::Shielded, None))
-    }
-}
-
-/// The errors or warnings that only the grid's nodes and the deck's data files can show.
-pub(crate) fn preflight(model: &Model, graph: &Graph) -> Vec<Diagnostic> {
-    match Simulation::prepare(model, graph, Ranks::alone()) {
-        Ok(simulation) => simulation.context.take_warnings(),
-        Err(Fault { account: Account::InDeck(diagnostics), .. }) => diagnostics,
-        // Only writing files and other ranks give the other accounts.
-        Err(_) => Vec::new(),
     }
 }

@@ -19,12 +19,9 @@ impl Outlines {
     pub(crate) fn of(model: &Model, graph: &Graph) -> Result<Self, Diagnostic> {
         let mut shapes = Shapes::new(model, graph);
         // The run has already checked that regions have a value at every node.
-        let no_nodes = IndexBox::of_shape([0; 3]);
-        let conductors = model.conditions.iter().flat_map(|condition| &condition.shapes);
-        let dielectrics = model.dielectrics.iter().map(|dielectric| &dielectric.shape);
         Ok(Self {
-            conductors: shapes.solids(conductors, no_nodes)?,
-            dielectrics: shapes.solids(dielectrics, no_nodes)?,
+            conductors: shapes.solids(model.conductor_shapes(), IndexBox::EMPTY)?,
+            dielectrics: shapes.solids(model.dielectric_shapes(), IndexBox::EMPTY)?,
         })
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::Simulation;
 use super::fault::Fault;
 use super::recorder::{Destination, Recorder};
 use super::restart::Saved;
 use super::stopwatch::Phase;
 use super::tables::Beginning;
+use super::{Simulation, disk};
 use crate::io::OutputFolder;
 
 /// How far a run got.
@@ -27,6 +27,7 @@ impl Simulation<'_> {
         mut after_step: impl FnMut(&Self) -> ControlFlow<()>,
     ) -> Result<Progress, Fault> {
         let (mut recorder, restarted_from) = self.begin(destination, restart)?;
+        self.context.warn(disk::warning(&self.context, self.step, &destination.folder));
         let settings = &self.context.model.settings;
         let mut is_recorded = restarted_from.is_some();
         loop {

@@ -13,16 +13,29 @@ use super::sampling::value_in_time;
 use super::stopwatch::Phase;
 use crate::deck::model::Formula;
 use crate::expr::{Binary, Graph, Instant, NodeId};
+use crate::grid::Array;
 use crate::kernel::PointKernel;
-use crate::poisson::{Network, Potential, Sources};
+use crate::poisson::{Boundary, Network, Potential, Sources};
 
 /// Past this many, adding the solutions up takes about as long as a solve.
 const MOST_SOLUTIONS: usize = 100;
 
-pub(super) struct StoredSolutions(Vec<(PointKernel, Potential)>);
+/// A sum is trusted while none of its terms is more than this many times as large. Each term brings
+/// an error in proportion to its own size.
+const MOST_CANCELLATION: f64 = 10.0;
+
+pub(super) struct StoredSolutions(Vec<Stored>);
+
+struct Stored {
+    in_time: PointKernel,
+    potential: Array,
+    /// The largest magnitude in it, on any rank.
+    size: f64,
+}
 
 impl StoredSolutions {
-    /// Gives `None` where the inputs do not separate, or where solving each step is cheaper.
+    /// Gives `None` where the inputs do not separate, where solving each step is cheaper, and
+    /// where the tolerance is absolute: a weight would multiply the residual along with the rest.
     pub(super) fn new(
         context: &Context,
         network: &Network,
@@ -35,8 +48,8 @@ impl StoredSolutions {
         let count = patterns.len();
         let is_cheaper =
             count <= MOST_SOLUTIONS && count as u64 <= context.model.settings.number_of_steps;
-        let fits = || limits::fits(16.0 * (count * context.partition.nodes.len()) as f64);
-        if !is_cheaper || context.ranks().any(!fits()) {
+        let is_absolute = context.model.solver.options.stopping.is_absolute();
+        if !is_cheaper || is_absolute || !limits::has_room_for(context, 8.0 * count as f64) {
             return Ok(None);
         }
         let (boundary, with_patterns) = (&network.boundary, context.with_graph(&graph));
@@ -51,18 +64,36 @@ impl StoredSolutions {
             let mut potential = Potential::zero(boundary);
             engine.solve(context, network, &sources, &mut potential)?;
             let compile = || PointKernel::compile(&graph, in_time);
-            solutions.push((context.stopwatch.time(Phase::Compile, compile), potential));
+            let size = potential.nodes.values.iter().fold(0.0, |most, phi| phi.abs().max(most));
+            solutions.push(Stored {
+                in_time: context.stopwatch.time(Phase::Compile, compile),
+                potential: potential.nodes,
+                size: context.ranks().max(size),
+            });
         }
         Ok(Some(Self(solutions)))
     }
 
-    /// Gives `None` at an instant where a function of time is not finite.
-    pub(super) fn weighted(&self, instant: Instant) -> Option<Vec<(f64, &Potential)>> {
-        let weighted = self.0.iter().map(|(in_time, potential)| {
-            let weight = value_in_time(in_time, instant);
-            weight.is_finite().then_some((weight, potential))
-        });
-        weighted.collect()
+    /// Makes `potential` the sum for this instant, and tells whether that can be trusted. It cannot
+    /// where a function of time is not finite, or where the terms nearly cancel.
+    pub(super) fn add_up(
+        &self,
+        instant: Instant,
+        boundary: &Boundary,
+        sources: &Sources,
+        potential: &mut Potential,
+    ) -> bool {
+        let parts: Vec<_> =
+            self.0.iter().map(|it| (value_in_time(&it.in_time, instant), &it.potential)).collect();
+        let mut terms = parts.iter().zip(&self.0).map(|((weight, _), it)| weight.abs() * it.size);
+        let Some(largest) =
+            terms.try_fold(0.0, |most, term| term.is_finite().then(|| term.max(most)))
+        else {
+            return false;
+        };
+        potential.combine(&parts, boundary, sources);
+        let is_large = |phi: &f64| MOST_CANCELLATION * phi.abs() >= largest;
+        boundary.partition.ranks.any(potential.nodes.values.iter().any(is_large))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::harness::{
-    GROUNDED, INSULATED, Output, Run, Scratch, largest, plates, read_csv, unit_grid,
+    GROUNDED, INSULATED, Output, Run, Scratch, assert_close, largest, plates, read_csv, unit_grid,
 };
 
 const STEPS: &str = "number_of_steps = 2; time_step = 0.1; dump_nodal_fields = true";
@@ -48,15 +48,22 @@ fn assert_same(spread: &Run, alone: &Run, tables: &[&str]) {
     }
 }
 
-/// Runs a deck on 2 and 3 ranks, where the solver's description must hold `method`.
+/// Runs a deck on 2, 3 and 4 ranks, where the solver's description must hold `method`.
 #[track_caller]
 fn assert_ranks_agree(scratch: &Scratch, deck: &str, method: &str, tables: &[&str]) {
     let alone = scratch.run(deck);
-    for ranks in [2, 3] {
+    for ranks in [2, 3, 4] {
         let spread = run_on(scratch, ranks, &[]);
         let solver = spread.summary["solver"].as_str().unwrap();
         assert!(solver.contains("hypre") && solver.contains(method), "{solver}");
         assert_same(&spread, &alone, tables);
+        let [found, expected] =
+            [&spread, &alone].map(|it| it.summary["largest_field"]["value"].as_f64().unwrap());
+        assert_close(found, expected, 1e-6);
+        assert_eq!(
+            spread.stderr.matches("warning[").count(),
+            alone.stderr.matches("warning[").count()
+        );
     }
 }
 
@@ -122,6 +129,29 @@ fn gyrating(scratch: &Scratch) -> String {
 fn particles_cross_between_ranks() {
     let scratch = Scratch::new();
     assert_ranks_agree(&scratch, &gyrating(&scratch), "PFMG", &["ion_tracks.csv"]);
+}
+
+/// On a square grid, four ranks meet at its middle.
+#[test]
+fn four_ranks_meet_at_a_corner_in_a_conductor_a_void_or_a_beam() {
+    let around_the_middle = [
+        "FloatingConductor metal { surface = sphere { center = [0.52, 0.5]; radius = 0.02 }; charge = EPSILON0 }",
+        "Dielectric { shape = box { lower = [0.48, 0.2]; upper = [0.53, 0.5] }; relative_permittivity = 1 }",
+        "Dielectric { shape = sphere { center = [0.5, 0.7]; radius = 0.2 }; relative_permittivity = 1 }",
+        "Dirichlet { surface = box { lower = [0.8, 0.8]; upper = [0.9, 1] }; value = 3 }",
+    ];
+    for block in around_the_middle {
+        let deck = format!(
+            "BasicSettings {{ number_of_steps = 20; time_step = 0.02; dump_nodal_fields = true }}\n{}{block}
+             Dirichlet {{ surface = other_faces; value = x + y*y }}
+             PoissonSolver {{ relative_permittivity = 3 }}
+             Probe d {{ field = D; component = 1; position = [0.5, 0.5] }}
+             Particles ion {{ charge = 0.1; mass = 1; count = 9; velocity = [1, 1, 0]
+             position = [0.3 + 0.05*rand(), 0.3 + 0.05*rand(), 0] }}",
+            unit_grid(&[12, 12])
+        );
+        assert_ranks_agree(&Scratch::new(), &deck, "", &["ion_tracks.csv"]);
+    }
 }
 
 #[test]

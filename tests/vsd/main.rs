@@ -15,6 +15,8 @@ mod imports;
 mod kernels;
 mod language;
 mod library;
+mod likely_mistakes;
+mod machines;
 mod one_sided;
 mod particles;
 mod pictures;

@@ -137,3 +137,33 @@ fn edges_of_waveforms_that_lie_on_steps_fall_alike_in_every_period() {
         }
     }
 }
+
+#[test]
+fn an_absolute_tolerance_holds_at_any_voltage() {
+    let supplies = [
+        ("1e6 * t", ""),
+        ("supply", "ExternalCircuit supply { voltage = 1e6 * t; resistance = 0 }"),
+    ];
+    for (value, circuit) in supplies {
+        let scratch = Scratch::new();
+        let run = scratch.run(format!(
+            "BasicSettings {{ time_step = 1; number_of_steps = 3 }}\n{}{}{INSULATED}{circuit}
+             PoissonSolver {{ solver = cg {{ tolerance = 1e-3; convergence_metric = noscaled }} }}",
+            unit_grid(&[100, 100]),
+            plates(value)
+        ));
+        assert!(3e6 * run.field("Phi").error(0, |[x, ..]| 3e6 * x) < 0.1, "{value}");
+    }
+}
+
+#[test]
+fn terms_that_nearly_cancel_are_solved_for_together() {
+    let scratch = Scratch::new();
+    let run = scratch.run(format!(
+        "BasicSettings {{ time_step = 0.25; number_of_steps = 8 }}\n{}
+         Dirichlet {{ surface = other_faces; value = (x + 1e7 - 1e7*t/2) * (y - 1e7 + 1e7*t/2) }}
+         PoissonSolver {{ solver = cg }}",
+        unit_grid(&[64, 64])
+    ));
+    assert!(run.field("Phi").error(0, |[x, y, _]| x * y) < 1e-7);
+}

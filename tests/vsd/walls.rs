@@ -187,7 +187,8 @@ fn only_a_conductor_can_fill_a_gap_in_the_walls() {
             unit_grid(&[10, 10])
         )
     };
-    assert_eq!(scratch.check(deck(1.0)).len(), 0);
+    let codes: Vec<_> = scratch.check(deck(1.0)).iter().map(|it| it["code"].clone()).collect();
+    assert_eq!(codes, ["W0601"], "no error, though the plug touches the grounded walls");
     scratch.refuses(deck(0.55), &["lower_x", "600 mm"]);
 }
 

@@ -8,6 +8,7 @@ use crate::deck::schema::{BlockKind, Choice, Key, Kind, Meaning};
 use crate::deck::wording::{counted, words};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
+use crate::expr::Operation;
 use crate::grid::{Axis, CoordinateSystem, Grid, RADIAL};
 use crate::source::Span;
 use crate::syntax::{ExprKind, ItemKind};
@@ -197,11 +198,53 @@ impl Checker<'_> {
             return self.refuse(Diagnostic::new(blocks::OUT_OF_RANGE, span, message));
         }
         Some(Settings {
+            span: record.span,
             time_step,
             number_of_steps: steps,
             steps_between_dumps: record.whole("steps_between_dumps")?,
             dump_fields: dump_fields?,
             random_seed: record.whole("random_seed")?,
+        })
+    }
+
+    /// The default of 1 s suits only a deck that does not care what the time is.
+    pub(super) fn warn_of_missing_time_step(&mut self, blocks: &Blocks) -> Option<()> {
+        let settings =
+            blocks.single(Kind::BasicSettings).filter(|it| it.written("time_step").is_none())?;
+        let steps = settings.written("number_of_steps").filter(|it| it.whole() > Some(0))?;
+        let (cause, what) = blocks.list.iter().find_map(|block| match block.kind {
+            Kind::Particles => Some((block.record.span, "these move with time")),
+            Kind::ExternalCircuit => Some((block.record.span, "this changes with time")),
+            _ => Some((self.use_of_time(&block.record)?, "this varies with time")),
+        })?;
+        self.report(
+            Diagnostic::new(
+                blocks::NO_TIME_STEP,
+                steps.span,
+                "the deck takes steps, but sets no `time_step`",
+            )
+            .label("each step is 1 s long")
+            .also(cause, what)
+            .hint("add `time_step` to BasicSettings"),
+        );
+        Some(())
+    }
+
+    /// Where a record has a formula in `t`. Random numbers go by the step, and not by the time.
+    fn use_of_time(&self, record: &Record) -> Option<Span> {
+        let is_frozen = |(key, entry): (&Key, &Entry)| {
+            key.name == "time_dependent" && entry.truth() == Some(false)
+        };
+        record.filled().filter(|_| !record.filled().any(is_frozen)).find_map(|(_, entry)| {
+            match entry.item {
+                Item::Choice(_, ref keys) => self.use_of_time(keys),
+                Item::Number { node, .. } if self.graph.dependence(node).on_time() => {
+                    let mut operations =
+                        self.graph.reachable(node).into_iter().map(|it| self.graph.operation(it));
+                    operations.any(|it| it == Operation::Time).then_some(entry.span)
+                }
+                _ => None,
+            }
         })
     }
 }

@@ -93,6 +93,7 @@ impl Checker<'_> {
         blocks.index_fields();
 
         let settings = self.settings(&blocks);
+        self.warn_of_missing_time_step(&blocks);
         let model = self.model(&blocks, settings.clone(), anchor);
         self.worked.blocks = blocks.list;
         Outline { model, settings, grid_span }

@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::names;
 use crate::expr::{Builtin, CallError, DimensionRule, NodeId};
 use crate::source::Span;
-use crate::syntax::Expr;
+use crate::syntax::{Expr, ExprKind};
 use crate::units::{Dimension, Power};
 
 impl Checker<'_> {
@@ -26,6 +26,7 @@ impl Checker<'_> {
         match builtin.name {
             "rand" => operands.clear(),
             "inv" => self.warn_of_inv(operands[0].span, span),
+            "gauss" => self.warn_of_zero_sigma(arguments),
             _ => {}
         }
         let Some(measure) = self.result_measure(builtin, &operands) else { return Value::OPAQUE };
@@ -80,6 +81,20 @@ impl Checker<'_> {
         let warning = Diagnostic::new(names::INV_NEGATES, call, "`inv(a)` is `-a`, and not `1/a`")
             .hint(format!("write `-({text})` to negate, or `1/({text})` for the reciprocal"));
         self.report(warning.fix(call, format!("(-({}))", self.sources.snippet(argument))));
+    }
+
+    /// Other languages put the mean first. A Parameter that is 0 is left alone, as for a cold beam.
+    fn warn_of_zero_sigma(&mut self, arguments: &[Expr]) {
+        let [sigma, mean] = arguments else { return };
+        if let ExprKind::Number(0.0) | ExprKind::Quantity { number: 0.0, .. } = sigma.kind {
+            let [zero, other] = [sigma, mean].map(|it| self.quote(it.span));
+            let message = "`gauss` with a sigma of 0 always gives its mean";
+            let warning =
+                Diagnostic::new(names::ZERO_SIGMA, sigma.span, message).label("sigma comes first");
+            self.report(
+                warning.hint(format!("for a spread about 0, write `gauss({other}, {zero})`")),
+            );
+        }
     }
 
     /// `if(condition, a, b)`. A constant condition may also choose among lists, strings or shapes.

@@ -222,4 +222,15 @@ super::codes! {
         wrong: in_1d!("BackgroundChargeDensity chargeDensity { expression = 1 nC/m^3 }"),
         right: in_1d!("BackgroundChargeDensity ions { expression = 1 nC/m^3 }"),
     }
+
+    /// Without `time_step` each step is 1 s long, which is far too long for most inputs that vary
+    /// with time, circuits and particles. If 1 s is meant, say so.
+    NO_TIME_STEP = "W0305", "the deck takes steps but sets no time step" {
+        wrong: "BasicSettings { number_of_steps = 100 }\n\
+            Grid { lower = [0]; upper = [1 m]; cells = [10] }\n\
+            Dirichlet { surface = other_faces; value = 1 V * sin(2*pi * 13.56 MHz * t) }",
+        right: "BasicSettings { number_of_steps = 100; time_step = 1 ns }\n\
+            Grid { lower = [0]; upper = [1 m]; cells = [10] }\n\
+            Dirichlet { surface = other_faces; value = 1 V * sin(2*pi * 13.56 MHz * t) }",
+    }
 }

@@ -5,6 +5,9 @@ macro_rules! in_box {
     (1, $lines:expr) => {
         in_box!("Grid { lower = [0]; upper = [1]; cells = [10] }\n", $lines)
     };
+    (2, $lines:expr) => {
+        in_box!("Grid { lower = [0, 0]; upper = [1, 1]; cells = [10, 10] }\n", $lines)
+    };
     (3, $lines:expr) => {
         in_box!("Grid { lower = [0, 0, 0]; upper = [1, 1, 1]; cells = [8, 8, 8] }\n", $lines)
     };
@@ -103,8 +106,10 @@ super::codes! {
     /// A region's condition must be true or false at every node. A comparison with the root or
     /// logarithm of a negative number is neither, and `and` and `or` do not hide that; `if` does.
     UNDEFINED_REGION = "E0605", "a region's condition has no value" {
-        wrong: with_part!("Shape part = region { inside = sqrt(x - 0.5) > y }"),
-        right: with_part!("Shape part = region { inside = if(x > 0.5, sqrt(x - 0.5) > y, false) }"),
+        wrong: in_box!(2, "Shape part = region { inside = sqrt(x - 0.5) > y }\n\
+            Dielectric { shape = part; relative_permittivity = 4 }"),
+        right: in_box!(2, "Shape part = region { inside = if(x > 0.5, sqrt(x - 0.5) > y, false) }\n\
+            Dielectric { shape = part; relative_permittivity = 4 }"),
     }
 
     /// A relative permittivity must be finite and above zero wherever it is used: a Dielectric's
@@ -137,6 +142,46 @@ super::codes! {
         right: with_proton!(
             "BackgroundChargeDensity { expression = 1e-9 }\n", "[0.2, 0, 0]", "[0, 0, 0]"
         ),
+    }
+
+    /// A conductor overrides the wall where it covers it, and the rest of the wall keeps its own
+    /// potential. The two are not joined, so a floating conductor on a grounded wall still floats.
+    /// The field where they meet has no finite value, and their charges grow as the cells shrink.
+    /// For a feedthrough, give the wall a Neumann patch around the conductor.
+    TOUCHES_WALL = "W0601", "a conductor touches a wall of another potential" {
+        wrong: in_box!(2, "Shape post = box { lower = [0.4, 0]; upper = [0.6, 0.5] }\n\
+            Dirichlet { surface = post; value = 100 V }"),
+        right: in_box!(2, "Shape post = box { lower = [0.4, 0.2]; upper = [0.6, 0.5] }\n\
+            Dirichlet { surface = post; value = 100 V }"),
+    }
+
+    /// Every node lies inside one conductor, so there is no field to solve for. Usually the shape
+    /// is in other units than the grid, or a `complement` is missing.
+    FILLS_GRID = "W0602", "a conductor fills the whole grid" {
+        wrong: in_box!(2, "Shape rod = sphere { center = [0.5, 0.5]; radius = 200 }\n\
+            Dirichlet { surface = rod; value = 100 V }"),
+        right: in_box!(2, "Shape rod = sphere { center = [0.5, 0.5]; radius = 200 mm }\n\
+            Dirichlet { surface = rod; value = 100 V }"),
+    }
+
+    /// A shape is not repeated. What lies beyond a periodic face is lost, unless a shape holds the
+    /// same place inside the opposite face.
+    CUT_BY_JOIN = "W0603", "a periodic face cuts off a shape" {
+        wrong: in_box!(2, "BasicSettings { periodic_directions = [x] }\n\
+            Shape wire = sphere { center = [0, 0.5]; radius = 0.2 }\n\
+            Dirichlet { surface = wire; value = 100 V }"),
+        right: in_box!(2, "BasicSettings { periodic_directions = [x] }\n\
+            Shape wire = sphere { center = [0, 0.5]; radius = 0.2 }\n\
+            Dirichlet { surface = union(wire, translate(wire, [1, 0])); value = 100 V }"),
+    }
+
+    /// The two ends of a periodic axis are one place, and a formula that is otherwise smooth along
+    /// that axis has different values at them. A formula with steps of its own gets no warning.
+    JUMPS_AT_JOIN = "W0604", "a value jumps at a periodic join" {
+        wrong: in_box!(2, "BasicSettings { periodic_directions = [x] }\n\
+            Dirichlet { surface = upper_y; value = cos(5*x) }"),
+        right: in_box!(2, "BasicSettings { periodic_directions = [x] }\n\
+            Dirichlet { surface = upper_y; value = cos(2*pi*x) }"),
     }
 
     /// With fewer than ten steps to a turn about the magnetic field, a particle's phase and the

@@ -140,4 +140,11 @@ super::codes! {
                 Shape plate = box { lower = [0]; upper = [0.25] }\n\
                 Dirichlet { surface = plate; value = 1 }",
     }
+
+    /// The arguments are `gauss(sigma, mean)`, in the order of VSim and not that of numpy. With a
+    /// sigma of 0 every draw is the mean, so the two have probably been swapped.
+    ZERO_SIGMA = "W0104", "`gauss` has a sigma of 0" {
+        wrong: "SpaceTimeFunction noise = gauss(0, 1 mV)",
+        right: "SpaceTimeFunction noise = gauss(1 mV, 0)",
+    }
 }

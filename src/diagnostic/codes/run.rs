@@ -94,6 +94,73 @@ super::codes! {
             Dirichlet { surface = other_faces; value = 0 }",
     }
 
+    /// A density is sampled at the nodes, and each value stands for a whole cell. A layer or a peak
+    /// that is thinner than a cell gets far too much charge if it holds a node, and none if it does
+    /// not. Its field further away is the same if it is made thicker and less dense.
+    THIN_LAYER = "W0407", "a density has a peak thinner than a cell" {
+        wrong: on_a_line!(
+            "Dirichlet { surface = other_faces; value = 0 }",
+            "BackgroundChargeDensity { expression = 1 uC/m^3 * H(0.5 mm - abs(x - 0.51 m)) }"
+        ),
+        right: on_a_line!(
+            "Dirichlet { surface = other_faces; value = 0 }",
+            "BackgroundChargeDensity { expression = 10 nC/m^3 * H(50 mm - abs(x - 0.51 m)) }"
+        ),
+    }
+
+    /// `vsd check` and the editor lay the deck out on its grid, in one process. A deck for a cluster
+    /// does not fit, so they check only its text, its files, where its shapes lie, and its
+    /// densities and external fields at a sample of the nodes. Past 100 TB it is error E0402.
+    PARTLY_CHECKED = "W0408", "the deck is too large to check in full here" {
+        wrong: "Grid { lower = [0, 0, 0]; upper = [1, 1, 1]; cells = [6000, 6000, 6000] }\n\
+            Dirichlet { surface = other_faces; value = 0 }",
+        right: "Grid { lower = [0, 0, 0]; upper = [1, 1, 1]; cells = [60, 60, 60] }\n\
+            Dirichlet { surface = other_faces; value = 0 }",
+    }
+
+    /// The run will fill the disk and fail before its last step. A run looks at its output folder,
+    /// and `vsd check` at the current one. Tracks and quotas are not counted.
+    DISK_TOO_SMALL = "W0409", "the results will not fit on the disk" {
+        wrong: on_a_line!(
+            "Dirichlet { surface = other_faces; value = 0 }",
+            "BasicSettings { number_of_steps = 1e14; steps_between_dumps = 1 }"
+        ),
+        right: on_a_line!(
+            "Dirichlet { surface = other_faces; value = 0 }",
+            "BasicSettings { number_of_steps = 1000; steps_between_dumps = 100 }"
+        ),
+    }
+
+    /// An inductance rings with the electrode's own capacitance and any blocking one. With fewer
+    /// than 20 steps to a period, the method damps that ringing much more than the resistance does.
+    UNRESOLVED_RESONANCE = "W0410", "the time step does not resolve a circuit's resonance" {
+        wrong: on_a_line!(
+            "BasicSettings { time_step = 3 ns; number_of_steps = 10 }",
+            "ExternalCircuit supply { voltage = 1 V; resistance = 5 Ohm; inductance = 1 uH }",
+            "Dirichlet { surface = lower_x; value = supply }",
+            "Dirichlet { surface = upper_x; value = 0 }"
+        ),
+        right: on_a_line!(
+            "BasicSettings { time_step = 0.5 ns; number_of_steps = 60 }",
+            "ExternalCircuit supply { voltage = 1 V; resistance = 5 Ohm; inductance = 1 uH }",
+            "Dirichlet { surface = lower_x; value = supply }",
+            "Dirichlet { surface = upper_x; value = 0 }"
+        ),
+    }
+
+    /// A capacitance is between two conductors. Neumann and periodic walls let no field out, so
+    /// they do not stand for open space, and a lone electrode within them takes no charge.
+    NO_GROUND = "W0411", "a single electrode has no ground" {
+        wrong: concat!("# Run `vsd capacitance`\n", on_a_line!(
+            "Dirichlet plate { surface = lower_x; value = 1 V }",
+            "Neumann { surface = other_faces; value = 0 }"
+        )),
+        right: concat!("# Run `vsd capacitance`\n", on_a_line!(
+            "Dirichlet plate { surface = lower_x; value = 1 V }",
+            "Dirichlet { surface = other_faces; value = 0 }"
+        )),
+    }
+
     /// Under MPI, hypre does the solve, and it lacks some of the methods and options that one
     /// process has. The message says what is used in their place. The stopping rule is the same.
     /// The examples differ only when they are started with `mpirun`.

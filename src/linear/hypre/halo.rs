@@ -16,7 +16,7 @@ pub(super) struct Halo {
 impl Halo {
     /// Takes the stencil of the owned nodes, and gives that of all.
     pub(super) fn around(stencil: Stencil, partition: &Partition) -> (Self, Stencil) {
-        let (mut all, mut owned) = (IndexBox::of_shape(stencil.shape), IndexBox::of_shape([0; 3]));
+        let (mut all, mut owned) = (IndexBox::of_shape(stencil.shape), IndexBox::EMPTY);
         for axis in 0..3 {
             let has_layer = |side| {
                 !stencil.links[axis].is_empty()

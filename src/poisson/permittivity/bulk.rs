@@ -18,7 +18,7 @@ pub(super) fn average(
 ) -> Result<[Array; 3], Unphysical> {
     let (nodes, dimensions) = (layout.nodes, layout.grid.dimensions);
     let tile = TILES[dimensions - 1];
-    let region = |axis| if axis < dimensions { nodes } else { IndexBox::of_shape([0; 3]) };
+    let region = |axis| if axis < dimensions { nodes } else { IndexBox::EMPTY };
     let mut arrays: [Array; 3] = from_fn(|axis| Array::filled(region(axis), 0.0));
 
     let slab_length = tile[0] * nodes.strides()[0];
@@ -28,7 +28,7 @@ pub(super) fn average(
         .collect();
     let fault = slabs.into_par_iter().find_map_first(|(slab, mut outputs)| {
         let mut tiles = split(slab, 1, tile[1]).flat_map(|bar| split(bar, 2, tile[2]));
-        let mut samples = Array::filled(IndexBox::of_shape([0; 3]), 0.0);
+        let mut samples = Array::filled(IndexBox::EMPTY, 0.0);
         let each = |tile| average_tile(layout, values, tile, &mut samples, slab, &mut outputs);
         tiles.try_for_each(each).err()
     });

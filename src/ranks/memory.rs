@@ -1,0 +1,23 @@
+//! How much memory this process may still take.
+
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+use super::launch::on_this_machine;
+
+/// This rank's share of what is free on the machine and in its control group, which is how a
+/// container or a batch system sets a limit. `None` where the system cannot tell.
+pub(crate) fn free_memory() -> Option<f64> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory();
+    let own = sysinfo::get_current_pid().ok()?;
+    system.refresh_processes_specifics(
+        ProcessesToUpdate::Some(&[own]),
+        false,
+        ProcessRefreshKind::nothing(),
+    );
+    let groups = [system.process(own).and_then(|it| it.cgroup_limits()), system.cgroup_limits()];
+    // A group's own figure for what is free counts cached files as taken.
+    let in_groups = groups.into_iter().flatten().map(|it| it.total_memory.saturating_sub(it.rss));
+    let available = Some(system.available_memory()).filter(|&bytes| bytes > 0)?;
+    Some(in_groups.fold(available, u64::min) as f64 / on_this_machine() as f64)
+}
