@@ -1,6 +1,6 @@
 //! The few forms of HDF5 that our files use, and tolerant readers of attributes.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 use std::fs::{self, TryLockError};
 use std::io::ErrorKind;
 use std::ops::Range;
@@ -24,6 +24,13 @@ const MOST_NUMBERS: usize = 64;
 unsafe extern "C" {
     fn H5Awrite(attribute: i64, memory_type: i64, buffer: *const c_void) -> c_int;
     fn H5Aread(attribute: i64, memory_type: i64, buffer: *mut c_void) -> c_int;
+}
+
+// The crate's own list of a virtual dataset's sources fails on selections that h5py writes.
+unsafe extern "C" {
+    fn H5Pget_virtual_count(list: i64, count: *mut usize) -> c_int;
+    fn H5Pget_virtual_filename(list: i64, index: usize, name: *mut c_char, size: usize) -> isize;
+    fn H5Pget_virtual_dsetname(list: i64, index: usize, name: *mut c_char, size: usize) -> isize;
 }
 
 /// An HDF5 file that is being written, whose errors name its destination.
@@ -150,6 +157,27 @@ pub(super) fn read_block(dataset: &Dataset, ranges: &[Range<usize>]) -> hdf5::Re
         return Ok(ArrayD::zeros(ranges.iter().map(Range::len).collect::<Vec<_>>()));
     }
     dataset.read_slice(hyperslab(ranges))
+}
+
+/// The file and the path of each source of a virtual dataset.
+pub(super) fn virtual_sources(dataset: &Dataset) -> hdf5::Result<Vec<[String; 2]>> {
+    let (list, mut count) = (dataset.dcpl()?, 0);
+    let name = |get: unsafe extern "C" fn(i64, usize, *mut c_char, usize) -> isize, index| {
+        // SAFETY: the list is open, the library's lock is held, and a null name asks for the length.
+        let length = hdf5::h5check(unsafe { get(list.id(), index, std::ptr::null_mut(), 0) })?;
+        let mut bytes = vec![0_u8; length as usize + 1];
+        // SAFETY: likewise, and the buffer has the size that is given.
+        hdf5::h5check(unsafe { get(list.id(), index, bytes.as_mut_ptr().cast(), bytes.len()) })?;
+        Ok::<_, hdf5::Error>(String::from_utf8_lossy(&bytes[..length as usize]).into_owned())
+    };
+    hdf5::sync::sync(|| {
+        // SAFETY: the list is open, and the library's lock is held.
+        hdf5::h5check(unsafe { H5Pget_virtual_count(list.id(), &raw mut count) })?;
+        let source = |index| {
+            Ok([name(H5Pget_virtual_filename, index)?, name(H5Pget_virtual_dsetname, index)?])
+        };
+        (0..count).map(source).collect()
+    })
 }
 
 /// Sets scalar strings of fixed length, the only kind that VisIt reads correctly.

@@ -22,15 +22,14 @@ pub(super) fn check_sources(dataset: &Dataset) -> Result<(), Unusable> {
         if dataset.layout() != Layout::Virtual {
             continue;
         }
-        for mapping in dataset.dcpl()?.get_virtual_map()? {
+        for names in h5::virtual_sources(&dataset)? {
             count += 1;
             if count > MOST_SOURCES {
                 return Err(refuse("sources have no end".to_owned()));
             }
             // A numbered series ends at its first missing file, which shows in the shape.
-            if !mapping.src_filename.contains("%b") && !mapping.src_dataset.contains("%b") {
-                let [file, path] =
-                    [mapping.src_filename, mapping.src_dataset].map(|it| it.replace("%%", "%"));
+            if !names.iter().any(|name| name.contains("%b")) {
+                let [file, path] = names.map(|it| it.replace("%%", "%"));
                 let source = open_source(&dataset, &file, &path).map_err(refuse)?;
                 waiting.extend((source.layout() == Layout::Virtual).then_some(source));
             }
