@@ -119,6 +119,21 @@ impl Scratch {
         command
     }
 
+    /// A command for which every `flock` fails, as it does on some cluster file systems.
+    #[cfg(target_os = "linux")]
+    pub fn without_locks(&self, line: &str) -> Command {
+        self.write(
+            "no_locks.c",
+            "#include <errno.h>\nint flock(int f, int how) { errno = 524; return -1; }",
+        );
+        let mut compiler = Command::new("cc");
+        compiler.args(["-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so"]);
+        assert!(compiler.current_dir(self.path("")).status().unwrap().success());
+        let mut command = self.command(&line.split(' ').collect::<Vec<_>>());
+        command.env("LD_PRELOAD", self.path("no_locks.so"));
+        command
+    }
+
     #[track_caller]
     pub fn vsd(&self, arguments: &[&str]) -> Output {
         let output = self.command(arguments).output().unwrap();

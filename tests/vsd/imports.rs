@@ -304,4 +304,12 @@ fn a_virtual_dataset_is_read_only_while_its_source_is_there() {
     scratch.refuses(deck(&CELLS, &importing("")), &["source.h5", "no dataset"]);
     add_variable(&create(&scratch, "source.h5"), "B", on_mesh(false, 3).view());
     assert_is_the_field(&scratch.run(deck(&CELLS, &importing(""))).field("B"));
+    #[cfg(target_os = "linux")]
+    {
+        let mut check = scratch.without_locks("check deck.vsd");
+        assert!(
+            String::from_utf8_lossy(&check.output().unwrap().stderr).contains("cannot be locked")
+        );
+        assert!(check.env("HDF5_USE_FILE_LOCKING", "FALSE").output().unwrap().status.success());
+    }
 }

@@ -168,16 +168,8 @@ fn a_dump_that_another_program_holds_is_not_taken_for_a_missing_one() {
 fn a_file_system_without_locks_runs_restarts_and_exports() {
     let scratch = Scratch::new();
     scratch.write("deck.vsd", restartable());
-    scratch.write(
-        "no_locks.c",
-        "#include <errno.h>\nint flock(int f, int how) { errno = 524; return -1; }",
-    );
-    let mut compiler = Command::new("cc");
-    compiler.args(["-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so"]);
-    assert!(compiler.current_dir(scratch.path("")).status().unwrap().success());
     for line in ["run deck.vsd", "run deck.vsd --restart --set steps=12", "export deck_output"] {
-        let mut command = scratch.command(&line.split(' ').collect::<Vec<_>>());
-        let output = command.env("LD_PRELOAD", scratch.path("no_locks.so")).output().unwrap();
+        let output = scratch.without_locks(line).output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
     }
     assert!(scratch.path("deck_output/vtk/deck_3.vti").exists());

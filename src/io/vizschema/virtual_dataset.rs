@@ -41,8 +41,13 @@ pub(super) fn check_sources(dataset: &Dataset) -> Result<(), Unusable> {
 fn open_source(virtual_dataset: &Dataset, name: &str, path: &str) -> Result<Dataset, String> {
     let own = PathBuf::from(virtual_dataset.filename());
     let found = if name == "." { Some(own) } else { find(Path::new(name), &own) };
-    let file = found.map_or(Err(h5::NotOpened::Missing), |found| h5::open(&found));
-    let file = file.map_err(|reason| format!("source `{name}` {reason}"))?;
+    let found = found.ok_or_else(|| format!("source `{name}` does not exist"))?;
+    // HDF5 will open it in this plain way, whose lock some file systems refuse.
+    let can_lock = name == "." || hdf5::File::open(&found).is_ok();
+    let file = h5::open(&found).map_err(|reason| format!("source `{name}` {reason}"))?;
+    if !can_lock {
+        return Err(format!("source `{name}` cannot be locked; set HDF5_USE_FILE_LOCKING=FALSE"));
+    }
     file.dataset(path).map_err(|_| format!("source `{name}` has no dataset {}", quoted(path)))
 }
 
