@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, deck_names};
-use super::previous::Results;
+use super::previous::{PREVIOUS, Results};
 use crate::io::error::{Context, FileError};
 
 const TABLE: &str = "sweep.csv";
@@ -49,8 +49,7 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
         let number =
             name.to_str().and_then(|name| name.strip_prefix("run_")?.parse::<usize>().ok());
         // Release 0.1 kept an earlier sweep's runs in each run's own `previous/`.
-        let runs =
-            number.map(|_| [name.join(super::previous::PREVIOUS), name]).into_iter().flatten();
+        let runs = number.map(|_| [name.join(PREVIOUS), name]).into_iter().flatten();
         for run in runs.filter(|run| folder.join(run).is_dir()) {
             for deck in deck_names(&folder.join(&run))? {
                 let listing = Listing::of(&folder.join(&run), &deck)?;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Interior, Solution};
 use crate::grid::{Face, Point, Side};
 use crate::poisson::boundary::Boundary;
-use crate::poisson::interfaces::{Interfaces, Sides, normal_field};
+use crate::poisson::interfaces::{Crossing, Interfaces, Sides, normal_field};
 use crate::poisson::network::Network;
 use crate::poisson::openings::{Opening, Terminal};
 use crate::ranks::add;
@@ -38,6 +38,16 @@ pub(super) struct Irregular {
     refractions: Vec<Refraction>,
     /// For each slot, its permittivity over the mean of the parts that give its field.
     ratios: Vec<f64>,
+}
+
+/// The part of an edge that gives the field on one side of a slot's node.
+struct WeightedSide<'a> {
+    slot: usize,
+    side: Side,
+    part: Opening,
+    weight: f64,
+    /// The interface that lies in the way, and the permittivity on the node's side of it.
+    hidden: Option<(&'a Crossing, f64)>,
 }
 
 /// A node in a layer too thin to hold a whole edge takes its field through an interface.
@@ -107,46 +117,50 @@ impl Irregular {
     }
 
     fn find_terms(&mut self, network: &Network, interior: Interior, sides: Option<Sides>) {
-        let (boundary, mut found) = (&network.boundary, Vec::new());
+        let (boundary, interfaces) = (&network.boundary, sides.map(|it| it.interfaces));
+        let found = self.weighted_sides(boundary, interior, interfaces);
         let mut totals = vec![0.0; self.nodes.len()];
-        for (slot, &node) in self.nodes.iter().enumerate() {
-            for side in Side::BOTH {
-                let Some((part, weight)) = self.side_of(boundary, node, side, interior) else {
-                    continue;
-                };
-                let is_hidden =
-                    |it: &Sides| weight >= 1.0 && it.interfaces.hiding(&part, node, side).is_some();
-                let hidden_by = sides.filter(is_hidden);
-                let weight = if hidden_by.is_some() { BEHIND_SURFACE } else { weight };
-                totals[slot] += weight;
-                found.push((slot, side, part, weight, hidden_by));
-            }
-        }
+        found.iter().for_each(|side| totals[side.slot] += side.weight);
         self.merge(boundary, &mut totals);
         let spacing = boundary.grid().axes[self.axis].spacing();
+        // By how much each slot's ratio of permittivities falls short of 1.
         let mut shortfalls = vec![0.0; self.nodes.len()];
-        for (slot, side, part, weight, hidden_by) in found {
+        for WeightedSide { slot, side, part, weight, hidden } in found {
             let factor = weight / (totals[slot] * part.length() * spacing);
             self.terms.push(Term { slot, ends: part.ends, factor });
             if weight == 1.0 && totals[slot] < 2.0 {
-                self.add_one_sided(slot, side, &part, sides.map(|it| it.interfaces));
+                self.add_one_sided(slot, side, &part, interfaces);
             }
             let share = weight / totals[slot];
-            if let Some(Sides { interfaces, surfaces }) = hidden_by.filter(|_| share > NEGLIGIBLE)
-                && let Some((crossing, own)) = interfaces.hiding(&part, self.nodes[slot], side)
+            if let Some((sides, (crossing, own))) = sides.zip(hidden).filter(|_| share > NEGLIGIBLE)
             {
                 let shortfall = share * (1.0 - own / network.permittivity_of(&part));
-                let normal = interfaces.normal(crossing, surfaces);
-                self.refractions.push(Refraction {
-                    slot,
-                    normal,
-                    factor: shortfall * normal[self.axis],
-                });
+                let normal = sides.interfaces.normal(crossing, sides.surfaces);
+                let factor = shortfall * normal[self.axis];
+                self.refractions.push(Refraction { slot, normal, factor });
                 shortfalls[slot] += shortfall;
             }
         }
         self.merge(boundary, &mut shortfalls);
         self.ratios = shortfalls.into_iter().map(|shortfall| 1.0 - shortfall).collect();
+    }
+
+    fn weighted_sides<'a>(
+        &self,
+        boundary: &Boundary,
+        interior: Interior,
+        interfaces: Option<&'a Interfaces>,
+    ) -> Vec<WeightedSide<'a>> {
+        let weighted = |(slot, side): (usize, Side)| {
+            let (part, weight) = self.side_of(boundary, self.nodes[slot], side, interior)?;
+            let reaches_node = weight >= 1.0;
+            let interfaces = interfaces.filter(|_| reaches_node);
+            let hidden = interfaces.and_then(|it| it.hiding(&part, self.nodes[slot], side));
+            let weight = if hidden.is_some() { BEHIND_SURFACE } else { weight };
+            Some(WeightedSide { slot, side, part, weight, hidden })
+        };
+        let all = (0..self.nodes.len()).flat_map(|slot| Side::BOTH.map(|side| (slot, side)));
+        all.filter_map(weighted).collect()
     }
 
     fn add_one_sided(

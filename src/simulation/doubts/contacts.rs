@@ -1,7 +1,7 @@
 //! Conductors that touch a wall of another potential, or that leave no room for a field.
 
 use super::instants;
-use crate::deck::model::{ConditionKind, Extent, Patch};
+use crate::deck::model::{Condition, ConditionKind, Extent, Patch};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::{FILLS_GRID, TOUCHES_WALL};
 use crate::grid::Point;
@@ -15,30 +15,35 @@ pub(in crate::simulation) fn warnings(context: &Context, boundary: &Boundary) ->
     for (conductor, wall, at) in exposed(context, boundary).chain(buried(context, boundary)) {
         touches[conductor].get_or_insert([wall as f64, at[0], at[1], at[2]]);
     }
-    let mut warnings = Vec::new();
-    for (conductor, condition) in
-        conditions.iter().enumerate().filter(|(_, it)| !it.shapes.is_empty())
-    {
+    let warning = |(conductor, condition): (usize, &Condition)| {
         let found = context.ranks().gather(touches[conductor].unwrap_or([f64::NAN; 4]));
         if !context.ranks().any(!boundary.is_filled_by(conductor)) {
-            warnings.push(
-                Diagnostic::new(FILLS_GRID, condition.span, "this conductor fills the whole grid")
-                    .label("no room is left for a field")
-                    .hint("check the size of its shape; an STL file in millimetres needs `scale = 1 mm`"),
-            );
-        } else if let Some([wall, at @ ..]) = found.into_iter().find(|[wall, ..]| !wall.is_nan()) {
-            let at = place(&context.model.grid, at);
-            let message = format!("a conductor touches a wall of another potential at {at}");
-            warnings.push(
-                Diagnostic::new(TOUCHES_WALL, condition.span, message)
-                    .label("this conductor")
-                    .also(conditions[wall as usize].span, "touches this wall")
-                    .hint("the two are not joined: each keeps its potential, and the charge where they meet depends on the cells")
-                    .hint("leave a gap, make the wall Neumann around it, or list both in one block"),
-            );
+            return Some(fills_grid(condition));
         }
-    }
-    warnings
+        let [wall, at @ ..] = found.into_iter().find(|[wall, ..]| !wall.is_nan())?;
+        Some(touches_wall(condition, &conditions[wall as usize], &place(&context.model.grid, at)))
+    };
+    conditions
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| !it.shapes.is_empty())
+        .filter_map(warning)
+        .collect()
+}
+
+fn fills_grid(conductor: &Condition) -> Diagnostic {
+    Diagnostic::new(FILLS_GRID, conductor.span, "this conductor fills the whole grid")
+        .label("no room is left for a field")
+        .hint("check the size of its shape; an STL file in millimetres needs `scale = 1 mm`")
+}
+
+fn touches_wall(conductor: &Condition, wall: &Condition, at: &str) -> Diagnostic {
+    let message = format!("a conductor touches a wall of another potential at {at}");
+    Diagnostic::new(TOUCHES_WALL, conductor.span, message)
+        .label("this conductor")
+        .also(wall.span, "touches this wall")
+        .hint("the two are not joined, and the charge where they meet depends on the cells")
+        .hint("leave a gap, make the wall Neumann around it, or list both in one block")
 }
 
 /// Each conductor that meets the open part of a wall, with that wall and a point of contact.
