@@ -37,7 +37,7 @@ pub(super) fn run(args: Args, ranks: &Ranks) -> Outcome {
     loaded.accept()?;
     let folder =
         args.out.unwrap_or_else(|| format!("{}_output", loading::deck_name(&args.deck)).into());
-    let destination = destination(&loaded, folder, &args.overrides.list);
+    let destination = destination(&loaded, folder, &args.overrides.list, ranks);
     let mut simulation = prepare(&loaded, ranks)?;
     let progress =
         simulate(&loaded, &mut simulation, &destination, args.restart, &Interrupt::catch())?;
@@ -53,9 +53,15 @@ pub(super) fn run(args: Args, ranks: &Ranks) -> Outcome {
     Ok(())
 }
 
-pub(super) fn destination(loaded: &Loaded, folder: PathBuf, overrides: &[Override]) -> Destination {
+pub(super) fn destination(
+    loaded: &Loaded,
+    folder: PathBuf,
+    overrides: &[Override],
+    ranks: &Ranks,
+) -> Destination {
     let deck_name = loading::deck_name(loaded.sources.path(loaded.root));
-    let inventory = Inventory::of(&loaded.checked, &loaded.sources);
+    let inventory =
+        ranks.is_root().then(|| Inventory::of(&loaded.checked, &loaded.sources)).flatten();
     Destination { folder, deck_name, run: loaded.run_info(overrides), inventory }
 }
 

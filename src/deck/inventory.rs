@@ -64,8 +64,7 @@ impl Inventory {
         }
         if !model.particles.is_empty() {
             // A stopped particle knows its conductor by number.
-            let conductors = model.conditions.iter().filter(|it| !it.shapes.is_empty());
-            let digest = hash(conductors.map(|it| &it.name).collect::<Vec<_>>());
+            let digest = hash(model.conductors().map(|it| &it.name).collect::<Vec<_>>());
             let order =
                 Listed { name: "order".into(), text: String::new(), digest, is_frozen: false };
             blocks.push(("the conductors".to_owned(), vec![order]));

@@ -98,6 +98,12 @@ impl Field {
 }
 
 impl Model {
+    /// The blocks that fill shapes, in the deck's order. A stopped particle knows one by its place
+    /// in this list.
+    pub(crate) fn conductors(&self) -> impl Iterator<Item = &Condition> {
+        self.conditions.iter().filter(|condition| !condition.shapes.is_empty())
+    }
+
     /// The shapes that conductors fill, in the deck's order.
     pub(crate) fn conductor_shapes(&self) -> impl Iterator<Item = &NamedShape> + Clone {
         self.conditions.iter().flat_map(|condition| &condition.shapes)

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Line, Solid, Spans};
-use crate::grid::{Array, Grid, Index, IndexBox, SNAP};
+use crate::grid::{Array, Face, Grid, Index, IndexBox, SNAP, Side};
 
 /// An edge with an open part, at one end or both, and a part in the conductor.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +76,7 @@ pub(crate) fn touches(solid: &Solid, grid: &Grid, nodes: IndexBox) -> bool {
 }
 
 fn line_starts(nodes: IndexBox, axis: usize) -> impl ParallelIterator<Item = Index> {
-    let face = nodes.with_range(axis, nodes.lower[axis]..nodes.lower[axis] + 1);
+    let face = nodes.face(Face { axis, side: Side::Lower });
     (0..face.len()).into_par_iter().map(move |offset| face.index(offset))
 }
 

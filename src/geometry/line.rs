@@ -18,7 +18,7 @@ impl Line {
     /// The line along `axis` through the fractional index `through`, between two fractional
     /// indices. `t` counts from the grid's lower face, whatever the range.
     pub(crate) fn on_grid(grid: &Grid, axis: usize, through: Point, range: [f64; 2]) -> Self {
-        let mut origin: Point = std::array::from_fn(|other| grid.axes[other].at(through[other]));
+        let mut origin = grid.at(through);
         origin[axis] = grid.axes[axis].lower;
         let mut direction = [0.0; 3];
         direction[axis] = 1.0;

@@ -57,7 +57,10 @@ fn split<T>(
         boxes[branch] = items.iter().map(bounds_of).fold(Bounds::NONE, Bounds::union);
         return;
     }
-    let twice_centre = |item: &T| add(bounds_of(item).lower, bounds_of(item).upper);
+    let twice_centre = |item: &T| {
+        let Bounds { lower, upper } = bounds_of(item);
+        add(lower, upper)
+    };
     let spread = Bounds::around(items.iter().map(twice_centre));
     let axis = longest_axis(subtract(spread.upper, spread.lower));
     let half = items.len() / 2;

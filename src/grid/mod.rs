@@ -100,6 +100,16 @@ impl Grid {
         std::array::from_fn(|axis| self.axes[axis].node(node[axis]))
     }
 
+    /// The point at a fractional index.
+    pub(crate) fn at(&self, index: Point) -> Point {
+        std::array::from_fn(|axis| self.axes[axis].at(index[axis]))
+    }
+
+    /// The fractional index of a point.
+    pub(crate) fn index_at(&self, point: Point) -> Point {
+        std::array::from_fn(|axis| self.axes[axis].index_at(point[axis]))
+    }
+
     /// The coordinates of a box of nodes, axis by axis.
     pub(crate) fn coordinates(&self, nodes: IndexBox) -> [Vec<f64>; 3] {
         std::array::from_fn(|axis| nodes.range(axis).map(|i| self.axes[axis].node(i)).collect())

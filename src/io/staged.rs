@@ -1,4 +1,4 @@
-//! Files that appear whole or not at all.
+//! Files that appear whole or not at all, and the folders that hold them.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -9,6 +9,11 @@ use super::error::{Context, FileError};
 
 /// Ends the hidden name of a file that is still being written.
 pub(super) const PARTIAL: &str = ".partial";
+
+/// Creates a folder with all its parents, unless it exists.
+pub(super) fn create_folder(folder: &Path) -> Result<(), FileError> {
+    fs::create_dir_all(folder).trying_to("create the folder", folder)
+}
 
 /// A file under a temporary name beside its destination. It is removed unless it is published.
 #[derive(Debug)]

@@ -1,15 +1,15 @@
 //! A run's dumps as a time series for ParaView: a `.pvd` index over VTK's XML files.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
-use super::error::{Context, FileError};
+use super::error::FileError;
 use super::output::{VTK_FOLDER, file_names};
+use super::staged::create_folder;
 use super::{Catalog, Column, Contents, Staged, Unusable, Variable};
 use crate::grid::{Grid, IndexBox};
 
@@ -66,7 +66,7 @@ impl DumpSeries {
 
     /// Writes the series, and gives the path of its index.
     pub(crate) fn export(&self) -> Result<PathBuf, ExportError> {
-        fs::create_dir_all(&self.folder).trying_to("create the folder", &self.folder)?;
+        create_folder(&self.folder)?;
         let mut entries = Vec::new();
         for (&number, files) in &self.dumps {
             entries.extend(self.export_dump(number, files)?);

@@ -58,12 +58,11 @@ pub(super) fn cells_at_sheets(grid: &Grid, nodes: IndexBox, cuts: &Cuts) -> Vec<
 
 /// The two ends of a periodic axis are one node, which is inside if either is.
 fn with_twins(grid: &Grid, inside: &Array<bool>) -> Array<bool> {
-    let mut inside = inside.clone();
-    let is_joined = |&axis: &usize| {
-        grid.axes[axis].periodic && inside.region.range(axis) == grid.nodes().range(axis)
-    };
-    for axis in (0..3).filter(is_joined).collect::<Vec<_>>() {
-        let [lower, upper] = Side::BOTH.map(|side| inside.region.face(Face { axis, side }));
+    let (region, mut inside) = (inside.region, inside.clone());
+    let is_joined =
+        |&axis: &usize| grid.axes[axis].periodic && region.range(axis) == grid.nodes().range(axis);
+    for axis in (0..3).filter(is_joined) {
+        let [lower, upper] = Side::BOTH.map(|side| region.face(Face { axis, side }));
         for (one, other) in lower.indices().zip(upper.indices()) {
             let either = inside[one] || inside[other];
             (inside[one], inside[other]) = (either, either);

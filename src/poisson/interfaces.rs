@@ -3,8 +3,6 @@
 //! Across one, the tangential E and the normal D are continuous, so the normal E jumps. A node that
 //! lies on an interface counts to the side of the lower permittivity, where the field is stronger.
 
-use std::array::from_fn;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -13,7 +11,7 @@ use super::boundary::Boundary;
 use super::openings::Opening;
 use super::permittivity::{Jump, Surfaces, contrast};
 use crate::geometry::vector::{dot, length, subtract};
-use crate::grid::{Index, IndexBox, Point, SNAP, Side};
+use crate::grid::{Face, Index, IndexBox, Point, SNAP, Side};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Crossing {
@@ -36,7 +34,7 @@ impl Interfaces {
     pub(crate) fn find(boundary: &Boundary, surfaces: Surfaces) -> Self {
         let (nodes, mut crossings) = (boundary.nodes(), Vec::new());
         for axis in 0..boundary.grid().dimensions {
-            let starts = nodes.with_range(axis, nodes.lower[axis]..nodes.lower[axis] + 1);
+            let starts = nodes.face(Face { axis, side: Side::Lower });
             let on_line = |line| crossings_on_line(boundary, surfaces, axis, starts.index(line));
             crossings.par_extend((0..starts.len()).into_par_iter().flat_map_iter(on_line));
         }
@@ -184,7 +182,7 @@ impl Sides<'_> {
         cell: usize,
         point: Point,
     ) -> impl Fn(usize) -> f64 + use<'c> {
-        let own = self.surfaces.permittivity_at(self.index_at(point));
+        let own = self.surfaces.permittivity_at(self.surfaces.tracer.grid.index_at(point));
         let jumps = cells.crossings[&cell].iter().map(|&place| self.interfaces.crossings[place]);
         // A permittivity may also vary smoothly, so a side is known by the nearer value.
         let alike = jumps.map(|it| contrast(it.values)).fold(f64::INFINITY, f64::min).sqrt();
@@ -196,14 +194,10 @@ impl Sides<'_> {
 
     /// The normal of the interface that is nearest to a point in a crossed cell.
     pub(crate) fn normal_near(&self, cells: &CrossedCells, cell: usize, point: Point) -> Point {
-        let distance =
-            |it: &Crossing| length(subtract(self.interfaces.index_of(it), self.index_at(point)));
+        let index = self.surfaces.tracer.grid.index_at(point);
+        let distance = |it: &Crossing| length(subtract(self.interfaces.index_of(it), index));
         let around = cells.crossings[&cell].iter().map(|&place| &self.interfaces.crossings[place]);
         let nearest = around.min_by(|a, b| distance(a).total_cmp(&distance(b)));
         nearest.map_or([0.0; 3], |crossing| self.interfaces.normal(crossing, self.surfaces))
-    }
-
-    fn index_at(&self, point: Point) -> Point {
-        from_fn(|axis| self.surfaces.tracer.grid.axes[axis].index_at(point[axis]))
     }
 }

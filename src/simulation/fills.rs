@@ -27,8 +27,9 @@ pub(crate) struct Fills<'deck> {
 
 impl<'deck> Fills<'deck> {
     pub(crate) fn compile(graph: &'deck Graph, grid: &'deck Grid, formula: Formula) -> Self {
+        let coordinates = grid.coordinates(grid.nodes());
         let started = Clock::now();
-        let kernel = kernel_on(graph, formula.root, grid, grid.nodes());
+        let kernel = kernel_on(graph, formula.root, grid, coordinates);
         let compile_seconds = started.elapsed().as_secs_f64();
         let (array, instant) = (Array::filled(grid.nodes(), 0.0), Instant::default());
         let step_seconds = f64::INFINITY;

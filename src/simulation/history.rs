@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::deck::model::{ConditionKind, Model};
 use crate::expr::Graph;
-use crate::poisson::Peak;
+use crate::poisson::{LargestField, Peak};
 
 /// The current step's values.
 #[derive(Clone, Default)]
@@ -66,17 +66,17 @@ impl Simulation<'_> {
     }
 
     /// Measures the current step, again only where something can have changed.
-    pub(super) fn take_readings(&mut self, is_first: bool) {
+    pub(super) fn take_readings(&mut self, largest: &LargestField, is_first: bool) {
         let electric_is_new = is_first || self.electric.varies_in_time();
         if electric_is_new {
-            self.read_electric();
+            self.read_electric(largest);
         }
         if electric_is_new || self.magnetic.varies_in_time() {
             self.readings.probes = self.read_probes();
         }
     }
 
-    fn read_electric(&mut self) {
+    fn read_electric(&mut self, largest: &LargestField) {
         let (model, graph) = (self.context.model, self.context.graph);
         let solution = self.electric.solution();
         let charges = solution.network.charges(solution.sources, solution.potential);
@@ -88,7 +88,7 @@ impl Simulation<'_> {
         };
         self.readings.electrodes = electrodes(model).map(reading).collect();
         self.readings.energy = solution.network.energy(solution.potential);
-        let Some(peak) = self.one_sided.as_ref().map(|it| it.largest.of(solution)) else { return };
+        let peak = largest.of(solution);
         if self.strongest.is_none_or(|strongest| peak.strength > strongest.peak.strength) {
             self.strongest = Some(Strongest { peak, step: self.step });
         }

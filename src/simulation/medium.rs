@@ -39,7 +39,9 @@ impl<'deck> Medium<'deck> {
         let permittivity = medium.sample(context, boundary, context.instant(0))?;
         if !medium.varies_in_time {
             medium.skins.clear();
-            Arc::get_mut(&mut medium.volume).into_iter().for_each(Materials::shrink);
+            if let Some(volume) = Arc::get_mut(&mut medium.volume) {
+                volume.shrink();
+            }
         }
         Ok((medium, permittivity))
     }

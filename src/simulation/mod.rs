@@ -156,9 +156,10 @@ impl<'deck> Simulation<'deck> {
         }
         let instant = context.instant(self.step);
         let one_sided =
-            self.one_sided.get_or_insert_with(|| OneSided::new(context, electric, instant));
-        self.beams.feel(context, electric, &self.magnetic, one_sided);
-        self.take_readings(is_first);
+            self.one_sided.take().unwrap_or_else(|| OneSided::new(context, electric, instant));
+        self.beams.feel(context, electric, &self.magnetic, &one_sided);
+        self.take_readings(&one_sided.largest, is_first);
+        self.one_sided = Some(one_sided);
         Ok(())
     }
 

@@ -31,6 +31,7 @@ pub(crate) struct Destination {
     /// What the name of each file starts with.
     pub deck_name: String,
     pub run: RunInfo,
+    /// On the root rank, since making it reads every data file.
     pub inventory: Option<Inventory>,
 }
 
@@ -74,10 +75,11 @@ impl<'a> Recorder<'a> {
         let (context, mut tables) =
             (&simulation.context, self.files.as_mut().map(|it| &mut it.tables));
         let mut written = tables.as_mut().map_or(Ok(()), |it| it.add_history_row(simulation));
+        let times = [simulation.instant().time, context.model.settings.time_step];
         for (index, species) in simulation.beams.species.iter().enumerate() {
             let Some(fields) = simulation.beams.fields() else { break };
             let reports = species.swarm.report_first(fields, species.block.tracked);
-            let rows: Vec<_> = reports.iter().map(|it| track_row(simulation, it)).collect();
+            let rows: Vec<_> = reports.iter().map(|it| track_row(it, times)).collect();
             context.ranks().funnel_in_order(&rows, species.block.tracked, |_, rows| {
                 let Some(tables) = &mut tables else { return };
                 for &[number, ref rest @ ..] in rows {
@@ -121,11 +123,9 @@ impl<'a> Recorder<'a> {
 }
 
 /// A particle's number, and its number, time, position and velocity.
-fn track_row(simulation: &Simulation, report: &Report) -> (u64, [f64; 8]) {
+fn track_row(report: &Report, [now, time_step]: [f64; 2]) -> (u64, [f64; 8]) {
     let &Report { number, position: [x, y, z], velocity: [u, v, w], steps_early, .. } = report;
-    let time =
-        simulation.instant().time - steps_early * simulation.context.model.settings.time_step;
-    (number, [number as f64, time, x, y, z, u, v, w])
+    (number, [number as f64, now - steps_early * time_step, x, y, z, u, v, w])
 }
 
 /// A file on the root rank, or what went wrong with it. The ranks go on sending their parts after

@@ -36,17 +36,20 @@ pub(crate) fn non_finite(
     if is_inside { diagnostic } else { diagnostic.also(formula.span, "and is used here") }
 }
 
-/// Compiles a formula for a box of a grid's nodes.
-pub(super) fn kernel_on(graph: &Graph, root: NodeId, grid: &Grid, nodes: IndexBox) -> Kernel {
-    let kernel = Kernel::compile(graph, root, grid.coordinates(nodes));
+/// Compiles a formula for the coordinates of a box of a grid's nodes.
+pub(super) fn kernel_on(
+    graph: &Graph,
+    root: NodeId,
+    grid: &Grid,
+    coordinates: [Vec<f64>; 3],
+) -> Kernel {
     if !graph.dependence(root).is_random() {
-        return kernel;
+        return Kernel::compile(graph, root, coordinates);
     }
-    let mut drawn_at = grid.coordinates(nodes);
-    for (coordinates, axis) in drawn_at.iter_mut().zip(&grid.axes) {
-        coordinates.iter_mut().for_each(|at| *at = axis.drawn_at(*at));
-    }
-    kernel.drawing_at(drawn_at)
+    let drawn_at = std::array::from_fn(|axis| {
+        coordinates[axis].iter().map(|&at| grid.axes[axis].drawn_at(at)).collect()
+    });
+    Kernel::compile(graph, root, coordinates).drawing_at(drawn_at)
 }
 
 /// The first place that holds NaN or an infinity.
@@ -101,7 +104,8 @@ impl Sampler {
                     Compiled::Points(PointKernel::compile(graph, root), Vec::new(), None)
                 }
                 Places::Nodes(nodes) => {
-                    Compiled::Nodes(Box::new(kernel_on(graph, root, grid, nodes)), nodes)
+                    let kernel = kernel_on(graph, root, grid, grid.coordinates(nodes));
+                    Compiled::Nodes(Box::new(kernel), nodes)
                 }
             },
         };

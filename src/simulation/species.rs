@@ -45,7 +45,7 @@ pub(super) fn all_species<'a>(
         return Ok(Vec::new());
     }
     let mut numbered = Vec::new();
-    for (number, conductor) in conductors(model).enumerate() {
+    for (number, conductor) in model.conductors().enumerate() {
         numbered
             .extend(shapes.solids(&conductor.shapes, nodes)?.into_iter().map(|it| (number, it)));
     }
@@ -113,7 +113,7 @@ impl Species<'_> {
         let grid = &self.model.grid;
         let walls = grid.walls().map(|face| (Obstacle::Wall(face), grid.face_name(face)));
         let named = |(number, it)| (Obstacle::Conductor(number), conductor_name(it));
-        let mut all: Vec<_> = walls.chain(conductors(self.model).enumerate().map(named)).collect();
+        let mut all: Vec<_> = walls.chain(self.model.conductors().enumerate().map(named)).collect();
         let mut uses = FxHashMap::default();
         // Shapes that are written in place are all called `box` or the like.
         for (_, name) in &mut all {
@@ -126,11 +126,6 @@ impl Species<'_> {
         self.swarm.hits().for_each(|obstacle| *counts.entry(obstacle.code()).or_default() += 1);
         all.into_iter().map(|(it, name)| (name, counts.remove(&it.code()).unwrap_or(0))).collect()
     }
-}
-
-/// The blocks that fill shapes, in the deck's order.
-fn conductors(model: &Model) -> impl Iterator<Item = &Condition> {
-    model.conditions.iter().filter(|condition| !condition.shapes.is_empty())
 }
 
 fn conductor_name(conductor: &Condition) -> String {
@@ -203,7 +198,7 @@ impl Source<'_> {
             let span = whole_list(self.block.position);
             let at = place(&self.model.grid, self.domain.on_grid([x, y, z]));
             let conductor = match misplaced {
-                Misplaced::InConductor(number) => conductors(self.model).nth(number),
+                Misplaced::InConductor(number) => self.model.conductors().nth(number),
                 Misplaced::OutsideGrid => None,
             };
             let error = match conductor {

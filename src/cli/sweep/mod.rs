@@ -143,7 +143,7 @@ impl Sweep<'_> {
         // The deck may have been edited since it was checked.
         loaded.verdict().or_else(|_| loaded.accept())?;
         let folder = SweepFolder::run_path(self.folder, run);
-        let destination = run::destination(loaded, folder, &self.overrides(run));
+        let destination = run::destination(loaded, folder, &self.overrides(run), self.ranks);
         let mut simulation = run::prepare(loaded, self.ranks)?;
         if run::simulate(loaded, &mut simulation, &destination, false, interrupt)?.was_interrupted {
             return Err(Failure::Interrupted);

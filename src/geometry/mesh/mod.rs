@@ -6,12 +6,10 @@ mod shells;
 
 use robust::{Coord, orient2d};
 
-use super::spans::EVERYWHERE;
-use super::vector::length;
 pub(crate) use seal::Hole;
 
-use super::spans::Span;
-use super::vector::{longest_axis, subtract};
+use super::spans::{EVERYWHERE, Span};
+use super::vector::{length, longest_axis, subtract};
 use super::{Bounds, Line, Spans};
 use crate::grid::Point;
 

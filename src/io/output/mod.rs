@@ -14,11 +14,12 @@ use std::path::{Path, PathBuf};
 pub(crate) use dump::Dump;
 use listing::{Listing, Role};
 pub(super) use listing::{VTK_FOLDER, file_names};
-use previous::{Results, create_folder, move_files, remove_files};
+use previous::{Results, move_files, remove_files};
 pub(crate) use state::{SavedState, StateFile};
 pub(crate) use sweep::SweepFolder;
 
 use super::error::FileError;
+use super::staged::create_folder;
 
 /// Holds a numbered folder for each restart that could not keep all that it found.
 const SET_ASIDE: &str = "set_aside";

@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use crate::io::error::{Context, FileError};
+use crate::io::staged::create_folder;
 
 pub(super) const PREVIOUS: &str = "previous";
 
@@ -55,10 +56,6 @@ impl Results<'_> {
     fn keep_marker(&self) -> PathBuf {
         self.folder.join(PREVIOUS).join(format!(".{}.keep", self.name))
     }
-}
-
-pub(super) fn create_folder(folder: &Path) -> Result<(), FileError> {
-    fs::create_dir_all(folder).trying_to("create the folder", folder)
 }
 
 /// Moves files, given relative to `from`, to the same places under `to`.

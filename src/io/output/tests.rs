@@ -94,7 +94,13 @@ fn only_the_decks_own_run_moves_and_replaces_the_one_before() {
         dump(&folder, name, number, true);
         folder.mark_finished().unwrap();
         folder.move_earlier_run().unwrap();
+        assert_eq!(names(scratch.path()), others);
+        assert_eq!(
+            names(&scratch.path().join(PREVIOUS)),
+            format!(".a.keep a_{number}.restart a_{name}_{number}.h5")
+        );
     }
+    // With nothing to move, the last run stays where it is.
     folder.move_earlier_run().unwrap();
     folder.mark_finished().unwrap();
     assert_eq!(names(scratch.path()), others);

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::{Table, header};
 use crate::io::error::{Context, FileError};
+use crate::io::staged::create_folder;
 
 /// What [`Table::resume`] found.
 #[derive(Debug, Default)]
@@ -82,7 +83,7 @@ impl Table {
         columns: &[impl AsRef<str>],
         folder: &Path,
     ) -> Result<Self, FileError> {
-        std::fs::create_dir_all(folder).trying_to("create the folder", folder)?;
+        create_folder(folder)?;
         Self::create(&folder.join(path.file_name().unwrap_or_default()), columns)
     }
 

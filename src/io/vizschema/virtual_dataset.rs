@@ -15,13 +15,13 @@ const MOST_SOURCES: usize = 100_000;
 
 /// Fails unless every source of a dataset can be read. An ordinary dataset has none.
 pub(super) fn check_sources(dataset: &Dataset) -> Result<(), Unusable> {
+    if dataset.layout() != Layout::Virtual {
+        return Ok(());
+    }
     let name = quoted(&dataset.name());
     let refuse = |text| Unusable::Contents(format!("has the virtual dataset {name}, whose {text}"));
     let (mut waiting, mut count) = (vec![dataset.clone()], 0);
     while let Some(dataset) = waiting.pop() {
-        if dataset.layout() != Layout::Virtual {
-            continue;
-        }
         for names in h5::virtual_sources(&dataset)? {
             count += 1;
             if count > MOST_SOURCES {

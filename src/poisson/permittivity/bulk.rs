@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::layout::{Layout, centre, edge_holding, halves_around, within};
 use super::{BACKGROUND, Permittivities, Unphysical, is_physical};
-use crate::grid::{Array, Grid, Index, IndexBox};
+use crate::grid::{Array, Face, Grid, Index, IndexBox, Side};
 
 /// The nodes in a tile of a grid with one, two and three dimensions.
 const TILES: [[usize; 3]; 3] = [[8192, 1, 1], [16, 512, 1], [8, 8, 160]];
@@ -91,7 +91,7 @@ fn all(values: &[f64], holds: impl Fn(f64) -> bool) -> bool {
 }
 
 fn row_starts(region: IndexBox, axis: usize) -> impl Iterator<Item = Index> {
-    region.with_range(axis, region.lower[axis]..region.lower[axis] + 1).indices()
+    region.face(Face { axis, side: Side::Lower }).indices()
 }
 
 /// Gives each half cell of `region` the value of the material at its centre.
@@ -151,7 +151,7 @@ fn excuse_unused(layout: &Layout, samples: &mut Array) -> Result<(), Unphysical>
                 || layout.crossed[axis].binary_search(&edge).is_ok()
         };
         if !piece.in_conductor && !(0..=last).all(replaced) {
-            let point = layout.tracer.position(half.map(centre));
+            let point = layout.grid.at(half.map(centre));
             return Err(Unphysical { material: piece.material, point, value: *value });
         }
         *value = 1.0;

@@ -105,7 +105,7 @@ impl Bundle {
         for range in [[from, from.midpoint(to)], [from.midpoint(to), to]] {
             for ([start, end], piece) in within(track, range).filter(|it| !it.1.in_conductor) {
                 through[quarter.axis] = start.midpoint(end);
-                self.points.push(quarter.layout.tracer.position(through));
+                self.points.push(quarter.layout.grid.at(through));
                 let (strand, material) = (self.areas.len(), piece.material);
                 self.samples.push(Sample { strand, length: end - start, material });
             }

@@ -146,7 +146,7 @@ impl Surfaces<'_> {
         let within = centres.skip_while(|&at| at <= from + CLEAR).take_while(|&at| at < to - CLEAR);
         let stops: Vec<f64> =
             [from + CLEAR].into_iter().chain(within).chain([to - CLEAR]).collect();
-        let point = |&at: &f64| self.tracer.position(moved(through, axis, at));
+        let point = |&at: &f64| self.tracer.grid.at(moved(through, axis, at));
         let mut values = vec![0.0; stops.len()];
         self.values.evaluate(material, &stops.iter().map(point).collect::<Vec<_>>(), &mut values);
         let value = |at| self.value(material, moved(through, axis, at));
@@ -157,7 +157,7 @@ impl Surfaces<'_> {
     fn value(&self, material: usize, index: Point) -> f64 {
         self.values.constant(material).unwrap_or_else(|| {
             let mut value = [0.0];
-            self.values.evaluate(material, &[self.tracer.position(index)], &mut value);
+            self.values.evaluate(material, &[self.tracer.grid.at(index)], &mut value);
             value[0]
         })
     }

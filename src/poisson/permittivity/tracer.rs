@@ -1,6 +1,5 @@
 //! Which material lies where along a line. Positions here are fractional indices of the grid.
 
-use std::array::from_fn;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
@@ -35,10 +34,6 @@ impl Tracer {
     pub(crate) fn new(grid: &Grid, dielectrics: &[Arc<Solid>], conductors: &[Arc<Solid>]) -> Self {
         let solids = Solids::new([dielectrics, conductors].concat());
         Self { grid: grid.clone(), solids, dielectrics: dielectrics.len() }
-    }
-
-    pub(super) fn position(&self, index: Point) -> Point {
-        from_fn(|axis| self.grid.axes[axis].at(index[axis]))
     }
 
     /// The pieces of a line along `axis`, between two positions.

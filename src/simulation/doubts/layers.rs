@@ -47,9 +47,8 @@ fn thin_peak(context: &Context, formula: Formula, conductors: &Solids) -> Option
     let mut profiles = times
         .flat_map(|time| [1.0, -1.0].map(|sign| Profile { formula, grid, dependence, time, sign }));
     profiles.find_map(|profile| {
-        let peak =
-            profile.highest().filter(|&peak| !conductors.contains(grid, profile.position(peak)))?;
-        Some((profile.axes().find(|&axis| profile.is_thin(peak, axis))?, profile.position(peak)))
+        let peak = profile.highest().filter(|&peak| !conductors.contains(grid, grid.at(peak)))?;
+        Some((profile.axes().find(|&axis| profile.is_thin(peak, axis))?, grid.at(peak)))
     })
 }
 
@@ -68,23 +67,19 @@ impl Profile<'_> {
         (0..self.grid.dimensions).filter(|&axis| self.dependence.on_axis(axis))
     }
 
-    fn position(&self, index: Point) -> Point {
-        from_fn(|axis| self.grid.axes[axis].at(index[axis]))
-    }
-
     /// NaN outside the grid.
     fn at(&self, index: Point) -> f64 {
         let is_inside =
             (0..3).all(|axis| (0.0..=self.grid.axes[axis].cells as f64).contains(&index[axis]));
         if is_inside {
-            self.sign * self.formula.at(self.position(index), self.time)
+            self.sign * self.formula.at(self.grid.at(index), self.time)
         } else {
             f64::NAN
         }
     }
 
     fn bound(&self, corners: [Point; 2]) -> f64 {
-        let [least, greatest] = self.formula.over(corners.map(|it| self.position(it)), self.time);
+        let [least, greatest] = self.formula.over(corners.map(|it| self.grid.at(it)), self.time);
         (self.sign * least).max(self.sign * greatest)
     }
 
