@@ -2,11 +2,10 @@
 //! many times, need only a part of one, or need none.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::diagnostic::Error;
 use crate::numerics::parallel::Ranks;
-use crate::plot::PlotOptions;
 use crate::study;
 use crate::study::deck::overrides;
 use crate::study::evaluate::EvaluateOptions;
@@ -49,14 +48,4 @@ pub fn evaluate(
 ) -> Result<String, Error> {
     let watcher = &mut Watcher::new(&mut watch);
     study::evaluate::evaluate(expression, &overrides(parameters), options, watcher)
-}
-
-/// Draws a dump (`.h5`), or a history, tracks or a sweep (`.csv`), as `vsd plot` does. Gives the
-/// path of the PNG file. See [`PlotOptions`] for an example.
-pub fn plot(
-    file: impl AsRef<Path>,
-    options: &PlotOptions,
-    mut watch: impl FnMut(Event) -> ControlFlow<()>,
-) -> Result<PathBuf, Error> {
-    crate::plot::plot(file.as_ref(), options, &mut Watcher::new(&mut watch))
 }

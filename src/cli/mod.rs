@@ -43,7 +43,7 @@ enum Command {
     Capacitance(capacitance::Args),
     /// Run a deck for each combination of Parameter values
     Sweep(sweep::Args),
-    /// Draw a dump, a history or tracks as a PNG
+    /// Draw a deck, a dump, a history or tracks as a PNG
     Plot(plot::Args),
     /// Write a run's dumps as a time series for ParaView
     Export(export::Args),

@@ -14,6 +14,7 @@ mod formula;
 pub(crate) mod id;
 mod particles;
 mod probes;
+pub(crate) mod results;
 mod settings;
 mod shapes;
 mod solver;
@@ -21,14 +22,15 @@ mod solver;
 pub(crate) use boundary_conditions::{Condition, ConditionId, ConditionKind, Extent, Patch};
 pub(crate) use charge_densities::{ChargeDensity, ChargeDensityId};
 pub(crate) use circuits::{Circuit, CircuitId};
-pub(crate) use dielectrics::Dielectric;
+pub(crate) use dielectrics::{Dielectric, DielectricId};
 pub(crate) use external_fields::{
     ExternalField, ExternalFieldId, FieldSource, FileImport, NodeBounds, Placement,
 };
 pub(crate) use fields::FieldId;
 pub(crate) use formula::Formula;
 pub(crate) use particles::Particles;
-pub(crate) use probes::Probe;
+pub(crate) use probes::{Probe, ProbeId};
+pub(crate) use results::Results;
 pub(crate) use settings::Settings;
 pub(crate) use shapes::{NamedShape, ShapeId, SuppliedShape};
 pub(crate) use solver::SolverSettings;
@@ -58,6 +60,7 @@ pub(crate) struct Model {
     pub solver: SolverSettings,
     pub probes: Vec<Probe>,
     pub particles: Vec<Particles>,
+    pub results: Results,
 }
 
 impl Model {

@@ -10,6 +10,7 @@ pub(crate) struct Settings {
     pub time_step: f64,
     pub number_of_steps: u64,
     pub steps_between_dumps: u64,
+    pub steps_between_history_rows: u64,
     /// What each dump holds, after `dump_fields` and `dump_nodal_fields` are applied.
     pub dump_fields: Vec<FieldId>,
     pub random_seed: u64,

@@ -11,7 +11,7 @@ use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::elaborated::Elaborated;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::schema::BlockKind;
-use crate::model::{FieldId, Model, Settings};
+use crate::model::{FieldId, Model, Results, Settings};
 use crate::numerics::grid::Grid;
 
 /// What lowering gives. The grid and the settings may be there although the model is not.
@@ -78,5 +78,6 @@ fn model(
         solver: solver?,
         probes: probes?,
         particles: particles?,
+        results: Results::default(),
     })
 }

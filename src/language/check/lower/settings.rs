@@ -30,6 +30,7 @@ pub(super) fn lower(lowerer: &mut Lowerer, declared: &DeclaredFields) -> Option<
         time_step,
         number_of_steps: steps,
         steps_between_dumps: record.whole(&key::STEPS_BETWEEN_DUMPS)?,
+        steps_between_history_rows: 1,
         dump_fields: dump_fields?,
         random_seed: record.whole(&key::RANDOM_SEED)?,
     })

@@ -1,0 +1,1 @@
+//! Computed lists, indexed blocks and `Assert`.

@@ -1,0 +1,1 @@
+//! Looking before running: ranges in `vsd eval`, and `vsd sample`.

@@ -1,0 +1,1 @@
+//! Devices of very many parts.

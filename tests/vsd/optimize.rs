@@ -1,0 +1,1 @@
+//! `vsd optimize`, against problems whose optimum is known.

@@ -1,0 +1,1 @@
+//! Outputs and Fields in histories, summaries, dumps and restarts.

@@ -1,0 +1,1 @@
+//! Reductions over volumes and surfaces, and forces, against closed forms.

@@ -1,0 +1,1 @@
+//! `vsd sweep`, and going on with an interrupted one.

@@ -1,0 +1,1 @@
+//! Tables of several arguments, from text and from HDF5.
