@@ -101,7 +101,7 @@ impl Simulation<'_> {
         let stepper = self.solved()?;
         let model = &stepper.context.model;
         let field = model.field_named(name)?;
-        let (components, nodes) = (field.components(), model.grid.nodes());
+        let (components, nodes) = (model.field_components(field), model.grid.nodes());
         let mut values = vec![0.0; nodes.len() * components];
         for axis in 0..components {
             let component = stepper.fields().component(field, axis);
@@ -109,7 +109,7 @@ impl Simulation<'_> {
             places.zip(&component.values).for_each(|(to, from)| *to = *from);
         }
         let shape = [&nodes.shape()[..model.grid.dimensions], &[components]].concat();
-        Some(Field { shape, values, unit: field.unit() })
+        Some(Field { shape, values, unit: model.field_unit(field) })
     }
 
     /// The particles of the block of this name, in the order of their numbers. The columns are those

@@ -3,6 +3,7 @@
 use super::charge_densities::ChargeDensityId;
 use super::dimension::Dimension;
 use super::external_fields::ExternalFieldId;
+use super::results::{DerivedField, DerivedFieldId};
 
 /// A field that can be dumped or probed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +17,7 @@ pub(crate) enum FieldId {
     D,
     Background(ChargeDensityId),
     External(ExternalFieldId),
+    Derived(DerivedFieldId),
 }
 
 impl FieldId {
@@ -29,7 +31,7 @@ impl FieldId {
         Self::D,
     ];
 
-    /// The name in decks and dumps; `None` for a background density or an external field.
+    /// The name in decks and dumps; `None` for a field that the deck declares.
     pub(crate) const fn built_in_name(self) -> Option<&'static str> {
         Some(match self {
             Self::Phi => "Phi",
@@ -39,27 +41,29 @@ impl FieldId {
             Self::NodalB => "nodalB",
             Self::InvEps => "invEps",
             Self::D => "D",
-            Self::Background(_) | Self::External(_) => return None,
+            Self::Background(_) | Self::External(_) | Self::Derived(_) => return None,
         })
     }
 
-    pub(crate) fn components(self) -> usize {
-        if matches!(self, Self::Phi | Self::ChargeDensity | Self::Background(_)) { 1 } else { 3 }
-    }
-
-    /// The SI unit as a deck would write it.
-    pub(crate) fn unit(self) -> String {
-        if self.dimension().is_none() { "1".to_owned() } else { self.dimension().unit() }
-    }
-
-    pub(crate) fn dimension(self) -> Dimension {
+    /// `derived` holds the deck's derived fields.
+    pub(crate) fn components(self, derived: &[DerivedField]) -> usize {
         match self {
+            Self::Phi | Self::ChargeDensity | Self::Background(_) => 1,
+            Self::Derived(id) => derived[id.index()].components.len(),
+            _ => 3,
+        }
+    }
+
+    /// `None` for a derived field whose formula leaves the dimension open.
+    pub(crate) fn dimension(self, derived: &[DerivedField]) -> Option<Dimension> {
+        Some(match self {
             Self::Phi => Dimension::VOLTAGE,
             Self::ChargeDensity | Self::Background(_) => Dimension::CHARGE_DENSITY,
             Self::EdgeE | Self::NodalE => Dimension::ELECTRIC_FIELD,
             Self::NodalB | Self::External(_) => Dimension::MAGNETIC_FIELD,
             Self::InvEps => Dimension::NONE,
             Self::D => Dimension::SURFACE_CHARGE,
-        }
+            Self::Derived(id) => return derived[id.index()].dimension,
+        })
     }
 }

@@ -30,10 +30,12 @@ pub(crate) use fields::FieldId;
 pub(crate) use formula::Formula;
 pub(crate) use particles::Particles;
 pub(crate) use probes::{Probe, ProbeId};
-pub(crate) use results::Results;
+pub(crate) use results::{DerivedFieldId, Results};
 pub(crate) use settings::Settings;
 pub(crate) use shapes::{NamedShape, ShapeId, SuppliedShape};
 pub(crate) use solver::SolverSettings;
+
+use dimension::Dimension;
 
 use crate::diagnostic::source::Span;
 use crate::numerics::grid::{Face, Grid, IndexBox};
@@ -93,9 +95,25 @@ impl Model {
         let name = match field {
             FieldId::Background(id) => self.charge_densities[id].name.as_deref(),
             FieldId::External(id) => self.external_fields[id].name.as_deref(),
+            FieldId::Derived(id) => Some(self.results.fields[id].name.as_str()),
             built_in => built_in.built_in_name(),
         };
         name.unwrap_or_default()
+    }
+
+    pub(crate) fn field_components(&self, field: FieldId) -> usize {
+        field.components(&self.results.fields)
+    }
+
+    /// A derived field whose formula leaves the dimension open counts as a plain number.
+    pub(crate) fn field_dimension(&self, field: FieldId) -> Dimension {
+        field.dimension(&self.results.fields).unwrap_or(Dimension::NONE)
+    }
+
+    /// The SI unit as a deck would write it.
+    pub(crate) fn field_unit(&self, field: FieldId) -> String {
+        let dimension = self.field_dimension(field);
+        if dimension.is_none() { "1".to_owned() } else { dimension.unit() }
     }
 
     pub(crate) fn field_named(&self, name: &str) -> Option<FieldId> {
@@ -105,6 +123,7 @@ impl Model {
             .into_iter()
             .chain(densities.map(FieldId::Background))
             .chain(external_fields.map(FieldId::External))
+            .chain((0..self.results.fields.len()).map(DerivedFieldId::new).map(FieldId::Derived))
             .find(|&field| !name.is_empty() && self.field_name(field) == name)
     }
 }

@@ -24,7 +24,8 @@ pub(crate) fn warning(context: &RunContext, step: u64, folder: &Path) -> Option<
     } else {
         steps.div_ceil(settings.steps_between_dumps)
     };
-    let components: usize = settings.dump_fields.iter().map(|field| field.components()).sum();
+    let components: usize =
+        settings.dump_fields.iter().map(|&field| model.field_components(field)).sum();
     let fields = components as f64 * model.grid.nodes().len() as f64 * size_of::<f64>() as f64;
     let particles: f64 =
         model.particles.iter().map(|it| it.count as f64 * BYTES_PER_PARTICLE).sum();

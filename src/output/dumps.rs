@@ -19,9 +19,9 @@ pub(super) fn write_field(
     let (model, partition) = (&stepper.context.model, &stepper.context.partition);
     let info = FieldInfo {
         name: model.field_name(field),
-        units: &field.unit(),
+        units: &model.field_unit(field),
         centering: centering(field),
-        components: field.components(),
+        components: model.field_components(field),
         description: match field {
             FieldId::External(index) => &model.external_fields[index].description,
             _ => "",

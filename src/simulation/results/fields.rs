@@ -36,6 +36,7 @@ impl<'a> StepFields<'a> {
             FieldId::NodalE => self.electric.nodal_field().of(solution).component(axis),
             FieldId::NodalB => self.external.total(axis).to_array(nodes),
             FieldId::External(id) => self.external.component(id.index(), axis).to_array(nodes),
+            FieldId::Derived(_) => unreachable!("no deck declares a derived field"),
         })
     }
 }

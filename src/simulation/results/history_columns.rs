@@ -85,7 +85,7 @@ pub(crate) fn history_columns(model: &Model, graph: &Graph) -> Vec<HistoryColumn
     });
     let of_probes = model.probes.iter().enumerate().map(|(number, probe)| HistoryColumn {
         name: probe.name.clone(),
-        dimension: probe.field.dimension(),
+        dimension: model.field_dimension(probe.field),
         read: Box::new(move |it| Cell::Number(it.probes[number])),
     });
     of_step.chain(of_electrodes).chain(of_probes).collect()

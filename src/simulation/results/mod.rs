@@ -5,4 +5,5 @@ pub(crate) mod fields;
 pub(crate) mod history_columns;
 pub(crate) mod measurements;
 pub(crate) mod particles;
+pub(crate) mod places;
 pub(super) mod probes;

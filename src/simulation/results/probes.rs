@@ -50,6 +50,7 @@ impl Probes {
             (FieldId::NodalE, axis) => nodal.as_ref().map_or(f64::NAN, |it| it.at(node)[axis]),
             (FieldId::NodalB, axis) => external.total_at(axis, node),
             (FieldId::External(id), axis) => external.component(id.index(), axis).at(node),
+            (FieldId::Derived(_), _) => f64::NAN,
         };
         let read = |(probe, weights): (&Probe, &Vec<(usize, f64)>)| {
             weights.iter().map(|&(node, weight)| weight * value(probe, node)).sum()

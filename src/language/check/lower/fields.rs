@@ -55,11 +55,11 @@ pub(super) fn field_component(
 ) -> Option<FieldComponent> {
     let (field_entry, entry) = (record.get(field_key)?, record.get(&key::COMPONENT)?);
     let (field, component) = (declared.named_by(field_entry)?, entry.count()?);
-    if component < field.components() {
+    if component < field.components(&[]) {
         return Some(FieldComponent { field, component });
     }
     let name = field.built_in_name().unwrap_or(lowerer.scope.quote(field_entry.span));
-    let has = if field.components() == 1 { "only component 0" } else { "components 0 to 2" };
+    let has = if field.components(&[]) == 1 { "only component 0" } else { "components 0 to 2" };
     let message = format!("`{name}` has {has}, and no component {component}");
     lowerer.refuse(Diagnostic::new(blocks::OUT_OF_RANGE, entry.span, message))
 }
@@ -104,7 +104,7 @@ fn initial_condition(
     let expression = record.get(&key::INITIAL_EXPRESSION)?;
     lowerer.require_dimension(
         &key::INITIAL_EXPRESSION,
-        field.dimension(),
+        field.dimension(&[])?,
         expression.operand()?,
     )?;
     Some((target, expression.formula()?))
