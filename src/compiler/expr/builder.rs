@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::{Binary, Graph, LookupTable, NodeId, Operation, Unary};
+use super::{Binary, Dependence, Graph, Input, LookupTable, NodeId, Operation, Unary};
 use crate::diagnostic::source::Span;
 
 impl Graph {
@@ -30,6 +30,11 @@ impl Graph {
 
     pub(crate) fn time(&mut self) -> NodeId {
         self.apply(Operation::Time, &[])
+    }
+
+    /// The value that the caller supplies under this number. It is NaN where none is supplied.
+    pub(crate) fn input(&mut self, number: usize, dependence: Dependence) -> NodeId {
+        self.apply(Operation::Input(Input { number: number as u32, dependence }), &[])
     }
 
     pub(crate) fn unary(&mut self, operation: Unary, a: NodeId, span: Span) -> NodeId {

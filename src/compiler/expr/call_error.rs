@@ -8,4 +8,6 @@ pub(crate) enum CallError {
     NotAVariable,
     /// The first argument of `derivative` holds a random number.
     RandomDerivative,
+    /// The first argument of `derivative` holds an input that varies with the second.
+    InputDerivative,
 }

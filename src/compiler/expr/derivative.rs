@@ -26,6 +26,9 @@ impl Graph {
         if self.dependence(formula).is_random() {
             return Err(CallError::RandomDerivative);
         }
+        if self.inputs(formula).any(|input| input.dependence.contains(self.dependence(variable))) {
+            return Err(CallError::InputDerivative);
+        }
         let mut slopes = FxHashMap::from_iter([(variable, self.number(1.0))]);
         for node in self.reachable(formula) {
             let of_operands = std::array::from_fn(|position| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binary, Dependence, LookupTable, Operation, Unary};
+use super::{Binary, Dependence, Input, LookupTable, Operation, Unary};
 use crate::diagnostic::source::Span;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,6 +73,21 @@ impl Graph {
         }
         found.sort_unstable();
         found
+    }
+
+    /// The numbers of the inputs that `root` uses, in increasing order.
+    pub(crate) fn inputs_of(&self, root: NodeId) -> Vec<usize> {
+        let mut numbers: Vec<_> = self.inputs(root).map(|input| input.number as usize).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        numbers
+    }
+
+    pub(crate) fn inputs(&self, root: NodeId) -> impl Iterator<Item = Input> {
+        self.reachable(root).into_iter().filter_map(|node| match self.operation(node) {
+            Operation::Input(input) => Some(input),
+            _ => None,
+        })
     }
 
     /// Whether `root` holds a discontinuous operation that depends on one of these coordinates.
@@ -168,6 +183,7 @@ impl Graph {
             Operation::Coordinate(axis) => Dependence::axis(axis),
             Operation::Time => Dependence::TIME,
             Operation::Random(_) => Dependence::RANDOM,
+            Operation::Input(input) => input.dependence,
             _ => Dependence::NONE,
         };
         let dependence = given.iter().fold(own, |all, &operand| all | self.dependence(operand));

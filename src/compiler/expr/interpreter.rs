@@ -18,7 +18,19 @@ impl NodeValues {
 
 impl Graph {
     pub(crate) fn evaluate(&self, node: NodeId, point: Point, instant: Instant) -> f64 {
-        self.as_constant(node).unwrap_or_else(|| self.values(node, point, point, instant).of(node))
+        self.evaluate_with_inputs(node, point, instant, &|_| f64::NAN)
+    }
+
+    /// As `evaluate`, where `inputs` gives the value of each input from its number.
+    pub(crate) fn evaluate_with_inputs(
+        &self,
+        node: NodeId,
+        point: Point,
+        instant: Instant,
+        inputs: &dyn Fn(usize) -> f64,
+    ) -> f64 {
+        self.as_constant(node)
+            .unwrap_or_else(|| self.values_with(node, point, point, instant, inputs).of(node))
     }
 
     /// As `evaluate`, with the random numbers of the particle that has this number.
@@ -82,6 +94,17 @@ impl Graph {
     }
 
     fn values(&self, root: NodeId, point: Point, drawn_at: Point, instant: Instant) -> NodeValues {
+        self.values_with(root, point, drawn_at, instant, &|_| f64::NAN)
+    }
+
+    fn values_with(
+        &self,
+        root: NodeId,
+        point: Point,
+        drawn_at: Point,
+        instant: Instant,
+        inputs: &dyn Fn(usize) -> f64,
+    ) -> NodeValues {
         let mut known = NodeValues { nodes: self.reachable(root), values: Vec::new() };
         for position in 0..known.nodes.len() {
             let node = known.nodes[position];
@@ -93,6 +116,7 @@ impl Graph {
                 Operation::Coordinate(axis) => point[axis],
                 Operation::Time => instant.time,
                 Operation::Random(draw) => draw.at(drawn_at, instant),
+                Operation::Input(input) => inputs(input.number as usize),
                 operation => self.compute(operation, operands).unwrap_or(f64::NAN),
             });
         }

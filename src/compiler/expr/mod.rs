@@ -35,5 +35,5 @@ pub(crate) use graph::{Graph, NodeId};
 pub(crate) use instant::Instant;
 pub(crate) use interval::{Enclosure, Interval, IntervalFormula};
 pub(crate) use lookup_table::LookupTable;
-pub(crate) use operation::{Binary, Operation, Unary};
+pub(crate) use operation::{Binary, Input, Operation, Unary};
 pub(crate) use random::Draw;

@@ -11,7 +11,7 @@
 //! Add variants at the end of their enum. Checkpoints store hashes of formulas, and those depend on
 //! the order.
 
-use super::{Draw, LookupTable, special_functions};
+use super::{Dependence, Draw, LookupTable, special_functions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
@@ -29,6 +29,14 @@ pub(crate) enum Operation {
     /// The graph's table of this number, at the operand.
     Table(usize),
     TableSlope(usize),
+    Input(Input),
+}
+
+/// A value that whoever evaluates the formula supplies, such as a result of the run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Input {
+    pub number: u32,
+    pub dependence: Dependence,
 }
 
 impl Operation {
@@ -51,7 +59,7 @@ impl Operation {
             Self::Select => Self::select(a, b, c),
             Self::Table(_) => table?.value(a),
             Self::TableSlope(_) => table?.slope(a),
-            Self::Coordinate(_) | Self::Time | Self::Random(_) => return None,
+            Self::Coordinate(_) | Self::Time | Self::Random(_) | Self::Input(_) => return None,
         })
     }
 

@@ -92,6 +92,7 @@ impl InfixPrinter<'_> {
         let atom = match (operation, operands) {
             (Operation::Coordinate(axis), _) => self.axis_names[axis].to_owned(),
             (Operation::Time, _) => "t".to_owned(),
+            (Operation::Input(input), _) => format!("input[{}]", input.number),
             (Operation::Random(Draw::Uniform { .. }), _) => "rand()".to_owned(),
             (Operation::Random(Draw::Normal { .. }), _) => "gauss(1, 0)".to_owned(),
             _ if self.operations > MAX_OPERATIONS => "...".to_owned(),

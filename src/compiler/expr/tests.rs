@@ -25,7 +25,7 @@ const OPERATORS: [(&str, Binary); 13] = [
 ];
 
 /// Builds a formula from words in postfix order, as in `x 2 ^ sin`. A span is a word's number,
-/// and `w` is a table.
+/// `w` is a table, `u` is input 2, which varies in time, and `v` is input 7, which varies in space too.
 pub(crate) fn postfix(text: &str) -> (Graph, NodeId) {
     let file = Sources::default().add("formula", String::new());
     let table = Arc::new(LookupTable::new("w", &[(-1.0, 2.0), (0.0, 4.0), (2.0, 3.0)]));
@@ -43,6 +43,8 @@ pub(crate) fn postfix(text: &str) -> (Graph, NodeId) {
             match word {
                 "x" | "y" | "z" => graph.coordinate("xyz".find(word).unwrap()),
                 "t" => graph.time(),
+                "u" => graph.input(2, Dependence::TIME),
+                "v" => graph.input(7, Dependence::SPACE | Dependence::TIME),
                 "not" => graph.unary(Unary::Not, take(1)[0], span),
                 "w" => graph.table(&table, take(1)[0], span),
                 _ => graph.constant(word.parse().unwrap(), span),
@@ -98,6 +100,18 @@ fn at(text: &str, x: f64) -> f64 {
 #[track_caller]
 fn assert_near(actual: f64, expected: f64, tolerance: f64) {
     assert!((actual - expected).abs() <= tolerance * expected.abs(), "{actual} is not {expected}");
+}
+
+#[test]
+fn an_input_has_no_derivative_in_what_it_varies_with() {
+    let (mut graph, root) = postfix("u x * v +");
+    assert_eq!(graph.inputs_of(root), [2, 7]);
+    let span = graph.occurrences[0].1;
+    let (x, t) = (graph.coordinate(0), graph.time());
+    assert_eq!(graph.derivative(root, x, span), Err(CallError::InputDerivative));
+    let product = graph.operands(root)[0];
+    assert_eq!(graph.derivative(product, t, span), Err(CallError::InputDerivative));
+    assert_eq!(graph.derivative(product, x, span), Ok(graph.input(2, Dependence::TIME)));
 }
 
 #[test]

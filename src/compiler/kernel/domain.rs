@@ -13,7 +13,7 @@ pub(super) struct Domain {
     pub shape: [usize; 3],
     pub ranges: [Interval; 3],
     /// Scattered points are treated as one long axis, along which all three coordinates change.
-    is_scattered: bool,
+    pub is_scattered: bool,
 }
 
 impl Domain {

@@ -138,6 +138,7 @@ impl Arrays {
             }
             ArrayId::Table(table) => self.tables[table].view(window),
             ArrayId::Time => StridedView::uniform(&instant.time),
+            ArrayId::Input(_) => unreachable!("a lattice's inputs are folded to NaN"),
             ArrayId::Output => StridedView { start: out.as_mut_ptr(), strides: window.strides() },
         };
         // SAFETY: the caller's promise.

@@ -28,4 +28,4 @@ mod tests;
 mod vector;
 
 pub(crate) use lattice::Kernel;
-pub(crate) use points::PointKernel;
+pub(crate) use points::{InputValues, PointKernel};

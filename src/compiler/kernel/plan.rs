@@ -81,7 +81,7 @@ impl Plan {
     }
 }
 
-/// Whether `node` is a constant, a coordinate or the time.
+/// Whether `node` is a constant, a coordinate, the time or a supplied value.
 fn is_input(formula: &AnalysedFormula, node: NodeId) -> bool {
     let is_leaf =
         formula.operands(node).is_empty() && !formula.graph().dependence(node).is_random();

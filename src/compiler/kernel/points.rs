@@ -1,19 +1,46 @@
 //! A formula compiled for scattered points.
 
+use std::borrow::Cow;
+
 use pulp::Arch;
+use rustc_hash::FxHashMap;
 
 use super::analysis::AnalysedFormula;
 use super::domain::Domain;
 use super::plan::Plan;
 use super::program::{ArrayId, Program, StridedView};
-use crate::compiler::expr::{Draw, Graph, Instant, NodeId};
+use crate::compiler::expr::{Draw, Graph, Input, Instant, NodeId};
 use crate::numerics::grid::Point;
 
+/// What the caller supplies for one input.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum InputValues<'a> {
+    Uniform(f64),
+    /// Only for an input that varies in space.
+    PerPoint(&'a [f64]),
+}
+
+impl<'a> InputValues<'a> {
+    /// The numbers that a program reads: one for each point if `input` varies in space, or else one.
+    fn for_program(self, input: Input, points: usize) -> Cow<'a, [f64]> {
+        let len = if input.dependence.on_space() { points } else { 1 };
+        match self {
+            Self::Uniform(value) => vec![value; len].into(),
+            Self::PerPoint(values) => {
+                assert_eq!(values.len(), len, "the values must fit {input:?}");
+                values.into()
+            }
+        }
+    }
+}
+
+/// It keeps nothing from one evaluation to the next.
 pub(crate) struct PointKernel {
-    /// These compute what depends on time alone, so each table is one number.
+    /// These compute what does not vary in space, so each table is one number.
     table_programs: Vec<Program>,
     tables: usize,
     point_program: Program,
+    inputs: Vec<Input>,
     is_random: bool,
 }
 
@@ -26,6 +53,7 @@ impl PointKernel {
             table_programs: plan.stages.iter().map(for_tables).collect(),
             tables: plan.tables.len(),
             point_program: Program::for_nodes(&plan, 0, arch),
+            inputs: graph.inputs(root).collect(),
             is_random: graph.dependence(root).is_random(),
         }
     }
@@ -34,6 +62,20 @@ impl PointKernel {
     /// If `out` has another length than `points`.
     pub(crate) fn evaluate(&self, points: &[Point], instant: Instant, out: &mut [f64]) {
         self.evaluate_drawing_at(points, points, instant, out);
+    }
+
+    /// As `evaluate`, where `inputs` gives the values of each input from its number.
+    ///
+    /// # Panics
+    /// Also if an input has values for another number of points.
+    pub(crate) fn evaluate_with_inputs<'a>(
+        &self,
+        points: &[Point],
+        instant: Instant,
+        inputs: &dyn Fn(usize) -> InputValues<'a>,
+        out: &mut [f64],
+    ) {
+        self.run(points, points, instant, inputs, out);
     }
 
     /// As `evaluate`, but random numbers depend on each particle's number instead of its position.
@@ -59,6 +101,17 @@ impl PointKernel {
         instant: Instant,
         out: &mut [f64],
     ) {
+        self.run(points, drawn_at, instant, &|_| InputValues::Uniform(f64::NAN), out);
+    }
+
+    fn run<'a>(
+        &self,
+        points: &[Point],
+        drawn_at: &[Point],
+        instant: Instant,
+        inputs: &dyn Fn(usize) -> InputValues<'a>,
+        out: &mut [f64],
+    ) {
         assert!(
             out.len() == points.len() && out.len() == drawn_at.len(),
             "one value for each point"
@@ -67,17 +120,26 @@ impl PointKernel {
             start: points.as_flattened().as_ptr().wrapping_add(axis).cast_mut(),
             strides: [3, 0, 0],
         };
+        let supplied = |&input: &Input| {
+            (input, inputs(input.number as usize).for_program(input, points.len()))
+        };
+        let inputs: FxHashMap<_, _> = self.inputs.iter().map(supplied).collect();
         let mut tables = vec![0.0; self.tables];
         let mut view = |array| match array {
             ArrayId::Coordinate(axis) => component(points, axis),
             ArrayId::DrawnAt(axis) => component(drawn_at, axis),
             ArrayId::Time => StridedView::uniform(&instant.time),
+            ArrayId::Input(input) => StridedView {
+                start: inputs[&input].as_ptr().cast_mut(),
+                strides: [input.dependence.on_space().into(), 0, 0],
+            },
             ArrayId::Table(table) => {
                 StridedView { start: tables.as_mut_ptr().wrapping_add(table), strides: [0; 3] }
             }
             ArrayId::Output => StridedView { start: out.as_mut_ptr(), strides: [1, 0, 0] },
         };
-        // SAFETY: each table is one number, and the other arrays have an entry for each point.
+        // SAFETY: what does not vary in space is one number, and the other arrays have an entry for
+        // each point.
         unsafe {
             for program in &self.table_programs {
                 program.run([1; 3], instant, &mut view);

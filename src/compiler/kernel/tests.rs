@@ -7,7 +7,7 @@ use super::analysis::AnalysedFormula;
 use super::domain::{Domain, MEMORY_BUDGET};
 use super::plan::Plan;
 use super::vector::tests::instruction_sets;
-use super::{Kernel, PointKernel, passes};
+use super::{InputValues, Kernel, PointKernel, passes};
 use crate::compiler::expr::tests::{postfix, random_formula, simple_calls};
 use crate::compiler::expr::{Graph, Instant, NodeId};
 use crate::numerics::grid::{Axis, IndexBox, Point};
@@ -106,6 +106,35 @@ fn kernels_match_the_interpreter() {
         let mut values = vec![0.0; expected.len()];
         PointKernel::compile(&graph, root).evaluate(&lattice.points(), INSTANT, &mut values);
         assert_agrees(&values, &expected, &text);
+    }
+}
+
+#[test]
+fn inputs_are_read_anew_at_each_call() {
+    let mut rng = Rng::with_seed(5);
+    let points = Lattice::new([3, 2, 7]).points();
+    let special = [0.0, f64::NAN, f64::INFINITY, -1.0];
+    let random =
+        (0..200).map(|_| random_formula(&mut rng, 3).replace("y ", "v ").replace("0.5 ", "u "));
+    let random: Vec<_> = random.collect();
+    for text in ["u", "v", "u exp", "u sin v *"].map(String::from).into_iter().chain(random) {
+        let (graph, root) = postfix(&text);
+        let kernel = PointKernel::compile(&graph, root);
+        for (u, is_uniform) in [(0.3, false), (-2.0, true), (f64::NAN, false)] {
+            let mut v: Vec<f64> = points.iter().map(|_| 4.0 * rng.f64() - 2.0).collect();
+            v[1..5].copy_from_slice(&special);
+            let inputs = |number| match number {
+                7 if !is_uniform => InputValues::PerPoint(&v),
+                _ => InputValues::Uniform(u),
+            };
+            let mut values = vec![0.0; points.len()];
+            kernel.evaluate_with_inputs(&points, INSTANT, &inputs, &mut values);
+            let expected = points.iter().zip(&v).map(|(&point, &v)| {
+                let inputs = |number| if number == 7 && !is_uniform { v } else { u };
+                graph.evaluate_with_inputs(root, point, INSTANT, &inputs)
+            });
+            assert_agrees(&values, &expected.collect::<Vec<_>>(), &text);
+        }
     }
 }
 

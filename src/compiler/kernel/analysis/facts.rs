@@ -66,6 +66,7 @@ fn makes_spikes(node: NodeId, own_range: Interval, graph: &Graph, earlier: &[Fac
             && range(operand).largest() >= HARMLESS_GAIN * range(operand).smallest()
     };
     match graph.operation(node) {
+        Operation::Input(_) => true,
         Operation::Binary(Binary::Divide) => is_uneven(operands[1]),
         Operation::Binary(Binary::Power) => {
             let exponent = range(operands[1]);

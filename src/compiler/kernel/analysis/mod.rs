@@ -44,6 +44,8 @@ impl AnalysedFormula {
                 source.operands(node).iter().map(|operand| copies[operand]).collect();
             let fixed = match source.operation(node) {
                 Operation::Coordinate(axis) => formula.domain.fixed_coordinate(axis),
+                // Nothing supplies inputs to a lattice.
+                Operation::Input(_) if !formula.domain.is_scattered => Some(f64::NAN),
                 _ => None,
             };
             let copy = match fixed {

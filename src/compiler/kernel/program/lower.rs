@@ -143,6 +143,7 @@ impl Lowering<'_> {
             (Some(value), _) => Slot::Constant(value),
             (_, Operation::Coordinate(axis)) => Slot::Read(ArrayId::Coordinate(axis)),
             (_, Operation::Time) => Slot::Read(ArrayId::Time),
+            (_, Operation::Input(input)) => Slot::Read(ArrayId::Input(input)),
             _ => Slot::Read(ArrayId::Table(self.plan.tables[&node])),
         });
         let operand = CallOperand { slot, uniform: !formula.loops(node).on_axis(self.axis) };

@@ -1,5 +1,7 @@
 //! What each slot of a program points to.
 
+use crate::compiler::expr::Input;
+
 /// An array that a program reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ArrayId {
@@ -7,6 +9,7 @@ pub(crate) enum ArrayId {
     /// A coordinate of the point at which random numbers are drawn.
     DrawnAt(usize),
     Time,
+    Input(Input),
     Table(usize),
     Output,
 }

@@ -51,7 +51,7 @@ impl Call {
 /// Roughly how many additions `operation` is worth.
 pub(crate) fn cost(operation: Operation) -> f64 {
     match operation {
-        Operation::Coordinate(_) => 0.0,
+        Operation::Coordinate(_) | Operation::Input(_) => 0.0,
         Operation::Unary(Unary::Sqrt) | Operation::Binary(Binary::Divide | Binary::Modulo) => 6.0,
         _ if exact_entry(operation).is_some() => 1.0,
         _ if approximate_entry(operation).is_some() => 16.0,
