@@ -39,7 +39,7 @@ pub fn sample(
 }
 
 /// The value of an expression in SI with all its digits, and then its unit, as `vsd eval` prints
-/// it. See [`EvaluateOptions`] for an example, and [`Function`](crate::Function) for many points.
+/// it; over ranges, a CSV table. See [`EvaluateOptions`] for an example, and [`Function`](crate::Function) for many points.
 pub fn evaluate(
     expression: &str,
     parameters: &[(&str, &str)],

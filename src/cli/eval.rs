@@ -15,7 +15,7 @@ pub(super) struct Args {
     /// A deck whose names the expression may use
     #[arg(long, value_name = "DECK")]
     deck: Option<PathBuf>,
-    /// The point and time, as in --at x=1mm,t=2ns [default: all 0]
+    /// The point and time, as in --at x=1mm,t=2ns; a range such as t=0:1us:101 gives CSV [default: all 0]
     #[arg(long, value_name = "NAME=VALUE,...")]
     at: Vec<String>,
     #[command(flatten)]

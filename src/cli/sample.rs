@@ -15,10 +15,10 @@ pub(super) struct Args {
     /// The time of the first fill, such as 2ns
     #[arg(long, value_name = "T", default_value = "0", allow_hyphen_values = true)]
     time: String,
-    /// Fill again at this many following time steps
+    /// Fill again at this many following time steps, and describe the last
     #[arg(long, value_name = "N", default_value_t = 0)]
     steps: u64,
-    /// Write the last fill as an HDF5 dump
+    /// Write the last fill as a .csv table or a .h5 dump
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Print the summary as JSON

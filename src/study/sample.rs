@@ -1,6 +1,7 @@
 //! Fills the grid with one SpaceTimeFunction, step after step, and times that.
 
 use std::fmt;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant as Clock;
 
@@ -15,7 +16,7 @@ use crate::compiler::kernel::Kernel;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind};
 use crate::formats::{Centering, FieldFile, FieldInfo, FileError, RunInfo, Staged, Stamp};
 use crate::language::Override;
-use crate::model::dimension::{Dimension, readable};
+use crate::model::dimension::{Dimension, all_digits, readable};
 use crate::model::{Formula, Settings};
 use crate::numerics::grid::{Array, DecimalPair, Grid};
 use crate::setup::memory;
@@ -35,7 +36,7 @@ pub struct SampleOptions {
     pub time: Option<String>,
     /// At how many of the following time steps to fill again.
     pub steps: u64,
-    /// An HDF5 file for the last fill.
+    /// A file for the last fill: CSV if its name ends in `.csv`, and otherwise an HDF5 dump.
     pub out: Option<PathBuf>,
     /// Whether to give [`Sample::plan`].
     pub explain: bool,
@@ -62,6 +63,10 @@ pub struct Sample {
     pub max: f64,
     /// The mean over the nodes.
     pub mean: f64,
+    /// The step that these values describe.
+    pub step: u64,
+    /// The time that they describe, in seconds.
+    pub time: f64,
     /// The time that compiling took.
     pub compile_seconds: f64,
     /// The time of the fastest fill.
@@ -71,6 +76,10 @@ pub struct Sample {
     name: String,
     dimension: Dimension,
 }
+
+/// Names that promise a format which a sample is not written in.
+const OTHER_FORMATS: [&str; 12] =
+    ["txt", "tsv", "json", "xls", "xlsx", "npy", "npz", "png", "svg", "vtk", "vti", "vsd"];
 
 /// The deck needs a Grid, but none of the blocks that only a solve needs.
 pub(crate) fn sample(
@@ -82,14 +91,7 @@ pub(crate) fn sample(
 ) -> Result<Sample, Error> {
     let start =
         options.time.as_ref().map_or(Ok(0.0), |time| quantity("--time", time, Dimension::TIME))?;
-    if let Some(other) =
-        options.out.as_ref().filter(|out| out.exists() && !has_extension(out, "h5"))
-    {
-        return Err(Error::usage(format!(
-            "`--out` would replace {}, which is no .h5 file",
-            other.display()
-        )));
-    }
+    options.out.as_deref().map_or(Ok(()), check_destination)?;
     let mut deck = CheckedDeck::load(path, overrides)?;
     deck.checked.excuse_missing_blocks();
     deck.verdict()?;
@@ -107,12 +109,31 @@ pub(crate) fn sample(
         watcher.tell(Event::Progress { done: later as usize + 1, total });
     }
     if let Some(path) = &options.out {
-        filler.write(path, name, dimension, &deck.run_info()).map_err(|error| deck.error(error))?;
+        let written = match has_extension(path, "csv") {
+            true => filler.write_csv(path, name),
+            false => filler.write_dump(path, name, dimension, &deck.run_info()),
+        };
+        written.map_err(|error| deck.error(error))?;
     }
     let Statistics { min, max, mean } = Statistics::of(&filler.array.values);
     let plan = options.explain.then(|| filler.kernel.explain(name, grid.system.axis_names()));
-    let Filler { compile_seconds, step_seconds, .. } = filler;
-    Ok(Sample { min, max, mean, compile_seconds, step_seconds, plan, name: name.into(), dimension })
+    let Filler { compile_seconds, step_seconds, instant: Instant { step, time, .. }, .. } = filler;
+    let name = name.to_owned();
+    Ok(Sample { min, max, mean, step, time, compile_seconds, step_seconds, plan, name, dimension })
+}
+
+/// Only a dump may be replaced: an existing CSV file could be a Table's measured data.
+fn check_destination(path: &Path) -> Result<(), Error> {
+    let name = path.display();
+    if OTHER_FORMATS.iter().any(|extension| has_extension(path, extension)) {
+        Err(Error::usage(format!("`--out` writes a .h5 or a .csv file, and {name} is neither")))
+    } else if path.exists() && !has_extension(path, "h5") {
+        Err(Error::usage(format!(
+            "`--out` would replace {name}, which is no .h5 file; remove it, or choose another name"
+        )))
+    } else {
+        Ok(())
+    }
 }
 
 fn grid_and_settings(deck: &CheckedDeck) -> Result<(&Grid, &Settings), Error> {
@@ -177,8 +198,23 @@ impl<'a> Filler<'a> {
         Err(non_finite(self.graph, self.grid, self.formula, point, instant))
     }
 
-    /// Writes the last fill as a dump.
-    fn write(
+    /// Writes the last fill with a row for each node: its coordinates, and then the value.
+    fn write_csv(&self, path: &Path, name: &str) -> Result<(), FileError> {
+        let axes = &self.grid.system.axis_names()[..self.grid.dimensions];
+        Staged::write(path, |file| {
+            writeln!(file, "{},{name}", axes.join(","))?;
+            for (place, &value) in self.array.values.iter().enumerate() {
+                for &coordinate in &self.grid.position(self.array.region.index(place))[..axes.len()]
+                {
+                    write!(file, "{},", all_digits(coordinate))?;
+                }
+                writeln!(file, "{}", all_digits(value))?;
+            }
+            Ok(())
+        })
+    }
+
+    fn write_dump(
         &self,
         path: &Path,
         name: &str,
@@ -235,6 +271,8 @@ impl Sample {
             "min": self.min,
             "max": self.max,
             "mean": self.mean,
+            "step": self.step,
+            "time": self.time,
             "compile_seconds": self.compile_seconds,
             "step_seconds": self.step_seconds,
         });
@@ -253,6 +291,8 @@ impl fmt::Display for Sample {
         let [min, max, mean] =
             [self.min, self.max, self.mean].map(|it| readable(it, self.dimension));
         let [compile, step] = [self.compile_seconds, self.step_seconds].map(|time| time * 1e3);
+        let time = readable(self.time, Dimension::TIME);
+        write!(formatter, "At step {}, t = {time}, ", self.step)?;
         writeln!(formatter, "{} lies from {min} to {max}, with a mean of {mean}.", self.name)?;
         write!(formatter, "Compiling took {compile:.3} ms, and the fastest fill {step:.3} ms.")
     }
