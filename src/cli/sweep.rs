@@ -16,6 +16,9 @@ pub(super) struct Args {
     /// The folder for sweep.csv and the runs [default: <deck>_sweep]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Keep the runs that an earlier sweep finished in that folder, and do the rest
+    #[arg(long)]
+    restart: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -24,7 +27,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
     args.threads.start_on(cluster)?;
-    let options = SweepOptions { vary: args.vary, out: args.out };
+    let options = SweepOptions { vary: args.vary, out: args.out, restart: args.restart };
     let summary = cluster
         .sweep(args.deck, &args.overrides.pairs(), &options, watch::on_terminal())
         .map_err(shell::fail_on_cluster)?;

@@ -15,7 +15,10 @@ pub(super) const PREVIOUS: &str = "previous";
 /// Within `previous/`, for results that were never finished.
 const UNFINISHED: &str = "unfinished";
 
-/// One set of results in a folder: a deck's run, or a sweep.
+/// Holds a numbered folder for each restart that could not keep all that it found.
+const SET_ASIDE: &str = "set_aside";
+
+/// One set of results in a folder: a deck's run, a sweep or an optimisation.
 pub(super) struct ResultSet<'a> {
     pub folder: &'a Path,
     /// Tells this set from others in the same folder.
@@ -59,6 +62,12 @@ impl ResultSet<'_> {
     fn keep_marker(&self) -> PathBuf {
         self.folder.join(PREVIOUS).join(format!(".{}.keep", self.name))
     }
+}
+
+/// A folder that does not exist yet, for what one restart sets aside.
+pub(super) fn new_place_aside(folder: &Path) -> PathBuf {
+    let mut places = (1_u64..).map(|number| folder.join(SET_ASIDE).join(number.to_string()));
+    places.find(|place| !place.exists()).unwrap_or_default()
 }
 
 /// Moves files, given relative to `from`, to the same places under `to`.

@@ -6,11 +6,8 @@ use std::path::{Path, PathBuf};
 use super::file_name::RunFile;
 use super::listing::{self, Listing};
 use super::lock::lock;
-use super::previous::{ResultSet, move_files, remove_files};
+use super::previous::{ResultSet, move_files, new_place_aside, remove_files};
 use crate::formats::{Checkpoint, FileError};
-
-/// Holds a numbered folder for each restart that could not keep all that it found.
-const SET_ASIDE: &str = "set_aside";
 
 /// An output folder, which no other run can open while this value lives.
 #[derive(Debug)]
@@ -87,8 +84,7 @@ impl OutputFolder {
 
     /// A folder that does not exist yet, for what one restart sets aside.
     pub(crate) fn new_place_aside(&self) -> PathBuf {
-        let mut places = (1_u64..).map(|number| self.path.join(SET_ASIDE).join(number.to_string()));
-        places.find(|place| !place.exists()).unwrap_or_default()
+        new_place_aside(&self.path)
     }
 
     /// Moves the dumps after number `dump` to `place`, or with `None` the whole run. Gives the
