@@ -90,11 +90,14 @@ fn ask_as_an_editor(input: &[u8]) {
 
 fn read_table(input: &[u8]) {
     let Ok((text, _)) = source::decode(input) else { return };
-    for columns in [[0, 1], [2, 0]] {
+    for columns in [&[0, 1][..], &[2, 0], &[0], &[0, 1, 2], &[2, 0, 1, 3]] {
         let Ok(table) = crate::formats::data_table::parse(&text, columns) else { continue };
-        assert!(!table.values.is_empty() && table.values.len() == table.arguments.len());
-        assert!(table.arguments.is_sorted_by(|a, b| a < b));
-        assert!(table.arguments.iter().chain(&table.values).all(|number| number.is_finite()));
+        let points: usize = table.axes.iter().map(Vec::len).product();
+        assert!(
+            !table.values.is_empty() && (table.axes.is_empty() || table.values.len() == points)
+        );
+        assert!(table.axes.iter().all(|along| along.is_sorted_by(|a, b| a < b)));
+        assert!(table.axes.iter().flatten().chain(&table.values).all(|number| number.is_finite()));
     }
 }
 

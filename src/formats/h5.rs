@@ -4,7 +4,7 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::fs::{self, TryLockError};
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -15,6 +15,8 @@ use ndarray::{ArrayD, ArrayViewD};
 
 use super::error::{BriefError, FileContext, FileError};
 use super::staged::Staged;
+
+const SIGNATURE: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
 
 /// The longest string attribute that is read. The longest deck fits, as UTF-8.
 const MAX_TEXT_BYTES: usize = 1 << 26;
@@ -77,6 +79,16 @@ pub(crate) enum OpenError {
     /// The file may be intact, but cannot be read now.
     #[error("{0}")]
     Inaccessible(String),
+}
+
+/// Whether a file is meant to be HDF5, by its extension or else by its first bytes.
+pub(crate) fn seems_hdf5(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    let mut start = [0; SIGNATURE.len()];
+    ["h5", "hdf5"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        || path.is_file()
+            && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *SIGNATURE
 }
 
 /// Opens a file for reading, also on a file system that has no locks.

@@ -3,7 +3,7 @@
 //! In the order in which the text passes through them:
 //!
 //! - `syntax` parses text into trees, and formats it.
-//! - `units` knows the words that may follow a number.
+//! - `units` knows the words that may follow a number, and `file_units` reads those of data files.
 //! - `schema` lists every block, key and shape.
 //! - `load` gathers a deck's file, its imports and its overrides.
 //! - `check` resolves names, elaborates values, and lowers the result to the model.
@@ -11,6 +11,7 @@
 //! `show` writes a checked deck back as text. `inventory` tells a restart how the deck has changed.
 
 mod check;
+pub(crate) mod file_units;
 mod inventory;
 mod load;
 #[cfg(test)]

@@ -161,7 +161,8 @@ impl Printer<'_> {
             EntryValue::Text(text) => self.file_name_or(text.span, || format!("\"{}\"", text.text)),
             EntryValue::List(entries) if !entry.needs_source() => match &entries[..] {
                 [only]
-                    if matches!(only.value, EntryValue::Choice(..) | EntryValue::Shape(_))
+                    if (matches!(only.value, EntryValue::Choice(..) | EntryValue::Shape(_))
+                        || matches!(accepts, Type::Several(Type::Number(_))))
                         && only.span == entry.span =>
                 {
                     self.entry(accepts, only)

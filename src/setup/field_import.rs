@@ -6,6 +6,7 @@ use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Code, Diagnostic, excerpt};
 use crate::formats::{Catalog, MeshAxis, Unusable, Variable, shape_text};
 use crate::language;
+use crate::language::file_units::{FileUnit, unit_of_component};
 use crate::model::dimension::{Dimension, readable};
 use crate::model::{FileImport, NodeBounds, Placement};
 use crate::numerics::grid::{Array, Axis, Grid, IndexBox, SNAP};
@@ -176,13 +177,11 @@ impl FieldImport<'_> {
 
     fn other_unit(&self) -> Option<Diagnostic> {
         let stated = self.variable.attribute("units")?;
-        let each: Vec<&str> = stated.split(',').map(str::trim).collect();
-        let picked =
-            self.components().ok()?.map(|component| *each.get(component).unwrap_or(&each[0]));
-        picked.into_iter().filter(|unit| !unit.is_empty()).find_map(|unit| {
-            let hint = match in_tesla(unit) {
-                Some(size) if converts(self.file.scale, size) => return None,
-                Some(size) => format!("`scale = {size:e}` converts them"),
+        let picked = self.components().ok()?.map(|component| unit_of_component(&stated, component));
+        picked.into_iter().flatten().find_map(|unit| {
+            let hint = match magnetic_unit(unit) {
+                Some(unit) if unit.is_converted_by(self.file.scale) => return None,
+                Some(FileUnit { size, .. }) => format!("`scale = {size:e}` converts them"),
                 None => "check that this is the right file and `dataset`".to_owned(),
             };
             let text = format!(
@@ -250,25 +249,18 @@ impl FieldImport<'_> {
     }
 }
 
-/// The size of a unit of B, or of H in vacuum; `None` for any other text.
-fn in_tesla(unit: &str) -> Option<f64> {
-    let unit = match unit.trim_matches(['[', ']']).to_lowercase().as_str() {
-        "tesla" | "teslas" | "si" | "mks" => "T",
-        "gauss" => "G",
-        _ => unit.trim_matches(['[', ']']),
+/// A unit of B, or of H in vacuum, as a unit of B; `None` for any other text.
+fn magnetic_unit(text: &str) -> Option<FileUnit> {
+    let unit = FileUnit::parse(text)?;
+    let size = match unit.dimension {
+        it if it == Dimension::MAGNETIC_FIELD => unit.size,
+        it if Some(it) == Dimension::CURRENT.over(Dimension::LENGTH) => {
+            let (mu0, _) = language::quantity(&mut Sources::default(), "unit", "MU0", None).ok()?;
+            mu0 * unit.size
+        }
+        _ => return None,
     };
-    ["", "MU0 * "].into_iter().find_map(|factor| {
-        let text = format!("{factor}1 {}", excerpt(unit));
-        let (size, dimension) =
-            language::quantity(&mut Sources::default(), "unit", &text, None).ok()?;
-        (dimension == Some(Dimension::MAGNETIC_FIELD)).then_some(size)
-    })
-}
-
-/// Whether `scale` seems meant to convert from a unit of this size. It may also change the magnet's
-/// strength, so it need only be nearer to the size than to 1, on a logarithmic scale.
-fn converts(scale: f64, size: f64) -> bool {
-    (scale / size).abs().ln().abs() <= scale.abs().ln().abs()
+    Some(FileUnit { size, dimension: Dimension::MAGNETIC_FIELD })
 }
 
 /// How far positions may differ and still agree. A file may hold them in single precision.

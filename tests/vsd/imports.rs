@@ -10,16 +10,16 @@ use crate::harness::{Dump, GROUNDED, Scratch, unit_grid};
 
 const CELLS: [usize; 2] = [5, 3];
 
-fn field(component: usize, [x, y]: [f64; 2]) -> f64 {
+pub fn field(component: usize, [x, y]: [f64; 2]) -> f64 {
     component as f64 + 30.0 * x - 60.0 * y * (1.0 + component as f64 * x)
 }
 
-fn sampled(x: &[f64], y: &[f64], components: usize) -> Array3<f64> {
+pub fn sampled(x: &[f64], y: &[f64], components: usize) -> Array3<f64> {
     Array3::from_shape_fn([x.len(), y.len(), components], |(i, j, c)| field(c, [x[i], y[j]]))
 }
 
 /// The field on the unit square, at nodes or at the centres of cells.
-fn on_mesh(centres: bool, components: usize) -> Array3<f64> {
+pub fn on_mesh(centres: bool, components: usize) -> Array3<f64> {
     let [x, y] = CELLS.map(|cells| -> Vec<f64> {
         let (count, shift) = if centres { (cells, 0.5) } else { (cells + 1, 0.0) };
         (0..count).map(|i| (i as f64 + shift) / cells as f64).collect()
@@ -27,16 +27,16 @@ fn on_mesh(centres: bool, components: usize) -> Array3<f64> {
     sampled(&x, &y, components)
 }
 
-fn set<T: H5Type>(object: &Location, name: &str, values: &[T]) {
+pub fn set<T: H5Type>(object: &Location, name: &str, values: &[T]) {
     object.new_attr_builder().with_data(values).create(name).unwrap();
 }
 
 /// Padded with spaces, as Fortran does.
-fn set_text(object: &Location, name: &str, text: &str) {
+pub fn set_text(object: &Location, name: &str, text: &str) {
     set(object, name, &[FixedAscii::<24>::from_ascii(&format!("{text:24}")).unwrap()]);
 }
 
-fn add_mesh(parent: &Group, cells: [u64; 2], upper: f64) {
+pub fn add_mesh(parent: &Group, cells: [u64; 2], upper: f64) {
     let mesh = parent.create_group("lattice").unwrap();
     set_text(&mesh, "vsKind", "uniform");
     set(&mesh, "vsNumCells", &cells);
@@ -50,7 +50,11 @@ fn mark(dataset: Dataset) -> Dataset {
     dataset
 }
 
-fn add_variable<T: H5Type + Clone>(parent: &Group, name: &str, values: ArrayView3<T>) -> Dataset {
+pub fn add_variable<T: H5Type + Clone>(
+    parent: &Group,
+    name: &str,
+    values: ArrayView3<T>,
+) -> Dataset {
     let values = values.as_standard_layout();
     let builder = parent.new_dataset_builder().chunk([2, 2, 1]).deflate(1);
     mark(builder.with_data(&values).create(name).unwrap())
@@ -63,7 +67,7 @@ fn create(scratch: &Scratch, name: &str) -> File {
 }
 
 /// A scratch folder with the file `b.h5`.
-fn with_file(write: impl FnOnce(&File)) -> Scratch {
+pub fn with_file(write: impl FnOnce(&File)) -> Scratch {
     let scratch = Scratch::new();
     write(&create(&scratch, "b.h5"));
     scratch

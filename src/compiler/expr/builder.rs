@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::{Binary, Dependence, Graph, Input, LookupTable, NodeId, Operation, Unary};
+use super::{Binary, Dependence, Graph, Input, LookupTable, NodeId, Operation, TableId, Unary};
 use crate::diagnostic::source::Span;
 
 impl Graph {
@@ -73,11 +73,11 @@ impl Graph {
         self.gated(None, node, span)
     }
 
-    /// The value of `table` at `argument`.
+    /// The value of `table` at `arguments`, which are as many as it takes.
     pub(crate) fn table(
         &mut self,
         table: &Arc<LookupTable>,
-        argument: NodeId,
+        arguments: &[NodeId],
         span: Span,
     ) -> NodeId {
         let known = self.tables.iter().position(|other| Arc::ptr_eq(other, table));
@@ -85,7 +85,8 @@ impl Graph {
             self.tables.push(Arc::clone(table));
             self.tables.len() - 1
         });
-        let node = self.apply(Operation::Table(number), &[argument]);
+        let table = TableId { number: number as u32, arity: table.arity() as u8 };
+        let node = self.apply(Operation::Table(table), arguments);
         self.record_span(node, span)
     }
 

@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_2_SQRT_PI, LOG10_E};
 use rustc_hash::FxHashMap;
 
 use super::Binary::{self, Add, Divide, Multiply, Power, Subtract};
-use super::{CallError, Graph, NodeId, Operation, Unary};
+use super::{CallError, Differentiated, Graph, NodeId, Operation, TableId, Unary};
 use crate::diagnostic::source::Span;
 
 /// A derivative. `None` is a structural zero, which stays zero even when multiplied by infinity.
@@ -52,11 +52,30 @@ impl Graph {
             Operation::Binary(binary) => self.binary_slope(binary, node, da, db),
             Operation::Select => self.either(a, db, dc),
             Operation::Table(table) => {
-                let outer = self.apply(Operation::TableSlope(table), &[a]);
-                self.scaled(outer, da)
+                self.table_slope(table, Differentiated::default(), node, [da, db, dc])
             }
+            Operation::TableSlope(table, done) => self.table_slope(table, done, node, [da, db, dc]),
             _ => None,
         }
+    }
+
+    /// The chain rule for `node`, which is a table that is already differentiated in `done`.
+    fn table_slope(
+        &mut self,
+        table: TableId,
+        done: Differentiated,
+        node: NodeId,
+        slopes: [Slope; 3],
+    ) -> Slope {
+        let (arguments, mut sum) = (self.operands(node).to_vec(), None);
+        for number in (0..3).filter(|&number| !done.0[number] && slopes[number].is_some()) {
+            let mut next = done;
+            next.0[number] = true;
+            let outer = self.apply(Operation::TableSlope(table, next), &arguments);
+            let term = self.scaled(outer, slopes[number]);
+            sum = self.joined(sum, Add, term);
+        }
+        sum
     }
 
     /// The derivative of `value`, which is `unary(a)`, in `a`.

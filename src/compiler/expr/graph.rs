@@ -105,7 +105,9 @@ impl Graph {
     /// The table that an operation reads.
     pub(crate) fn table_of(&self, operation: Operation) -> Option<&Arc<LookupTable>> {
         match operation {
-            Operation::Table(table) | Operation::TableSlope(table) => self.tables.get(table),
+            Operation::Table(table) | Operation::TableSlope(table, _) => {
+                self.tables.get(table.number as usize)
+            }
             _ => None,
         }
     }

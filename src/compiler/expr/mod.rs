@@ -34,6 +34,6 @@ pub(crate) use dependence::Dependence;
 pub(crate) use graph::{Graph, NodeId};
 pub(crate) use instant::Instant;
 pub(crate) use interval::{Enclosure, Interval, IntervalFormula};
-pub(crate) use lookup_table::LookupTable;
-pub(crate) use operation::{Binary, Input, Operation, Unary};
+pub(crate) use lookup_table::{Differentiated, LookupTable, TablePosition};
+pub(crate) use operation::{Binary, Input, Operation, TableId, Unary};
 pub(crate) use random::Draw;

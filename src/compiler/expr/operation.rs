@@ -11,7 +11,7 @@
 //! Add variants at the end of their enum. Checkpoints store hashes of formulas, and those depend on
 //! the order.
 
-use super::{Dependence, Draw, LookupTable, special_functions};
+use super::{Dependence, Differentiated, Draw, LookupTable, special_functions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
@@ -26,10 +26,17 @@ pub(crate) enum Operation {
     Binary(Binary),
     /// The second operand where the first is not zero, and otherwise the third.
     Select,
-    /// The graph's table of this number, at the operand.
-    Table(usize),
-    TableSlope(usize),
+    /// One of the graph's tables, at the operands.
+    Table(TableId),
+    TableSlope(TableId, Differentiated),
     Input(Input),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TableId {
+    /// Its place among the graph's tables.
+    pub number: u32,
+    pub arity: u8,
 }
 
 /// A value that whoever evaluates the formula supplies, such as a result of the run.
@@ -42,7 +49,8 @@ pub(crate) struct Input {
 impl Operation {
     pub(crate) fn arity(self) -> usize {
         match self {
-            Self::Unary(_) | Self::Table(_) | Self::TableSlope(_) => 1,
+            Self::Unary(_) => 1,
+            Self::Table(table) | Self::TableSlope(table, _) => table.arity.into(),
             Self::Binary(_) => 2,
             Self::Select => 3,
             _ => 0,
@@ -57,8 +65,8 @@ impl Operation {
             Self::Unary(unary) => unary.of(a),
             Self::Binary(binary) => binary.of(a, b),
             Self::Select => Self::select(a, b, c),
-            Self::Table(_) => table?.value(a),
-            Self::TableSlope(_) => table?.slope(a),
+            Self::Table(_) => table?.value([a, b, c]),
+            Self::TableSlope(_, differentiated) => table?.derivative([a, b, c], differentiated),
             Self::Coordinate(_) | Self::Time | Self::Random(_) | Self::Input(_) => return None,
         })
     }
@@ -89,7 +97,7 @@ impl Operation {
         use Unary::*;
         self.is_step()
             || matches!(self, Self::Unary(Sign | Floor | Ceil | Round))
-            || matches!(self, Self::Binary(Binary::Modulo) | Self::TableSlope(_))
+            || matches!(self, Self::Binary(Binary::Modulo) | Self::TableSlope(..))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Writes a formula back as text, for people to read.
 
-use super::{Binary, Builtin, Draw, Graph, NodeId, Operation, Unary};
+use super::{Binary, Builtin, Differentiated, Draw, Graph, NodeId, Operation, Unary};
 
 /// Operations past this many are left out as `...`, which also bounds the recursion.
 const MAX_OPERATIONS: usize = 60;
@@ -136,12 +136,16 @@ impl InfixPrinter<'_> {
     }
 }
 
-/// A prime marks a derivative.
+/// A prime marks a derivative. Among several arguments, a number after it says in which.
 fn function_name(graph: &Graph, operation: Operation) -> String {
     let table = graph.table_of(operation).map_or("", |table| table.name());
     match operation {
         Operation::Table(_) => table.to_owned(),
-        Operation::TableSlope(_) => format!("{table}'"),
+        Operation::TableSlope(id, _) if id.arity == 1 => format!("{table}'"),
+        Operation::TableSlope(_, Differentiated(is_slope)) => {
+            let arguments = (1..).zip(is_slope).filter(|&(_, is_slope)| is_slope);
+            arguments.fold(table.to_owned(), |name, (number, _)| format!("{name}'{number}"))
+        }
         Operation::Unary(Unary::BesselJ(order)) => format!("J{order}"),
         Operation::Unary(Unary::BesselI(order)) => format!("I{order}"),
         Operation::Unary(Unary::EllipticK(order)) => format!("ellipk{}", "'".repeat(order.into())),

@@ -25,10 +25,16 @@ const OPERATORS: [(&str, Binary); 13] = [
 ];
 
 /// Builds a formula from words in postfix order, as in `x 2 ^ sin`. A span is a word's number,
-/// `w` is a table, `u` is input 2, which varies in time, and `v` is input 7, which varies in space too.
+/// `w`, `m2` and `m3` are tables of one to three arguments. `u` is input 2, which varies in time,
+/// and `v` is input 7, which varies in space too.
 pub(crate) fn postfix(text: &str) -> (Graph, NodeId) {
     let file = Sources::default().add("formula", String::new());
-    let table = Arc::new(LookupTable::new("w", &[(-1.0, 2.0), (0.0, 4.0), (2.0, 3.0)]));
+    let table = Arc::new(LookupTable::new("w", vec![vec![-1.0, 0.0, 2.0]], vec![2.0, 4.0, 3.0]));
+    let axes = [vec![-1.0, 0.0, 1.0, 2.0], vec![-0.5, -0.4, -0.3, 1.5], vec![0.0, 1.0]];
+    let maps = [(2, 16), (3, 32)].map(|(arity, points)| {
+        let values = (0..points).map(|point| f64::from(point * point % 7)).collect();
+        Arc::new(LookupTable::new("m", axes[..arity].to_vec(), values))
+    });
     let (mut graph, mut stack) = (Graph::default(), Vec::new());
     for (word, number) in text.split_whitespace().zip(0..) {
         let span = Span { file, start: number, end: number };
@@ -46,7 +52,9 @@ pub(crate) fn postfix(text: &str) -> (Graph, NodeId) {
                 "u" => graph.input(2, Dependence::TIME),
                 "v" => graph.input(7, Dependence::SPACE | Dependence::TIME),
                 "not" => graph.unary(Unary::Not, take(1)[0], span),
-                "w" => graph.table(&table, take(1)[0], span),
+                "w" => graph.table(&table, &take(1), span),
+                "m2" => graph.table(&maps[0], &take(2), span),
+                "m3" => graph.table(&maps[1], &take(3), span),
                 _ => graph.constant(word.parse().unwrap(), span),
             }
         };

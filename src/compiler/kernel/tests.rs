@@ -86,6 +86,9 @@ pub(super) const CHOSEN: &[&str] = &[
     "x z * y + 2 ^ 1 + ln x z * y atan2 3 * t 7 * - cos *",
     "x 2 ^ 0.5 ^ z x inv 0.5 ^ / +",
     "t 0.2 - H x y * z * 2 + sqrt *",
+    "z x y hypot m2 t *",
+    "x y z m3 z t x sqrt m3 + t 0.3 m2 +",
+    "x y * z t + x m3 x derivative y z m2 y derivative z derivative +",
 ];
 
 #[test]

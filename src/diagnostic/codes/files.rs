@@ -1,4 +1,4 @@
-//! Codes E07xx: fields imported from HDF5 files.
+//! Codes E07xx: fields and Tables from HDF5 files.
 
 /// A deck whose run writes the file that the examples import.
 const MAGNET: (&str, &str) = (
@@ -34,7 +34,7 @@ super::codes! {
 
     /// A magnetic field is three components of one variable. Where a file has several variables,
     /// `dataset` picks one; where the variable has more or fewer than three components,
-    /// `components` picks three, counting from 0.
+    /// `components` picks three, counting from 0. A Table is one component, which `component` picks.
     UNCLEAR_VARIABLE = "E0702", "a variable or its components are not in the file" {
         wrong: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#, r#"dataset = "H""#),
         right: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#, r#"dataset = "B""#),
@@ -53,7 +53,8 @@ super::codes! {
     /// The values are used at other positions than the file gives them. Either its mesh has the
     /// grid's shape but another extent or spacing, and `interpolate = true` would go by position;
     /// or it says that its values lie on edges or faces, or at a `vsNodeOffset`, and they are taken
-    /// to lie on nodes.
+    /// to lie on nodes. A Table follows edges and faces if the variable is a vector with an entry
+    /// for each node.
     DISPLACED_FIELD = "W0701", "an imported field is moved" {
         wrong: importing!("0.5 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),
         right: importing!("0.5 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#, "interpolate = true"),
@@ -61,7 +62,8 @@ super::codes! {
     }
 
     /// An imported field is taken to be in tesla, and in the grid's coordinate system, and the file
-    /// says otherwise of itself. For another unit of a magnetic field, `scale` converts.
+    /// says otherwise of itself. For another unit of a magnetic field, `scale` converts. For a
+    /// Table, the file's unit is unknown or disagrees with `value_unit`.
     OTHER_QUANTITY = "W0702", "an imported field has another unit or coordinate system" {
         wrong: importing!("1 m", 10, r#"filename = "magnet_output/magnet_Phi_0.h5""#, "components = [0, 0, 0]"),
         right: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),

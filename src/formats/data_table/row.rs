@@ -51,15 +51,38 @@ impl<'a> Row<'a> {
     }
 
     /// Whether this is a row of data, perhaps an invalid one, rather than a title or a header.
-    pub fn begins_data(&self, [argument, value]: [usize; 2]) -> bool {
+    pub fn begins_data(&self, columns: &[usize]) -> bool {
+        let (argument, value) = (columns[0], columns[columns.len() - 1]);
         let is_number = |column| number(self.cell(column), self.separator).is_some();
         let first = self.cell(argument);
         let starts_with_word = first.starts_with(char::is_alphabetic) && !MISSING.contains(&first);
         let fits_another_separator = || {
             let row = Self::split(self.line, self.text, Separator::of(self.text));
-            row.is_some_and(|row| [argument, value].iter().all(|&at| row.number(at).is_ok()))
+            row.is_some_and(|row| columns.iter().all(|&at| row.number(at).is_ok()))
         };
-        is_number(argument) || (is_number(value) && !starts_with_word) || fits_another_separator()
+        let is_missing_sample = columns.len() == 1 && MISSING.contains(&first);
+        is_number(argument)
+            || (is_number(value) && !starts_with_word)
+            || is_missing_sample
+            || fits_another_separator()
+    }
+
+    /// Whether this has text where the `next` row has a number or no cell, as `2031 run` has.
+    pub fn may_be_title_of(&self, next: &Row) -> bool {
+        let is_text = |cell: &str| !cell.is_empty() && number(cell, self.separator).is_none();
+        self.cells.iter().enumerate().any(|(column, cell)| {
+            is_text(cell) && next.cells.get(column).is_none_or(|it| !is_text(it) && !it.is_empty())
+        })
+    }
+
+    /// Whether the whole line may be one number with a decimal comma, or else a whole one.
+    pub fn may_be_one_number(&self) -> bool {
+        self.separator == Separator::Comma
+            && number(self.text.trim(), Separator::Semicolon).is_some()
+    }
+
+    pub fn width(&self) -> usize {
+        self.cells.len()
     }
 
     pub fn number(&self, column: usize) -> Result<f64, TableError> {
@@ -129,7 +152,7 @@ impl<'a> Row<'a> {
 
     /// Whether commas inside numbers seem to have split them, as in `0,5,1,5` or `0.1,1,200` under
     /// the header `time,voltage`.
-    pub fn is_split_within_numbers(&self, header: &Row, columns: [usize; 2]) -> bool {
+    pub fn is_split_within_numbers(&self, header: &Row, columns: &[usize]) -> bool {
         let (names, is_digit) = (header.cells.len(), |c: char| c.is_ascii_digit());
         let is_name = |cell: &&str| !cell.is_empty() && number(cell, self.separator).is_none();
         let may_join = |pair: &&[&str]| {
@@ -145,8 +168,11 @@ impl<'a> Row<'a> {
 }
 
 /// A `#` starts a comment at the start of a line or after white space, unless it begins a
-/// spreadsheet's error value such as `#N/A`.
+/// spreadsheet's error value such as `#N/A`. So does a `%` that begins a line.
 fn without_comment(line: &str) -> &str {
+    if line.starts_with('%') {
+        return "";
+    }
     let starts_comment = |&(at, _): &(usize, &str)| {
         let before = &line[..at];
         let starts_word =
@@ -154,6 +180,10 @@ fn without_comment(line: &str) -> &str {
         starts_word && !MISSING.iter().any(|cell| line[at..].starts_with(cell))
     };
     line.match_indices('#').find(starts_comment).map_or(line, |(at, _)| &line[..at])
+}
+
+pub(super) fn has_comment(line: &str) -> bool {
+    without_comment(line).len() < line.len()
 }
 
 /// Splits outside double quotes, and takes the quotes and padding off each cell.

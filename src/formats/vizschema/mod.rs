@@ -7,6 +7,7 @@ mod mesh;
 mod metadata;
 mod reader;
 mod resample;
+mod table;
 mod variable;
 mod virtual_dataset;
 mod writer;

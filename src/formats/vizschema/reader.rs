@@ -163,7 +163,9 @@ impl Catalog {
     }
 
     fn what_is_held_instead(&self) -> String {
-        if !self.particles.is_empty() {
+        if self.file.attr("openPMD").is_ok() {
+            "is an openPMD file, but only VizSchema files can be read".to_owned()
+        } else if !self.particles.is_empty() {
             format!("is a particle file, not a field: it holds {}", list(&self.particles))
         } else if self.others.is_empty() {
             "holds no dataset".to_owned()

@@ -26,7 +26,7 @@ pub(crate) struct LinearWeights {
 }
 
 impl LinearWeights {
-    fn exactly(first: usize) -> Self {
+    pub(super) fn exactly(first: usize) -> Self {
         Self { first, weight: 0.0 }
     }
 
@@ -138,7 +138,8 @@ impl Variable {
         Ok(())
     }
 
-    fn check_size(&self, window: IndexBox, target: IndexBox) -> Result<(), Unusable> {
+    /// Refuses a window that is too large for the file to hold, unless the target is as large.
+    pub(super) fn check_size(&self, window: IndexBox, target: IndexBox) -> Result<(), Unusable> {
         let bytes = self.dataset.file()?.size();
         let plausible = SPARE_VALUES + 8.0 * volume(target) + BEST_COMPRESSION * bytes as f64;
         if volume(window) <= plausible {

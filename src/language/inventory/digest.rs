@@ -32,13 +32,15 @@ pub(super) struct Digests<'a> {
 impl<'a> Digests<'a> {
     pub(super) fn new(checked: &'a Checked, sources: &'a Sources) -> Self {
         let graph = &checked.graph;
-        let of_table = |table: &LookupTable| sequence(table.rows().flatten().map(f64::to_bits));
         let tables: Vec<u64> = graph.tables().iter().map(|table| of_table(table)).collect();
         let mut nodes: Vec<u64> = Vec::with_capacity(graph.len());
         for node in graph.nodes() {
             let own = match graph.operation(node) {
-                operation @ (Operation::Table(table) | Operation::TableSlope(table)) => {
-                    hash((discriminant(&operation), tables[table]))
+                operation @ Operation::TableSlope(table, differentiated) if table.arity > 1 => {
+                    hash((discriminant(&operation), tables[table.number as usize], differentiated))
+                }
+                operation @ (Operation::Table(table) | Operation::TableSlope(table, _)) => {
+                    hash((discriminant(&operation), tables[table.number as usize]))
                 }
                 operation => hash(operation),
             };
@@ -109,6 +111,17 @@ pub(super) fn hash(value: impl Hash) -> u64 {
 
 fn sequence(digests: impl Iterator<Item = u64>) -> u64 {
     digests.fold(1, |so_far, next| hash((so_far, next)))
+}
+
+fn of_table(table: &LookupTable) -> u64 {
+    let of_numbers = |numbers: &[f64]| sequence(numbers.iter().copied().map(f64::to_bits));
+    if table.arity() > 1 {
+        let axes = (0..table.arity()).map(|argument| of_numbers(table.coordinates(argument)));
+        return hash((sequence(axes), of_numbers(table.values())));
+    }
+    // Row by row, as released checkpoints have it.
+    let rows = table.coordinates(0).iter().zip(table.values());
+    sequence(rows.flat_map(|(at, value)| [at.to_bits(), value.to_bits()]))
 }
 
 fn of_file(path: &Path) -> io::Result<u64> {

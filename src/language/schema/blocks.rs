@@ -117,6 +117,6 @@ pub(crate) static BLOCKS: &[BlockSchema] = &[
     block!(
         Table,
         tables::TABLE,
-        "Measured data, called as a function: linear between rows, held beyond."
+        "Measured data or a map, called as a function: multilinear inside, held outside."
     ),
 ];

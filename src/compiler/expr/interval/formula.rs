@@ -42,7 +42,14 @@ impl IntervalFormula {
             let bounds = match operation {
                 Operation::Coordinate(axis) => Interval::new(lower[axis], upper[axis]),
                 Operation::Time => Interval::new(time, time),
-                Operation::Table(table) => of_table(&self.tables[table], operand(0)),
+                Operation::Table(table) => of_table(&self.tables[table.number as usize], operand),
+                Operation::TableSlope(table, differentiated)
+                    if (0..operation.arity()).all(|position| operand(position).is_point()) =>
+                {
+                    let point = operands.map(|position| known[position].lower);
+                    let table = &self.tables[table.number as usize];
+                    Interval::hull(&[table.derivative(point, differentiated)])
+                }
                 _ => Enclosure::Tight.of(operation, operand),
             };
             known.push(bounds);
@@ -58,7 +65,7 @@ impl IntervalFormula {
     }
 }
 
-fn of_table(table: &LookupTable, argument: Interval) -> Interval {
-    let [lower, upper] = table.extremes([argument.lower, argument.upper]);
-    Interval { lower, upper, ..argument }
+fn of_table(table: &LookupTable, argument: impl Fn(usize) -> Interval) -> Interval {
+    let [lower, upper] = table.bounds(|number| [argument(number).lower, argument(number).upper]);
+    Interval::new(lower, upper).or_nan((0..table.arity()).any(|number| argument(number).may_be_nan))
 }

@@ -8,6 +8,7 @@ use pulp::{Arch, Simd};
 use super::call::{Call, CallOperand, EntryPoint, scalar_entry};
 use super::lanes::Lanes;
 use super::strip_loop::{LaneFunction, wide_entry};
+use super::table::table_entry;
 use super::{Routine, exponential, special, trigonometric};
 use crate::compiler::expr::{Binary, Graph, Operation, Unary};
 
@@ -70,6 +71,11 @@ fn entry_point(routine: Routine) -> EntryPoint {
         Routine::InverseRootPower(5) => partial!(|a| inverse_root_power::<S, 5>(a)),
         Routine::InverseRootPower(7) => partial!(|a| inverse_root_power::<S, 7>(a)),
         Routine::InverseRootPower(_) => scalar_entry,
+        Routine::Exact(Operation::Table(table)) => match table.arity {
+            1 => table_entry::<1>,
+            2 => table_entry::<2>,
+            _ => table_entry::<3>,
+        },
         Routine::Exact(operation) => exact_entry(operation).unwrap_or(scalar_entry),
         Routine::Approximate(operation) => {
             approximate_entry(operation).unwrap_or_else(|| entry_point(Routine::Exact(operation)))

@@ -6,6 +6,7 @@
 //! then redoes those with the interpreter's scalar function.
 //!
 //! - [`exponential`], [`trigonometric`], [`special`]: the mathematics, with its [`coefficients`].
+//!   [`table`] reads the deck's Tables.
 //! - [`routine`] names the routines, and [`dispatch`] finds the function for each.
 //! - [`call`] binds a routine to its operands, and [`strip_loop`] runs it over a [`strip`].
 
@@ -18,6 +19,7 @@ mod routine;
 mod special;
 mod strip;
 mod strip_loop;
+mod table;
 #[cfg(test)]
 pub(super) mod tests;
 mod trigonometric;

@@ -257,10 +257,11 @@ impl<'a> Elaborator<'a> {
         }
         let is_valid = self.evaluate_symbol(id, call.function.span);
         let Definition::Declaration(declaration) = scope.definition(id) else {
-            self.context.reporter.accept(call.check_arity(1..=1, &["argument"]))?;
+            self.context.reporter.accept(self.tables.get(&id)?.check_arity(call))?;
             return is_valid.then(|| {
-                let argument = operands::number(self, &call.arguments[0]);
-                self.tables[&id].call(&mut self.context, &symbol.name, argument, call.span)
+                let at: Vec<_> =
+                    call.arguments.iter().map(|it| operands::number(self, it)).collect();
+                self.tables[&id].call(&mut self.context, &symbol.name, &at, call)
             });
         };
         let count = declaration.parameters.as_ref()?.len();

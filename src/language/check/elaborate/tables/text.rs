@@ -1,0 +1,79 @@
+//! A Table from a text file: columns of arguments and of values, or one column of even samples.
+
+use super::source::{TableContents, TableSource};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::blocks;
+use crate::diagnostic::source::Span;
+use crate::formats::data_table;
+use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
+use crate::language::check::elaborate::state::formula_context::FormulaContext;
+use crate::language::check::elaborate::values::record::Entry;
+use crate::language::schema::tables::{
+    ARGUMENT_START, ARGUMENT_STEP, ARGUMENT_UNIT, COLUMNS, COMPONENT, DATASET,
+};
+
+/// The number of arguments, if the keys fit one another.
+pub(super) fn check_keys(context: &mut FormulaContext, source: &TableSource) -> Option<usize> {
+    let entry = source.record.get(&COLUMNS)?;
+    let columns = entry.each(Entry::count)?;
+    let reason = "picks from an HDF5 file, but this is a text file";
+    let checked = source.forbid(&[DATASET, COMPONENT], reason).and_then(|()| match columns.len() {
+        1 => check_samples(&DimensionChecker::of(context), source, entry.span),
+        _ => check_columns(source, &columns, entry.span),
+    });
+    context.reporter.accept(checked).map(|()| columns.len().max(2) - 1)
+}
+
+fn check_columns(source: &TableSource, columns: &[usize], span: Span) -> Result<(), Diagnostic> {
+    let arity = columns.len() - 1;
+    if arity > 3 {
+        let message = format!("`columns` needs at most 4 entries, but has {}", columns.len());
+        return Err(Diagnostic::new(blocks::LIST_LENGTH, span, message)
+            .hint("a Table has up to three arguments and one value; declare one for each value"));
+    }
+    if let Some(twice) = (1..arity).find(|&at| columns[..at].contains(&columns[at])) {
+        let message = format!("column {} is given for two arguments", columns[twice]);
+        return Err(Diagnostic::new(blocks::REPEATED, span, message));
+    }
+    let reason = "is for a file with no column of arguments, as in `columns = [0]`";
+    source.forbid(&[ARGUMENT_STEP, ARGUMENT_START], reason)?;
+    source.check_unit_count(arity)
+}
+
+fn check_samples(
+    dimensions: &DimensionChecker,
+    source: &TableSource,
+    columns: Span,
+) -> Result<(), Diagnostic> {
+    let Some(step) = source.record.get(&ARGUMENT_STEP) else {
+        let message = "a Table of one column needs `argument_step`";
+        return Err(Diagnostic::new(blocks::MISSING_KEY, columns, message)
+            .hint("give the spacing of the rows, as in `argument_step = 1 ns`")
+            .hint("or list the argument's column too, as in `columns = [0, 1]`"));
+    };
+    source.forbid(&[ARGUMENT_UNIT], "has no column to scale; `argument_step` gives the unit")?;
+    let both = [Some(step), source.record.get(&ARGUMENT_START)];
+    let operands: Vec<_> = both.into_iter().filter_map(|entry| entry?.operand()).collect();
+    let describe =
+        |a: &str, b: &str| format!("`argument_step` is {a}, but `argument_start` is {b}");
+    dimensions.common(&operands, describe).map(drop)
+}
+
+pub(super) fn read(context: &mut FormulaContext, source: &TableSource) -> Option<TableContents> {
+    let record = source.record;
+    let columns = record.get(&COLUMNS)?.each(Entry::count)?;
+    let mut data = match data_table::read(&source.path, &columns) {
+        Ok(data) => data,
+        Err(reason) => {
+            let mut error = source.unreadable(&reason);
+            error.hints.extend(reason.hint);
+            return context.reporter.refuse(error);
+        }
+    };
+    if data.axes.is_empty() {
+        let step = record.number(&ARGUMENT_STEP)?;
+        let start = record.optional(&ARGUMENT_START, Entry::number)?.unwrap_or(0.0);
+        data.axes.push((0..data.values.len()).map(|row| start + row as f64 * step).collect());
+    }
+    Some(TableContents { data, natural_dimension: None })
+}
