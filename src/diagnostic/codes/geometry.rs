@@ -119,6 +119,17 @@ super::codes! {
         right: in_box!(1, "PoissonSolver { relative_permittivity = 1 + 3 * H(x - 0.5) }"),
     }
 
+    /// A reduction runs over what lies in the grid and outside conductors, and this place has no
+    /// such part. The inside of a conductor holds no field: name its electrode to get its surface.
+    EMPTY_PLACE = "E0607", "a reduction's place is empty" {
+        wrong: in_box!(2, "Shape ball = sphere { center = [0.5, 0.5]; radius = 0.2 }\n\
+            Dirichlet rod { surface = ball; value = 1 V }\n\
+            Output stress = maximum(norm(ElectricField), ball)"),
+        right: in_box!(2, "Shape ball = sphere { center = [0.5, 0.5]; radius = 0.2 }\n\
+            Dirichlet rod { surface = ball; value = 1 V }\n\
+            Output stress = maximum(norm(ElectricField), rod)"),
+    }
+
     /// Each particle must start within the grid and outside the conductors, or on one of those
     /// surfaces, with a finite velocity below that of light. A position is always `[x, y, z]`, also
     /// on a cylindrical grid. `gauss` has no bounds, so `clamp` it where its tails reach a wall.

@@ -47,13 +47,17 @@ impl Interfaces {
     }
 
     /// The crossings on a node, and on the edge that starts there.
-    fn starting_at(&self, axis: usize, node: usize) -> impl DoubleEndedIterator<Item = &Crossing> {
+    pub(super) fn starting_at(
+        &self,
+        axis: usize,
+        node: usize,
+    ) -> impl DoubleEndedIterator<Item = &Crossing> {
         let start = self.crossings.partition_point(|it| (it.axis, it.node) < (axis, node));
         let rest = &self.crossings[start..];
         rest[..rest.iter().take_while(|it| (it.axis, it.node) == (axis, node)).count()].iter()
     }
 
-    fn on_node(&self, axis: usize, node: usize) -> Option<&Crossing> {
+    pub(super) fn on_node(&self, axis: usize, node: usize) -> Option<&Crossing> {
         self.starting_at(axis, node).next().filter(|crossing| crossing.fraction == 0.0)
     }
 
@@ -89,10 +93,15 @@ impl Interfaces {
         surfaces.normal(crossing.axis, self.index_of(crossing))
     }
 
-    fn permittivity_of_node(&self, node: usize, surfaces: Surfaces) -> f64 {
+    /// The lowest permittivity around a node that lies on an interface.
+    pub(super) fn least_on_node(&self, node: usize) -> Option<f64> {
         let sides = (0..3).filter_map(|axis| self.on_node(axis, node)).flat_map(|it| it.values);
+        sides.reduce(f64::min)
+    }
+
+    fn permittivity_of_node(&self, node: usize, surfaces: Surfaces) -> f64 {
         let index = self.nodes.index(node).map(|i| i as f64);
-        sides.reduce(f64::min).unwrap_or_else(|| surfaces.permittivity_at(index))
+        self.least_on_node(node).unwrap_or_else(|| surfaces.permittivity_at(index))
     }
 }
 

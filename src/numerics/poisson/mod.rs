@@ -5,6 +5,8 @@
 //! - A solve: `assembly` builds the linear system, with the terms of `boundary_conditions`, and
 //!   `solver` hands it to a `backend`. `circuit` finds the potentials that are not given.
 //! - What follows from a solution: `edge_fields`, `nodal_field`, `largest_field` and `integrals`.
+//! - Between the nodes: `quadrature` lays each `sample` of a volume or a surface in the `scene`,
+//!   and `point_fields` gives the field there, and the forces on electrodes.
 //!
 //! Everything works on one rank's box of nodes. A method is collective if it gives a total, or a
 //! value in a halo.
@@ -23,7 +25,11 @@ mod metric;
 mod nodal_field;
 mod operator;
 pub(crate) mod permittivity;
+mod point_fields;
 mod potential;
+mod quadrature;
+mod sample;
+mod scene;
 mod solution;
 mod solver;
 mod sources;
@@ -36,7 +42,13 @@ pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
 pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use nodal_field::{Interior, NodalField};
 pub(crate) use operator::{Permittivity, PoissonOperator};
+pub(crate) use point_fields::{
+    Device, Fitting, ForceStencils, PointFields, PointValues, SampleStencils, force_axes,
+};
 pub(crate) use potential::Potential;
+pub(crate) use quadrature::{Body, Quadrature, QuadratureBuilder, WeightedSample, point_number};
+pub(crate) use sample::Sample;
+pub(crate) use scene::Scene;
 pub(crate) use solution::Solution;
 pub(crate) use solver::PoissonSolver;
 pub(crate) use sources::SourceTerms;

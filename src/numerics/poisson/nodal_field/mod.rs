@@ -4,6 +4,7 @@
 mod irregular;
 
 use std::array::from_fn;
+use std::borrow::Cow;
 
 pub(crate) use irregular::Interior;
 use irregular::IrregularNodes;
@@ -43,10 +44,19 @@ impl NodalField {
             return means;
         }
         let ratios = |node| from_fn(|axis| self.axes.get(axis).map_or(1.0, |it| it.ratio_at(node)));
-        let refracted = self.axes.iter().zip(&means.irregular).map(|(axis, values)| {
+        let refracted = self.axes.iter().zip(means.irregular.iter()).map(|(axis, values)| {
             axis.refracted(solution, values, |node| (means.at(node), ratios(node)))
         });
         NodalValues { axes: &self.axes, solution, irregular: refracted.collect() }
+    }
+
+    /// The same again, from what [`NodalValues::into_irregular`] kept. This is not collective.
+    pub(super) fn restored<'a>(
+        &'a self,
+        solution: Solution<'a>,
+        irregular: &'a [Vec<f64>],
+    ) -> NodalValues<'a> {
+        NodalValues { axes: &self.axes, solution, irregular: irregular.into() }
     }
 }
 
@@ -54,16 +64,24 @@ pub(crate) struct NodalValues<'a> {
     axes: &'a [IrregularNodes],
     solution: Solution<'a>,
     /// For each axis, the component at each slot.
-    irregular: Vec<Vec<f64>>,
+    irregular: Cow<'a, [Vec<f64>]>,
 }
 
 impl NodalValues<'_> {
+    pub(super) fn into_irregular(self) -> Vec<Vec<f64>> {
+        self.irregular.into_owned()
+    }
+
     pub(crate) fn at(&self, node: usize) -> Point {
-        from_fn(|axis| match self.axes.get(axis).map(|it| it.slots.get(&node)) {
+        from_fn(|axis| self.along(axis, node))
+    }
+
+    pub(super) fn along(&self, axis: usize, node: usize) -> f64 {
+        match self.axes.get(axis).map(|it| it.slots.get(&node)) {
             Some(Some(&slot)) => self.irregular[axis][slot],
             Some(None) => self.solution.central_difference(axis)(node),
             None => 0.0,
-        })
+        }
     }
 
     pub(crate) fn component(&self, axis: usize) -> Array {

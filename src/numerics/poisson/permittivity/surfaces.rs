@@ -173,7 +173,8 @@ impl Surfaces<'_> {
         pairs.filter_map(|(at, it)| bisect([at[0], at[1]], [it[0], it[1]], value)).collect()
     }
 
-    fn value(&self, material: usize, index: Point) -> f64 {
+    /// A material's permittivity at a point.
+    pub(in crate::numerics::poisson) fn value(&self, material: usize, index: Point) -> f64 {
         self.values.constant(material).unwrap_or_else(|| {
             let mut value = [0.0];
             self.values.evaluate(material, &[self.ray_caster.grid.at(index)], &mut value);

@@ -1,1 +1,221 @@
-//! The points at which a formula reads the fields of a step.
+//! The points at which a formula reads the fields of a step, and the forces on electrodes.
+//!
+//! Sets of points are laid out at set-up, and never change. Their stencils are built at the first
+//! step, and again when the permittivity changes. Every method here is collective.
+
+mod layout;
+mod points;
+mod step;
+
+use std::sync::OnceLock;
+
+pub(crate) use points::SamplePoints;
+use step::{ForceMethod, Stencils, Weights};
+pub(crate) use step::{PointsId, SampledStep};
+
+use super::measurements::has_one_potential;
+use crate::compiler::expr::Instant;
+use crate::model::ConditionId;
+use crate::model::results::{Place, PlaceAt};
+use crate::numerics::grid::{IndexBox, Point};
+use crate::numerics::poisson::permittivity::Surfaces;
+use crate::numerics::poisson::{Device, PointFields, QuadratureBuilder, Sample, Scene};
+use crate::setup::context::RunContext;
+use crate::setup::error::SimulationError;
+use crate::setup::external_fields::ExternalFields;
+use crate::setup::solids::SolidCache;
+use crate::setup::stopwatch::Phase;
+use crate::simulation::field::ElectricField;
+
+/// Names a force: its place in [`SampledStep::forces`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ForceId(usize);
+
+impl ForceId {
+    pub(crate) fn index(self) -> usize {
+        self.0
+    }
+}
+
+pub(crate) struct PlaceSampler {
+    scene: Scene,
+    sets: Vec<SamplePoints>,
+    forces: Vec<ForceMethod>,
+    /// The electrodes of [`ForceMethod::Charges`].
+    charged: Vec<usize>,
+    stencils: Option<Stencils>,
+    weights: Option<Weights>,
+    instant: Instant,
+}
+
+impl PlaceSampler {
+    pub(crate) fn new(
+        context: &RunContext,
+        cache: &mut SolidCache,
+        _: &ElectricField,
+    ) -> Result<Self, SimulationError> {
+        Ok(Self {
+            scene: context.agree(layout::scene(context, cache))?,
+            sets: Vec::new(),
+            forces: Vec::new(),
+            charged: Vec::new(),
+            stencils: None,
+            weights: None,
+            instant: Instant::default(),
+        })
+    }
+
+    /// It is an error if the place is empty.
+    pub(crate) fn add_place(
+        &mut self,
+        context: &RunContext,
+        cache: &mut SolidCache,
+        electric: &ElectricField,
+        at: &PlaceAt,
+    ) -> Result<PointsId, SimulationError> {
+        let points = self.lay_out(context, cache, electric, &at.place)?;
+        if !context.ranks().any(points.len() > 0) {
+            return context.agree(Err(layout::empty(&context.model, at)));
+        }
+        Ok(self.add(points))
+    }
+
+    /// One point of weight 1, on the rank that holds it.
+    pub(crate) fn add_position(
+        &mut self,
+        context: &RunContext,
+        electric: &ElectricField,
+        position: Point,
+    ) -> PointsId {
+        let sample = self.with_builder(context, electric, |it| {
+            Sample::at_position(it.scene, it.surfaces, position).wrapped(it.scene)
+        });
+        let holder = context.partition.holder_of(sample.cell().map(|at| at as usize));
+        let is_here = holder == context.ranks().rank();
+        self.add(if is_here {
+            SamplePoints::of_position(position, sample)
+        } else {
+            SamplePoints::default()
+        })
+    }
+
+    /// Those of this rank's nodes that lie in `region`, in the order of an array and with no weight.
+    pub(crate) fn add_nodes(
+        &mut self,
+        context: &RunContext,
+        electric: &ElectricField,
+        region: IndexBox,
+    ) -> PointsId {
+        let region = region.intersection(context.partition.nodes);
+        let on_surfaces = self.with_builder(context, electric, |it| it.nodes_on_surfaces(region));
+        self.add(SamplePoints::of_region(&context.partition, region, on_surfaces))
+    }
+
+    pub(crate) fn add_force(
+        &mut self,
+        context: &RunContext,
+        cache: &mut SolidCache,
+        electric: &ElectricField,
+        electrode: ConditionId,
+    ) -> Result<ForceId, SimulationError> {
+        let method = if has_one_potential(&context.model.conditions[electrode], &context.graph) {
+            self.charged.push(electrode.index());
+            ForceMethod::Charges(self.charged.len() - 1)
+        } else {
+            let surface = self.lay_out(context, cache, electric, &Place::Electrode(electrode))?;
+            ForceMethod::Stress(self.add(surface))
+        };
+        self.forces.push(method);
+        self.weights = None;
+        Ok(ForceId(self.forces.len() - 1))
+    }
+
+    pub(crate) fn points(&self, id: PointsId) -> &SamplePoints {
+        &self.sets[id.0]
+    }
+
+    /// Call it after each step's solve. It does nothing if the field cannot have changed.
+    pub(crate) fn update(
+        &mut self,
+        context: &RunContext,
+        electric: &ElectricField,
+        instant: Instant,
+    ) {
+        let (materials, solution) = (&electric.medium.volume, electric.solution());
+        if electric.medium.varies_in_time {
+            self.weights = None;
+            self.stencils.take_if(|_| materials.may_jump());
+        }
+        let is_new = self.weights.is_none();
+        if is_new {
+            let build = |surfaces: Surfaces| self.build(electric, surfaces);
+            context.stopwatch.time(Phase::Setup, || materials.with_surfaces(instant, build));
+        }
+        if let Some(stencils) =
+            self.stencils.as_mut().filter(|_| is_new || electric.varies_in_time())
+        {
+            stencils.shared.update(solution);
+        }
+        self.instant = instant;
+    }
+
+    /// The fields as of the last [`update`](Self::update). This is not collective.
+    pub(crate) fn at_step<'a>(
+        &'a self,
+        _: &RunContext,
+        electric: &'a ElectricField,
+        external: &'a ExternalFields,
+    ) -> SampledStep<'a> {
+        let Self { scene, sets, forces, instant, .. } = self;
+        let (Some(stencils), Some(weights)) = (&self.stencils, &self.weights) else {
+            unreachable!("points are added at set-up, and read after an update")
+        };
+        let (values, instant) = (stencils.shared.of(electric.solution()), *instant);
+        SampledStep { scene, sets, forces, stencils, weights, values, electric, external, instant }
+    }
+
+    fn build(&mut self, electric: &ElectricField, surfaces: Surfaces) {
+        let device =
+            Device { operator: electric.solution().operator, scene: &self.scene, surfaces };
+        let Stencils { shared, .. } = self.stencils.get_or_insert_with(|| {
+            let mut shared = PointFields::new(device, electric.medium.volume.may_jump());
+            let each = |it: &SamplePoints| shared.stencils(device, &it.samples, it.fitting());
+            Stencils { sets: self.sets.iter().map(each).collect(), shared }
+        });
+        self.weights = Some(Weights {
+            forces: (!self.charged.is_empty()).then(|| shared.forces(device, &self.charged)),
+            permittivities: vec![OnceLock::new(); self.sets.len()],
+        });
+    }
+
+    fn add(&mut self, points: SamplePoints) -> PointsId {
+        (self.stencils, self.weights) = (None, None);
+        self.sets.push(points);
+        PointsId(self.sets.len() - 1)
+    }
+
+    fn lay_out(
+        &self,
+        context: &RunContext,
+        cache: &mut SolidCache,
+        electric: &ElectricField,
+        place: &Place,
+    ) -> Result<SamplePoints, SimulationError> {
+        let solids = context.agree(layout::solids(context, cache, place))?;
+        Ok(self.with_builder(context, electric, |it| layout::points(context, it, place, &solids)))
+    }
+
+    /// Steps in a permittivity's formula divide the cells as they lie at step 0.
+    fn with_builder<T>(
+        &self,
+        context: &RunContext,
+        electric: &ElectricField,
+        work: impl FnOnce(QuadratureBuilder) -> T,
+    ) -> T {
+        let (scene, nodes) = (&self.scene, context.partition.nodes);
+        context.stopwatch.time(Phase::Setup, || {
+            let build = |surfaces: Surfaces| work(QuadratureBuilder { scene, surfaces, nodes });
+            electric.medium.volume.with_surfaces(context.instant(0), build)
+        })
+    }
+}
