@@ -7,8 +7,8 @@ use crate::diagnostic::Error;
 pub use crate::plot::PlotOptions;
 use crate::study::events::{Event, Watcher};
 
-/// Draws a dump (`.h5`), or a history, tracks or a sweep (`.csv`), as `vsd plot` does. Gives the
-/// path of the PNG file. See [`PlotOptions`] for an example.
+/// Draws a deck (`.vsd`), a dump (`.h5`) or a table of results (`.csv`), as `vsd plot` does. Gives
+/// the path of the PNG file. See [`PlotOptions`] for an example.
 pub fn plot(
     file: impl AsRef<Path>,
     options: &PlotOptions,

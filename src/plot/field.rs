@@ -1,185 +1,281 @@
-//! A field as curves in 1-D, or as a colour map of a plane.
+//! Values over space, stored or computed: as curves along a line, or as a colour map of a plane.
 
-use super::plane::Plane;
-use super::recorded_deck::RecordedDeck;
-use super::render::{ColourMap, Curve, CurveStyle, Figure, Panel, Samples, Scale};
-use super::request::{Request, refuse_if};
-use super::units;
+use super::cut::Cut;
+use super::render::{ColourMap, Curve, CurveStyle, Panel, Samples, palette};
+use super::request::{PlotOptions, refuse_if};
+use super::side::{self, Coordinate, Side};
+use super::units::Unit;
+use super::values::ValueAxis;
 use crate::diagnostic::Error;
-use crate::formats::{Header, MeshAxis, Unusable, Variable};
 use crate::model::dimension::Dimension;
-use crate::numerics::grid::{Axis, CoordinateSystem};
-use crate::study::arguments::quantity;
-use crate::study::events::Watcher;
 
-/// A mesh with more cells along an axis is sampled at about the picture's pixels.
-const MOST_CELLS: usize = 1200;
+/// A map is sampled at no more than about the picture's pixels.
+const MOST_CELLS_ON_A_MAP: usize = 1200;
+/// A formula, or a mesh that is not uniform, is sampled at this many cells along a map's side.
+const CELLS_WITHOUT_A_MESH: usize = 600;
+/// The same along a curve, which can show a thousand cycles as a band.
+const CELLS_ON_A_CURVE: usize = 20_000;
+/// A curve shows every node of any grid that a run would use.
+const MOST_CELLS_ON_A_CURVE: usize = 1 << 22;
 
-pub(super) struct FieldView<'a> {
-    variable: &'a Variable,
-    axis_names: [&'static str; 3],
+/// Gives one component at each point of a lattice, with the last coordinate fastest.
+pub(super) type Sampler<'a> = dyn Fn(usize, &[Vec<f64>]) -> Result<Vec<f64>, Error> + 'a;
+
+pub(super) struct Field<'a> {
+    pub name: String,
+    pub unit: Unit,
+    pub components: usize,
+    /// The names of the axes, if there is a component along each of three.
+    pub axis_names: Option<[&'static str; 3]>,
+    /// Whether those components make a vector, which has a magnitude and a direction.
+    pub is_vector: bool,
+    /// Whether it may be far larger at the edges of conductors than anywhere else.
+    pub has_peaks: bool,
+    pub coordinates: Vec<Coordinate>,
+    pub sample: Box<Sampler<'a>>,
 }
 
-pub(super) fn figure(
-    request: Request,
-    variable: &Variable,
-    header: Option<Header>,
-    watcher: &mut Watcher,
-) -> Result<Figure, Error> {
-    let options = request.options;
-    refuse_if(options.x.is_some() || !options.y.is_empty(), "--x and --y", "a field")?;
-    let dimensions = variable.axes.len();
-    refuse_if(options.slice.is_some() && dimensions < 3, "--slice", "a 1-D or 2-D field")?;
-    refuse_if(options.stretch && dimensions == 1, "--stretch", "a 1-D field")?;
-    let field = FieldView::new(variable, header.as_ref());
-    let component = options.component.as_deref().map(|name| field.component(name)).transpose()?;
-    let plane = if dimensions == 3 { field.plane(options.slice.as_deref())? } else { Plane::FIRST };
-    let panel = if dimensions == 1 { field.curves(component) } else { field.map(plane, component) };
-    let mut panel = panel.map_err(|reason| request.unusable(reason))?;
-    panel.true_aspect &= !options.stretch;
-
-    if let Some(header) = header.as_ref().filter(|_| dimensions > 1) {
-        panel.bodies = RecordedDeck::of(header).bodies(plane, watcher);
-    }
-    let time = header.filter(|header| header.step > 0).map(|header| header.time);
-    let places = [
-        (dimensions == 3).then(|| field.slice_text(plane)),
-        time.map(|time| format!("t = {}", units::text(time, Dimension::TIME))),
-    ];
-    let places = places.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    let title = format!("{}{}{places}", variable.name, if places.is_empty() { "" } else { " at " });
-    Ok(Figure { title, panels: vec![panel] })
-}
-
-impl<'a> FieldView<'a> {
-    pub(super) fn new(variable: &'a Variable, header: Option<&Header>) -> Self {
-        let system = header.map_or(CoordinateSystem::Cartesian, |header| header.grid.system);
-        Self { variable, axis_names: system.axis_names() }
+impl Field<'_> {
+    /// `sides` show the coordinates that the cut runs along.
+    pub(super) fn panel(
+        &self,
+        cut: &Cut,
+        sides: &[Side],
+        options: &PlotOptions,
+    ) -> Result<Panel, Error> {
+        let component = self.chosen_component(options)?;
+        let is_magnetic = self.is_vector && self.unit == Unit::Si(Dimension::MAGNETIC_FIELD);
+        refuse_if(
+            is_magnetic && sides.iter().any(|side| side.remark().is_some()),
+            "--mirror in a plane",
+            "a magnetic field, whose image depends on where its sources are",
+        )?;
+        let mut panel = match sides {
+            [side] => self.curves(cut, side, component, options)?,
+            _ => self.map(cut, sides, component, options)?,
+        };
+        panel.remarks.extend(sides.iter().filter_map(Side::remark));
+        Ok(panel)
     }
 
-    fn component(&self, name: &str) -> Result<usize, Error> {
-        let count = self.variable.components;
-        let by_axis = self.axis_names.iter().position(|&axis| axis == name && count == 3);
-        by_axis.or(name.parse().ok().filter(|&number| number < count)).ok_or_else(|| {
-            let (field, last) = (&self.variable.name, count - 1);
-            let axes =
-                if count == 3 { self.axis_names.join(", ") + ", or " } else { String::new() };
+    pub(super) fn chosen_component(&self, options: &PlotOptions) -> Result<Option<usize>, Error> {
+        let Some(name) = &options.component else { return Ok(None) };
+        let by_axis = self.axis_names.iter().flatten().position(|axis| axis == name);
+        let found = by_axis.or(name.parse().ok().filter(|&number| number < self.components));
+        found.map(Some).ok_or_else(|| {
+            let (field, last) = (&self.name, self.components - 1);
+            let axes = self.axis_names.map(|names| names.join(", ") + ", or ").unwrap_or_default();
             let choices = format!("{axes}a number from 0 to {last}");
             Error::usage(format!("`{field}` has no component `{name}`: give {choices}"))
         })
     }
 
     fn component_name(&self, component: usize) -> String {
-        let name = &self.variable.name;
-        match self.variable.components {
-            1 => name.clone(),
-            3 => format!("{name}, {} component", self.axis_names[component]),
-            _ => format!("{name}, component {component}"),
+        match self.axis_names {
+            _ if self.components == 1 => self.name.clone(),
+            Some(names) => format!("{}, {} component", self.name, names[component]),
+            None => format!("{}, component {component}", self.name),
         }
     }
 
-    fn plane(&self, slice: Option<&str>) -> Result<Plane, Error> {
-        let slice = slice.unwrap_or("z");
-        let (name, position) = slice.split_once('=').map_or((slice, None), |(a, b)| (a, Some(b)));
-        let normal = self.axis_names.iter().position(|&axis| axis == name.trim());
-        let normal = normal.ok_or_else(|| Error::usage("--slice starts with x, y or z"))?;
-        let [lower, upper] = self.variable.axes[normal].extent();
-        let depth = position.map_or(Ok(lower.midpoint(upper)), |text| {
-            quantity("--slice", text, Dimension::LENGTH)
-        })?;
-        let slack = 1e-9 * (upper - lower);
-        if !(lower - slack..=upper + slack).contains(&depth) {
-            let [lower, upper] = [lower, upper].map(|end| units::text(end, Dimension::LENGTH));
-            let range = format!("{name} runs from {lower} to {upper}");
-            return Err(Error::usage(format!("the slice misses the grid: {range}")));
-        }
-        Ok(Plane { axes: [[1, 2], [0, 2], [0, 1]][normal], depth })
-    }
-
-    pub(super) fn slice_text(&self, plane: Plane) -> String {
-        let depth = units::text(plane.depth, Dimension::LENGTH);
-        format!("{} = {depth}", self.axis_names[plane.normal()])
-    }
-
-    /// Evenly spaced coordinates that take in the nodes and edge middles of a uniform axis.
-    fn coordinates(&self, axis: usize) -> Vec<f64> {
-        let mesh = &self.variable.axes[axis];
-        let cells = match mesh {
-            MeshAxis::Uniform(axis) if axis.cells <= MOST_CELLS / 2 => 2 * axis.cells,
-            // A curve shows every node of any grid that a run would use.
-            MeshAxis::Uniform(axis) if self.variable.axes.len() == 1 => axis.cells.min(1 << 22),
-            _ => MOST_CELLS,
-        };
-        let [lower, upper] = mesh.extent();
-        (0..=cells).map(|index| Axis::new(lower, upper, cells).node(index)).collect()
-    }
-
-    fn value_scale(&self, name: &str, values: impl IntoIterator<Item = f64>) -> Scale {
-        let unit = self.variable.attribute("units").filter(|unit| unit != "1").unwrap_or_default();
-        match units::dimension_of(&unit) {
-            Some(dimension) => units::scale(name, units::extent(values), dimension),
-            None => Scale::new(name, units::extent(values), 1.0, &unit),
-        }
-    }
-
-    fn curves(&self, component: Option<usize>) -> Result<Panel, Unusable> {
-        let lattice = [self.coordinates(0), vec![0.0], vec![0.0]];
-        let count = if self.variable.components <= 3 { self.variable.components } else { 1 };
-        let shown = component.map_or(0..count, |component| component..component + 1);
-        let is_alone = shown.len() == 1;
-        let name =
-            if is_alone { self.component_name(shown.start) } else { self.variable.name.clone() };
-        let curve = |component: usize| {
-            let values = self.variable.sample(component, &lattice)?.values;
-            let points = lattice[0].iter().zip(values).map(|(&x, value)| [x, value]).collect();
-            let name = match (is_alone, count) {
-                (true, _) => String::new(),
-                (_, 3) => self.axis_names[component].to_owned(),
-                _ => component.to_string(),
+    /// One component at some positions along each side, with the last side fastest. A line counts
+    /// as a plane that is one position high.
+    fn values(
+        &self,
+        cut: &Cut,
+        sides: &[Side],
+        positions: &[Vec<f64>],
+        component: usize,
+    ) -> Result<Samples, Error> {
+        let mut lattice: Vec<Vec<f64>> = cut.through.iter().map(|&at| vec![at]).collect();
+        let mut factors = [vec![1.0], vec![1.0]];
+        for (number, (side, &axis)) in sides.iter().zip(&cut.along).enumerate() {
+            let source = |&at: &f64| side.source(at).unwrap_or(side.coordinate.extent[0]);
+            lattice[axis] = positions[number].iter().map(source).collect();
+            // The radial component is the same all round the axis.
+            let turns = self.is_vector && axis == component && !side.coordinate.is_called("r");
+            let factor = |&at: &f64| match side.source(at) {
+                None => f64::NAN,
+                Some(_) if turns && side.is_reflected(at) => -1.0,
+                Some(_) => 1.0,
             };
-            Ok(Curve { name, points, style: CurveStyle::Line })
-        };
-        let curves: Vec<Curve> = shown.map(curve).collect::<Result<_, Unusable>>()?;
-        let values = curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]);
-        let across = units::scale("x", self.variable.axes[0].extent(), Dimension::LENGTH);
-        Ok(Panel::new([across, self.value_scale(&name, values).padded()], curves))
-    }
-
-    fn samples(&self, plane: Plane, component: usize) -> Result<Samples, Unusable> {
-        let lattice = std::array::from_fn(|axis| {
-            if axis == plane.normal() { vec![plane.depth] } else { self.coordinates(axis) }
-        });
-        let array = self.variable.sample(component, &lattice)?;
-        Ok(Samples::from_shape_fn(plane.axes.map(|axis| lattice[axis].len()), |(i, j)| {
-            let mut index = [0; 3];
-            (index[plane.axes[0]], index[plane.axes[1]]) = (i, j);
-            array[index]
+            factors[number] = positions[number].iter().map(factor).collect();
+        }
+        let values = (self.sample)(component, &lattice)?;
+        let shape = [factors[0].len(), factors[1].len()];
+        let strides = if cut.along.is_sorted() { [shape[1], 1] } else { [1, shape[0]] };
+        Ok(Samples::from_shape_fn(shape, |(i, j)| {
+            factors[0][i] * factors[1][j] * values[i * strides[0] + j * strides[1]]
         }))
     }
 
-    pub(super) fn map(&self, plane: Plane, component: Option<usize>) -> Result<Panel, Unusable> {
-        let variable = self.variable;
-        let is_vector = variable.components == 3 && variable.name != "invEps";
-        let (name, samples, arrows) = if is_vector && component.is_none() {
-            let [across, up] = plane.axes.map(|axis| self.samples(plane, axis));
-            let (across, up, normal) = (across?, up?, self.samples(plane, plane.normal())?);
-            let parts = ndarray::Zip::from(&across).and(&up).and(&normal);
-            let size = parts.map_collect(|a, &b, &c| a.hypot(b).hypot(c));
-            (format!("|{}|", variable.name), size, Some([across, up]))
+    fn curves(
+        &self,
+        cut: &Cut,
+        side: &Side,
+        component: Option<usize>,
+        options: &PlotOptions,
+    ) -> Result<Panel, Error> {
+        let positions = [curve_positions(side)];
+        let shown = component.map_or(0..self.components, |component| component..component + 1);
+        let curve = |component: usize| {
+            let values = self.values(cut, std::slice::from_ref(side), &positions, component)?;
+            let points = positions[0].iter().zip(values).map(|(&x, value)| [x, value]).collect();
+            let name = match self.axis_names {
+                _ if shown.len() == 1 => String::new(),
+                Some(names) => names[component].to_owned(),
+                None => component.to_string(),
+            };
+            let colour = palette::in_series(component - shown.start, shown.len());
+            Ok(Curve { name, points, style: CurveStyle::Line, colour })
+        };
+        let curves: Vec<Curve> = shown.clone().map(curve).collect::<Result<_, Error>>()?;
+        let name =
+            if shown.len() == 1 { self.component_name(shown.start) } else { self.name.clone() };
+        let up = ValueAxis::new(&name, &self.unit, options)?.for_curves(&curves, side.range)?;
+        Ok(Panel::new([side.scale(), up], curves))
+    }
+
+    fn map(
+        &self,
+        cut: &Cut,
+        sides: &[Side],
+        component: Option<usize>,
+        options: &PlotOptions,
+    ) -> Result<Panel, Error> {
+        let positions: Vec<_> = sides.iter().map(map_positions).collect();
+        let samples_of = |component| self.values(cut, sides, &positions, component);
+        let (name, samples, arrows) = if self.is_vector && component.is_none() {
+            let parts = [samples_of(0)?, samples_of(1)?, samples_of(2)?];
+            let size = ndarray::Zip::from(&parts[0]).and(&parts[1]).and(&parts[2]);
+            let size = size.map_collect(|a, &b, &c| a.hypot(b).hypot(c));
+            let arrows = [0, 1].map(|number| {
+                direction(
+                    parts[cut.along[number]].clone(),
+                    number,
+                    &sides[number],
+                    &positions[number],
+                )
+            });
+            (format!("|{}|", self.name), size, Some(arrows))
         } else {
             let component = component.unwrap_or(0);
-            (self.component_name(component), self.samples(plane, component)?, None)
+            (self.component_name(component), samples_of(component)?, None)
         };
-        let scale = self.value_scale(&name, samples.iter().copied());
-        let contours = variable.attribute("units").is_some_and(|unit| unit == "V");
+        let values = samples.iter().copied().collect();
+        let fitted = ValueAxis::new(&name, &self.unit, options)?.for_map(values, self.has_peaks)?;
+        let map = ColourMap {
+            samples,
+            scale: fitted.scale,
+            overflows: fitted.overflows,
+            contours: self.unit == Unit::Si(Dimension::VOLTAGE),
+            arrows,
+            is_pale: false,
+        };
+        Ok(Panel {
+            true_aspect: side::is_space(sides) && !options.stretch,
+            map: Some(map),
+            remarks: fitted.remark.into_iter().collect(),
+            ..Panel::new(side::plane_scales(sides), Vec::new())
+        })
+    }
+}
 
-        let extents = plane.axes.map(|axis| variable.axes[axis].extent());
-        let largest = units::magnitude(extents.map(units::magnitude));
-        let axes = [0, 1].map(|side| {
-            let name = self.axis_names[plane.axes[side]];
-            units::scale_like(largest, name, extents[side], Dimension::LENGTH)
-        });
-        let map = Some(ColourMap { samples, scale, contours, arrows });
-        Ok(Panel { true_aspect: true, map, ..Panel::new(axes, Vec::new()) })
+/// Turns the component along a side into that on the page. Beyond the axis, outward is down.
+fn direction(mut component: Samples, number: usize, side: &Side, positions: &[f64]) -> Samples {
+    for (mut line, &at) in component.axis_iter_mut(ndarray::Axis(number)).zip(positions) {
+        if side.coordinate.is_called("r") && side.is_reflected(at) {
+            line.mapv_inplace(|value| -value);
+        }
+    }
+    component
+}
+
+pub(super) fn evenly_spaced([lower, upper]: [f64; 2], cells: usize) -> Vec<f64> {
+    let inner = (0..cells).map(|index| lower + (upper - lower) * index as f64 / cells as f64);
+    inner.chain([upper]).collect()
+}
+
+/// Evenly spaced positions, which take in the nodes and edge middles of a whole uniform axis.
+fn map_positions(side: &Side) -> Vec<f64> {
+    let length = |[lower, upper]: [f64; 2]| upper - lower;
+    let cells = side.coordinate.cells.map_or(CELLS_WITHOUT_A_MESH, |cells| {
+        let halves = 2.0 * cells as f64 * length(side.range) / length(side.coordinate.extent);
+        let is_aligned = side.is_given == [false; 2] && (halves - halves.round()).abs() < 1e-6;
+        if is_aligned { halves.round() as usize } else { (4 * halves as usize).max(100) }
+    });
+    evenly_spaced(side.range, cells.clamp(1, MOST_CELLS_ON_A_MAP))
+}
+
+/// The ends of a side, and the nodes and edge middles between them.
+fn curve_positions(side: &Side) -> Vec<f64> {
+    let Some(cells) = side.coordinate.cells else {
+        return evenly_spaced(side.range, CELLS_ON_A_CURVE);
+    };
+    let stored = evenly_spaced(side.coordinate.extent, (2 * cells).min(MOST_CELLS_ON_A_CURVE));
+    let images = stored.iter().filter_map(|&at| side.reflection(at));
+    // The mirror plane breaks the curve where the grid does not reach it.
+    let all = stored.iter().copied().chain(images).chain(side.mirror).chain(side.range);
+    let mut positions: Vec<f64> =
+        all.filter(|at| (side.range[0]..=side.range[1]).contains(at)).collect();
+    positions.sort_by(f64::total_cmp);
+    positions.dedup();
+    positions
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The points of the curve of one component of the field `(1 + u, 10 + v, 0)`, on a grid of
+    /// two cells each way with the axes `u` and `v`.
+    fn curve(axis_names: [&'static str; 3], options: &PlotOptions) -> Vec<[f64; 2]> {
+        let coordinate =
+            |name| Coordinate { cells: Some(2), ..Coordinate::in_space(name, [0.0, 2.0]) };
+        let sample = |component: usize, lattice: &[Vec<f64>]| {
+            let row =
+                |&u: &f64| lattice[1].iter().map(move |v| [1.0 + u, 10.0 + v, 0.0][component]);
+            Ok(lattice[0].iter().flat_map(row).collect())
+        };
+        let field = Field {
+            name: "E".into(),
+            unit: Unit::Unknown,
+            components: 3,
+            axis_names: Some(axis_names),
+            is_vector: true,
+            has_peaks: false,
+            coordinates: axis_names[..2].iter().map(|name| coordinate(name)).collect(),
+            sample: Box::new(sample),
+        };
+        let cut = Cut::chosen(&field.coordinates, 2, options, "a field").unwrap();
+        let sides = side::sides(cut.shown(&field.coordinates), options).unwrap();
+        field.panel(&cut, &sides, options).unwrap().curves.remove(0).points
+    }
+
+    #[test]
+    fn a_mirror_turns_the_normal_component_round_but_not_the_radial_one() {
+        let options = |axis: &str| PlotOptions {
+            line: Some(axis.into()),
+            component: Some(axis.into()),
+            mirror: Some(vec![axis.into()]),
+            window: vec!["-75 cm:0.5".into()],
+            ..Default::default()
+        };
+        let radial = [[-0.75, 10.75], [-0.5, 10.5], [0.0, 10.0], [0.5, 10.5]];
+        assert_eq!(curve(["z", "r", "phi"], &options("r")), radial);
+        let normal = [[-0.75, -1.75], [-0.5, -1.5], [0.0, 1.0], [0.5, 1.5]];
+        assert_eq!(curve(["x", "y", "z"], &options("x")), normal);
+    }
+
+    #[test]
+    fn a_line_lies_where_it_is_asked_or_else_on_the_axis_or_in_the_middle() {
+        let value = |axis_names, line: &str| {
+            let (line, component) = (Some(line.into()), Some("1".into()));
+            curve(axis_names, &PlotOptions { line, component, ..Default::default() })[3][1]
+        };
+        assert_eq!(value(["z", "r", "phi"], "z"), 10.0);
+        assert_eq!(value(["x", "y", "z"], "x"), 11.0);
+        assert_eq!(value(["x", "y", "z"], "x, y = 25 cm"), 10.25);
+        assert_eq!(value(["z", "r", "phi"], "r=2"), 12.0);
     }
 }

@@ -1,32 +1,46 @@
-//! Pictures of a run's files. This file picks the picture that suits a file; `field`, `particles`
-//! and `table` each decide what theirs shows, and in which units; `render` draws any of them.
+//! Pictures of decks and of a run's files. This file picks the picture that suits a file, and
+//! `render` draws any of them. These each decide what theirs shows:
 //!
-//! The other files serve those three: the user's `request`, the `plane` of a cut, `columns` and
-//! `units`, and the `recorded_deck` that is found among the `run_files`.
+//! - `device`: a deck's conductors, dielectrics, walls and grid.
+//! - `function` and `dump`: a deck's formula and a run's field, each as a `field`.
+//! - `particles`: tracks and dumps of particles.
+//! - `table`: histories, sweeps and optimisations.
+//!
+//! The user's `request` is read by `cut` (the plane or line), `side` (the window and the mirror)
+//! and `values` (the range and the logarithm). The rest serve them all: `columns`, `units`, the
+//! `sections` of shapes, and the `recorded_deck` that is found among the `run_files`.
 
 mod columns;
+mod cut;
+mod device;
+mod dump;
 mod field;
+mod function;
 mod particles;
-mod plane;
 mod recorded_deck;
 mod render;
 mod request;
 mod run_files;
+mod sections;
+mod side;
 mod table;
+#[cfg(test)]
+mod tests;
 mod units;
+mod values;
 
 use std::path::{Path, PathBuf};
 
-use render::Figure;
+use particles::ParticleSet;
 pub use request::PlotOptions;
 use request::Request;
 
 use crate::diagnostic::{Error, ErrorKind};
-use crate::formats::{self, Catalog, Contents};
+use crate::formats::{self, Catalog, Column, Contents, Header, Variable};
 use crate::study::arguments::has_extension;
 use crate::study::events::Watcher;
 
-/// Draws a dump or a table, and gives the path of the picture.
+/// Draws a deck, a dump or a table, and gives the path of the picture.
 pub(crate) fn plot(
     file: &Path,
     options: &PlotOptions,
@@ -36,37 +50,82 @@ pub(crate) fn plot(
         return Err(Error::usage("the picture is a PNG, so `--out` must end in .png"));
     }
     let request = Request { file, options };
-    let figure = if has_extension(file, "csv") {
-        of_csv(request, watcher)
-    } else {
-        of_dump(request, watcher)
+    let figure = match (read(request)?, &options.function) {
+        (Subject::Deck, None) => device::figure(request, watcher),
+        (Subject::Deck, Some(name)) => function::figure(request, name, watcher),
+        (Subject::Field(variable, header), _) => dump::figure(request, &variable, header, watcher),
+        (Subject::Table(columns), _) => table::figure(request, &columns, watcher),
+        (Subject::Particles(first), _) => {
+            let others = options.more_files.iter().map(|file| read_particles(file, options));
+            let sets = [Ok(first)].into_iter().chain(others).collect::<Result<_, _>>()?;
+            particles::figure(request, sets, watcher)
+        }
     }?;
     watcher.stop_if_cancelled()?;
-    let path = options.out.clone().unwrap_or_else(|| file.with_extension("png"));
+    let path = options.out.clone().map_or_else(|| default_path(request), Ok)?;
     figure.save(&path).map_err(|error| Error::new(ErrorKind::Run, error))?;
     Ok(path)
 }
 
-fn of_csv(request: Request, watcher: &mut Watcher) -> Result<Figure, Error> {
-    request.refuse_field_options()?;
-    let columns =
-        formats::read_columns(request.file).map_err(|error| Error::new(ErrorKind::Deck, error))?;
-    let starts_with_particle = columns.first().is_some_and(|first| first.name == "particle");
-    if starts_with_particle && !table::is_sweep(&columns) {
-        particles::tracks(request, columns, watcher)
-    } else {
-        table::figure(request, &columns, watcher)
+/// What a file holds.
+enum Subject {
+    Deck,
+    Field(Variable, Option<Header>),
+    Table(Vec<Column>),
+    Particles(ParticleSet),
+}
+
+fn read(request: Request) -> Result<Subject, Error> {
+    let file = request.file;
+    if has_extension(file, "vsd") {
+        return Ok(Subject::Deck);
+    }
+    if has_extension(file, "csv") {
+        let columns =
+            formats::read_columns(file).map_err(|error| Error::new(ErrorKind::Deck, error))?;
+        columns::require_rows(request, &columns)?;
+        let starts_with_particle = columns.first().is_some_and(|first| first.name == "particle");
+        return Ok(if starts_with_particle && !table::is_study(&columns) {
+            Subject::Particles(ParticleSet::tracks(file, columns))
+        } else {
+            Subject::Table(columns)
+        });
+    }
+    let unusable = |reason| request.unusable(reason);
+    let catalog = Catalog::open(file).map_err(unusable)?;
+    Ok(match catalog.contents(request.options.dataset.as_deref()).map_err(unusable)? {
+        Contents::Field(variable) => Subject::Field(variable, catalog.header()),
+        Contents::Particles { name, columns } => {
+            Subject::Particles(ParticleSet::dump(file, name, columns, catalog.header()))
+        }
+    })
+}
+
+fn read_particles(file: &Path, options: &PlotOptions) -> Result<ParticleSet, Error> {
+    match read(Request { file, options })? {
+        Subject::Particles(set) => Ok(set),
+        _ => Err(request::cannot_share(file)),
     }
 }
 
-fn of_dump(request: Request, watcher: &mut Watcher) -> Result<Figure, Error> {
-    let unusable = |reason| request.unusable(reason);
-    let catalog = Catalog::open(request.file).map_err(unusable)?;
-    match catalog.contents(request.options.dataset.as_deref()).map_err(unusable)? {
-        Contents::Field(variable) => field::figure(request, &variable, catalog.header(), watcher),
-        Contents::Particles { name, columns } => {
-            request.refuse_field_options()?;
-            particles::dump(request, &name, columns, catalog.header(), watcher)
-        }
+/// Beside the file. A deck lies among the user's own files, which its picture must not replace.
+fn default_path(request: Request) -> Result<PathBuf, Error> {
+    let Some(function) = &request.options.function else {
+        let path = request.file.with_extension("png");
+        return if has_extension(request.file, "vsd") { unless_foreign(path) } else { Ok(path) };
+    };
+    let words =
+        function.split(|letter: char| !letter.is_alphanumeric()).filter(|it| !it.is_empty());
+    let name: String = words.collect::<Vec<_>>().join("_").chars().take(40).collect();
+    unless_foreign(request.file.with_file_name(format!("{}_{name}.png", request.stem())))
+}
+
+fn unless_foreign(path: PathBuf) -> Result<PathBuf, Error> {
+    if path.exists() && !render::is_own_picture(&path) {
+        return Err(Error::usage(format!(
+            "`{}` is not a picture that vsd drew, so it is left alone; name another with --out",
+            path.display()
+        )));
     }
+    Ok(path)
 }

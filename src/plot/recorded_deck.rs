@@ -1,25 +1,25 @@
 //! What the deck that a dump records adds to a picture: its shapes, and the dimensions of its names.
 
-use std::sync::Arc;
+use rustc_hash::FxHashMap;
 
-use super::plane::Plane;
+use super::columns::without_indices;
+use super::cut::Cut;
 use super::render::Body;
-use crate::compiler::expr::Graph;
-use crate::diagnostic::Diagnostic;
+use super::sections::Section;
+use super::side::Side;
 use crate::formats::{Header, RunInfo};
 use crate::language::{self, Checked};
-use crate::model::Model;
 use crate::model::dimension::Dimension;
-use crate::numerics::geometry::{Line, Solid};
-use crate::numerics::grid::{Grid, IndexBox};
-use crate::setup::solids::SolidCache;
-use crate::simulation::results::history_columns::{HistoryColumn, history_columns};
+use crate::model::results::Output;
+use crate::simulation::results::history_columns::history_columns;
 use crate::study::events::{Event, Watcher};
 
 pub(super) struct RecordedDeck {
     checked: Checked,
-    /// Empty if the deck can no longer be checked.
-    history: Vec<HistoryColumn>,
+    /// By a column's name without its indices, since the other runs of a sweep may have more
+    /// instances of a block. Empty if the deck can no longer be checked.
+    families: FxHashMap<String, Dimension>,
+    columns: FxHashMap<String, Dimension>,
 }
 
 impl RecordedDeck {
@@ -27,27 +27,38 @@ impl RecordedDeck {
         let RunInfo { deck_path, deck_text, overrides } = &header.run;
         let (mut checked, _) = language::check_recorded(deck_path, deck_text, overrides);
         checked.excuse_missing_blocks();
-        let history = checked.model.as_ref().map(|model| history_columns(model, &checked.graph));
-        Self { checked, history: history.unwrap_or_default() }
+        let history = checked.model.iter().flat_map(|model| history_columns(model, &checked.graph));
+        let columns: FxHashMap<_, _> = history.map(|it| (it.name, it.dimension)).collect();
+        let families = columns.iter().map(|(name, &it)| (without_indices(name), it)).collect();
+        Self { checked, families, columns }
     }
 
     pub(super) fn column_dimension(&self, name: &str) -> Option<Dimension> {
-        Some(self.history.iter().find(|column| column.name == name)?.dimension)
+        if let Some(output) = self.outputs().find(|output| output.name == name) {
+            return output.dimension;
+        }
+        self.columns.get(name).or_else(|| self.families.get(&without_indices(name))).copied()
     }
 
     pub(super) fn parameter_dimension(&self, name: &str) -> Option<Dimension> {
         self.checked.value_named(name)?.dimension()
     }
 
-    /// Where the plane cuts the dielectrics and the conductors. If a file that the deck names has
+    pub(super) fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.checked.model.iter().flat_map(|model| &model.results.outputs)
+    }
+
+    /// Where the cut meets the dielectrics and the conductors. If a file that the deck names has
     /// gone, the picture is drawn without them.
-    pub(super) fn bodies(&self, plane: Plane, watcher: &mut Watcher) -> Vec<Body> {
+    pub(super) fn bodies(&self, cut: &Cut, sides: &[Side], watcher: &mut Watcher) -> Vec<Body> {
         let Checked { model, graph, diagnostics, .. } = &self.checked;
         let bodies = match model {
-            Some(model) => sections(model, graph, plane),
-            None => {
-                diagnostics.iter().find(|found| found.is_error()).cloned().map_or(Ok(vec![]), Err)
+            Some(model) if model.grid.dimensions == cut.through.len() => {
+                let section = Section::new(&model.grid, cut, sides);
+                section.warn_of_false_mirrors(model, watcher);
+                section.plain_bodies(model, graph)
             }
+            _ => diagnostics.iter().find(|found| found.is_error()).cloned().map_or(Ok(vec![]), Err),
         };
         bodies.unwrap_or_else(|error| {
             let note = format!("warning: the shapes are not drawn: {}", error.message);
@@ -55,28 +66,4 @@ impl RecordedDeck {
             Vec::new()
         })
     }
-}
-
-fn sections(model: &Model, graph: &Graph, plane: Plane) -> Result<Vec<Body>, Diagnostic> {
-    let mut cache = SolidCache::new(model, graph);
-    // No nodes are checked, since the run has found that regions have a value at each.
-    let conductors = cache.solids(model.conductor_shapes(), IndexBox::EMPTY)?;
-    let dielectrics = cache.solids(model.dielectric_shapes(), IndexBox::EMPTY)?;
-    let outlined = |solid: Arc<Solid>| {
-        let grid = model.grid.clone();
-        let chords = Box::new(move |side, at| chords(&solid, &grid, plane, side, at));
-        Body { is_conductor: false, chords }
-    };
-    let filled = |solid| Body { is_conductor: true, ..outlined(solid) };
-    Ok(dielectrics.into_iter().map(outlined).chain(conductors.into_iter().map(filled)).collect())
-}
-
-/// Where the line along one side of the plane, at `position` on the other, is inside.
-fn chords(solid: &Solid, grid: &Grid, plane: Plane, side: usize, position: f64) -> Vec<[f64; 2]> {
-    let (along, other, normal) = (plane.axes[side], plane.axes[1 - side], plane.normal());
-    let mut through = [0.0; 3];
-    through[other] = grid.axes[other].index_at(position);
-    through[normal] = grid.axes[normal].index_at(plane.depth);
-    let line = Line::on_grid(grid, along, through, [0.0, grid.axes[along].cells as f64]);
-    solid.spans(&line).into_iter().map(|span| span.map(|t| line.at(t)[along])).collect()
 }

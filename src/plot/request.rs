@@ -4,6 +4,10 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Error, ErrorKind};
 use crate::formats::Unusable;
+use crate::language::Override;
+
+/// Among the options that a picture allows, this stands for [`PlotOptions::more_files`].
+pub(super) const SEVERAL_FILES: &str = "FILE...";
 
 /// What a picture shows. An option that means nothing for the file is an error.
 ///
@@ -38,6 +42,24 @@ pub struct PlotOptions {
     pub y: Vec<String>,
     /// Whether to fill the picture, instead of drawing both axes to the same scale.
     pub stretch: bool,
+    /// The part that is shown, as `z=0:5mm,r=:2mm`. An end that is left out stays as it is.
+    pub window: Vec<String>,
+    /// The ends of the colour bar, or of a curve's values, as `0:5kV/mm`.
+    pub range: Option<String>,
+    /// Whether to draw the magnitude of the values on a logarithmic scale.
+    pub log: bool,
+    /// The axes along which the mirror image is added. An empty list stands for `r`.
+    pub mirror: Option<Vec<String>>,
+    /// A line along which a field or a function is drawn as a curve, as `z` or `z,r=2mm`.
+    pub line: Option<String>,
+    /// More files of tracks or of particles, to be drawn in the same picture.
+    pub more_files: Vec<PathBuf>,
+    /// For a deck: the function or formula to draw, in place of the device.
+    pub function: Option<String>,
+    /// The time at which a function is drawn. By default it is when the function is largest.
+    pub time: Option<String>,
+    /// For a deck: pairs of a Parameter's name and the expression that it is given.
+    pub parameters: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,10 +69,35 @@ pub(super) struct Request<'a> {
 }
 
 impl Request<'_> {
-    pub(super) fn refuse_field_options(self) -> Result<(), Error> {
-        let PlotOptions { slice, component, dataset, .. } = self.options;
-        let given = slice.is_some() || component.is_some() || dataset.is_some();
-        refuse_if(given, "--slice, --component and --dataset", "a table or particles")
+    /// Fails if an option was given that is not `allowed` for `subject`. `--window` always is.
+    pub(super) fn allow_only(self, allowed: &[&str], subject: &str) -> Result<(), Error> {
+        let options = self.options;
+        if !options.more_files.is_empty() && !allowed.contains(&SEVERAL_FILES) {
+            return Err(cannot_share(self.file));
+        }
+        let given = [
+            ("--slice", options.slice.is_some()),
+            ("--component", options.component.is_some()),
+            ("--dataset", options.dataset.is_some()),
+            ("--x", options.x.is_some()),
+            ("--y", !options.y.is_empty()),
+            ("--stretch", options.stretch),
+            ("--range", options.range.is_some()),
+            ("--log", options.log),
+            ("--mirror", options.mirror.is_some()),
+            ("--line", options.line.is_some()),
+            ("--function", options.function.is_some()),
+            ("--time", options.time.is_some()),
+            ("--set", !options.parameters.is_empty()),
+        ];
+        let refused = given.iter().filter(|(name, is_given)| *is_given && !allowed.contains(name));
+        let refused: Vec<&str> = refused.map(|&(name, _)| name).collect();
+        refuse_if(!refused.is_empty(), &refused.join(" and "), subject)
+    }
+
+    pub(super) fn overrides(self) -> Vec<Override> {
+        let to_override = |(name, expression)| Override { name, expression };
+        self.options.parameters.iter().cloned().map(to_override).collect()
     }
 
     pub(super) fn unusable(self, reason: Unusable) -> Error {
@@ -76,4 +123,10 @@ pub(super) fn refuse_if(given: bool, options: &str, subject: &str) -> Result<(),
     } else {
         Ok(())
     }
+}
+
+/// The error for a file that was given with others.
+pub(super) fn cannot_share(file: &Path) -> Error {
+    let file = file.display();
+    Error::usage(format!("only tracks and particles can share a picture; draw `{file}` alone"))
 }

@@ -3,6 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::formats::{Catalog, Header};
+use crate::output::folder::StudyFolder;
+
+/// The first runs of a sweep may have failed before they wrote anything.
+const SEARCHED_RUNS: usize = 1000;
 
 /// The paths that the file `<deck>_<ending>` of the same run may have, the likeliest first.
 pub(super) fn beside(file: &Path, ending: &str) -> impl Iterator<Item = PathBuf> {
@@ -11,10 +15,15 @@ pub(super) fn beside(file: &Path, ending: &str) -> impl Iterator<Item = PathBuf>
     decks.map(move |deck| file.with_file_name(format!("{deck}_{ending}")))
 }
 
-/// The header of the run that wrote a table; for a sweep, that of one of its runs.
+/// The header of the run that wrote a table; for a sweep or an optimisation, that of one of its runs.
 pub(super) fn header_beside(table: &Path) -> Option<Header> {
-    let in_sweep = ["run_0", "run_1"].into_iter().filter(|_| table.ends_with("sweep.csv"));
-    let in_sweep = in_sweep.filter_map(|run| table.with_file_name(run).read_dir().ok()).flatten();
-    let mut files = beside(table, "0.restart").chain(in_sweep.flatten().map(|file| file.path()));
+    let sweep = table.parent().filter(|_| table.ends_with("sweep.csv"));
+    let of_sweep = sweep
+        .into_iter()
+        .flat_map(|sweep| (0..SEARCHED_RUNS).map(move |run| StudyFolder::run_path(sweep, run)));
+    let best =
+        table.ends_with("optimize.csv").then(|| StudyFolder::best_path(&table.with_file_name("")));
+    let in_runs = of_sweep.chain(best).filter_map(|run| run.read_dir().ok()).flatten().flatten();
+    let mut files = beside(table, "0.restart").chain(in_runs.map(|file| file.path()));
     files.find_map(|path| Catalog::open(&path).ok()?.header())
 }

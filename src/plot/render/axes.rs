@@ -1,6 +1,7 @@
 //! The ticks, numbers and label along an edge of a frame.
 
-use super::canvas::{Align, Canvas, INK, Rect, TEXT_HEIGHT};
+use super::canvas::{Align, Canvas, Rect, TEXT_HEIGHT};
+use super::palette::INK;
 use super::scale::{Scale, Tick};
 
 const TICK_LENGTH: f64 = 18.0;

@@ -1,5 +1,7 @@
 //! The pixels of a figure, the marks that can be made on them, and the PNG that they become.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::Path;
 use std::sync::Once;
 
@@ -11,12 +13,11 @@ use plotters::style::{
 };
 
 use super::Place;
+use super::palette::{Colour, INK, WHITE, mixed};
 use crate::formats::{FileError, Staged};
 
-pub(super) type Colour = [u8; 3];
-
-pub(super) const WHITE: Colour = [255; 3];
-pub(super) const INK: Colour = [34; 3];
+/// The keyword and the text that mark a PNG file as ours.
+const SIGNATURE: (&str, &str) = ("Software", "vsd");
 
 /// The height of ordinary text.
 pub(super) const TEXT_HEIGHT: f64 = 64.0;
@@ -39,6 +40,26 @@ pub(super) struct Rect {
 }
 
 impl Rect {
+    pub(super) fn around([x, y]: Place, [width, height]: [f64; 2]) -> Self {
+        Self { left: x - width / 2.0, top: y - height / 2.0, width, height }
+    }
+
+    pub(super) fn grown(&self, margin: f64) -> Self {
+        Self::around(self.at([0.5, 0.5]), [self.width, self.height].map(|it| it + 2.0 * margin))
+    }
+
+    pub(super) fn nearest_to(&self, [x, y]: Place) -> Place {
+        [x.min(self.left + self.width).max(self.left), y.min(self.top + self.height).max(self.top)]
+    }
+
+    pub(super) fn contains(&self, place: Place) -> bool {
+        self.nearest_to(place) == place
+    }
+
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        other.contains(self.nearest_to(other.at([0.5, 0.5])))
+    }
+
     /// The pixel at these fractions of the width and height, from the lower left corner.
     pub(super) fn at(&self, [across, up]: Place) -> Place {
         [self.left + across * self.width, self.top + (1.0 - up) * self.height]
@@ -82,8 +103,12 @@ impl Canvas {
     pub(super) fn blend(&mut self, frame: &Rect, [i, j]: [usize; 2], colour: Colour, opacity: f64) {
         let (x, y) = (frame.left as usize + i, (frame.top + frame.height) as usize - 1 - j);
         let pixel = &mut self.pixels[y * self.size[0] + x];
-        for (old, new) in pixel.iter_mut().zip(colour) {
-            *old = (f64::from(*old) * (1.0 - opacity) + f64::from(new) * opacity).round() as u8;
+        *pixel = if opacity == 1.0 { colour } else { mixed(*pixel, colour, opacity) };
+    }
+
+    pub(super) fn fill(&mut self, area: &Rect, colour: Colour, opacity: f64) {
+        for pixel in ndarray::indices(area.size()) {
+            self.blend(area, pixel.into(), colour, opacity);
         }
     }
 
@@ -94,6 +119,18 @@ impl Canvas {
             let centre =
                 [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * step as f64 / steps);
             self.dot(centre, width / 2.0, colour);
+        }
+    }
+
+    pub(super) fn dashed_line(&mut self, from: Place, to: Place, width: f64, colour: Colour) {
+        // Dashes and gaps are equally long, and there is a dash at each end.
+        let length = (to[0] - from[0]).hypot(to[1] - from[1]);
+        let parts = 2 * (length / (5.0 * width)).round() as usize + 1;
+        let at = |part: usize| {
+            [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * part as f64 / parts as f64)
+        };
+        for part in (0..parts).step_by(2) {
+            self.line(at(part), at(part + 1), width, colour);
         }
     }
 
@@ -117,24 +154,29 @@ impl Canvas {
         }
     }
 
-    /// Draws the borders between regions. `regions` says which one each pixel of `frame` is in.
+    /// Draws the borders between regions, and gives their pixels. `regions` says which one each
+    /// pixel of `frame` is in.
     pub(super) fn borders<T: PartialEq>(
         &mut self,
         frame: &Rect,
         regions: &Array2<T>,
         border: Border,
-    ) {
-        let [last_i, last_j] = frame.size().map(|size| size - 1);
-        for ((i, j), region) in regions.indexed_iter() {
-            let differs = |step: usize| {
-                let across = [i.saturating_sub(step), (i + step).min(last_i)].map(|i| [i, j]);
-                let up = [j.saturating_sub(step), (j + step).min(last_j)].map(|j| [i, j]);
-                across.into_iter().chain(up).any(|other| regions[other] != *region)
-            };
-            if (1..=border.half_width).any(differs) {
-                self.blend(frame, [i, j], border.colour, border.opacity);
+    ) -> Vec<[usize; 2]> {
+        let mut drawn = Vec::new();
+        for axis in 0..2 {
+            for (line, lane) in regions.lanes(ndarray::Axis(axis)).into_iter().enumerate() {
+                let pairs = lane.iter().zip(lane.iter().skip(1));
+                for (next, _) in (1_usize..).zip(pairs).filter(|(_, (one, other))| one != other) {
+                    let end = lane.len().min(next + border.half_width);
+                    let pixels = next.saturating_sub(border.half_width)..end;
+                    drawn.extend(pixels.map(|at| if axis == 0 { [at, line] } else { [line, at] }));
+                }
             }
         }
+        drawn.sort_unstable();
+        drawn.dedup();
+        drawn.iter().for_each(|&pixel| self.blend(frame, pixel, border.colour, border.opacity));
+        drawn
     }
 
     pub(super) fn text(&mut self, text: &str, [x, y]: Place, height: f64, align: Align) {
@@ -173,9 +215,19 @@ impl Canvas {
             let [width, height] = self.size.map(|length| length as u32 / 2);
             let mut encoder = png::Encoder::new(file, width, height);
             encoder.set_color(png::ColorType::Rgb);
+            encoder.add_text_chunk(SIGNATURE.0.into(), SIGNATURE.1.into())?;
             let mut writer = encoder.write_header()?;
             writer.write_image_data(&bytes)?;
             Ok(writer.finish()?)
         })
     }
+}
+
+/// Whether a file is a PNG that [`Canvas::save`] wrote.
+pub(crate) fn is_own_picture(path: &Path) -> bool {
+    let open = |file| png::Decoder::new(BufReader::new(file)).read_info().ok();
+    File::open(path).ok().and_then(open).is_some_and(|reader| {
+        let texts = &reader.info().uncompressed_latin1_text;
+        texts.iter().any(|chunk| (chunk.keyword.as_str(), chunk.text.as_str()) == SIGNATURE)
+    })
 }

@@ -1,85 +1,99 @@
-//! Curves and dots, and their legend.
+//! Curves, dots and walls, clipped to their frame.
 
-use super::canvas::{Align, Canvas, Colour, Rect, TEXT_HEIGHT};
+use super::canvas::{Canvas, Rect};
 use super::{Curve, CurveStyle, Panel, Place};
 
-const LINE_WIDTH: f64 = 8.0;
 const MARK_RADIUS: f64 = 14.0;
+const WALL_WIDTH: f64 = 18.0;
 
-const LEGEND_TEXT: f64 = 0.85 * TEXT_HEIGHT;
-/// The distances from the frame to the ends of a legend's sample line, and to its name.
-const SAMPLE_START: f64 = 50.0;
-const SAMPLE_END: f64 = 130.0;
-const NAME_START: f64 = 160.0;
-
-/// With more curves than this, colours repeat, so there is no legend.
-const MAX_LEGEND_ENTRIES: usize = colorous::TABLEAU10.len();
-
-/// Stands out from every colour of a map.
-const COLOUR_OVER_MAP: Colour = [255, 72, 48];
-
-fn colour(number: usize) -> Colour {
-    colorous::TABLEAU10[number % MAX_LEGEND_ENTRIES].into_array()
-}
+/// What lies on the frame, to within rounding, is in view. These are fractions of an axis.
+const IN_VIEW: [f64; 2] = [-1e-3, 1.001];
 
 pub(super) fn draw(canvas: &mut Canvas, frame: &Rect, panel: &Panel) {
-    for (number, curve) in panel.curves.iter().enumerate() {
-        let colour = if panel.map.is_some() { COLOUR_OVER_MAP } else { colour(number) };
-        let pixels = curve.points.iter().map(|point| {
-            let fractions = [0, 1].map(|axis| panel.axes[axis].fraction(point[axis]));
-            fractions
-                .iter()
-                .all(|fraction| (-1e-3..=1.001).contains(fraction))
-                .then(|| frame.at(fractions))
-        });
-        let width = if panel.map.is_some() || curve.points.len() > 2000 { 5.0 } else { LINE_WIDTH };
+    for curve in &panel.curves {
+        let fractions = curve.points.iter().map(|&point| panel.fractions(point));
         if curve.style != CurveStyle::Dots {
-            draw_line(canvas, pixels.clone(), width, colour);
+            draw_line(canvas, frame, fractions.clone(), curve, line_width(panel, curve));
         }
-        if curve.style != CurveStyle::Line {
+        if matches!(curve.style, CurveStyle::Dots | CurveStyle::MarkedLine) {
             let radius = (200.0 / (curve.points.len() as f64).sqrt()).clamp(2.0, MARK_RADIUS);
-            pixels.flatten().for_each(|pixel| canvas.dot(pixel, radius, colour));
+            for [place, _] in fractions.filter_map(|place| clipped(place, place)) {
+                canvas.dot(frame.at(place), radius, curve.colour);
+            }
         }
+    }
+}
+
+/// Many lines are drawn finer, so that they do not merge into a band.
+fn line_width(panel: &Panel, curve: &Curve) -> f64 {
+    match (curve.style, panel.curves.len()) {
+        (CurveStyle::Wall, _) => WALL_WIDTH,
+        (CurveStyle::DashedWall, _) => 0.7 * WALL_WIDTH,
+        (_, 61..) => 3.0,
+        (_, 11..) => 4.0,
+        _ if curve.points.len() > 2000 => 6.0,
+        _ => 8.0,
     }
 }
 
 fn draw_line(
     canvas: &mut Canvas,
-    pixels: impl Iterator<Item = Option<Place>>,
+    frame: &Rect,
+    fractions: impl Iterator<Item = Place>,
+    curve: &Curve,
     width: f64,
-    colour: Colour,
 ) {
     let mut last: Option<Place> = None;
-    for pixel in pixels {
-        if let (Some(from), Some(to)) = (last, pixel) {
-            if (to[0] - from[0]).hypot(to[1] - from[1]) < 1.0 {
-                continue;
-            }
-            canvas.line(from, to, width, colour);
-        } else if let Some(start) = pixel {
-            canvas.dot(start, width / 2.0, colour);
+    for place in fractions {
+        if !place.iter().all(|fraction| fraction.is_finite()) {
+            last = None;
+            continue;
         }
-        last = pixel;
+        let is_within_a_pixel = |[x, y]: Place| {
+            ((place[0] - x) * frame.width).hypot((place[1] - y) * frame.height) < 1.0
+        };
+        if last.is_some_and(is_within_a_pixel) {
+            continue;
+        }
+        match clipped(last.unwrap_or(place), place).map(|ends| ends.map(|end| frame.at(end))) {
+            Some([from, to]) if curve.style == CurveStyle::DashedWall => {
+                canvas.dashed_line(from, to, width, curve.colour)
+            }
+            Some([from, to]) => canvas.line(from, to, width, curve.colour),
+            None => {}
+        }
+        last = Some(place);
     }
 }
 
-fn legend_entries(curves: &[Curve]) -> impl Iterator<Item = (usize, &str)> {
-    let shown = if curves.len() <= MAX_LEGEND_ENTRIES { curves } else { &[] };
-    shown.iter().map(|curve| curve.name.as_str()).enumerate().filter(|(_, name)| !name.is_empty())
+/// The part of a segment that is in view, by the method of Liang and Barsky.
+fn clipped(from: Place, to: Place) -> Option<[Place; 2]> {
+    let [mut enters, mut leaves] = [0.0_f64, 1.0];
+    for axis in 0..2 {
+        let step = to[axis] - from[axis];
+        if step == 0.0 || !step.is_finite() {
+            (step == 0.0 && (IN_VIEW[0]..=IN_VIEW[1]).contains(&from[axis])).then_some(())?;
+        } else {
+            let [one, other] = IN_VIEW.map(|edge| (edge - from[axis]) / step);
+            enters = enters.max(one.min(other));
+            leaves = leaves.min(one.max(other));
+        }
+    }
+    let at = |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
+    (enters <= leaves).then(|| [at(enters), at(leaves)])
 }
 
-pub(super) fn legend_width(curves: &[Curve]) -> f64 {
-    let widths = legend_entries(curves).map(|(_, name)| Canvas::text_width(name, LEGEND_TEXT));
-    widths.map(|width| SAMPLE_END + width.min(1200.0)).fold(0.0, f64::max)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-pub(super) fn draw_legend(canvas: &mut Canvas, frame: &Rect, curves: &[Curve]) {
-    let [right, top] = frame.at([1.0, 1.0]);
-    for (row, (number, name)) in legend_entries(curves).enumerate() {
-        let y = top + (row as f64 + 0.5) * 1.15 * LEGEND_TEXT;
-        let [start, end, text] =
-            [SAMPLE_START, SAMPLE_END, NAME_START].map(|offset| [right + offset, y]);
-        canvas.line(start, end, 1.5 * LINE_WIDTH, colour(number));
-        canvas.text(name, text, LEGEND_TEXT, Align::Left);
+    #[test]
+    fn a_segment_with_both_ends_out_of_view_keeps_its_middle() {
+        let [from, to] = clipped([-1.0, 0.0], [2.0, 0.75]).unwrap();
+        let expected = [[0.0, 0.25], [1.0, 0.5]];
+        let found = from.into_iter().chain(to).zip(expected.into_iter().flatten());
+        found.for_each(|(found, expected)| assert!((found - expected).abs() < 2e-3));
+        assert!(clipped([-1.0, 0.5], [0.5, 2.5]).is_none());
+        assert!(clipped([f64::NAN, 0.5], [f64::NAN, 0.5]).is_none());
     }
 }

@@ -10,8 +10,14 @@ mod canvas;
 mod colour_map;
 mod curves;
 mod figure;
+mod labels;
 mod layout;
+mod legend;
+pub(super) mod palette;
 mod scale;
 
-pub(crate) use figure::{Body, ColourMap, Curve, CurveStyle, Figure, Panel, Place, Samples};
+pub(crate) use canvas::is_own_picture;
+pub(crate) use figure::{
+    Body, ColourMap, Curve, CurveStyle, Figure, Label, LegendEntry, Panel, Place, Samples, Swatch,
+};
 pub(crate) use scale::Scale;

@@ -1,0 +1,124 @@
+//! What the pictures of decks and functions hold, before it is turned into pixels.
+
+use super::render::{Figure, Panel};
+use super::request::Request;
+use super::{PlotOptions, device, function};
+use crate::study::events::{Watcher, print_warnings};
+
+const SQUARE: &str = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [10, 10] }\n";
+const ONE_MICROSECOND: &str = "BasicSettings { time_step = 10 ns; number_of_steps = 100 }\n";
+
+fn drawn(deck: &str, options: &PlotOptions) -> Figure {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("deck.vsd");
+    std::fs::write(&file, deck).unwrap();
+    let (request, mut watch) = (Request { file: &file, options }, print_warnings);
+    match &options.function {
+        Some(name) => function::figure(request, name, &mut Watcher::new(&mut watch)),
+        None => device::figure(request, &mut Watcher::new(&mut watch)),
+    }
+    .unwrap()
+}
+
+fn of_function(name: &str) -> PlotOptions {
+    PlotOptions { function: Some(name.into()), ..Default::default() }
+}
+
+fn legend(panel: &Panel) -> Vec<&str> {
+    panel.legend.iter().map(|entry| entry.text.as_str()).collect()
+}
+
+#[track_caller]
+fn assert_follows(panel: &Panel, range: [f64; 2], truth: impl Fn(f64) -> f64) {
+    let points = &panel.curves[0].points;
+    let ends = [points[0][0], points[points.len() - 1][0]];
+    assert!((0..2).all(|end| (ends[end] - range[end]).abs() <= 1e-12 * range[1]), "{ends:?}");
+    assert!(points.iter().all(|&[at, value]| (value - truth(at)).abs() < 1e-9));
+}
+
+#[test]
+fn a_function_of_time_is_drawn_over_the_run_or_the_window() {
+    let deck = format!("{ONE_MICROSECOND}{SQUARE}Function ramp(t) = 3 kV * t / 1 us");
+    let figure = drawn(&deck, &of_function("ramp"));
+    assert_eq!((&*figure.title, &*figure.panels[0].axes[1].label), ("ramp(t)", "ramp(t) (kV)"));
+    assert_follows(&figure.panels[0], [0.0, 1e-6], |t| 3e9 * t);
+    let later = PlotOptions { window: vec!["t=2us:5us".into()], ..of_function("ramp(t) / 1 kV") };
+    assert_follows(&drawn(&deck, &later).panels[0], [2e-6, 5e-6], |t| 3e6 * t);
+}
+
+#[test]
+fn a_function_of_space_and_time_is_drawn_where_and_when_it_is_largest() {
+    let deck = format!(
+        "{ONE_MICROSECOND}{SQUARE}SpaceTimeFunction f = x * sin(pi * y) * sin(2 * pi * t / 100 ns)"
+    );
+    let wave = |t: f64| (std::f64::consts::TAU * t / 1e-7).sin();
+    let figure = drawn(&deck, &of_function("f"));
+    assert_eq!(figure.title, "f at t = 25 ns");
+    assert_eq!(figure.panels[1].remarks, ["below: at x = 1 m, y = 500 mm"]);
+    assert_follows(&figure.panels[1], [0.0, 1e-6], wave);
+    let map = &figure.panels[0].map.as_ref().unwrap().samples;
+    assert!((map[[map.nrows() / 4, map.ncols() / 2]] - 0.25).abs() < 1e-9);
+
+    let (line, time) = (Some("y=0.5".into()), Some("10 ns".into()));
+    let figure = drawn(&deck, &PlotOptions { line, time, ..of_function("f") });
+    assert_eq!((&*figure.title, figure.panels.len()), ("f at y = 500 mm, t = 10 ns", 1));
+    assert_follows(&figure.panels[0], [0.0, 1.0], |x| x * wave(1e-8));
+    let figure =
+        drawn(&deck, &PlotOptions { line: Some("x=0.2,y=0.5".into()), ..of_function("f") });
+    assert_follows(&figure.panels[0], [0.0, 1e-6], |t| 0.2 * wave(t));
+}
+
+#[test]
+fn a_list_of_three_is_a_vector() {
+    let figure = drawn(&format!("{SQUARE}Constant k = 1"), &of_function("[3 * x, 4 * x, 0 * y]"));
+    let map = figure.panels[0].map.as_ref().unwrap();
+    assert!(map.arrows.is_some() && (map.scale.range()[1] - 5.0).abs() < 1e-12);
+}
+
+#[test]
+fn the_legend_gives_each_condition_and_says_what_is_open_or_out_of_view() {
+    let deck = "Grid { lower = [0, 0, 0]; upper = [1, 1, 1]; cells = [10, 10, 10] }
+        Dirichlet floor { surface = [lower_x, lower_z]; value = 2 kV }
+        Dirichlet lid { surface = box { lower = [0.9, -1, -1]; upper = [2, 0.55, 2] }; value = t * 1 V/s }
+        FloatingConductor bead { surface = sphere { center = [0.5, 0.5, 0.8]; radius = 0.1 } }
+        Neumann { surface = [lower_y, upper_y, upper_z]; value = 0 }
+        Dielectric glass { shape = sphere { center = [0.3, 0.4, 0.5]; radius = 0.2 }; relative_permittivity = 4 }";
+    let panel = drawn(deck, &PlotOptions::default()).panels.remove(0);
+    let expected = [
+        "glass: ε = 4",
+        "floor: 2 kV",
+        "lid: t * 1 V/s",
+        "bead: floating (not in view)",
+        "Neumann: gradient 0 V/m",
+        "no condition",
+    ];
+    assert_eq!(legend(&panel), expected);
+    let assert_at = |text: &str, room: [f64; 4]| {
+        let found = panel.labels.iter().find(|label| label.text == text).unwrap().room;
+        let agrees = |(found, wanted): (&f64, f64)| (found - wanted).abs() < 1e-9;
+        assert!(found.as_flattened().iter().zip(room).all(agrees), "{text}: {found:?}");
+    };
+    assert_at("glass", [0.1, 0.5, 0.2, 0.6]);
+    assert_at("no condition", [1.0, 1.0, 0.55, 1.0]);
+}
+
+#[test]
+fn a_thousand_rings_take_one_line_of_the_legend_and_a_few_labels() {
+    let ring = |i| {
+        let shape = format!("sphere {{ center = [{i}, 2]; radius = 0.2 }}");
+        format!("Dirichlet ring{i} {{ surface = {shape}; value = {i} V }}\n")
+    };
+    let deck = "BasicSettings { coordinate_system = cylindrical }
+        Grid { lower = [-1, 0]; upper = [1000, 4]; cells = [10010, 40] }
+        Neumann { surface = other_faces; value = 0 }\n"
+        .to_owned()
+        + &(0..1000).map(ring).collect::<String>();
+    let labelled = |panel: &Panel| -> Vec<usize> {
+        panel.labels.iter().filter_map(|it| it.text.strip_prefix("ring")?.parse().ok()).collect()
+    };
+    let panel = drawn(&deck, &PlotOptions::default()).panels.remove(0);
+    assert_eq!(legend(&panel)[1..], ["ring0 … ring999: 0 V, 1 V … 999 V", "axis"]);
+    assert_eq!(labelled(&panel), [0, 999, 100, 200, 300, 400, 500, 600, 700, 800, 900]);
+    let closer = PlotOptions { window: vec!["z=40.5:43.5".into()], ..Default::default() };
+    assert_eq!(labelled(&drawn(&deck, &closer).panels[0]), [41, 43, 42]);
+}
