@@ -51,7 +51,7 @@ impl Printer<'_> {
             SymbolKind::Block(_) => {
                 format!(
                     "{word} {name} {}",
-                    self.keys(None, self.checked.evaluated.tables.get(&id)?)
+                    self.keys(None, &self.checked.evaluated.tables.get(&id)?.record)
                 )
             }
             SymbolKind::Declared(Keyword::Constant | Keyword::Parameter) => {

@@ -52,7 +52,9 @@ impl Analysis {
             Target::Symbol(id) => {
                 let symbol = &self.checked.symbols[id];
                 let parameters = match symbol.kind {
-                    SymbolKind::Block(BlockKind::Table) => vec!["argument"],
+                    SymbolKind::Block(BlockKind::Table) => {
+                        self.checked.table_named(&symbol.name)?.parameters().to_vec()
+                    }
                     kind if kind.is_callable() => {
                         symbol.parameters.iter().map(|it| &**it).collect()
                     }

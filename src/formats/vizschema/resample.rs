@@ -71,7 +71,7 @@ impl Variable {
     }
 
     /// One component at the points of a lattice. Edge-centred values count as lying at the middles
-    /// of their edges.
+    /// of their edges. Values that are not finite pass through.
     pub(crate) fn sample(
         &self,
         component: usize,
@@ -89,7 +89,13 @@ impl Variable {
         };
         let target = IndexBox::of_shape(lattice.each_ref().map(Vec::len));
         let mut array = Array::filled(target, 0.0);
-        self.resample(target, weights, &[component], std::slice::from_mut(&mut array))?;
+        self.fill(
+            target,
+            weights,
+            &[component],
+            std::slice::from_mut(&mut array),
+            NonFinite::Keep,
+        )?;
         Ok(array)
     }
 
@@ -103,7 +109,8 @@ impl Variable {
     }
 
     /// Fills the box `target` of each array with its component. `weights(axis, index)` says
-    /// where an index of the arrays lies among the stored values.
+    /// where an index of the arrays lies among the stored values. A value that is needed must
+    /// be finite.
     pub(crate) fn resample(
         &self,
         target: IndexBox,
@@ -111,12 +118,23 @@ impl Variable {
         components: &[usize],
         arrays: &mut [Array],
     ) -> Result<(), Unusable> {
+        self.fill(target, weights, components, arrays, NonFinite::Refuse)
+    }
+
+    fn fill(
+        &self,
+        target: IndexBox,
+        weights: impl Fn(usize, usize) -> LinearWeights,
+        components: &[usize],
+        arrays: &mut [Array],
+        non_finite: NonFinite,
+    ) -> Result<(), Unusable> {
         if target.is_empty() {
             return Ok(());
         }
         let along_axes =
             [0, 1, 2].map(|axis| target.range(axis).map(|i| weights(axis, i)).collect());
-        let resampler = Resampler { target, along_axes };
+        let resampler = Resampler { target, along_axes, non_finite };
         self.check_size(resampler.window(target), target)?;
         // Components that lie close together are read at once, so that each chunk of the file is
         // decompressed only once.
@@ -173,10 +191,17 @@ fn volume(region: IndexBox) -> f64 {
     region.shape().iter().map(|&size| size as f64).product()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum NonFinite {
+    Keep,
+    Refuse,
+}
+
 /// The weights for each index of the target box.
 struct Resampler {
     target: IndexBox,
     along_axes: [Vec<LinearWeights>; 3],
+    non_finite: NonFinite,
 }
 
 impl Resampler {
@@ -222,7 +247,7 @@ impl Resampler {
                 for (j, y_weight) in along_y.clone() {
                     for (k, z_weight) in along_z.clone() {
                         let value = stored[[i, j, k]];
-                        if !value.is_finite() {
+                        if !value.is_finite() && self.non_finite == NonFinite::Refuse {
                             return Err([i, j, k]);
                         }
                         sum += x_weight * y_weight * z_weight * value;

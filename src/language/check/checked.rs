@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::elaborate::elaborated::Evaluated;
+use super::elaborate::tables::ElaboratedTable;
 use super::elaborate::values::value::Value;
 use super::resolve::symbols::{Reference, Symbol, SymbolId, SymbolKind, with_ids};
 use crate::compiler::expr::Graph;
@@ -57,6 +58,11 @@ impl Checked {
         with_ids(&self.symbols)
             .find(|(_, symbol)| symbol.name == name)
             .map(|(id, _)| self.value(id))
+    }
+
+    pub fn table_named(&self, name: &str) -> Option<&ElaboratedTable> {
+        let mut named = with_ids(&self.symbols).filter(|(_, symbol)| symbol.name == name);
+        named.find_map(|(id, _)| self.evaluated.tables.get(&id))
     }
 
     /// The value of a Parameter in SI. A truth value counts as 1 or 0.

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::state::side_tables::Substitution;
+use super::tables::ElaboratedTable;
 use super::values::block::ElaboratedBlocks;
 use super::values::dependencies::Provenance;
-use super::values::record::Record;
 use super::values::value::Value;
 use crate::compiler::expr::Graph;
 use crate::diagnostic::source::Span;
@@ -29,6 +29,6 @@ pub(crate) struct Evaluated {
     /// One for each symbol.
     pub values: Vec<Value>,
     pub blocks: ElaboratedBlocks,
-    pub tables: FxHashMap<SymbolId, Record>,
+    pub tables: FxHashMap<SymbolId, ElaboratedTable>,
     pub substitutions: BTreeMap<Span, Substitution>,
 }

@@ -88,7 +88,6 @@ impl<'a> Elaborator<'a> {
         references.append(&mut self.context.reporter.references);
         let SideTables { axes, mut supplied_shapes, substitutions, .. } = self.side_tables;
         supplied_shapes.truncate(self.supplied_to_blocks);
-        let tables = self.tables.into_iter().map(|(id, table)| (id, table.record)).collect();
         Elaborated {
             graph: self.context.graph,
             provenance: self.context.provenance,
@@ -97,7 +96,7 @@ impl<'a> Elaborator<'a> {
             evaluated: Evaluated {
                 values: self.values,
                 blocks: self.blocks,
-                tables,
+                tables: self.tables,
                 substitutions,
             },
         }

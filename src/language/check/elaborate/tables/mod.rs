@@ -35,10 +35,10 @@ pub(crate) enum TableFiles {
     Skip,
 }
 
-pub(super) struct ElaboratedTable {
+pub(crate) struct ElaboratedTable {
     pub record: Record,
     /// `None` if the file is not read, or cannot be.
-    table: Option<Arc<LookupTable>>,
+    pub table: Option<Arc<LookupTable>>,
     /// `None` if only the file could tell it, or after a mistake.
     arity: Option<usize>,
     value_dimension: InferredDimension,
@@ -94,12 +94,21 @@ impl ElaboratedTable {
     }
 
     pub fn check_arity(&self, call: CallSite) -> Result<(), Diagnostic> {
+        self.arity.map_or(Ok(()), |arity| call.check_arity(arity..=arity, self.parameters()))
+    }
+
+    /// Names for the arguments, in hints.
+    pub fn parameters(&self) -> &'static [&'static str] {
         match self.arity {
-            Some(1) => call.check_arity(1..=1, &["argument"]),
-            Some(arity) => call.check_arity(arity..=arity, &["a", "b", "c"][..arity]),
-            // The count is checked once the file has been read.
-            None => Ok(()),
+            Some(1) => &["argument"],
+            Some(arity) => &["a", "b", "c"][..arity],
+            None => &["arguments..."],
         }
+    }
+
+    /// The dimension of the values, if the deck or the file tells it.
+    pub fn value_dimension(&self) -> Option<Dimension> {
+        self.value_dimension.known()
     }
 
     pub fn call(
@@ -126,7 +135,7 @@ impl ElaboratedTable {
     }
 
     /// The dimension that the keys state for an argument.
-    fn argument_dimension(&self, position: usize) -> Option<Dimension> {
+    pub fn argument_dimension(&self, position: usize) -> Option<Dimension> {
         let units = self.record.get(&ARGUMENT_UNIT).and_then(Entry::list).unwrap_or_default();
         let unit = if units.len() == 1 { units.first() } else { units.get(position) };
         let stated = [unit, self.record.get(&ARGUMENT_STEP), self.record.get(&ARGUMENT_START)];
