@@ -28,7 +28,7 @@ pub struct Deck {
     pub(super) inner: CheckedDeck,
 }
 
-/// A run that has ended, at its last step or because it was cancelled.
+/// A run that has ended, at its last step, by its `stop_when`, or because it was cancelled.
 ///
 /// ```
 /// # let folder = tempfile::tempdir().unwrap();

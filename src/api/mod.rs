@@ -27,5 +27,5 @@ pub use crate::study::events::{Event, print_warnings};
 pub use crate::study::export::DumpSeries;
 pub use crate::study::run::RunOptions;
 pub use crate::study::sample::{Sample, SampleOptions};
-pub use crate::study::summary::Summary;
+pub use crate::study::summary::{OutputValue, Summary};
 pub use crate::study::sweep::{SweepOptions, SweepSummary, Variation};

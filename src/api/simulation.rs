@@ -85,9 +85,10 @@ impl Simulation<'_> {
         self.stepper.instant().time
     }
 
-    /// Whether the deck's `number_of_steps` is reached. Further steps may still be taken.
+    /// Whether the deck's `number_of_steps` is reached, or its `stop_when` holds at this step.
+    /// Further steps may still be taken.
     pub fn is_finished(&self) -> bool {
-        self.step() >= self.stepper.context.model.settings.number_of_steps
+        self.stepper.is_finished()
     }
 
     /// The positions of the nodes along each axis of the grid, in metres.
@@ -96,7 +97,7 @@ impl Simulation<'_> {
         grid.coordinates(grid.nodes()).into_iter().take(grid.dimensions).collect()
     }
 
-    /// The field of this name, such as `Phi` or `nodalE`, whether or not the deck dumps it.
+    /// The field of this name, such as `Phi`, `nodalE` or a Field, whether or not the deck dumps it.
     pub fn field(&self, name: &str) -> Option<Field> {
         let stepper = self.solved()?;
         let model = &stepper.context.model;
@@ -104,7 +105,7 @@ impl Simulation<'_> {
         let (components, nodes) = (model.field_components(field), model.grid.nodes());
         let mut values = vec![0.0; nodes.len() * components];
         for axis in 0..components {
-            let component = stepper.fields().component(field, axis);
+            let component = stepper.field_component(field, axis);
             let places = values[axis..].iter_mut().step_by(components);
             places.zip(&component.values).for_each(|(to, from)| *to = *from);
         }
@@ -148,7 +149,8 @@ impl Simulation<'_> {
         history_columns::names(&self.stepper.history)
     }
 
-    /// The current value in a column of the history, such as `energy`, `anode.charge` or a Probe.
+    /// The current value in a column of the history, such as `energy`, `anode.charge`, a Probe
+    /// or an Output.
     pub fn history(&self, column: &str) -> Option<f64> {
         match self.solved()?.history_row().find(|&(name, _)| name == column)?.1 {
             Cell::Count(count) => Some(count as f64),

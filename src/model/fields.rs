@@ -3,7 +3,22 @@
 use super::charge_densities::ChargeDensityId;
 use super::dimension::Dimension;
 use super::external_fields::ExternalFieldId;
-use super::results::{DerivedField, DerivedFieldId};
+use super::formula::Formula;
+use super::id::define_id;
+
+define_id! {
+    /// Names one of the model's derived fields.
+    DerivedFieldId indexes DerivedField
+}
+
+/// A `Field` declaration: one or three numbers at each node.
+#[derive(Clone, Debug)]
+pub(crate) struct DerivedField {
+    pub name: String,
+    pub components: Vec<Formula>,
+    /// `None` where the formula leaves the dimension open.
+    pub dimension: Option<Dimension>,
+}
 
 /// A field that can be dumped or probed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

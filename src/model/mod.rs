@@ -36,6 +36,7 @@ pub(crate) use shapes::{NamedShape, ShapeId, SuppliedShape};
 pub(crate) use solver::SolverSettings;
 
 use dimension::Dimension;
+use results::Body;
 
 use crate::diagnostic::source::Span;
 use crate::numerics::grid::{Face, Grid, IndexBox};
@@ -79,6 +80,13 @@ impl Model {
 
     pub(crate) fn dielectric_shapes(&self) -> impl Iterator<Item = &NamedShape> + Clone {
         self.dielectrics.iter().map(|dielectric| &dielectric.shape)
+    }
+
+    pub(crate) fn shape_of<'a>(&'a self, body: &'a Body) -> &'a NamedShape {
+        match body {
+            Body::Shape(named) => named,
+            Body::Dielectric(dielectric) => &self.dielectrics[*dielectric].shape,
+        }
     }
 
     /// The densities, and the components of the external fields that formulas give.

@@ -4,8 +4,8 @@ use super::boundary_conditions::ConditionId;
 use super::dielectrics::DielectricId;
 use super::dimension::Dimension;
 use super::fields::FieldId;
+pub(crate) use super::fields::{DerivedField, DerivedFieldId};
 use super::formula::Formula;
-use super::id::define_id;
 use super::probes::ProbeId;
 use super::shapes::NamedShape;
 use crate::diagnostic::source::Span;
@@ -28,20 +28,6 @@ pub(crate) struct Results {
 pub(crate) struct Output {
     pub name: String,
     pub formula: Formula,
-    /// `None` where the formula leaves the dimension open.
-    pub dimension: Option<Dimension>,
-}
-
-define_id! {
-    /// Names one of the model's derived fields.
-    DerivedFieldId indexes DerivedField
-}
-
-/// A `Field` declaration: one or three numbers at each node.
-#[derive(Clone, Debug)]
-pub(crate) struct DerivedField {
-    pub name: String,
-    pub components: Vec<Formula>,
     /// `None` where the formula leaves the dimension open.
     pub dimension: Option<Dimension>,
 }

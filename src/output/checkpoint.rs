@@ -1,12 +1,12 @@
-//! Checkpoints: what a dump must keep for the run to go on. That is the circuits, the particles and
-//! the largest field so far.
+//! Checkpoints: what a dump must keep for the run to go on. That is the circuits, the particles,
+//! the largest field so far and the reductions over time.
 //!
 //! The field itself follows from these and the deck, so a restart solves for it again. The names
 //! of the arrays are part of the file format.
 
 use super::folder::{Dump, OutputFolder};
-use super::restart_check;
 use super::root_rank_file::RootRankFile;
+use super::{restart_check, time_reductions};
 use crate::diagnostic::ErrorKind;
 use crate::formats::{Checkpoint, CsvWriter, FileError};
 use crate::language::Inventory;
@@ -71,6 +71,7 @@ pub(crate) fn save(
             file.write(|file| file.write(&name, array.region, &array));
         });
     }
+    time_reductions::save(stepper, &mut file);
     file.finish(|file| file.finish())
 }
 
@@ -98,7 +99,7 @@ impl RestartPoint {
         })
     }
 
-    /// Gives the simulation the circuits, particles and largest field of the dump.
+    /// Gives the simulation the state of the dump.
     pub(crate) fn restore(&self, stepper: &mut Stepper) -> Result<(), SimulationError> {
         let context = &stepper.context;
         let [strength, x, y, z, step] = self.small_array(context, MAXIMUM_ARRAY)?;
@@ -126,7 +127,7 @@ impl RestartPoint {
                 species.array.adopt(values.as_chunks().0);
             }
         }
-        Ok(())
+        time_reductions::restore(stepper, self.state.as_ref(), self.step)
     }
 
     fn small_array<const N: usize>(
@@ -184,7 +185,7 @@ fn last_checkpoint(
     let warning =
         restart_check::check(context, &state, inventory).map_err(|it| refusal(&state, it))?;
     if !has_columns {
-        let reason = "its history has other electrodes or probes than this deck";
+        let reason = "its history has other electrodes, probes or Outputs than this deck";
         return Err(refusal(&state, reason.to_owned()));
     }
     context.warn(warning);

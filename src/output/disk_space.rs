@@ -31,7 +31,8 @@ pub(crate) fn warning(context: &RunContext, step: u64, folder: &Path) -> Option<
         model.particles.iter().map(|it| it.count as f64 * BYTES_PER_PARTICLE).sum();
     let files = (settings.dump_fields.len() + model.particles.len() + 1) as f64 * BYTES_PER_FILE;
     let row = history_columns(model, &context.graph).len() as f64 * BYTES_PER_HISTORY_CELL;
-    let bytes = dumps as f64 * (fields + particles + files) + steps as f64 * row;
+    let rows = 1 + steps.checked_div(settings.steps_between_history_rows).unwrap_or(0);
+    let bytes = dumps as f64 * (fields + particles + files) + rows as f64 * row;
     let free = free_space(folder).filter(|&free| free < bytes)?;
     let message = format!(
         "{} and the history need about {} on the disk, but only {} is free",

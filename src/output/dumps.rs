@@ -28,7 +28,7 @@ pub(super) fn write_field(
         },
     };
     let components: Vec<_> =
-        (0..info.components).map(|axis| stepper.fields().component(field, axis)).collect();
+        (0..info.components).map(|axis| stepper.field_component(field, axis)).collect();
     let components: Vec<&Array> = components.iter().map(AsRef::as_ref).collect();
     let mut file = RootRankFile::new(dump.map(|dump| dump.field(info)));
     partition.gather(&components, |nodes, arrays| file.write(|file| file.write(nodes, arrays)));

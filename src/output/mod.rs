@@ -11,3 +11,4 @@ pub(crate) mod recorder;
 mod restart_check;
 mod root_rank_file;
 pub(crate) mod tables;
+mod time_reductions;

@@ -1,9 +1,9 @@
-//! Records a run: a row of the tables at each step, and a dump with its checkpoint when one is due.
+//! Records a run: the rows of the tables, and a dump with its checkpoint when one is due.
 
 use std::path::PathBuf;
 
 use super::folder::{Dump, OutputFolder};
-use super::tables::{Beginning, RunTables};
+use super::tables::{Beginning, RunTables, history_row_is_due};
 use super::{checkpoint, dumps};
 use crate::formats::{Cell, RunInfo, Stamp};
 use crate::language::Inventory;
@@ -58,11 +58,14 @@ impl<'a> Recorder<'a> {
         })
     }
 
-    /// Adds the current step to the history and the tracks.
-    pub(crate) fn record(&mut self, stepper: &Stepper) -> Result<(), SimulationError> {
+    /// Adds the current step to the tracks, and to the history if a row is due or the run `stops`.
+    pub(crate) fn record(&mut self, stepper: &Stepper, stops: bool) -> Result<(), SimulationError> {
         let context = &stepper.context;
         let mut tables = self.files.as_mut().map(|it| &mut it.tables);
-        let mut written = tables.as_mut().map_or(Ok(()), |it| it.add_history_row(stepper));
+        let mut written = match &mut tables {
+            Some(tables) if stops || history_row_is_due(stepper) => tables.add_history_row(stepper),
+            _ => Ok(()),
+        };
         for (index, species) in stepper.particles.species.iter().enumerate() {
             let Some(fields) = stepper.particles.fields() else { break };
             let states = species.array.report_first(fields, species.block.tracked);

@@ -71,19 +71,27 @@ impl RunTables {
         let files = folder.set_aside_after(Some(dump), &place)?;
         let path = folder.history_path();
         let columns = history_columns::names(&stepper.history);
-        let (history, mut found) = CsvWriter::resume(&path, &columns, step, &place)?;
+        // A thinned history has a row where the earlier run ended, which one whole run would lack.
+        let keeps_row = history_row_is_due(stepper) || stepper.is_finished();
+        let last_row = if keeps_row { step } else { step - 1 };
+        let (history, mut found) = CsvWriter::resume(&path, &columns, last_row, &place)?;
         let mut tables = Self { history, tracks: Vec::new() };
         let mut rows = found.rows_set_aside;
-        if found.steps.last() != Some(&step) {
+        // That row alone is no cause for a warning.
+        if !keeps_row && rows == 1 && files == 0 {
+            rows = 0;
+        }
+        if keeps_row && found.steps.last() != Some(&step) {
             tables.add_history_row(stepper)?;
             found.steps.push(step);
         }
-        let mut gaps = Vec::from_iter(gap(&path, &found, step));
+        let stride = context.model.settings.steps_between_history_rows;
+        let mut gaps = Vec::from_iter(gap(&path, &found, step, stride));
         for (block, &in_flight) in context.model.particles.iter().zip(in_flight) {
             let path = folder.tracks_path(&block.name);
             let (table, found) = CsvWriter::resume(&path, &TRACK_COLUMNS, step, &place)?;
             let last = if in_flight { step } else { found.steps.last().copied().unwrap_or(0) };
-            gaps.extend(gap(&path, &found, last).filter(|_| block.tracked > 0));
+            gaps.extend(gap(&path, &found, last, 1).filter(|_| block.tracked > 0));
             rows += found.rows_set_aside;
             tables.tracks.push(table);
         }
@@ -102,6 +110,11 @@ impl RunTables {
     }
 }
 
+/// With `steps_between_history_rows = 0` this holds at step 0 alone.
+pub(super) fn history_row_is_due(stepper: &Stepper) -> bool {
+    stepper.step.is_multiple_of(stepper.context.model.settings.steps_between_history_rows)
+}
+
 fn set_aside(what_happens: &str, files: usize, rows: usize, place: &Path) -> Option<Diagnostic> {
     let counts = [(files, "file"), (rows, "row")].into_iter().filter(|&(count, _)| count > 0);
     let moved: Vec<_> = counts.map(|(count, noun)| counted(count, noun)).collect();
@@ -109,10 +122,12 @@ fn set_aside(what_happens: &str, files: usize, rows: usize, place: &Path) -> Opt
     (!moved.is_empty()).then(|| Diagnostic::unplaced(RESULTS_SET_ASIDE, message))
 }
 
-/// The warning for a table that lacks one of the steps up to `last`.
-fn gap(path: &Path, Resumed { steps, .. }: &Resumed, last: u64) -> Option<Diagnostic> {
-    let first = (0..=last).find(|&step| steps.get(step as usize) != Some(&step))?;
-    let missing = counted(last as usize + 1 - steps.len(), "step");
+/// The warning for a table that lacks one of the multiples of `stride` up to `last`.
+fn gap(path: &Path, Resumed { steps, .. }: &Resumed, last: u64, stride: u64) -> Option<Diagnostic> {
+    let due = (0..=last.checked_div(stride).unwrap_or(0)).map(|row| row * stride);
+    let mut missing = due.filter(|step| steps.binary_search(step).is_err());
+    let first = missing.next()?;
+    let missing = counted(1 + missing.count(), "step");
     let message = format!("`{}` has no rows for {missing}, from step {first} on", path.display());
     let hint = "the run goes on, and leaves that gap";
     Some(Diagnostic::unplaced(ROWS_MISSING, message).hint(hint))

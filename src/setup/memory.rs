@@ -1,5 +1,6 @@
 //! Estimates a run's memory, and refuses one that the machine cannot hold before it allocates.
 
+use super::result_memory;
 use super::wording::bytes_text;
 use crate::compiler::expr::Graph;
 use crate::diagnostic::Diagnostic;
@@ -69,7 +70,8 @@ pub(crate) fn too_large_to_check(model: &Model, graph: &Graph) -> Option<Diagnos
     let warning = check(PARTLY_CHECKED, bytes, model.grid_span, "this deck needs").err()?;
     Some(warning.label("too large to lay out here, so it is only partly checked").hint(
         "skipped: the values at most nodes and on the walls, the permittivity, where shapes meet \
-         the grid and each other, the balance of charge, where particles start, and the disk",
+         the grid and each other, the balance of charge, where particles start, whether the \
+         place of a reduction is empty, and the disk",
     ).hint("to check those, `--set` fewer cells; a run checks everything"))
 }
 
@@ -93,7 +95,7 @@ fn particle_bytes(particles: &Particles, partition: &Partition) -> f64 {
     BYTES_PER_PARTICLE * particles.count as f64 / partition.ranks.size() as f64
 }
 
-/// What one rank takes for its arrays and its solver.
+/// What one rank takes for its arrays, its solver, and the deck's Outputs and Fields.
 fn field_bytes(model: &Model, graph: &Graph, partition: &Partition) -> f64 {
     let vectors = model.external_fields.len() + 2 * usize::from(!model.particles.is_empty());
     let densities = model.charge_densities.iter().map(|it| it.expression.root);
@@ -104,6 +106,7 @@ fn field_bytes(model: &Model, graph: &Graph, partition: &Partition) -> f64 {
     let solver = Backend::forecast(partition, &model.solver.options).bytes as f64;
     count(partition.nodes.shape()) * per_node
         + solver
+        + result_memory::bytes(model, graph, partition.nodes)
         + BYTES_PER_COUPLING * (electrodes as f64).powi(2)
 }
 

@@ -3,7 +3,7 @@
 //!
 //! - What is laid on the grid: `solids`, `boundary_conditions`, `permittivity`, `sources` (charge
 //!   and boundary values), `external_fields` with `field_import`, and `particles`.
-//! - What is checked: `memory`, `charge_balance` and `likely_mistakes`.
+//! - What is checked: `memory` with `result_memory`, `charge_balance` and `likely_mistakes`.
 //! - What those share: `context`, `error`, `sampling`, `stopwatch` and `wording`.
 
 pub(crate) mod boundary_conditions;
@@ -16,6 +16,7 @@ pub(crate) mod likely_mistakes;
 pub(crate) mod memory;
 pub(crate) mod particles;
 pub(crate) mod permittivity;
+mod result_memory;
 pub(crate) mod sampling;
 pub(crate) mod solids;
 pub(crate) mod sources;

@@ -6,6 +6,7 @@ pub(crate) mod particles;
 pub(crate) mod results;
 mod step_kind;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use field::ElectricField;
@@ -14,12 +15,14 @@ use particles::TestParticles;
 use results::fields::StepFields;
 use results::history_columns::{HistoryColumn, history_columns};
 use results::measurements::Measurements;
+use results::outputs::{Outputs, StepChanges};
 use results::probes::Probes;
 use step_kind::StepKind;
 
 use crate::compiler::expr::{Graph, Instant};
 use crate::formats::Cell;
-use crate::model::Model;
+use crate::model::{FieldId, Model};
+use crate::numerics::grid::Array;
 use crate::numerics::parallel::Ranks;
 use crate::setup::context::RunContext;
 use crate::setup::error::{Errors, SimulationError};
@@ -34,6 +37,7 @@ pub(crate) struct Stepper {
     pub electric: ElectricField,
     pub particles: TestParticles,
     pub measurements: Measurements,
+    pub outputs: Outputs,
     /// The columns of the history, each of which reads `measurements`.
     pub history: Vec<HistoryColumn>,
     external: ExternalFields,
@@ -58,8 +62,11 @@ impl Stepper {
         let electric = errors.keep(ElectricField::prepare(&context, &mut cache));
         let external = errors.keep(ExternalFields::prepare(&context));
         let particles = errors.keep(TestParticles::prepare(&context, &mut cache));
-        let ((electric, external), particles) =
-            errors.finish_with(electric.zip(external).zip(particles))?;
+        let prepare_outputs =
+            |electric| errors.keep(Outputs::prepare(&context, &mut cache, electric));
+        let outputs = electric.as_ref().and_then(prepare_outputs);
+        let ((electric, external), (particles, outputs)) =
+            errors.finish_with(electric.zip(external).zip(particles.zip(outputs)))?;
         likely_mistakes::warn_of_formulas(&context, &mut cache);
         Ok(Self {
             context,
@@ -67,6 +74,7 @@ impl Stepper {
             electric,
             particles,
             measurements: Measurements::default(),
+            outputs,
             history: history_columns(model, graph),
             external,
             one_sided: None,
@@ -81,7 +89,7 @@ impl Stepper {
         self.particles.kick(&self.context, 0)
     }
 
-    /// Solves the step of a checkpoint, whose circuits and particles are already restored.
+    /// Solves the step of a checkpoint, whose state is already restored.
     pub(crate) fn resume(&mut self, step: u64) -> Result<(), SimulationError> {
         self.electric.choose_strategy(&self.context)?;
         if step > 0 {
@@ -102,8 +110,20 @@ impl Stepper {
         self.context.instant(self.step)
     }
 
-    pub(crate) fn fields(&self) -> StepFields<'_> {
-        StepFields { context: &self.context, electric: &self.electric, external: &self.external }
+    /// Whether the deck's last step is reached, or its `stop_when` holds. All ranks agree.
+    pub(crate) fn is_finished(&self) -> bool {
+        self.step >= self.context.model.settings.number_of_steps
+            || self.measurements.meets_stop_condition
+    }
+
+    /// One component of any field, over this rank's nodes.
+    pub(crate) fn field_component(&self, field: FieldId, axis: usize) -> Cow<'_, Array> {
+        let Self { context, electric, external, outputs, .. } = self;
+        let fields = StepFields { context, electric, external };
+        match field {
+            FieldId::Derived(id) => Cow::Owned(outputs.field(fields, self.instant(), id, axis)),
+            _ => fields.component(field, axis),
+        }
     }
 
     /// The current step's cell in each column of the history, with the column's name.
@@ -143,9 +163,15 @@ impl Stepper {
         if field_is_new {
             measurements.measure_field(context, electric.solution(), &one_sided.largest);
         }
+        let fields = StepFields { context, electric, external };
         if field_is_new || external.varies_in_time() {
-            measurements.probes = self.probes.read(StepFields { context, electric, external });
+            measurements.probes = self.probes.read(fields);
         }
+        self.outputs.update(
+            fields,
+            measurements,
+            StepChanges { kind, electric_is_new: field_is_new },
+        );
         Ok(())
     }
 }

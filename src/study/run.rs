@@ -70,7 +70,8 @@ struct RunLoop<'a, 'w> {
 }
 
 impl<'a> RunLoop<'a, '_> {
-    /// Runs to the last step. A cancelled run ends with a dump too, so that it can be restarted.
+    /// Runs to the last step, or until `stop_when` holds. A cancelled run ends with a dump too, so
+    /// that it can be restarted.
     fn take_steps(&mut self, options: &RunOptions) -> Result<RunEnd, SimulationError> {
         let last_step = self.stepper.context.model.settings.number_of_steps;
         self.watcher.tell(Event::Prepared { last_step });
@@ -82,12 +83,12 @@ impl<'a> RunLoop<'a, '_> {
             let step = self.stepper.step;
             self.pass_on_warnings();
             self.watcher.tell(Event::Step { step, last_step });
-            let is_last = step == last_step;
+            let is_last = self.stepper.is_finished();
             let was_cancelled = self.watcher.is_cancelled(self.stepper.context.ranks()) && !is_last;
             let stops = is_last || was_cancelled;
             // The step of a restart is in the files already.
             if restarted_from != Some(step) {
-                self.write(|stepper| recorder.record(stepper))?;
+                self.write(|stepper| recorder.record(stepper, stops))?;
                 if stops || self.dump_is_due() {
                     self.write(|stepper| recorder.dump(stepper))?;
                 }

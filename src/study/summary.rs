@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 
 use crate::diagnostic::wording::{aligned, counted};
 use crate::model::dimension::{Dimension, readable};
+use crate::model::results::Output;
 use crate::numerics::grid::Grid;
 use crate::output::recorder::Destination;
 use crate::setup::stopwatch::Phase;
@@ -16,6 +17,10 @@ use crate::simulation::Stepper;
 use crate::simulation::field::solver::SolveStatistics;
 use crate::simulation::particles::Impacts;
 use crate::simulation::results::measurements::{ElectrodeValues, FieldMaximum, named_electrodes};
+
+/// The text lists no more than this many electrodes, or obstacles of one set of particles.
+const MOST_ELECTRODES: usize = 20;
+const MOST_OUTPUTS: usize = 50;
 
 /// What a run did and found. It displays as the table that `vsd run` prints.
 ///
@@ -40,8 +45,12 @@ pub struct Summary {
     pub restarted_from: Option<u64>,
     /// Whether the caller stopped the run before its last step. A restart goes on from there.
     pub was_cancelled: bool,
+    /// Whether the deck's `stop_when` holds at the last step that was taken, and so ended the run.
+    pub met_stop_condition: bool,
     /// The energy of the field at the last step, in joules.
     pub energy: f64,
+    /// The deck's Outputs at the last step, in its order.
+    pub outputs: Vec<OutputValue>,
     /// Where the results are.
     pub folder: PathBuf,
     deck_name: String,
@@ -53,6 +62,38 @@ pub struct Summary {
     impacts: Vec<Impacts>,
     seconds_by_phase: Vec<(&'static str, f64)>,
     total_seconds: f64,
+}
+
+/// One of a deck's Outputs, at the last step of a run.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let mut options = vsdeck::RunOptions::default();
+/// # options.out = Some(folder.path().into());
+/// let deck = vsdeck::Deck::from_text(
+///     "Grid { lower = [0]; upper = [1 m]; cells = [10] }
+///      Dirichlet { surface = other_faces; value = x * 3 V/m }
+///      Output top = maximum(Phi)",
+///     &[],
+/// )?;
+/// let summary = deck.run(&options, vsdeck::print_warnings)?.summary;
+/// let top: &vsdeck::OutputValue = &summary.outputs[0];
+/// assert_eq!((top.name.as_str(), top.unit.as_str()), ("top", "V"));
+/// assert!((top.value - 3.0).abs() < 1e-9);
+/// assert_eq!(top.position, Some(vec![1.0]));
+/// # Ok::<(), vsdeck::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct OutputValue {
+    /// As the deck declares it.
+    pub name: String,
+    /// In SI. It is NaN if the formula's value is not finite.
+    pub value: f64,
+    /// The SI unit, as a deck would write it. It is empty for a plain number.
+    pub unit: String,
+    /// Where an Output that is a `maximum` or a `minimum` has its value, along each axis of the grid.
+    pub position: Option<Vec<f64>>,
+    dimension: Dimension,
 }
 
 /// How the loop of a run ended. The fields are those of [`Summary`].
@@ -78,7 +119,9 @@ impl Summary {
             dumps: end.dumps,
             restarted_from: end.restarted_from,
             was_cancelled: end.was_cancelled,
+            met_stop_condition: measurements.meets_stop_condition,
             energy: measurements.energy,
+            outputs: output_values(stepper),
             folder: destination.folder.clone(),
             deck_name: destination.deck_name.clone(),
             grid: context.model.grid.clone(),
@@ -104,8 +147,11 @@ impl Summary {
         let position = &peak.at[..self.grid.dimensions];
         let hits =
             self.impacts.iter().map(|it| (&it.species, object(it.by_obstacle.iter().cloned())));
+        let outputs = self.outputs.iter().map(|it| (&it.name, it.value));
+        let positions = self.outputs.iter().filter_map(|it| Some((&it.name, it.position.clone()?)));
         json!({
             "steps": self.steps,
+            "met_stop_condition": self.met_stop_condition,
             "dumps": self.dumps,
             "solver": self.statistics.method,
             "iterations": self.statistics.iterations,
@@ -114,6 +160,8 @@ impl Summary {
             "energy": self.energy,
             "electrodes": object(electrodes),
             "largest_field": { "value": peak.strength, "position": position, "step": step },
+            "outputs": object(outputs),
+            "output_positions": object(positions),
             "hits": object(hits),
             "output": self.folder.to_string_lossy(),
         })
@@ -128,6 +176,7 @@ impl Summary {
             let time = readable(self.time, Dimension::TIME);
             text += &format!(", {} to t = {time}", counted(self.steps, "step"));
         }
+        text.extend(self.met_stop_condition.then_some(", ended by `stop_when`"));
         text.extend(self.restarted_from.map(|step| format!(", restarted at step {step}")));
         text
     }
@@ -149,15 +198,31 @@ impl Summary {
                 values.potential.map(at).unwrap_or_default(),
             ]
         });
-        aligned(&rows.collect::<Vec<_>>())
+        shortened(rows.collect(), MOST_ELECTRODES)
+    }
+
+    fn output_lines(&self) -> Vec<String> {
+        let row = |OutputValue { name, value, position, dimension, .. }: &OutputValue| {
+            let at = |position: &Vec<f64>| {
+                let point = std::array::from_fn(|axis| *position.get(axis).unwrap_or(&0.0));
+                format!("at {}", point_text(&self.grid, point))
+            };
+            let value = if value.is_nan() { "NaN".into() } else { readable(*value, *dimension) };
+            vec![name.clone(), value, position.as_ref().map(at).unwrap_or_default()]
+        };
+        shortened(self.outputs.iter().map(row).collect(), MOST_OUTPUTS)
     }
 
     fn particle_lines(&self) -> Vec<String> {
         let line = |Impacts { species, in_flight, by_obstacle }: &Impacts| {
-            let struck = by_obstacle.iter().filter(|(_, count)| *count > 0);
-            let struck: String =
-                struck.map(|(name, count)| format!(", {count} hit {name}")).collect();
-            format!("{species}: {in_flight} in flight{struck}")
+            let mut struck = by_obstacle.iter().filter(|(_, count)| *count > 0);
+            let named = struck.by_ref().take(MOST_ELECTRODES);
+            let named: String =
+                named.map(|(name, count)| format!(", {count} hit {name}")).collect();
+            match struck.map(|(_, count)| count).sum::<u64>() {
+                0 => format!("{species}: {in_flight} in flight{named}"),
+                rest => format!("{species}: {in_flight} in flight{named}, {rest} hit others"),
+            }
         };
         self.impacts.iter().map(line).collect()
     }
@@ -178,6 +243,7 @@ impl fmt::Display for Summary {
             ("Largest field", vec![self.largest_field()]),
             ("Electrodes", self.electrode_lines()),
             ("Particles", self.particle_lines()),
+            ("Outputs", self.output_lines()),
             ("Results", vec![format!("{dumps} and the history in {folder}")]),
             ("Time", vec![format!("{:.2} s", self.total_seconds)]),
         ];
@@ -187,6 +253,34 @@ impl fmt::Display for Summary {
         });
         formatter.write_str(&aligned(&rows.collect::<Vec<_>>()).join("\n"))
     }
+}
+
+fn output_values(stepper: &Stepper) -> Vec<OutputValue> {
+    let model = &stepper.context.model;
+    let value = |(number, output): (usize, &Output)| {
+        let dimension = output.dimension.unwrap_or(Dimension::NONE);
+        let position = stepper.outputs.position_of(number);
+        OutputValue {
+            name: output.name.clone(),
+            value: stepper.measurements.outputs[number],
+            unit: dimension.unit(),
+            position: position.map(|point| point[..model.grid.dimensions].to_vec()),
+            dimension,
+        }
+    };
+    model.results.outputs.iter().enumerate().map(value).collect()
+}
+
+/// The lines of a table. Of more than `most` rows, only the first few and the last few are shown.
+fn shortened(mut rows: Vec<Vec<String>>, most: usize) -> Vec<String> {
+    if rows.len() <= most {
+        return aligned(&rows);
+    }
+    let at_each_end = most / 4;
+    let left_out = rows.drain(at_each_end..rows.len() - at_each_end).len();
+    let mut lines = aligned(&rows);
+    lines.insert(at_each_end, format!("… {left_out} more in the history"));
+    lines
 }
 
 fn object(

@@ -22,8 +22,8 @@ pub(crate) struct StepFields<'a> {
 }
 
 impl<'a> StepFields<'a> {
-    /// One component over this rank's nodes.
-    pub(crate) fn component(self, field: FieldId, axis: usize) -> Cow<'a, Array> {
+    /// One component of a field that is not derived, over this rank's nodes.
+    pub(in crate::simulation) fn component(self, field: FieldId, axis: usize) -> Cow<'a, Array> {
         let (solution, nodes) = (self.electric.solution(), self.context.partition.nodes);
         let (operator, potential) = (solution.operator, solution.potential);
         Cow::Owned(match field {
@@ -36,7 +36,7 @@ impl<'a> StepFields<'a> {
             FieldId::NodalE => self.electric.nodal_field().of(solution).component(axis),
             FieldId::NodalB => self.external.total(axis).to_array(nodes),
             FieldId::External(id) => self.external.component(id.index(), axis).to_array(nodes),
-            FieldId::Derived(_) => unreachable!("no deck declares a derived field"),
+            FieldId::Derived(_) => unreachable!("the Outputs evaluate a derived field"),
         })
     }
 }

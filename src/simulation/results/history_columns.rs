@@ -67,7 +67,7 @@ pub(crate) struct HistoryColumn {
     pub read: ColumnReader,
 }
 
-/// A deck's columns in order: those of every history, each electrode's, and then the Probes.
+/// A deck's columns in order: those of every history, each electrode's, the Probes, and the Outputs.
 pub(crate) fn history_columns(model: &Model, graph: &Graph) -> Vec<HistoryColumn> {
     let of_step = STEP_QUANTITIES.iter().map(|quantity| HistoryColumn {
         name: quantity.name.to_owned(),
@@ -88,7 +88,13 @@ pub(crate) fn history_columns(model: &Model, graph: &Graph) -> Vec<HistoryColumn
         dimension: model.field_dimension(probe.field),
         read: Box::new(move |it| Cell::Number(it.probes[number])),
     });
-    of_step.chain(of_electrodes).chain(of_probes).collect()
+    let of_outputs =
+        model.results.outputs.iter().enumerate().map(|(number, output)| HistoryColumn {
+            name: output.name.clone(),
+            dimension: output.dimension.unwrap_or(Dimension::NONE),
+            read: Box::new(move |it| Cell::Number(it.outputs[number])),
+        });
+    of_step.chain(of_electrodes).chain(of_probes).chain(of_outputs).collect()
 }
 
 /// The header of a history.

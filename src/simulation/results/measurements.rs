@@ -1,4 +1,5 @@
-//! The numbers that describe a step: energy, charges, potentials, Probes and the largest field.
+//! The numbers that describe a step: energy, charges, potentials, Probes, Outputs and the largest
+//! field.
 
 use crate::compiler::expr::{Graph, Instant};
 use crate::model::{Condition, ConditionKind, Model};
@@ -14,6 +15,10 @@ pub(crate) struct Measurements {
     pub electrodes: Vec<ElectrodeValues>,
     /// One for each of the model's Probes.
     pub probes: Vec<f64>,
+    /// One for each of the model's Outputs: finite, or else NaN.
+    pub outputs: Vec<f64>,
+    /// Whether the deck's `stop_when` holds.
+    pub meets_stop_condition: bool,
     /// Over all steps so far. It is `None` until the first is measured.
     pub maximum: Option<FieldMaximum>,
 }

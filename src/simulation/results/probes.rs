@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::fields::{StepFields, centering};
 use crate::formats::Centering;
 use crate::model::{FieldId, Probe};
-use crate::numerics::grid::Axis;
+use crate::numerics::grid::{Axis, IndexBox};
 use crate::numerics::poisson::{EPSILON0, PoissonOperator};
 use crate::setup::context::RunContext;
 
@@ -50,6 +50,7 @@ impl Probes {
             (FieldId::NodalE, axis) => nodal.as_ref().map_or(f64::NAN, |it| it.at(node)[axis]),
             (FieldId::NodalB, axis) => external.total_at(axis, node),
             (FieldId::External(id), axis) => external.component(id.index(), axis).at(node),
+            // The Outputs fill these in.
             (FieldId::Derived(_), _) => f64::NAN,
         };
         let read = |(probe, weights): (&Probe, &Vec<(usize, f64)>)| {
@@ -59,6 +60,22 @@ impl Probes {
         context.ranks().sum_each(&mut values);
         values
     }
+}
+
+/// This rank's box of the nodes around a Probe of a nodal field, and the weight of each.
+pub(super) fn nodal_interpolation(context: &RunContext, probe: &Probe) -> (IndexBox, Vec<f64>) {
+    let (grid, nodes) = (&context.model.grid, context.partition.nodes);
+    let around = (0..grid.dimensions).fold(grid.nodes(), |around, axis| {
+        let [(first, _), _] =
+            neighbours(&grid.axes[axis], probe.position[axis], probe.field, Centering::Nodal);
+        around.with_range(axis, first..first + 2)
+    });
+    let around = around.intersection(nodes);
+    let mut weights = vec![0.0; around.len()];
+    for (node, weight) in interpolation(context, probe) {
+        weights[around.offset(nodes.index(node))] += weight;
+    }
+    (around, weights)
 }
 
 /// The multilinear weights of a Probe, at those of its nodes that this rank answers for.
