@@ -1,7 +1,7 @@
 //! The formatter. It keeps the author's line breaks, and normalizes spacing and indentation.
 
-use super::token::unquoted;
-use super::{IsUnit, Keyword, Token, TokenKind, parse, tokenize};
+use super::token::{tokenize_valid, unquoted};
+use super::{IsUnit, Keyword, Token, TokenKind, parse};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::FileId;
 
@@ -16,7 +16,7 @@ pub(crate) fn format(file: FileId, text: &str, is_unit: IsUnit) -> Result<String
     if !errors.is_empty() {
         return Err(errors);
     }
-    let tokens = tokenize(text);
+    let tokens = tokenize_valid(text);
     let mut formatter = Formatter {
         item_starts: tree.items.iter().map(|item| item.span.start as usize).collect(),
         open: Vec::new(),
@@ -93,7 +93,7 @@ impl<'a> Formatter<'a> {
         let mut code = INDENT.repeat(level);
         let mut is_after_sign = false;
         for (index, token) in tokens.iter().enumerate() {
-            if index > 0 && !is_after_sign && wants_space_before(tokens, index) {
+            if index > 0 && !is_after_sign && self.wants_space_before(tokens, index) {
                 code.push(' ');
             }
             code += &self.spelling(token);
@@ -126,11 +126,11 @@ impl<'a> Formatter<'a> {
     fn spelling(&self, token: &Token) -> String {
         let text = token.text;
         match token.kind {
-            TokenKind::Name if self.item_starts.binary_search(&token.start).is_ok() => {
+            TokenKind::Name if self.starts_item(token) => {
                 let import = text.eq_ignore_ascii_case("import").then_some("Import");
                 Keyword::from_word(text).map(Keyword::as_str).or(import).unwrap_or(text).to_owned()
             }
-            TokenKind::Operator | TokenKind::Not | TokenKind::Truth => {
+            TokenKind::Operator | TokenKind::Not | TokenKind::Truth | TokenKind::ClauseWord => {
                 text.to_ascii_lowercase().replace('\u{2212}', "-")
             }
             TokenKind::Number => text.replace('\u{2212}', "-"),
@@ -138,14 +138,19 @@ impl<'a> Formatter<'a> {
             _ => text.to_owned(),
         }
     }
-}
 
-fn wants_space_before(tokens: &[Token], index: usize) -> bool {
-    let (left, right) = (&tokens[index - 1], &tokens[index]);
-    match (left.text, right.text) {
-        ("(" | "[", _) | (_, ")" | "]" | "," | ";" | ":") | ("{", "}") => false,
-        (_, "(" | "[") if left.ends_value() => false,
-        _ => !is_tight(tokens, index - 1) && !is_tight(tokens, index),
+    fn starts_item(&self, token: &Token) -> bool {
+        self.item_starts.binary_search(&token.start).is_ok()
+    }
+
+    fn wants_space_before(&self, tokens: &[Token], index: usize) -> bool {
+        let (left, right) = (&tokens[index - 1], &tokens[index]);
+        match (left.text, right.text) {
+            ("(" | "[" | ".", _) | (_, ")" | "]" | "," | ";" | ":" | ".") | ("{", "}") => false,
+            // The indices of a block with no name stand apart from its kind.
+            (_, "(" | "[") if left.ends_value() => self.starts_item(left),
+            _ => !is_tight(tokens, index - 1) && !is_tight(tokens, index),
+        }
     }
 }
 
@@ -177,6 +182,10 @@ mod tests {
                     Grid g {\n  k = f(1,\n    2)\n  # why\n  c = d { e = \"p\"; f = not true }\n  \
                     m = 1\n    + 2\n}\n";
         assert_eq!(formatted(messy).unwrap(), tidy);
+        assert_eq!(
+            formatted("Probe[i IN[1,2],j in(a)]{k=[in[0].b FOR in in-a if(in)]}").unwrap(),
+            "Probe [i in [1, 2], j in (a)] { k = [in[0].b for in in -a if (in)] }\n"
+        );
         assert_eq!(formatted("Constant a=1\r\n\r\n").unwrap(), "Constant a = 1\r\n");
         assert_eq!(formatted("Constant a = 1 +"), None);
     }
@@ -191,6 +200,7 @@ mod tests {
                 "Function\tf _ ( _ a _ , _ b _ ) _ = _ E",
                 "Parameter\ta _ : _ V _ / _ m _ ^ _ -2 _ = _ E",
                 "Grid _ { _ k _ = _ E END q _ = _ c _ { _ k _ = _ E _ } _ }",
+                "Probe\tp _ [ _ i\tin\t E _ , _ j\tin\t E _ ] _ { _ k _ = _ E _ }",
             ],
             "E" => &[
                 "ATOM",
@@ -199,9 +209,11 @@ mod tests {
                 "( _ E _ )",
                 "f _ ( _ E _ , _ E _ )",
                 "[ _ E _ ]",
+                "[ _ E \t _ for\t _ i\t _ in\t _ E _ ]",
+                "[ _ E \t _ for\ti\tin\t E \t _ if\t _ E _ ]",
             ],
             "ATOM" => {
-                &["2", "a", "m", "2 _ V", "1e\u{2212}3", "a[0]", "“s#”", "3 _ m _ ^ _ SIGN _ 2"]
+                &["2", "a", "m", "2 _ V", "1e\u{2212}3", "a[0]", "a[0].b", "“s#”", "3 _ m _ ^ _ SIGN _ 2"]
             }
             "OP" => &["+", "-", "*", "/", "/", "^", "**", "<=", "\tAND\t", "\tor\tnot\t"],
             "SIGN" => &["-", "+", "\u{2212}"],

@@ -29,7 +29,20 @@ fn grouped(expr: &Expr) -> String {
         ExprKind::Parenthesized(inner) => grouped(inner),
         ExprKind::Call { function, arguments } => format!("{}({})", function.text, all(arguments)),
         ExprKind::Choice(choice) => block(choice),
-        ExprKind::Index { list, indices } => format!("{}[{}]", grouped(list), all(indices)),
+        ExprKind::Comprehension { entry, clauses } => {
+            let clause = |clause: &Clause| match clause {
+                Clause::For(it) => format!(" for {}", binding(it)),
+                Clause::If(condition) => format!(" if {}", grouped(condition)),
+            };
+            format!("[{}{}]", grouped(entry), clauses.iter().map(clause).collect::<String>())
+        }
+        ExprKind::Selection { whole, selectors } => {
+            let selector = |selector: &Selector| match selector {
+                Selector::Index(index, _) => format!("[{}]", grouped(index)),
+                Selector::Member(name) => format!(".{}", name.text),
+            };
+            format!("{}{}", grouped(whole), selectors.iter().map(selector).collect::<String>())
+        }
         ExprKind::Sign { negative, operand } => {
             format!("({}{})", minus(*negative), grouped(operand))
         }
@@ -46,6 +59,10 @@ fn grouped(expr: &Expr) -> String {
     }
 }
 
+fn binding(binding: &Binding) -> String {
+    format!("{}:{}", binding.variable.text, grouped(&binding.list))
+}
+
 fn factors(unit: &Unit) -> String {
     unit.factors.iter().map(|factor| format!(" {}{}", factor.word.text, factor.power)).collect()
 }
@@ -53,6 +70,7 @@ fn factors(unit: &Unit) -> String {
 fn block(block: &Block) -> String {
     let field = |field: &BlockField| format!("{}={};", field.key.text, grouped(&field.value));
     let name = block.name.as_ref().map(|name| format!(" {}", name.text)).unwrap_or_default();
+    let name = block.indices.iter().fold(name, |name, it| format!("{name}[{}]", binding(it)));
     let fields: String = block.fields.iter().map(field).collect();
     format!("{}{name}{{{fields}{}}}", block.kind.text, if block.is_incomplete { "?" } else { "" })
 }
@@ -92,7 +110,7 @@ fn operators_bind_as_in_mathematics() {
             "NOT a == b AND not not c or TRUE",
             "(((not:true (a Equal b)) And (not:false c)) Or true)",
         ),
-        ("--a[0][i]", "(a[0, i])"),
+        ("--a[0].b[i]", "(a[0].b[i])"),
         ("f() + g (1, [2,],)", "(f() Add g(1, [2]))"),
         ("[2., .5, 1.e-2, 4.0E+01, 1d\u{2212}3]", "[2, 0.5, 0.01, 40, 0.001]"),
         ("notch + order + ε_r + 𝜀₀", "(notch Add order Add ε_r Add 𝜀₀)"),
@@ -116,6 +134,46 @@ fn a_compound_unit_stops_at_the_first_word_that_is_no_unit() {
         ("1 or 2", "(1 Or 2)"),
     ] {
         assert_means(&format!("Constant a = {formula}"), &format!("a={meaning}"));
+    }
+}
+
+#[test]
+fn the_words_of_clauses_are_not_reserved() {
+    for (formula, meaning) in [
+        ("[2 for i in a]", "[2 for i:a]"),
+        ("[2 m for i in [1] if 2 < i if (c) for j in b]", "[<2 m1> for i:[1] if (2 Less i) if c for j:b]"),
+        ("[for for for in in if if(in, 1, 2) > 1]", "[for for for:in if (if(in, 1, 2) Greater 1)]"),
+        ("[\n Box { a = 1 }\n for i in\n a\n if c\n]", "[Box{a=1;} for i:a if c]"),
+    ] {
+        assert_means(&format!("Constant a = {formula}"), &format!("a={meaning}"));
+    }
+    assert_means("Probe p[i in a, j in [1]] { field = in }", "Probe p[i:a][j:[1]]{field=in;}");
+    assert_means("Probe [in in in]\n{}; Field field = 1", "Probe[in:in]{} | field=1");
+}
+
+#[test]
+fn a_loop_of_another_language_is_one_error_that_points_to_ours() {
+    for text in [
+        "for i in range(3):\n    Probe p[i] { a = i }\n\n    Probe q {\n  a = 1\n }",
+        "for i in range(3): Probe { a = i }",
+        "for (int i = 0; i < 3; i++) {\nProbe p[i] { a = i }\n}",
+        "for(i = 0; i < 3; ++i)\n{ Constant a = 1 }",
+        "do i = 1, 3\n  Probe { a = i }\nend do",
+        "$for i in range(3)\n  Probe { a = i }\n$endfor",
+        "Grid { for i in range(3) { a = i } }",
+        "Probe p[3] { a = 1 }",
+        "Probe p[i = 0:3] { a = 1 }",
+        "Probe p[for i in range(3)] { a = 1 }",
+        "Probe p[i in range(3) if i > 0] { a = 1 }",
+        "Constant a = sum(i for i in range(3))",
+        "Constant a = [i for i, j in b]",
+        "Constant a = [1, i for i in b]",
+    ] {
+        let (file, diagnostics, sources) = parsed(&format!("{text}\nConstant z = 9"));
+        let report = render(&diagnostics, &sources, false);
+        assert_eq!(diagnostics.iter().map(|it| it.code.id).collect::<Vec<_>>(), ["E0015"], "{report}");
+        assert!(diagnostics[0].hints[0].contains("i in "), "{report}");
+        assert!(outline(&file).ends_with("| z=9"), "{text}");
     }
 }
 
@@ -203,7 +261,7 @@ fn one_mistake_is_one_error_and_spares_what_follows() {
     let mut report = String::new();
     for (text, meaning) in MISTAKES {
         for (next, next_meaning) in
-            [("\nConstant z = 9", "z=9"), ("\nProbe { z = 9 }", "Probe{z=9;}")]
+            [("\nConstant z = 9", "z=9"), ("\nProbe { z = 9 }", "Probe{z=9;}"), ("\nProbe [i in a] { z = 9 }", "Probe[i:a]{z=9;}")]
         {
             let (file, diagnostics, sources) = parsed(&format!("{text}{next}"));
             assert_eq!(diagnostics.len(), 1, "{text}\n{}", render(&diagnostics, &sources, false));

@@ -13,6 +13,8 @@ pub(crate) enum TokenKind {
     OpenString,
     Truth,
     Not,
+    /// `for`, `in` or `if` where it is no name. Only [`tokenize_valid`] can tell.
+    ClauseWord,
     /// A binary operator or a sign.
     Operator,
     Comment,
@@ -74,6 +76,20 @@ impl<'a> Token<'a> {
 /// Everything in the text but its spaces.
 pub(crate) fn tokenize(text: &str) -> Vec<Token<'_>> {
     tokens_in(text, 0..text.len())
+}
+
+/// As [`tokenize`], for a file with no syntax error, in which the words of clauses can be known.
+pub(super) fn tokenize_valid(text: &str) -> Vec<Token<'_>> {
+    let mut tokens = tokenize(text);
+    grammar::with_deep_stack(|| {
+        let pairs = grammar::matches(Rule::file, text).into_iter().flat_map(|it| it.flatten());
+        for word in pairs.filter(|it| matches!(it.as_rule(), Rule::for_word | Rule::in_word | Rule::if_word)) {
+            if let Ok(at) = tokens.binary_search_by_key(&word.as_span().start(), |it| it.start) {
+                tokens[at].kind = TokenKind::ClauseWord;
+            }
+        }
+    });
+    tokens
 }
 
 pub(super) fn tokens_in(text: &str, range: Range<usize>) -> Vec<Token<'_>> {

@@ -38,11 +38,13 @@ pub(crate) enum Keyword {
     SpaceTimeFunction,
     Function,
     Shape,
+    Output,
+    Field,
 }
 
 impl Keyword {
-    pub const ALL: [Self; 5] =
-        [Self::Constant, Self::Parameter, Self::SpaceTimeFunction, Self::Function, Self::Shape];
+    pub const ALL: [Self; 7] =
+        [Self::Constant, Self::Parameter, Self::SpaceTimeFunction, Self::Function, Self::Shape, Self::Output, Self::Field];
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -51,6 +53,8 @@ impl Keyword {
             Self::SpaceTimeFunction => "SpaceTimeFunction",
             Self::Function => "Function",
             Self::Shape => "Shape",
+            Self::Output => "Output",
+            Self::Field => "Field",
         }
     }
 
@@ -83,6 +87,8 @@ pub(crate) enum Import {
 pub(crate) struct Block {
     pub kind: Name,
     pub name: Option<Name>,
+    /// The `[i in list]` of an indexed block; empty for any other.
+    pub indices: Vec<Binding>,
     pub fields: Vec<BlockField>,
     /// From `{` to `}`, or to where the block seems to end if it was never closed.
     pub body: Span,
@@ -95,6 +101,13 @@ pub(crate) struct Block {
 pub(crate) struct BlockField {
     pub key: Name,
     pub value: Expr,
+}
+
+/// `variable in list`.
+#[derive(Clone, Debug)]
+pub(crate) struct Binding {
+    pub variable: Name,
+    pub list: Expr,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -138,6 +151,11 @@ pub(crate) enum ExprKind {
     /// A name, or a choice word.
     Name(String),
     List(Vec<Expr>),
+    /// `[entry for i in list if condition]`. The first clause is a `for`.
+    Comprehension {
+        entry: Box<Expr>,
+        clauses: Vec<Clause>,
+    },
     Parenthesized(Box<Expr>),
     Call {
         function: Name,
@@ -145,10 +163,10 @@ pub(crate) enum ExprKind {
     },
     /// `word { key = value }`.
     Choice(Box<Block>),
-    /// `list[i][j]`.
-    Index {
-        list: Box<Expr>,
-        indices: Vec<Expr>,
+    /// `whole[i].member[j]`. `selectors` is never empty.
+    Selection {
+        whole: Box<Expr>,
+        selectors: Vec<Selector>,
     },
     /// A run of `+` and `-` signs; `negative` if the minus signs are odd in number.
     Sign {
@@ -172,6 +190,20 @@ pub(crate) enum ExprKind {
     },
     /// Stands for a syntax error that has been reported.
     Error,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Clause {
+    For(Binding),
+    If(Expr),
+}
+
+/// Picks a part of a value.
+#[derive(Clone, Debug)]
+pub(crate) enum Selector {
+    /// The span includes the brackets.
+    Index(Expr, Span),
+    Member(Name),
 }
 
 #[derive(Clone, Debug)]

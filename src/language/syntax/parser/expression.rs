@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
                     infix = Some(Infix::Binary(operator(part.as_str()), span));
                 }
                 Rule::raise => infix = Some(Infix::Raise(span)),
-                Rule::unit | Rule::arguments | Rule::index => {
+                Rule::unit | Rule::arguments | Rule::index | Rule::member => {
                     if let Some(term) = terms.pop() {
                         terms.push(FlatTerm {
                             operand: self.with_suffix(term.operand, part)?,

@@ -8,7 +8,7 @@ use crate::diagnostic::codes::text as codes;
 use crate::language::syntax::grammar::{Pair, Rule, parts, range};
 use crate::language::syntax::token::{next_token, unquoted};
 use crate::language::syntax::{
-    Block, BlockField, Declaration, ExprKind, Import, Item, ItemKind, Keyword, Name, Unit,
+    Binding, Block, BlockField, Declaration, ExprKind, Import, Item, ItemKind, Keyword, Name, Unit,
     UnitFactor,
 };
 
@@ -25,6 +25,7 @@ impl<'a> Parser<'a> {
                 Rule::declaration => self.declaration(pair),
                 Rule::import => self.import(pair),
                 Rule::block => Some(ItemKind::Block(self.block(pair))),
+                Rule::foreign_loop => Some(self.foreign_loop(span)),
                 Rule::unrecognized_item => {
                     unrecognized.push(span);
                     continue;
@@ -172,10 +173,13 @@ impl<'a> Parser<'a> {
             |kind| self.name(&kind),
         );
         let name = name.map(|name| self.name(&name));
-        let header_end = name.as_ref().unwrap_or(&kind).span.end as usize;
+        let indices = parts.next_if(|part| part.as_rule() == Rule::indices);
+        let name_end = name.as_ref().unwrap_or(&kind).span.end as usize;
+        let header_end = indices.as_ref().map_or(name_end, |it| it.as_span().end());
+        let indices = indices.map(|it| self.indices(it)).unwrap_or_default();
         let brace = next_token(self.text, header_end).map_or(header_end, |token| token.start);
         let body = self.span(brace..whole.end);
-        let mut block = Block { kind, name, fields: Vec::new(), body, is_incomplete: false };
+        let mut block = Block { kind, name, indices, fields: Vec::new(), body, is_incomplete: false };
         for part in parts {
             match part.as_rule() {
                 Rule::field => self.field(part, &mut block),
@@ -186,6 +190,18 @@ impl<'a> Parser<'a> {
             }
         }
         block
+    }
+
+    fn indices(&mut self, pair: Pair<'a>) -> Vec<Binding> {
+        let statement = range(&pair);
+        let read = |binding: Pair<'a>| {
+            let variable = self.name(&parts(binding.clone()).next()?);
+            Some(self.binding(binding).unwrap_or_else(|error| {
+                self.report(&error, statement.clone());
+                Binding { variable, list: self.placeholder(statement.clone()) }
+            }))
+        };
+        parts(pair).filter_map(read).collect()
     }
 
     fn field(&mut self, pair: Pair<'a>, block: &mut Block) {

@@ -1,10 +1,12 @@
 //! Turns pest's pairs into the syntax tree, and matches of the recovery rules into diagnostics.
 //!
 //! `item`, `expression` and `operand` build the tree, and call each other as the grammar's rules
-//! do. `syntax_error`, `unrecognized_text` and `foreign_notation` write the error messages.
+//! do. `syntax_error`, `unrecognized_text`, `foreign_notation` and `foreign_loops` write the
+//! error messages.
 
 mod doc_comments;
 mod expression;
+mod foreign_loops;
 mod foreign_notation;
 mod item;
 mod operand;

@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::text as codes;
 use crate::language::syntax::grammar::{Pair, Rule, parts};
 use crate::language::syntax::token::unquoted;
-use crate::language::syntax::{Expr, ExprKind, Name, Unit, UnitFactor};
+use crate::language::syntax::{Binding, Clause, Expr, ExprKind, Name, Selector, Unit, UnitFactor};
 
 impl<'a> Parser<'a> {
     /// Reads a value and the recovery rule matched after it, if there is one. `statement` is the whole
@@ -49,7 +49,7 @@ impl<'a> Parser<'a> {
             Rule::name => ExprKind::Name(text.to_owned()),
             Rule::truth => ExprKind::Truth(text.eq_ignore_ascii_case("true")),
             Rule::string => ExprKind::String(unquoted(text).to_owned()),
-            Rule::list => ExprKind::List(self.entries(pair)?),
+            Rule::list => self.list(pair)?,
             Rule::group => self
                 .entries(pair)?
                 .pop()
@@ -59,7 +59,7 @@ impl<'a> Parser<'a> {
         Ok(Expr { span, kind })
     }
 
-    /// Adds a unit, arguments or an index to the operand before it.
+    /// Adds a unit, arguments, an index or a member to the operand before it.
     pub(super) fn with_suffix(
         &mut self,
         operand: Expr,
@@ -76,17 +76,60 @@ impl<'a> Parser<'a> {
                 function: Name { text, span: operand.span },
                 arguments: self.entries(suffix)?,
             },
-            (Rule::index, ExprKind::Index { list, mut indices }) => {
-                indices.append(&mut self.entries(suffix)?);
-                ExprKind::Index { list, indices }
+            (Rule::index | Rule::member, ExprKind::Selection { whole, mut selectors }) => {
+                selectors.push(self.selector(suffix)?);
+                ExprKind::Selection { whole, selectors }
             }
-            (Rule::index, kind) => ExprKind::Index {
-                list: Box::new(Expr { span: operand.span, kind }),
-                indices: self.entries(suffix)?,
+            (Rule::index | Rule::member, kind) => ExprKind::Selection {
+                whole: Box::new(Expr { span: operand.span, kind }),
+                selectors: vec![self.selector(suffix)?],
             },
             _ => ExprKind::Error,
         };
         Ok(Expr { span, kind })
+    }
+
+    fn selector(&mut self, pair: Pair<'a>) -> Result<Selector, SyntaxError> {
+        let (span, missing) = (self.span_of(&pair), SyntaxError::marked_by(&pair));
+        let selector = match pair.as_rule() {
+            Rule::member => parts(pair).next().map(|name| Selector::Member(self.name(&name))),
+            _ => self.entries(pair)?.pop().map(|index| Selector::Index(index, span)),
+        };
+        selector.ok_or(missing)
+    }
+
+    /// A list of entries, or a comprehension.
+    fn list(&mut self, pair: Pair<'a>) -> Result<ExprKind, SyntaxError> {
+        let opener = pair.as_span().start();
+        let (mut entries, mut clauses) = (Vec::new(), Vec::new());
+        for part in parts(pair) {
+            let read = match part.as_rule() {
+                Rule::for_clause if entries.len() != 1 => Err(SyntaxError::marked_by(&part)),
+                Rule::for_clause | Rule::if_clause => self.clause(part).map(|it| clauses.push(it)),
+                _ => self.value(part).map(|entry| entries.push(entry)),
+            };
+            read.map_err(|error| error.inside(opener))?;
+        }
+        Ok(match entries.pop_if(|_| !clauses.is_empty()) {
+            Some(entry) => ExprKind::Comprehension { entry: Box::new(entry), clauses },
+            None => ExprKind::List(entries),
+        })
+    }
+
+    fn clause(&mut self, pair: Pair<'a>) -> Result<Clause, SyntaxError> {
+        let missing = SyntaxError::marked_by(&pair);
+        let after_word = parts(pair).nth(1).ok_or(missing)?;
+        match after_word.as_rule() {
+            Rule::binding => self.binding(after_word).map(Clause::For),
+            _ => self.value(after_word).map(Clause::If),
+        }
+    }
+
+    pub(super) fn binding(&mut self, pair: Pair<'a>) -> Result<Binding, SyntaxError> {
+        let missing = SyntaxError::marked_by(&pair);
+        let mut parts = parts(pair);
+        let (variable, list) = parts.next().zip(parts.nth(1)).ok_or(missing)?;
+        Ok(Binding { variable: self.name(&variable), list: self.value(list)? })
     }
 
     fn entries(&mut self, brackets: Pair<'a>) -> Result<Vec<Expr>, SyntaxError> {

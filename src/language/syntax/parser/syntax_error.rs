@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::foreign_notation;
+use super::{foreign_loops, foreign_notation};
 use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::source::{FileId, Span};
 use crate::diagnostic::{Code, Diagnostic, excerpt};
@@ -86,6 +86,9 @@ impl ErrorSite<'_> {
         let at = self.error.at;
         match self.error.rule {
             Rule::too_deep => return too_deep(self.span(at..at + 1)),
+            Rule::for_clause => {
+                return foreign_loops::several_entries(self.span(at..self.error.resumed));
+            }
             Rule::whole_power => {
                 let power = self.span(at..self.error.resumed);
                 return Diagnostic::new(
@@ -190,7 +193,14 @@ impl ErrorSite<'_> {
         };
         let is_on_later_line = self.text[last.end()..found.start].contains(['\n', '\r']);
         let bracket = self.error.opener.map(|at| &self.text[at..at + 1]);
+        if let Some(error) = foreign_loops::misplaced_clause(self.file, self.after, bracket) {
+            return error;
+        }
         match (found.kind, found.text, bracket) {
+            (_, ".", _) => (self.expected(codes::UNEXPECTED_TEXT, "an operator"))
+                .hint("a result of an electrode is written with no spaces, as `anode.charge`"),
+            (_, ":", Some("[")) => (self.expected(codes::UNEXPECTED_TEXT, "`,` or `]`"))
+                .hint("for a part of a list, write `[a[i] for i in range(1, 3)]`"),
             (TokenKind::Operator, _, None) if is_on_later_line => self.detached_operator(found),
             (_, ",", _) => self.decimal_comma(last, found).unwrap_or_else(|| {
                 let wanted = bracket.map(|bracket| format!("`{}`", closer_of(bracket)));

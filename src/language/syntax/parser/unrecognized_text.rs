@@ -1,7 +1,7 @@
 //! Errors for text that does not even begin like a declaration or a field.
 
-use super::foreign_notation;
 use super::state::Parser;
+use super::{foreign_loops, foreign_notation};
 use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, excerpt, nearest};
@@ -99,6 +99,10 @@ fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
                 .label("write `Function` before this")
                 .fix(Span { end: first.start, ..first }, "Function ")
         }
+        ([_] | [_, _], Some("["), None) if tokens.iter().any(|token| token.text == "{") => {
+            let bracket = Span::new(span.file, tokens[words.len()].range());
+            foreign_loops::malformed_indices(bracket, &tokens)
+        }
         ([_, ..], _, Some(keyword)) => error(format!("unknown keyword `{shown}`"))
             .label(format!("did you mean `{keyword}`?"))
             .fix(first, keyword),
@@ -117,7 +121,8 @@ fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
             .label("not the start of either")
             .hint(
                 "a declaration starts with Constant, Parameter, SpaceTimeFunction, Function, \
-                 Shape or Import; a block reads `Kind { key = value }`; a comment starts with `#`",
+                 Shape, Output, Field or Import; a block reads `Kind { key = value }`; a comment \
+                 starts with `#`",
             ),
     }
 }
@@ -132,6 +137,9 @@ pub(super) fn explain_field(text: &str, span: Span) -> Diagnostic {
     let error = |span, message: String| Diagnostic::new(codes::MALFORMED_FIELD, span, message);
     let next = tokens.get(words.len());
     match (words, next) {
+        ([first, ..], _) if foreign_loops::is_word(first, "for") => {
+            foreign_loops::loop_statement(at(first))
+        }
         ([], _) => {
             let first = tokens.first().map_or(span, at);
             error(first, format!("expected a key, found `{}`", excerpt(&text[first.range()])))

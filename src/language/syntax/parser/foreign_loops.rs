@@ -1,0 +1,79 @@
+//! Errors for repetition that is written as in other languages. Each points to the deck's own form.
+
+use super::state::Parser;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::text as codes;
+use crate::diagnostic::source::{FileId, Span};
+use crate::language::syntax::token::tokens_in;
+use crate::language::syntax::{ItemKind, Name, Token, TokenKind};
+
+const INDEXED_BLOCK: &str =
+    "to repeat a block, index it: `Dirichlet rings[i in range(n)] { ... }`";
+const COMPREHENSION: &str = "to make a list, write `[2*i for i in range(n)]`";
+
+impl Parser<'_> {
+    /// Reports a loop among the declarations. Any word in it may have been meant as a new name.
+    pub(super) fn foreign_loop(&mut self, span: Span) -> ItemKind {
+        let words = tokens_in(self.text, span.range()).into_iter();
+        let names: Vec<_> = (words.filter(|token| token.kind == TokenKind::Name))
+            .map(|word| Name { text: word.text.to_owned(), span: self.span(word.range()) })
+            .collect();
+        self.diagnostics.push(loop_statement(names.first().map_or(span, |word| word.span)));
+        self.skipped_to = Some(span.range().end);
+        ItemKind::Broken { names }
+    }
+}
+
+pub(super) fn loop_statement(word: Span) -> Diagnostic {
+    Diagnostic::new(codes::FOREIGN_LOOP, word, "a deck has no loop statements")
+        .label("a part is repeated where it is declared")
+        .hint(INDEXED_BLOCK)
+        .hint(COMPREHENSION)
+}
+
+/// The error for a block whose `[`, at `bracket`, does not start `[i in list] {`.
+pub(super) fn malformed_indices(bracket: Span, tokens: &[Token]) -> Diagnostic {
+    let error = Diagnostic::new(codes::FOREIGN_LOOP, bracket, "this is not the index of a block")
+        .label("expected `[name in list]`, and then `{`")
+        .hint(INDEXED_BLOCK);
+    let head = || tokens.iter().take_while(|token| token.text != "{");
+    if head().any(|token| is_word(token, "if")) {
+        error.hint("to leave some of them out, put `enabled = condition` in the block")
+    } else if head().filter(|token| is_word(token, "in")).count() > 1 {
+        error.hint("several indices are parted by commas: `[i in a, j in b]`")
+    } else {
+        error
+    }
+}
+
+/// The error for a `for` that follows several entries, at `clause`.
+pub(super) fn several_entries(clause: Span) -> Diagnostic {
+    Diagnostic::new(codes::FOREIGN_LOOP, clause, "a `for` follows exactly one entry")
+        .label("several entries stand before this")
+        .hint("to repeat several values together, bracket them: `[[a, b] for i in list]`")
+}
+
+/// An error if a value is followed by a `for` or an `if` that cannot stand there. `after` starts
+/// with that word, and `bracket` is the innermost one that is open.
+pub(super) fn misplaced_clause(
+    file: FileId,
+    after: &[Token],
+    bracket: Option<&str>,
+) -> Option<Diagnostic> {
+    let word = after.first()?;
+    let error = |message| Diagnostic::new(codes::FOREIGN_LOOP, Span::new(file, word.range()), message);
+    if is_word(word, "if") && after.iter().any(|token| is_word(token, "else")) {
+        return Some(error("`if` cannot follow a value").hint("write `if(condition, a, b)`"));
+    }
+    is_word(word, "for").then(|| match (bracket, after.get(2).map(|token| token.text)) {
+        (Some("["), Some(",")) => error("a `for` has one variable")
+            .hint("to go through two lists together, write `[a[i]*b[i] for i in range(len(a))]`"),
+        (Some("["), _) => error("expected `for name in list`").hint(COMPREHENSION),
+        _ => error("a `for` stands only inside square brackets")
+            .hint("write a list, as in `sum([2*i for i in range(n)])`"),
+    })
+}
+
+pub(super) fn is_word(token: &Token, word: &str) -> bool {
+    token.text.eq_ignore_ascii_case(word)
+}
