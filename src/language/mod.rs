@@ -23,7 +23,7 @@ pub(crate) mod units;
 mod wording;
 
 pub(crate) use check::checked::Checked;
-pub(crate) use check::elaborate::blocks::numbers::not_finite;
+pub(crate) use check::elaborate::formulas::constants::not_finite;
 pub(crate) use check::elaborate::values::value::{Content, Value};
 pub(crate) use check::lower::patches::uncovered;
 pub(crate) use check::pipeline::{

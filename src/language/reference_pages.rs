@@ -5,7 +5,9 @@
 use std::path::Path;
 
 use super::load::library::{MODULES, Module, UNITS};
-use super::schema::{BLOCKS, Choice, FIELDS, Key, SHAPE_OPERATIONS, SHAPES, Type};
+use super::schema::functions::FunctionKind;
+use super::schema::results::{ELECTRODE_RESULTS, RESULTS};
+use super::schema::{BLOCKS, Choice, FIELDS, FUNCTIONS, Key, SHAPE_OPERATIONS, SHAPES, Type};
 use super::syntax::{ItemKind, Keyword};
 use super::units;
 use crate::compiler::expr::BUILTINS;
@@ -96,10 +98,25 @@ fn functions() -> String {
     let row = |name, parameters, help: &str| vec![format!("`{name}({parameters})`"), help.into()];
     let numbers = BUILTINS.iter().map(|it| row(it.name, it.parameters.to_owned(), it.help));
     let shapes = SHAPE_OPERATIONS.iter().map(|it| row(it.name, it.parameters.join(", "), it.help));
+    let others = |of_lists| {
+        let wanted =
+            FUNCTIONS.iter().filter(move |it| matches!(it.kind, FunctionKind::List(_)) == of_lists);
+        table(
+            &["Function", "Meaning"],
+            wanted.map(|it| row(it.name, it.parameters.join(", "), it.help)),
+        )
+    };
+    let names = RESULTS.iter().map(|it| vec![format!("`{}`", it.word), it.help.into()]);
+    let members =
+        ELECTRODE_RESULTS.iter().map(|it| vec![format!("`electrode.{}`", it.word), it.help.into()]);
     format!(
-        "# Built-in functions\n\n## Numbers\n{}\n## Shapes\n{}",
+        "# Built-in functions\n\n## Numbers\n{}\n## Lists\n{}\n## Shapes\n{}\n## Results\n\n\
+         These are for [Outputs and Fields](outputs.md).\n{}{}",
         table(&["Function", "Meaning"], numbers),
-        table(&["Operation", "Meaning"], shapes)
+        others(true),
+        table(&["Operation", "Meaning"], shapes),
+        table(&["Name", "Meaning"], names.chain(members)),
+        others(false),
     )
 }
 

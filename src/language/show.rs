@@ -1,20 +1,25 @@
 //! Writes a checked deck back as one file, with its values evaluated and its defaults filled in.
 //!
 //! The result must run to the same bits. So a formula that varies stays as it was written, and so
-//! does a constant that no literal could stand for, such as one with an unstated dimension.
+//! do an indexed block, and a constant that no literal could stand for, such as one with an
+//! unstated dimension.
+
+use std::slice;
 
 use rustc_hash::FxHashSet;
 
 use super::check::checked::Checked;
+use super::check::elaborate::elaborated::Evaluated;
 use super::check::elaborate::state::side_tables::Substitution;
-use super::check::elaborate::values::block::ElaboratedBlock;
+use super::check::elaborate::values::block::{ElaboratedBlock, WrittenBlock};
 use super::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use super::check::elaborate::values::record::{Entry, EntryValue, Record};
 use super::check::elaborate::values::value::{Content, Value};
 use super::check::lower::solver::multigrid;
 use super::check::resolve::symbols::{Symbol, SymbolId, SymbolKind, with_ids};
 use super::schema::{
-    BlockSchema, Key, Meaning, Specification, Type, external_fields, grid, settings, solver,
+    BlockKind, BlockSchema, ENABLED, Key, Meaning, Specification, Type, external_fields, grid,
+    settings, solver,
 };
 use super::syntax::Keyword;
 use crate::compiler::expr::Operation;
@@ -32,7 +37,7 @@ pub(crate) fn show(checked: &Checked, sources: &Sources) -> String {
         modules.filter(|it| !it.is_always_loaded()).map(|it| format!("Import {}\n", it.name));
     let declarations = own().filter_map(|(id, symbol)| printer.declaration(id, symbol));
     let mut paragraphs: Vec<String> = vec![imports.collect(), declarations.collect()];
-    paragraphs.extend(checked.evaluated.blocks.iter().map(|block| printer.block(block)));
+    paragraphs.extend(printer.blocks());
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     paragraphs.join("\n")
 }
@@ -126,6 +131,58 @@ impl Printer<'_> {
         Some(format!("{} {unit}", all_digits(value)).trim_end().to_owned())
     }
 
+    /// BasicSettings and the Grid, the other blocks in the deck's order, and a default solver.
+    fn blocks(&self) -> Vec<String> {
+        let Evaluated { blocks, written_blocks, .. } = &self.checked.evaluated;
+        let mut instances = vec![Vec::new(); written_blocks.len()];
+        let mut defaults = Vec::new();
+        for block in blocks.iter() {
+            match block.written {
+                Some(written) => instances[written].push(block),
+                None => defaults.push((block.kind, self.block(block))),
+            }
+        }
+        let written = written_blocks.iter().zip(instances).map(|(written, instances)| {
+            let text = match instances[..] {
+                [only] if only.indices.is_none() && only.kind != BlockKind::Assert => {
+                    self.block(only)
+                }
+                _ => self.as_written(written, &instances),
+            };
+            (written.kind, text)
+        });
+        let mut paragraphs: Vec<_> = written.chain(defaults).collect();
+        paragraphs
+            .sort_by_key(|&(kind, _)| (kind != BlockKind::BasicSettings, kind != BlockKind::Grid));
+        paragraphs.into_iter().map(|(_, text)| text).collect()
+    }
+
+    /// An indexed block, a disabled one or an Assert. Comments give the numbers of each instance.
+    fn as_written(&self, block: &WrittenBlock, instances: &[&ElaboratedBlock]) -> String {
+        let doc = block.symbol.map(|symbol| comment(&self.checked.symbols[symbol]));
+        let values = instances.iter().filter_map(|instance| {
+            let suffix = &instance.indices.as_ref()?.suffix;
+            let numbers = instance.record.filled().filter(|(_, entry)| {
+                let first = entry.list().and_then(<[_]>::first).unwrap_or(entry);
+                entry.is_written
+                    && !entry.needs_source()
+                    && (first.number().is_some() || first.whole().is_some())
+            });
+            let numbers: Vec<_> = numbers
+                .map(|(key, entry)| format!("{} = {}", key.name, self.entry(&key.accepts, entry)))
+                .collect();
+            let line =
+                format!("# {}: {}", instance.name.as_ref().unwrap_or(suffix), numbers.join("; "));
+            (!numbers.is_empty()).then(|| line.replace(['\n', '\r'], " ") + "\n")
+        });
+        format!(
+            "{}{}\n{}",
+            doc.unwrap_or_default(),
+            self.source(block.span),
+            values.collect::<String>()
+        )
+    }
+
     fn block(&self, block: &ElaboratedBlock) -> String {
         let doc = block.symbol.map(|symbol| comment(&self.checked.symbols[symbol]));
         let name = block.name.as_ref().map(|name| format!(" {name}"));
@@ -137,6 +194,7 @@ impl Printer<'_> {
     fn keys(&self, meaning: Option<Meaning>, record: &Record) -> String {
         let fields = record.keys.iter().zip(&record.entries).filter_map(|(key, entry)| {
             let value = match entry {
+                _ if is_redundant(meaning, key, record) => return None,
                 Some(entry) => self.entry(&key.accepts, entry),
                 None => self.implied(meaning, key, record)?,
             };
@@ -200,7 +258,9 @@ impl Printer<'_> {
             Some(Meaning::Specification(Specification::Functions))
                 if *key == external_fields::TIME_DEPENDENT =>
             {
-                let mut components = record.filled().filter_map(|(_, entry)| entry.formula());
+                let entries =
+                    record.filled().flat_map(|(_, it)| it.list().unwrap_or(slice::from_ref(it)));
+                let mut components = entries.filter_map(Entry::formula);
                 let varies = components.any(|it| self.checked.graph.dependence(it.root).on_time());
                 Some(varies.to_string())
             }
@@ -240,6 +300,13 @@ impl Printer<'_> {
             }
         }
     }
+}
+
+/// Whether a key would say nothing, or would conflict with one that the deck sets.
+fn is_redundant(meaning: Option<Meaning>, key: &Key, record: &Record) -> bool {
+    let is_single_component = meaning == Some(Meaning::Specification(Specification::Functions))
+        && external_fields::SINGLE_COMPONENTS.contains(key);
+    *key == ENABLED || is_single_component && record.get(&external_fields::VECTOR).is_some()
 }
 
 /// The value that the multigrid preset gives a key.

@@ -96,8 +96,8 @@ pub(crate) static BUILTINS: &[Builtin] = builtins! {
     "round"("a") Pure, One(Round), "The nearest whole number. Halves go away from zero.";
     "erf"("a") Pure, One(Erf), "The error function.";
     "erfc"("a") Pure, One(Erfc), "The complementary error function, 1 - erf(a).";
-    "min"("a, b, ...") Same, TwoOrMore(Min), "The smallest of two or more values.";
-    "max"("a, b, ...") Same, TwoOrMore(Max), "The largest of two or more values.";
+    "min"("a, b, ...") Same, TwoOrMore(Min), "The smallest of two or more values, or of one list.";
+    "max"("a, b, ...") Same, TwoOrMore(Max), "The largest of two or more values, or of one list.";
     "clamp"("v, lo, hi") Same, Clamp, "v, held between lo and hi.";
     "H"("a") AnyToPure, One(Heaviside),
         "The Heaviside step: 0, 0.5 or 1 for a below, at or above zero. Where it is 0, so is any \

@@ -181,6 +181,39 @@ super::codes! {
         files: [("pulse.csv", "time,voltage\n0,0\n1,5\n2,0\n")],
     }
 
+    /// An Assert states what a deck takes for granted, so that a value from `--set`, a sweep or an
+    /// edit which breaks that is refused before the run.
+    FAILED_ASSERTION = "E0318", "the condition of an Assert is false" {
+        wrong: "Parameter pitch = 2 mm\nParameter thickness = 3 mm\n\
+                Assert { condition = thickness < pitch; message = \"the rings would touch\" }",
+        right: "Parameter pitch = 8 mm\nParameter thickness = 3 mm\n\
+                Assert { condition = thickness < pitch; message = \"the rings would touch\" }",
+    }
+
+    /// A block with `enabled = false` is not part of the simulation, so it has no results and no
+    /// key can name it. The branch of `if` that is not taken may still mention it.
+    DISABLED = "E0319", "a disabled block is used" {
+        wrong: in_1d!(
+            "Parameter probed = false",
+            "Probe middle { position = [5 mm]; enabled = probed }",
+            "Output seen = middle"
+        ),
+        right: in_1d!(
+            "Parameter probed = false",
+            "Probe middle { position = [5 mm]; enabled = probed }",
+            "Output seen = if(probed, middle, 0)"
+        ),
+    }
+
+    /// BasicSettings, Grid and PoissonSolver appear at most once, and a Table is called like a
+    /// function. So none of them takes indices.
+    NOT_REPEATABLE = "E0320", "this kind of block cannot be indexed" {
+        wrong: "Grid [i in range(2)] { lower = [0]; upper = [1]; cells = [4] }\n\
+                Dirichlet { surface = other_faces; value = 0 }",
+        right: "Grid { lower = [0]; upper = [1]; cells = [4] }\n\
+                Dirichlet { surface = other_faces; value = 0 }",
+    }
+
     /// Where a Dirichlet and a Neumann condition of the same extent overlap, the Neumann one wins,
     /// whatever their order. A partial face over a whole one is usual, and gets no warning.
     OVERRIDDEN = "W0301", "a condition overrides another" {

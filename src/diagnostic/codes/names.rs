@@ -48,7 +48,7 @@ super::codes! {
 
     /// A value is a number, a truth value, a string, a list or a shape, and most places take only
     /// one of these. A truth value counts as 1 or 0 in arithmetic, but a number never counts as a
-    /// truth value. Arithmetic takes a list one entry at a time.
+    /// truth value. Lists of one length add and subtract, and a number multiplies or divides a list.
     WRONG_KIND = "E0107", "a value is of the wrong kind" {
         wrong: "Parameter bias = 5 V\nParameter polarity = if(bias, 1, -1)",
         right: "Parameter bias = 5 V\nParameter polarity = if(bias > 0, 1, -1)",
@@ -56,7 +56,8 @@ super::codes! {
 
     /// A Constant may use only Constants, and a Parameter or a Shape only Constants and
     /// Parameters. Each key says whether it may vary in space or in time. `rand` and `gauss` vary
-    /// in both. The message follows the chain of names that leads to the cause.
+    /// in both. Nothing that feeds the solve may use one of its results, such as `Phi` or an Output.
+    /// The message follows the chain of names that leads to the cause.
     DEPENDENCE = "E0108", "a value varies where it must not" {
         wrong: "SpaceTimeFunction taper = 1 - x/2\nConstant scale = 3*taper",
         right: "SpaceTimeFunction taper = 1 - x/2\nSpaceTimeFunction scale = 3*taper",
@@ -101,8 +102,8 @@ super::codes! {
     }
 
     /// A deck may hold 16 MiB of text, 256 levels of imports, and 1,000,000 operations once its
-    /// Functions are inlined and equal parts are shared. The last limit is mostly met by
-    /// definitions that each use the one before several times.
+    /// Functions are inlined, its lists unrolled and equal parts shared. The last limit is mostly met
+    /// by a very long `range`, or by definitions that each use the one before several times.
     TOO_LARGE = "E0114", "a deck is past a limit of size" {
         wrong: "Function f(a) = sin(sin(sin(sin(sin(sin(sin(sin(a))))))))\n\
                 Function g(a) = f(f(f(f(f(f(f(f(a))))))))\n\
@@ -113,6 +114,31 @@ super::codes! {
                 SpaceTimeFunction deep = k(k(k(k(x))))",
         right: "Function f(a) = sin(sin(sin(sin(sin(sin(sin(sin(a))))))))\n\
                 SpaceTimeFunction deep = f(f(f(f(x))))",
+    }
+
+    /// An Output is one number for each step, and `stop_when` is one condition. A reduction such as
+    /// `maximum`, `integral` or `value_at` makes one number of a formula that varies in space.
+    NEEDS_REDUCTION = "E0115", "an Output varies in space" {
+        wrong: "Output stress = norm(ElectricField)",
+        right: "Output stress = maximum(norm(ElectricField))",
+    }
+
+    /// A Dirichlet or FloatingConductor block has the results `charge`, `potential` and `force`.
+    /// Nothing else has a name after a dot.
+    UNKNOWN_MEMBER = "E0116", "there is no such result of an electrode" {
+        wrong: "Grid { lower = [0]; upper = [1]; cells = [4] }\n\
+                Dirichlet wall { surface = other_faces; value = x }\n\
+                Output held = wall.chrage",
+        right: "Grid { lower = [0]; upper = [1]; cells = [4] }\n\
+                Dirichlet wall { surface = other_faces; value = x }\n\
+                Output held = wall.charge",
+    }
+
+    /// `normal` is the direction of a surface. It has a value only in the formula of a reduction
+    /// whose place is an electrode, an outer face or `surface(...)`.
+    NO_SURFACE = "E0117", "`normal` is used off a surface" {
+        wrong: "Output flux = integral(dot(D, normal))",
+        right: "Output flux = integral(dot(D, normal), upper_x)",
     }
 
     /// A deck may declare a name that the library or a built-in function has, so that no name

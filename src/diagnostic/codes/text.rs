@@ -108,4 +108,11 @@ super::codes! {
         wrong: concat!("Constant one = ", times_256!("("), "(1)", times_256!(")")),
         right: "Constant one = 1",
     }
+
+    /// A deck states what is, and runs no statements, so it has no loops. A list is repeated as
+    /// `[entry for i in list]`, and a block as `Kind name[i in list] { ... }`.
+    FOREIGN_LOOP = "E0015", "a repetition is not in the deck's form" {
+        wrong: "for i in range(3):\n    Constant heights = i * 1 mm",
+        right: "Constant heights = [i * 1 mm for i in range(3)]",
+    }
 }

@@ -45,4 +45,12 @@ super::codes! {
         wrong: "Constant radius = 2 mm\nSpaceTimeFunction growth = radius^t",
         right: "Constant radius = 2 mm\nSpaceTimeFunction growth = (radius / 1 mm)^t",
     }
+
+    /// Results have a natural dimension, which fits anywhere as long as no unit is written. An
+    /// annotation that names another dimension is therefore accepted, but the formula most likely
+    /// lacks a factor, or has a plain number where a length or the like is meant.
+    UNEXPECTED_DIMENSION = "W0207", "a result does not have the dimension that its annotation states" {
+        wrong: "Output stress: V/m = maximum(Phi)",
+        right: "Output stress: V/m = maximum(norm(ElectricField))",
+    }
 }

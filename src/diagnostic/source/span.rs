@@ -27,6 +27,10 @@ impl Span {
         Self { end: last.end, ..self }
     }
 
+    pub fn contains(self, inner: Self) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// Whether a cursor at `offset` is inside the span or at either end of it.
     pub fn touches(self, offset: usize) -> bool {
         (self.start as usize..=self.end as usize).contains(&offset)

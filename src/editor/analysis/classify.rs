@@ -9,6 +9,7 @@ use super::word::{Category, Word, WordMeaning};
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::is_unit;
 use crate::language::library::Module;
+use crate::language::schema::results::{ELECTRODE_RESULTS, RESULTS, ResultWord};
 use crate::language::schema::{BlockSchema, Choice, Key, Type};
 use crate::language::symbols::{SymbolKind, Target, with_ids};
 use crate::language::syntax::Keyword;
@@ -21,23 +22,26 @@ impl Analysis {
 
     pub(super) fn category(&self, meaning: WordMeaning) -> Category {
         match meaning {
-            WordMeaning::Keyword(_) | WordMeaning::ImportKeyword | WordMeaning::Truth => {
-                Category::Keyword
-            }
+            WordMeaning::Keyword(_)
+            | WordMeaning::ImportKeyword
+            | WordMeaning::ClauseWord
+            | WordMeaning::Truth => Category::Keyword,
             WordMeaning::Module(_) => Category::Module,
             WordMeaning::Target(Target::Symbol(id)) => match self.checked.symbols[id].kind {
                 kind if kind.is_callable() => Category::Function,
                 SymbolKind::Declared(Keyword::Constant) => Category::Constant,
                 _ => Category::Variable,
             },
-            WordMeaning::Target(Target::Argument(_)) => Category::Argument,
-            WordMeaning::Target(Target::Builtin(_) | Target::ShapeOperation(_)) => {
-                Category::Function
+            WordMeaning::Target(Target::Argument(_) | Target::LoopVariable(_)) => {
+                Category::Argument
             }
+            WordMeaning::Target(
+                Target::Builtin(_) | Target::Function(_) | Target::ShapeOperation(_),
+            ) => Category::Function,
             WordMeaning::Target(Target::Unit) => Category::Unit,
-            WordMeaning::Target(Target::Coordinate) => Category::Variable,
+            WordMeaning::Target(Target::Coordinate | Target::Result(_)) => Category::Variable,
             WordMeaning::Target(Target::Block(_)) => Category::Block,
-            WordMeaning::Target(Target::Key(_)) => Category::Key,
+            WordMeaning::Target(Target::Key(_) | Target::Member(_)) => Category::Key,
             WordMeaning::Target(Target::Choice(_)) => Category::Choice,
         }
     }
@@ -103,11 +107,14 @@ impl Analysis {
     ) -> Option<WordMeaning> {
         let word = self.sources.snippet(span);
         let declared = || {
-            let argument = context.arguments.iter().find(|&&at| self.sources.snippet(at) == word);
-            (argument.copied().map(Target::Argument)).or_else(|| visible.value(word))
+            let local = context.locals().find(|&(at, _)| self.sources.snippet(at) == word);
+            local.map(|(_, target)| target).or_else(|| visible.value(word))
         };
         let choice = || Choice::find(context.accepts?.choices(), word).map(Target::Choice);
-        let variable = || self.variables().contains(&word).then_some(Target::Coordinate);
+        let variable = || {
+            let coordinate = self.variables().contains(&word).then_some(Target::Coordinate);
+            coordinate.or_else(|| ResultWord::find(RESULTS, word).map(Target::Result))
+        };
         let target = match role {
             WordRole::ItemStart if word.eq_ignore_ascii_case("Import") => {
                 return Some(WordMeaning::ImportKeyword);
@@ -119,6 +126,9 @@ impl Analysis {
             WordRole::Module => return Module::find(word).map(WordMeaning::Module),
             WordRole::NewName => None,
             WordRole::NewArgument => Some(Target::Argument(span)),
+            WordRole::NewLoopVariable => Some(Target::LoopVariable(span)),
+            WordRole::ClauseWord => return Some(WordMeaning::ClauseWord),
+            WordRole::Member => ResultWord::find(ELECTRODE_RESULTS, word).map(Target::Member),
             WordRole::Key => Key::find(context.keys, word).map(Target::Key),
             WordRole::Function => visible.function(word),
             WordRole::Unit | WordRole::UnitOrValue if is_unit(word) => Some(Target::Unit),

@@ -6,7 +6,11 @@ use super::word::{Category, WordMeaning};
 use crate::compiler::expr::BUILTINS;
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::library::MODULES;
-use crate::language::schema::{BLOCKS, BlockKind, Choice, Declared, Key, SHAPE_OPERATIONS, Type};
+use crate::language::schema::functions::FunctionKind;
+use crate::language::schema::results::{ELECTRODE_RESULTS, RESULTS};
+use crate::language::schema::{
+    BLOCKS, BlockKind, Choice, Declared, FUNCTIONS, Key, SHAPE_OPERATIONS, Type,
+};
 use crate::language::symbols::{SymbolKind, Target};
 use crate::language::syntax::Keyword;
 use crate::language::units;
@@ -27,7 +31,14 @@ impl Analysis {
             return Vec::new();
         };
         let candidates = match role {
-            WordRole::NewName | WordRole::NewArgument => Vec::new(),
+            WordRole::NewName
+            | WordRole::NewArgument
+            | WordRole::NewLoopVariable
+            | WordRole::ClauseWord => Vec::new(),
+            WordRole::Member => ELECTRODE_RESULTS
+                .iter()
+                .map(|it| (it.word, WordMeaning::Target(Target::Member(it))))
+                .collect(),
             WordRole::ItemStart => item_starts(),
             WordRole::Module => (MODULES.iter().filter(|module| !module.is_always_loaded()))
                 .map(|module| (module.name, WordMeaning::Module(module)))
@@ -70,7 +81,7 @@ impl Analysis {
         match accepts {
             Type::Choice(_) => choices.collect(),
             Type::List(entry, _) | Type::Several(entry) => self.values(entry, context),
-            Type::Truth => {
+            Type::Truth | Type::ResultCondition => {
                 let words = ["true", "false"].map(|word| (word, WordMeaning::Truth));
                 [words.to_vec(), self.formula(context)].concat()
             }
@@ -88,15 +99,12 @@ impl Analysis {
                     .collect()
             }
             Type::Declared(declared, otherwise) => {
-                let blocks = |kinds: &[BlockKind]| {
-                    self.symbols(|kind| kinds.iter().any(|&block| kind == SymbolKind::Block(block)))
-                };
                 let names = match declared {
                     Declared::Shape => shapes(),
-                    Declared::Circuit => blocks(&[BlockKind::ExternalCircuit]),
-                    Declared::Field => {
-                        blocks(&[BlockKind::BackgroundChargeDensity, BlockKind::ExternalField])
+                    Declared::Circuit => {
+                        self.symbols(|kind| kind == SymbolKind::Block(BlockKind::ExternalCircuit))
                     }
+                    Declared::Field => self.symbols(SymbolKind::is_field),
                 };
                 [names, self.values(otherwise, context)].concat()
             }
@@ -106,14 +114,32 @@ impl Analysis {
 
     /// The names that a formula may use.
     fn formula(&self, context: &SyntaxContext) -> Candidates<'_> {
-        let arguments = (context.arguments.iter())
-            .map(|&name| (self.sources.snippet(name), WordMeaning::Target(Target::Argument(name))));
+        let locals = context
+            .locals()
+            .map(|(name, target)| (self.sources.snippet(name), WordMeaning::Target(target)));
         let variables =
             self.variables().iter().map(|&name| (name, WordMeaning::Target(Target::Coordinate)));
         let builtins =
             BUILTINS.iter().map(|it| (it.name, WordMeaning::Target(Target::Builtin(it))));
-        let symbols = self.symbols(|kind| kind.is_formula() || kind.is_callable());
-        arguments.chain(symbols).chain(variables).chain(builtins).collect()
+        let functions = FUNCTIONS
+            .iter()
+            .filter(|it| context.may_use_results || matches!(it.kind, FunctionKind::List(_)));
+        let functions = functions.map(|it| (it.name, WordMeaning::Target(Target::Function(it))));
+        let results = RESULTS.iter().filter(|_| context.may_use_results);
+        let results = results.map(|it| (it.word, WordMeaning::Target(Target::Result(it))));
+        // Blocks and shapes are the owners and the places of results.
+        let symbols = self.symbols(|kind| {
+            context.may_use_results
+                || kind.is_callable()
+                || kind.is_formula() && !kind.is_declared_result()
+        });
+        locals
+            .chain(symbols)
+            .chain(variables)
+            .chain(results)
+            .chain(builtins)
+            .chain(functions)
+            .collect()
     }
 
     /// The visible symbols of some kinds, the user's first.

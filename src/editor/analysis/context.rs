@@ -9,6 +9,7 @@ use std::rc::Rc;
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::is_unit;
 use crate::language::schema::{BlockSchema, Choice, Key, Type};
+use crate::language::symbols::Target;
 use crate::language::syntax::{
     Item, Keyword, Rule, SyntaxNode, Token, TokenKind, concrete_tree, links_units, tokenize,
 };
@@ -24,6 +25,12 @@ pub(super) enum WordRole {
     NewName,
     /// An argument in the head of a Function.
     NewArgument,
+    /// The variable before `in`.
+    NewLoopVariable,
+    /// `for`, `in` or `if` where it is no name.
+    ClauseWord,
+    /// The word after a dot.
+    Member,
     Module,
     Key,
     /// The word before the braces of a choice.
@@ -48,7 +55,11 @@ pub(super) struct SyntaxContext {
     /// The innermost call within that block or choice.
     pub call: Option<EnclosingCall>,
     /// The arguments of the Function that is being declared.
-    pub arguments: Rc<[Span]>,
+    arguments: Rc<[Span]>,
+    /// Those of the comprehensions and the indexed block around the word, outermost first.
+    loop_variables: Rc<[Span]>,
+    /// Whether the declaration or the key is one that a result may stand in.
+    pub may_use_results: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -137,6 +148,9 @@ impl<V: FnMut(Span, WordRole, &SyntaxContext)> WordWalker<'_, V> {
                     context.arguments = names.map(|name| self.span(name)).collect();
                 }
                 self.walk(node, self.context_inside(parent, index, context.clone()));
+                if node.rule == Rule::indices {
+                    context.add_loop_variables(self.variables_bound_in(node));
+                }
             }
         }
     }
@@ -158,6 +172,9 @@ impl<V: FnMut(Span, WordRole, &SyntaxContext)> WordWalker<'_, V> {
             || unit_end.is_some_and(|end| links_units(&self.text[end..node.range.start]));
         match (parent.rule, node.rule) {
             (_, Rule::import_keyword) => WordRole::ItemStart,
+            (_, Rule::for_word | Rule::in_word | Rule::if_word) => WordRole::ClauseWord,
+            (Rule::binding | Rule::loose_binding, _) => WordRole::NewLoopVariable,
+            (Rule::member, _) => WordRole::Member,
             (Rule::import | Rule::loose_import, _) => WordRole::Module,
             (Rule::declaration | Rule::block | Rule::loose_item, _) => match index {
                 0 => WordRole::ItemStart,
@@ -187,8 +204,26 @@ impl<V: FnMut(Span, WordRole, &SyntaxContext)> WordWalker<'_, V> {
             context.call = function.map(|function| EnclosingCall { function, argument: 0 });
         } else if matches!(node.rule, Rule::block | Rule::loose_body) {
             context.enter_block("", node.range.start);
+        } else if matches!(node.rule, Rule::list | Rule::loose_group | Rule::indices) {
+            context.add_loop_variables(self.variables_bound_in(node));
+        } else if matches!(node.rule, Rule::for_clause | Rule::if_clause | Rule::index) {
+            context.accepts = None;
         }
         context
+    }
+
+    /// The loop variables that a pair of square brackets declares, but not those of inner brackets.
+    fn variables_bound_in(&self, node: &SyntaxNode) -> Vec<Span> {
+        let in_child = |child: &SyntaxNode| match child.rule {
+            Rule::binding | Rule::loose_binding => {
+                child.children.first().map(|it| self.span(it)).into_iter().collect()
+            }
+            Rule::for_clause | Rule::loose_entry | Rule::loose_value => {
+                self.variables_bound_in(child)
+            }
+            _ => Vec::new(),
+        };
+        node.children.iter().flat_map(in_child).collect()
     }
 
     fn span(&self, node: &SyntaxNode) -> Span {
@@ -197,15 +232,33 @@ impl<V: FnMut(Span, WordRole, &SyntaxContext)> WordWalker<'_, V> {
 }
 
 impl SyntaxContext {
+    /// The loop variables and the arguments, innermost first, each with its meaning.
+    pub fn locals(&self) -> impl Iterator<Item = (Span, Target)> {
+        let variables = self.loop_variables.iter().rev().map(|&at| (at, Target::LoopVariable(at)));
+        variables.chain(self.arguments.iter().map(|&at| (at, Target::Argument(at))))
+    }
+
+    fn add_loop_variables(&mut self, variables: Vec<Span>) {
+        if !variables.is_empty() {
+            self.loop_variables = self.loop_variables.iter().copied().chain(variables).collect();
+        }
+    }
+
     /// Updates the context with what a word says about the text after it.
     fn apply_word(&mut self, word: &str, role: WordRole, start: usize) {
         match role {
             WordRole::ItemStart => {
                 self.keys = BlockSchema::find(word).map_or(&[], |kind| kind.keys);
-                let is_shape = Keyword::from_word(word) == Some(Keyword::Shape);
-                self.accepts = is_shape.then_some(&Type::Shape);
+                let keyword = Keyword::from_word(word);
+                self.accepts = (keyword == Some(Keyword::Shape)).then_some(&Type::Shape);
+                self.may_use_results = keyword.is_some_and(|it| {
+                    !matches!(it, Keyword::Constant | Keyword::Parameter | Keyword::Shape)
+                });
             }
-            WordRole::Key => self.accepts = Key::find(self.keys, word).map(|key| &key.accepts),
+            WordRole::Key => {
+                self.accepts = Key::find(self.keys, word).map(|key| &key.accepts);
+                self.may_use_results = matches!(self.accepts, Some(Type::ResultCondition));
+            }
             WordRole::Choice => self.enter_block(word, start),
             _ => {}
         }
@@ -227,7 +280,14 @@ impl SyntaxContext {
 fn is_word(node: &SyntaxNode) -> bool {
     matches!(
         node.rule,
-        Rule::name | Rule::unit | Rule::keyword | Rule::import_keyword | Rule::loose_key
+        Rule::name
+            | Rule::unit
+            | Rule::keyword
+            | Rule::import_keyword
+            | Rule::loose_key
+            | Rule::for_word
+            | Rule::in_word
+            | Rule::if_word
     )
 }
 

@@ -15,6 +15,10 @@ use crate::model::dimension::all_digits;
 const IMPORT_HELP: &str =
     "`Import module` or `Import \"file.vsd\"`: makes its declarations part of the deck.";
 
+const RESULT_HELP: &str = "It is a result of the solve, for Outputs, Fields and `stop_when`.";
+const CLAUSE_HELP: &str = "`[entry for i in list if condition]` makes a list, and \
+    `Kind name[i in list] { ... }` a block for each entry.";
+
 pub(crate) struct Signature<'a> {
     pub name: &'a str,
     pub parameters: Vec<&'a str>,
@@ -48,6 +52,7 @@ impl Analysis {
             Target::Builtin(it) => {
                 (it.name, it.parameters.split_terminator(", ").collect(), it.help)
             }
+            Target::Function(it) => (it.name, it.parameters.to_vec(), it.help),
             Target::ShapeOperation(it) => (it.name, it.parameters.to_vec(), it.help),
             Target::Symbol(id) => {
                 let symbol = &self.checked.symbols[id];
@@ -72,6 +77,7 @@ impl Analysis {
             WordMeaning::Target(target) => target,
             WordMeaning::Keyword(keyword) => return keyword_help(keyword).into(),
             WordMeaning::ImportKeyword => return IMPORT_HELP.into(),
+            WordMeaning::ClauseWord => return CLAUSE_HELP.into(),
             WordMeaning::Truth => return "A truth value.".into(),
             WordMeaning::Module(module) => {
                 let header = module.text.lines().map_while(|line| line.strip_prefix("# "));
@@ -93,6 +99,9 @@ impl Analysis {
                 let takes = format!("Takes {}.", key.accepts.description());
                 page(key.name, [key.help, &takes, default.as_deref().unwrap_or("Required.")])
             }
+            Target::Result(result) => page(word, [result.help, RESULT_HELP]),
+            Target::Member(result) => page(word, [result.help, RESULT_HELP]),
+            Target::LoopVariable(_) => page(word, ["Each entry of its list in turn."]),
             _ => page(word, ["An argument of this Function."]),
         }
     }
@@ -107,6 +116,8 @@ impl Analysis {
             false => format!("This is {} ({}).", dimension.quantity(), dimension.unit()),
         });
         let varies = match (evaluated.varies_in_space(), evaluated.varies_in_time()) {
+            (true, _) if evaluated.uses_result() => "It uses results, and varies with space.",
+            (false, _) if evaluated.uses_result() => "It uses results.",
             (true, true) => "It varies with space and time.",
             (true, false) => "It varies with space.",
             (false, true) => "It varies with time.",
@@ -157,5 +168,9 @@ fn keyword_help(keyword: Keyword) -> &'static str {
         }
         Keyword::Function => "`Function g(a, b) = formula`: checked anew at each call.",
         Keyword::Shape => "`Shape s = shape`: a region for conductors and dielectrics.",
+        Keyword::Output => "`Output a = formula`: one number for each step, which may use results.",
+        Keyword::Field => {
+            "`Field f = formula`: one or three numbers at each node, which may use results."
+        }
     }
 }

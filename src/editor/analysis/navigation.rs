@@ -71,7 +71,7 @@ impl Analysis {
     fn declaration(&self, meaning: WordMeaning) -> Option<Span> {
         match meaning {
             WordMeaning::Target(Target::Symbol(id)) => Some(self.checked.symbols[id].span),
-            WordMeaning::Target(Target::Argument(span)) => Some(span),
+            WordMeaning::Target(Target::Argument(span) | Target::LoopVariable(span)) => Some(span),
             _ => None,
         }
     }

@@ -2,8 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::compiler::expr::Builtin;
-use crate::language::schema::ShapeOperation;
 use crate::language::symbols::{Symbol, SymbolId, Target, with_ids};
 
 /// The symbols of a deck by name. Functions and values have separate namespaces.
@@ -34,8 +32,7 @@ impl<'a> VisibleNames<'a> {
     /// A declared function, or else a built-in one.
     pub fn function(&self, name: &str) -> Option<Target> {
         (self.functions.get(name).copied().map(Target::Symbol))
-            .or_else(|| Builtin::named(name).map(Target::Builtin))
-            .or_else(|| ShapeOperation::find(name).map(Target::ShapeOperation))
+            .or_else(|| Target::built_in_function(name))
     }
 
     /// Every symbol that is not hidden, in no particular order.

@@ -15,6 +15,8 @@ pub(super) struct Word {
 pub(super) enum WordMeaning {
     Keyword(Keyword),
     ImportKeyword,
+    /// `for`, `in` or `if` in a comprehension or an index.
+    ClauseWord,
     Truth,
     Module(&'static Module),
     Target(Target),

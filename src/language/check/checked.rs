@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::elaborate::elaborated::Evaluated;
 use super::elaborate::tables::ElaboratedTable;
-use super::elaborate::values::value::Value;
-use super::resolve::symbols::{Reference, Symbol, SymbolId, SymbolKind, with_ids};
+use super::elaborate::values::value::{Scalar, Value};
+use super::resolve::symbols::{Reference, Symbol, SymbolId, declared_as, with_ids};
 use crate::compiler::expr::Graph;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
@@ -48,7 +48,7 @@ impl Checked {
         self.diagnostics.retain(|found| !excused.contains(&found.code.id));
     }
 
-    /// Opaque for blocks and Functions, and after a mistake.
+    /// Opaque for Functions and Tables, and after a mistake.
     pub fn value(&self, symbol: SymbolId) -> &Value {
         &self.evaluated.values[symbol.index()]
     }
@@ -77,29 +77,35 @@ impl Checked {
 
     /// A SpaceTimeFunction of a deck with no errors, and its dimension if it states one.
     pub fn function(&self, name: &str) -> Result<(Formula, Option<Dimension>), Diagnostic> {
-        let functions = || self.declared_as(Keyword::SpaceTimeFunction);
-        let found = functions().find(|(_, symbol)| symbol.name == name).and_then(|(id, symbol)| {
-            let scalar = self.value(id).content.scalar()?;
-            let formula = Formula { root: scalar.node?, span: symbol.definition };
-            Some((formula, scalar.dimension.stated()))
-        });
-        found.ok_or_else(|| {
+        let functions = || declared_as(&self.symbols, Keyword::SpaceTimeFunction);
+        let Some((id, symbol)) = functions().find(|(_, symbol)| symbol.name == name) else {
             let message = format!("the deck has no SpaceTimeFunction named `{name}`");
             let names = || functions().map(|(_, symbol)| symbol.name.as_str());
-            Diagnostic::unplaced(names::UNKNOWN_NAME, message).hint(match nearest(name, names()) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None if names().next().is_some() => format!("it has {}", words(names())),
-                None => format!("declare one: `SpaceTimeFunction {name} = ...`"),
-            })
-        })
+            return Err(Diagnostic::unplaced(names::UNKNOWN_NAME, message).hint(
+                match nearest(name, names()) {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None if names().next().is_some() => format!("it has {}", words(names())),
+                    None => format!("declare one: `SpaceTimeFunction {name} = ...`"),
+                },
+            ));
+        };
+        let (value, span) = (self.value(id), symbol.definition);
+        if value.uses_result() {
+            let message = format!("`{name}` uses a result, so it has no value before the solve");
+            let hint = format!("to have a run dump it, declare `Field some_name = {name}`");
+            return Err(Diagnostic::new(names::DEPENDENCE, span, message).hint(hint));
+        }
+        let Some(Scalar { node: Some(root), dimension }) = value.content.scalar() else {
+            let message = format!("`{name}` is a list, and one number is needed at each point");
+            let hint = format!("declare a SpaceTimeFunction for `{name}[0]` or for `norm({name})`");
+            return Err(Diagnostic::new(names::WRONG_KIND, span, message).hint(hint));
+        };
+        Ok((Formula { root, span }, dimension.stated()))
     }
 
     fn parameter(&self, name: &str) -> Option<&Value> {
-        let (id, _) = self.declared_as(Keyword::Parameter).find(|(_, it)| it.name == name)?;
+        let (id, _) =
+            declared_as(&self.symbols, Keyword::Parameter).find(|(_, it)| it.name == name)?;
         Some(self.value(id))
-    }
-
-    fn declared_as(&self, keyword: Keyword) -> impl Iterator<Item = (SymbolId, &Symbol)> {
-        with_ids(&self.symbols).filter(move |(_, it)| it.kind == SymbolKind::Declared(keyword))
     }
 }

@@ -61,7 +61,7 @@ pub(crate) fn evaluate(
     let constants: Vec<_> =
         constants.map(|&(file, dimension)| (deck.parse_option(sources, file), dimension)).collect();
     let (mut checked, answer) = run_stages(deck, sources, TableFiles::Read, |elaborator| {
-        let value = elaborator.expression(&expression);
+        let value = elaborator.without_results(&expression);
         let constants = constants.iter().filter_map(|(expression, dimension)| {
             let label = sources.path(expression.span.file).to_string_lossy();
             let (value, _) = elaborator.constant(&label, expression, Some(*dimension))?;
@@ -115,7 +115,7 @@ fn run_stages<T>(
 
     let is_valid = table_files == TableFiles::Read && !diagnostics.iter().any(Diagnostic::is_error);
     assert!(
-        lowered.model.is_some() || !is_valid || scope.blocks.is_empty(),
+        lowered.model.is_some() || !is_valid || !scope.describes_simulation(),
         "internal error: the checker gave neither a model nor an error for this deck"
     );
     let is_in_override = |found: &Diagnostic| {

@@ -11,15 +11,19 @@ use super::check::checked::Checked;
 use super::check::elaborate::values::block::ElaboratedBlock;
 use super::check::elaborate::values::record::{Entry, EntryValue};
 use super::check::resolve::symbols::{Symbol, SymbolId, Target, with_ids};
-use super::schema::{BlockKind, BlockSchema, Key, external_fields, particles, settings};
+use super::schema::{BlockKind, BlockSchema, ENABLED, Key, external_fields, particles, settings};
 use crate::diagnostic::excerpt;
 use crate::diagnostic::source::{Sources, Span};
 use crate::model::dimension::{Dimension, readable};
 use digest::{Digests, hash};
 
 /// These keys only say how long a run goes on and what it writes.
-const WITHOUT_EFFECT: [Key; 5] = [
+const WITHOUT_EFFECT: [Key; 8] = [
+    // Only enabled blocks are listed.
+    ENABLED,
     settings::NUMBER_OF_STEPS,
+    settings::STOP_WHEN,
+    settings::STEPS_BETWEEN_HISTORY_ROWS,
     settings::STEPS_BETWEEN_DUMPS,
     settings::DUMP_FIELDS,
     settings::DUMP_NODAL_FIELDS,
@@ -42,7 +46,7 @@ pub(crate) struct Inventory {
     release: String,
     /// The declarations that the keys use, directly or through others.
     declarations: Vec<InventoryItem>,
-    /// The title and the keys of each block.
+    /// The title and the keys of each block, and the formula of each Output and Field.
     blocks: Vec<(String, Vec<InventoryItem>)>,
 }
 
@@ -69,7 +73,12 @@ impl Inventory {
         let model = checked.model.as_ref()?;
         let digests = Digests::new(checked, sources);
         let (mut blocks, mut unnamed) = (Vec::new(), FxHashMap::default());
-        for block in checked.evaluated.blocks.iter().filter(|block| block.kind != BlockKind::Grid) {
+        for block in checked
+            .evaluated
+            .blocks
+            .iter()
+            .filter(|it| !matches!(it.kind, BlockKind::Grid | BlockKind::Assert))
+        {
             let listed = |(key, entry): (&Key, &Entry)| InventoryItem {
                 name: key.name.to_owned(),
                 text: shown(key, entry, sources),
@@ -77,6 +86,12 @@ impl Inventory {
                 is_frozen: is_frozen(block.kind, key),
             };
             blocks.push((title(block, &mut unnamed), effective_keys(block).map(listed).collect()));
+        }
+        for (id, symbol) in declared_results(checked) {
+            let text = quoted(symbol.definition, sources);
+            let digest = digests.of_value(checked.value(id));
+            let formula = InventoryItem { name: "formula".into(), text, digest, is_frozen: false };
+            blocks.push((format!("{} `{}`", symbol.kind.word(), symbol.name), vec![formula]));
         }
         if !model.particles.is_empty() {
             // A stopped particle records its conductor by number, so their order matters.
@@ -190,15 +205,22 @@ fn shown(key: &Key, entry: &Entry, sources: &Sources) -> String {
         }
         EntryValue::Whole(value) => value.to_string(),
         EntryValue::Truth(value) => value.to_string(),
-        _ if entry.is_written => {
-            let words: Vec<_> = sources.snippet(entry.span).split_whitespace().take(60).collect();
-            format!("`{}`", excerpt(&words.join(" ")))
-        }
+        _ if entry.is_written => quoted(entry.span, sources),
         _ => String::new(),
     }
 }
 
-/// The user's declarations that the effective keys use, directly or through others.
+fn quoted(span: Span, sources: &Sources) -> String {
+    let words: Vec<_> = sources.snippet(span).split_whitespace().take(60).collect();
+    format!("`{}`", excerpt(&words.join(" ")))
+}
+
+fn declared_results(checked: &Checked) -> impl Iterator<Item = (SymbolId, &Symbol)> {
+    with_ids(&checked.symbols).filter(|(_, symbol)| symbol.kind.is_declared_result())
+}
+
+/// The user's declarations that the effective keys, the Outputs and the Fields use,
+/// directly or through others.
 fn used_symbols(checked: &Checked) -> impl Iterator<Item = (SymbolId, &Symbol)> {
     let mut references: Vec<(Span, SymbolId)> = Vec::new();
     for reference in &checked.references {
@@ -209,6 +231,10 @@ fn used_symbols(checked: &Checked) -> impl Iterator<Item = (SymbolId, &Symbol)> 
     references.sort_unstable();
     let entries = checked.evaluated.blocks.iter().flat_map(effective_keys).map(|(_, entry)| entry);
     let mut pending: Vec<Span> = entries.filter(|it| it.is_written).map(|it| it.span).collect();
+    pending.extend(declared_results(checked).map(|(_, symbol)| symbol.definition));
+    // The instances of a block share their text.
+    pending.sort_unstable();
+    pending.dedup();
     let mut used = FxHashSet::default();
     while let Some(span) = pending.pop() {
         let from =
@@ -219,5 +245,7 @@ fn used_symbols(checked: &Checked) -> impl Iterator<Item = (SymbolId, &Symbol)> 
         let new = within.filter(|(_, symbol)| used.insert(*symbol));
         pending.extend(new.map(|&(_, symbol)| checked.symbols[symbol].definition));
     }
-    with_ids(&checked.symbols).filter(move |(id, symbol)| used.contains(id) && !symbol.is_library)
+    with_ids(&checked.symbols).filter(move |(id, symbol)| {
+        used.contains(id) && !symbol.is_library && !symbol.kind.is_declared_result()
+    })
 }

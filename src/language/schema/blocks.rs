@@ -1,9 +1,9 @@
 //! The kinds of block.
 
-use super::types::Key;
+use super::types::{ENABLED, Key};
 use super::{
-    boundary_conditions, circuits, dielectrics, external_fields, fields, grid, particles, settings,
-    solver, tables,
+    assertions, boundary_conditions, circuits, dielectrics, external_fields, fields, grid,
+    particles, settings, solver, tables,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub(crate) enum BlockKind {
     Probe,
     Particles,
     Table,
+    Assert,
 }
 
 #[derive(Debug)]
@@ -50,6 +51,11 @@ impl BlockSchema {
     /// Whether a deck may hold only one.
     pub fn is_single(&self) -> bool {
         matches!(self.kind, BlockKind::BasicSettings | BlockKind::Grid | BlockKind::PoissonSolver)
+    }
+
+    /// Whether it may have indices, and be disabled.
+    pub fn is_repeatable(&self) -> bool {
+        self.keys.contains(&ENABLED)
     }
 }
 
@@ -119,4 +125,5 @@ pub(crate) static BLOCKS: &[BlockSchema] = &[
         tables::TABLE,
         "Measured data or a map, called as a function: multilinear inside, held outside."
     ),
+    block!(Assert, assertions::ASSERT, "Refuses the deck if a constant condition is false."),
 ];

@@ -7,7 +7,7 @@ use crate::numerics::grid::Side;
 
 const CONDUCTOR: Type = Type::Several(&Type::Declared(Declared::Shape, &Type::Choice(FACES)));
 
-pub(super) const DIRICHLET: &[Key] = &[DIRICHLET_SURFACE, DIRICHLET_VALUE];
+pub(super) const DIRICHLET: &[Key] = &[DIRICHLET_SURFACE, DIRICHLET_VALUE, ENABLED];
 
 pub(crate) const DIRICHLET_SURFACE: Key =
     required("surface", CONDUCTOR, "Outer faces, and Shapes that a conductor fills.");
@@ -17,7 +17,7 @@ pub(crate) const DIRICHLET_VALUE: Key = required(
     "The potential, or the circuit that feeds this electrode.",
 );
 
-pub(super) const NEUMANN: &[Key] = &[NEUMANN_SURFACE, NEUMANN_VALUE];
+pub(super) const NEUMANN: &[Key] = &[NEUMANN_SURFACE, NEUMANN_VALUE, ENABLED];
 
 pub(crate) const NEUMANN_SURFACE: Key =
     required("surface", Type::Several(&Type::Choice(FACES)), "Outer faces.");
@@ -27,7 +27,7 @@ pub(crate) const NEUMANN_VALUE: Key = required(
     "The slope of `Phi` along the positive axis, on lower and upper faces alike.",
 );
 
-pub(super) const FLOATING: &[Key] = &[FLOATING_SURFACE, FLOATING_CHARGE];
+pub(super) const FLOATING: &[Key] = &[FLOATING_SURFACE, FLOATING_CHARGE, ENABLED];
 
 pub(crate) const FLOATING_SURFACE: Key =
     required("surface", CONDUCTOR, "Shapes that the conductor fills, and outer faces.");
@@ -73,7 +73,7 @@ const fn partial(
         .with_keys(keys)
 }
 
-const FACES: &[Choice] = &[
+pub(crate) const FACES: &[Choice] = &[
     full("lower_x", "x", Side::Lower),
     full("upper_x", "x", Side::Upper),
     full("lower_y", "y", Side::Lower),

@@ -4,7 +4,7 @@ use super::types::*;
 use crate::model::dimension::Dimension;
 
 pub(super) const EXTERNAL_CIRCUIT: &[Key] =
-    &[VOLTAGE, RESISTANCE, INDUCTANCE, CAPACITANCE, INITIAL_POTENTIAL];
+    &[VOLTAGE, RESISTANCE, INDUCTANCE, CAPACITANCE, INITIAL_POTENTIAL, ENABLED];
 
 pub(crate) const VOLTAGE: Key = required(
     "voltage",

@@ -11,6 +11,7 @@ impl Type {
             Self::Whole(least) => format!("a whole number from {least}"),
             Self::Truth => "`true` or `false`".into(),
             Self::Condition => "a condition, which may vary in space".into(),
+            Self::ResultCondition => "a condition, which may use results".into(),
             Self::Text => "a string".into(),
             Self::Path => "a file name in double quotes".into(),
             Self::Shape => "a Shape".into(),
@@ -70,7 +71,7 @@ impl Declared {
         match self {
             Self::Shape => "a Shape",
             Self::Circuit => "an ExternalCircuit",
-            Self::Field => "a BackgroundChargeDensity or an ExternalField",
+            Self::Field => "a BackgroundChargeDensity, an ExternalField or a Field",
         }
     }
 }

@@ -4,7 +4,7 @@ use super::meaning::{Meaning, Specification};
 use super::types::*;
 use crate::model::dimension::Dimension;
 
-pub(super) const EXTERNAL_FIELD: &[Key] = &[DESCRIPTION, FIELD_TYPE, FIELD_SPECIFICATION];
+pub(super) const EXTERNAL_FIELD: &[Key] = &[DESCRIPTION, FIELD_TYPE, FIELD_SPECIFICATION, ENABLED];
 
 pub(crate) const DESCRIPTION: Key =
     key("description", Type::Text, KeyDefault::EmptyText, "A note for the reader.");
@@ -41,7 +41,15 @@ const fn component(name: &'static str, help: &'static str) -> Key {
     key(name, varying(Dimension::MAGNETIC_FIELD), KeyDefault::Number(0.0), help)
 }
 
-const FUNCTIONS: &[Key] = &[COMPONENT_0, COMPONENT_1, COMPONENT_2, TIME_DEPENDENT];
+const FUNCTIONS: &[Key] = &[COMPONENT_0, COMPONENT_1, COMPONENT_2, VECTOR, TIME_DEPENDENT];
+
+pub(crate) const SINGLE_COMPONENTS: [Key; 3] = [COMPONENT_0, COMPONENT_1, COMPONENT_2];
+pub(crate) const VECTOR: Key = key(
+    "components",
+    Type::List(&varying(Dimension::MAGNETIC_FIELD), Length::Exactly(3)),
+    KeyDefault::Means("the three keys above"),
+    "All three at once: `[x, y, z]`, or `[z, r, phi]` in a cylindrical deck.",
+);
 
 pub(crate) const COMPONENT_0: Key =
     component("component_0", "The component along x, or along z in a cylindrical deck.");

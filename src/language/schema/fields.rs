@@ -29,12 +29,13 @@ pub(crate) const COMPONENT: Key = key(
     "Which component of a vector, from 0 to 2. A scalar has only 0.",
 );
 
-pub(super) const CHARGE_DENSITY: &[Key] = &[DENSITY_EXPRESSION];
+pub(super) const CHARGE_DENSITY: &[Key] = &[DENSITY_EXPRESSION, ENABLED];
 
 pub(crate) const DENSITY_EXPRESSION: Key =
     required("expression", varying(Dimension::CHARGE_DENSITY), "The charge per volume.");
 
-pub(super) const INITIAL_CONDITION: &[Key] = &[INITIAL_FIELD, COMPONENT, INITIAL_EXPRESSION];
+pub(super) const INITIAL_CONDITION: &[Key] =
+    &[INITIAL_FIELD, COMPONENT, INITIAL_EXPRESSION, ENABLED];
 
 pub(crate) const INITIAL_FIELD: Key = key(
     "field",
@@ -48,7 +49,7 @@ pub(crate) const INITIAL_EXPRESSION: Key = required(
     "The value at t = 0, in the field's unit. It lasts if a given field does not vary in time.",
 );
 
-pub(super) const PROBE: &[Key] = &[PROBE_FIELD, COMPONENT, PROBE_POSITION];
+pub(super) const PROBE: &[Key] = &[PROBE_FIELD, COMPONENT, PROBE_POSITION, ENABLED];
 
 pub(crate) const PROBE_FIELD: Key = key(
     "field",

@@ -2,7 +2,7 @@
 
 use super::meaning::Meaning;
 use super::shapes::SHAPES;
-use super::types::{Choice, Key, Number, Type};
+use super::types::{Choice, Declared, Key, Number, Type};
 use crate::diagnostic::nearest;
 
 impl Type {
@@ -16,6 +16,11 @@ impl Type {
             }
             _ => &[],
         }
+    }
+
+    /// The kind of declaration that it may name.
+    pub fn declared(&self) -> Option<Declared> {
+        if let Self::Declared(declared, _) = self { Some(*declared) } else { None }
     }
 
     /// The description of the numbers that this type or its entries take.
@@ -53,6 +58,10 @@ impl Choice {
     pub fn find(choices: &'static [Self], word: &str) -> Option<&'static Self> {
         let spells = |spelling: &str| spelling.eq_ignore_ascii_case(word);
         choices.iter().find(|choice| spells(choice.word) || choice.short.is_some_and(spells))
+    }
+
+    pub fn is_whole_face(&self) -> bool {
+        matches!(self.meaning, Meaning::Face { is_partial: false, .. })
     }
 
     /// The choices that are worth offering.

@@ -5,6 +5,7 @@
 //! in the file of its topic. Each key is a constant, and the checker reads a block's values through
 //! those constants, so that a mistyped key does not compile.
 
+pub(crate) mod assertions;
 mod blocks;
 pub(crate) mod boundary_conditions;
 pub(crate) mod circuits;
@@ -12,10 +13,12 @@ mod describe;
 pub(crate) mod dielectrics;
 pub(crate) mod external_fields;
 pub(crate) mod fields;
+pub(crate) mod functions;
 pub(crate) mod grid;
 mod lookup;
 mod meaning;
 pub(crate) mod particles;
+pub(crate) mod results;
 pub(crate) mod settings;
 pub(crate) mod shapes;
 pub(crate) mod solver;
@@ -24,8 +27,9 @@ mod types;
 
 pub(crate) use blocks::{BLOCKS, BlockKind, BlockSchema};
 pub(crate) use fields::FIELDS;
+pub(crate) use functions::{FUNCTIONS, FunctionSchema};
 pub(crate) use meaning::{Meaning, PrimitiveKind, Specification};
 pub(crate) use shapes::{SHAPE_OPERATIONS, SHAPES, ShapeOperation, ShapeOperator};
 pub(crate) use types::{
-    AllowedRange, Choice, Declared, Key, KeyDefault, Length, Number, Type, Varies,
+    AllowedRange, Choice, Declared, ENABLED, Key, KeyDefault, Length, Number, Type, Varies,
 };

@@ -6,7 +6,7 @@ use crate::model::dimension::Dimension;
 const PARTICLE_COORDINATE: Type = number(Dimension::LENGTH, AllowedRange::Any, Varies::ByParticle);
 const PARTICLE_SPEED: Type = number(Dimension::VELOCITY, AllowedRange::Any, Varies::ByParticle);
 
-pub(super) const PARTICLES: &[Key] = &[CHARGE, MASS, COUNT, POSITION, VELOCITY, TRACKED];
+pub(super) const PARTICLES: &[Key] = &[CHARGE, MASS, COUNT, POSITION, VELOCITY, TRACKED, ENABLED];
 
 pub(crate) const CHARGE: Key =
     required("charge", fixed(Dimension::CHARGE, AllowedRange::Any), "The charge of one particle.");

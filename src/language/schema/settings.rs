@@ -12,7 +12,9 @@ pub(super) const BASIC_SETTINGS: &[Key] = &[
     PERIODIC_DIRECTIONS,
     TIME_STEP,
     NUMBER_OF_STEPS,
+    STOP_WHEN,
     STEPS_BETWEEN_DUMPS,
+    STEPS_BETWEEN_HISTORY_ROWS,
     DUMP_NODAL_FIELDS,
     DUMP_FIELDS,
     RANDOM_SEED,
@@ -53,6 +55,18 @@ pub(crate) const STEPS_BETWEEN_DUMPS: Key = key(
     Type::Whole(0),
     KeyDefault::Number(0.0),
     "How often the fields are written. With 0, only at the first and the last step.",
+);
+pub(crate) const STOP_WHEN: Key = key(
+    "stop_when",
+    Type::ResultCondition,
+    KeyDefault::Truth(false),
+    "Ends the run, with a dump, after the first step at which it holds.",
+);
+pub(crate) const STEPS_BETWEEN_HISTORY_ROWS: Key = key(
+    "steps_between_history_rows",
+    Type::Whole(0),
+    KeyDefault::Number(1.0),
+    "How often the history gets a row. The first and the last step always do; with 0, only they.",
 );
 pub(crate) const DUMP_NODAL_FIELDS: Key = key(
     "dump_nodal_fields",

@@ -27,13 +27,15 @@ pub(crate) enum Type {
     Truth,
     /// A truth value that may vary in space.
     Condition,
+    /// A truth value that may use results, but does not vary in space.
+    ResultCondition,
     Text,
     /// A string that names a file, relative to the file that holds the string.
     Path,
     Shape,
     Choice(&'static [Choice]),
     List(&'static Type, Length),
-    /// A list of words, whose brackets may be left out around one.
+    /// A list of words or declared things. Lists within it are flattened, and one needs no brackets.
     Several(&'static Type),
     /// Something that the deck declares, or else a value of another type.
     Declared(Declared, &'static Type),
@@ -81,7 +83,7 @@ pub(crate) enum Length {
 pub(crate) enum Declared {
     Shape,
     Circuit,
-    /// A BackgroundChargeDensity or an ExternalField.
+    /// A BackgroundChargeDensity, an ExternalField or a Field.
     Field,
 }
 
@@ -164,3 +166,11 @@ pub(super) const SIZE: Type = fixed(Dimension::LENGTH, AllowedRange::Positive);
 pub(super) const POINT: Type = Type::List(&COORDINATE, Length::Axes);
 pub(super) const PERMITTIVITY: Type =
     number(Dimension::NONE, AllowedRange::Positive, Varies::InSpaceAndTime);
+
+/// The last key of every kind of block that can be indexed.
+pub(crate) const ENABLED: Key = key(
+    "enabled",
+    Type::Truth,
+    KeyDefault::Truth(true),
+    "With `false`, the block is checked but has no effect.",
+);

@@ -141,7 +141,10 @@ fn a_compound_unit_stops_at_the_first_word_that_is_no_unit() {
 fn the_words_of_clauses_are_not_reserved() {
     for (formula, meaning) in [
         ("[2 for i in a]", "[2 for i:a]"),
-        ("[2 m for i in [1] if 2 < i if (c) for j in b]", "[<2 m1> for i:[1] if (2 Less i) if c for j:b]"),
+        (
+            "[2 m for i in [1] if 2 < i if (c) for j in b]",
+            "[<2 m1> for i:[1] if (2 Less i) if c for j:b]",
+        ),
         ("[for for for in in if if(in, 1, 2) > 1]", "[for for for:in if (if(in, 1, 2) Greater 1)]"),
         ("[\n Box { a = 1 }\n for i in\n a\n if c\n]", "[Box{a=1;} for i:a if c]"),
     ] {
@@ -171,7 +174,11 @@ fn a_loop_of_another_language_is_one_error_that_points_to_ours() {
     ] {
         let (file, diagnostics, sources) = parsed(&format!("{text}\nConstant z = 9"));
         let report = render(&diagnostics, &sources, false);
-        assert_eq!(diagnostics.iter().map(|it| it.code.id).collect::<Vec<_>>(), ["E0015"], "{report}");
+        assert_eq!(
+            diagnostics.iter().map(|it| it.code.id).collect::<Vec<_>>(),
+            ["E0015"],
+            "{report}"
+        );
         assert!(diagnostics[0].hints[0].contains("i in "), "{report}");
         assert!(outline(&file).ends_with("| z=9"), "{text}");
     }
@@ -260,9 +267,11 @@ const MISTAKES: &[(&str, &str)] = &[
 fn one_mistake_is_one_error_and_spares_what_follows() {
     let mut report = String::new();
     for (text, meaning) in MISTAKES {
-        for (next, next_meaning) in
-            [("\nConstant z = 9", "z=9"), ("\nProbe { z = 9 }", "Probe{z=9;}"), ("\nProbe [i in a] { z = 9 }", "Probe[i:a]{z=9;}")]
-        {
+        for (next, next_meaning) in [
+            ("\nConstant z = 9", "z=9"),
+            ("\nProbe { z = 9 }", "Probe{z=9;}"),
+            ("\nProbe [i in a] { z = 9 }", "Probe[i:a]{z=9;}"),
+        ] {
             let (file, diagnostics, sources) = parsed(&format!("{text}{next}"));
             assert_eq!(diagnostics.len(), 1, "{text}\n{}", render(&diagnostics, &sources, false));
             assert_eq!(outline(&file), format!("{meaning} | {next_meaning}"), "{text}");

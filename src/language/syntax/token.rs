@@ -83,7 +83,9 @@ pub(super) fn tokenize_valid(text: &str) -> Vec<Token<'_>> {
     let mut tokens = tokenize(text);
     grammar::with_deep_stack(|| {
         let pairs = grammar::matches(Rule::file, text).into_iter().flat_map(|it| it.flatten());
-        for word in pairs.filter(|it| matches!(it.as_rule(), Rule::for_word | Rule::in_word | Rule::if_word)) {
+        for word in pairs
+            .filter(|it| matches!(it.as_rule(), Rule::for_word | Rule::in_word | Rule::if_word))
+        {
             if let Ok(at) = tokens.binary_search_by_key(&word.as_span().start(), |it| it.start) {
                 tokens[at].kind = TokenKind::ClauseWord;
             }

@@ -43,8 +43,15 @@ pub(crate) enum Keyword {
 }
 
 impl Keyword {
-    pub const ALL: [Self; 7] =
-        [Self::Constant, Self::Parameter, Self::SpaceTimeFunction, Self::Function, Self::Shape, Self::Output, Self::Field];
+    pub const ALL: [Self; 7] = [
+        Self::Constant,
+        Self::Parameter,
+        Self::SpaceTimeFunction,
+        Self::Function,
+        Self::Shape,
+        Self::Output,
+        Self::Field,
+    ];
 
     pub fn as_str(self) -> &'static str {
         match self {

@@ -2,27 +2,30 @@
 
 use rustc_hash::FxHashMap;
 
-use super::blocks::{deck, entries};
+use super::blocks::{deck, entries, instances};
 use super::elaborated::{Elaborated, Evaluated};
 use super::evaluator::Evaluator;
 use super::formulas::cycles::{Begun, EvaluationStack};
 use super::formulas::functions::{self, CallCache, CallSite, Entered};
-use super::formulas::{call_dimensions, declarations, lists, literals, names, operands, operators};
-use super::shapes;
+use super::formulas::independence::forbidden_dependency;
+use super::formulas::{
+    call_dimensions, declarations, list_functions, lists, literals, names, operands, operators,
+    selection,
+};
 use super::state::environment::{Environment, RandomSites};
 use super::state::formula_context::FormulaContext;
 use super::state::side_tables::SideTables;
 use super::tables::{ElaboratedTable, TableFiles};
-use super::values::block::ElaboratedBlocks;
+use super::values::block::{ElaboratedBlocks, WrittenBlock};
+use super::values::dependencies::Dependency;
 use super::values::value::Value;
-use crate::compiler::expr::Builtin;
+use super::{result_functions, shapes};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::Span;
 use crate::language::check::resolve::scope::{Definition, Scope};
-use crate::language::check::resolve::symbols::{
-    Namespace, Reference, SymbolId, SymbolKind, Target, with_ids,
-};
-use crate::language::schema::{AllowedRange, Number, ShapeOperation, Type, Varies};
+use crate::language::check::resolve::symbols::{Namespace, Reference, SymbolId, Target, with_ids};
+use crate::language::schema::functions::FunctionKind;
+use crate::language::schema::{AllowedRange, Number, Type, Varies};
 use crate::language::syntax::{Expr, ExprKind, Keyword, Name, Precedence};
 use crate::model::dimension::Dimension;
 
@@ -37,13 +40,17 @@ pub(crate) struct Elaborator<'a> {
     values: Vec<Value>,
     tables: FxHashMap<SymbolId, ElaboratedTable>,
     blocks: ElaboratedBlocks,
-    /// How many of the supplied shapes had been made when the last block was read.
-    supplied_to_blocks: usize,
+    /// How many of the supplied shapes had been made when the last block or Output was read.
+    supplied_in_use: usize,
 }
 
 impl<'a> Evaluator<'a> for Elaborator<'a> {
     fn evaluate(&mut self, expression: &Expr) -> Value {
         self.expression(expression)
+    }
+
+    fn evaluate_symbol(&mut self, id: SymbolId, used_at: Span) -> bool {
+        self.evaluate_once(id, used_at)
     }
 
     fn context(&mut self) -> &mut FormulaContext<'a> {
@@ -66,15 +73,22 @@ impl<'a> Elaborator<'a> {
             values: vec![Value::OPAQUE; scope.symbols.len()],
             tables: FxHashMap::default(),
             blocks: ElaboratedBlocks::default(),
-            supplied_to_blocks: 0,
+            supplied_in_use: 0,
         }
     }
 
-    /// Reads the blocks, and then evaluates the declarations that none of them uses.
+    /// Elaborates what the simulation uses, and then the rest, which is only checked.
     pub fn elaborate_deck(&mut self) {
-        self.blocks = deck::read_blocks(self);
-        self.supplied_to_blocks = self.side_tables.supplied_shapes.len();
-        for (id, symbol) in with_ids(&self.context.scope.symbols) {
+        let symbols = || with_ids(&self.context.scope.symbols);
+        let (all, results) = (symbols(), symbols().filter(|(_, it)| it.kind.is_declared_result()));
+        let (blocks, disabled) = deck::read_blocks(self);
+        self.blocks = blocks;
+        for (id, symbol) in results {
+            self.evaluate_symbol(id, symbol.span);
+        }
+        self.supplied_in_use = self.side_tables.supplied_shapes.len();
+        disabled.check(self);
+        for (id, symbol) in all {
             self.evaluate_symbol(id, symbol.span);
         }
     }
@@ -86,8 +100,15 @@ impl<'a> Elaborator<'a> {
     ) -> Elaborated {
         diagnostics.append(&mut self.context.reporter.diagnostics);
         references.append(&mut self.context.reporter.references);
-        let SideTables { axes, mut supplied_shapes, substitutions, .. } = self.side_tables;
-        supplied_shapes.truncate(self.supplied_to_blocks);
+        let SideTables { axes, mut supplied_shapes, substitutions, block_ids, .. } =
+            self.side_tables;
+        supplied_shapes.truncate(self.supplied_in_use);
+        let written = self.context.scope.blocks.iter();
+        let written = written.map(|it| WrittenBlock {
+            kind: it.schema.kind,
+            symbol: it.symbol,
+            span: it.span,
+        });
         Elaborated {
             graph: self.context.graph,
             provenance: self.context.provenance,
@@ -96,6 +117,9 @@ impl<'a> Elaborator<'a> {
             evaluated: Evaluated {
                 values: self.values,
                 blocks: self.blocks,
+                written_blocks: written.collect(),
+                field_ids: block_ids.fields,
+                readings: self.context.readings.list,
                 tables: self.tables,
                 substitutions,
             },
@@ -114,8 +138,25 @@ impl<'a> Elaborator<'a> {
         Some((entry.number()?, entry.operand()?.dimension.stated()))
     }
 
+    /// The value of an expression from the command line, which is wanted before any solve.
+    pub fn without_results(&mut self, expression: &Expr) -> Value {
+        let value = self.expression(expression);
+        if !value.uses_result() {
+            return value;
+        }
+        let FormulaContext { scope, provenance, reporter, .. } = &mut self.context;
+        let error = forbidden_dependency(
+            scope,
+            provenance,
+            "this expression",
+            value.dependencies,
+            Dependency::Result,
+        );
+        reporter.fail(error.hint("`vsd run` prints each Output"))
+    }
+
     /// All recursion passes through here, so this is where work is counted and the stack grows.
-    pub fn expression(&mut self, expression: &Expr) -> Value {
+    fn expression(&mut self, expression: &Expr) -> Value {
         const STACK_RED_ZONE: usize = 256 << 10;
         const STACK_GROWTH: usize = 8 << 20;
         if !self.context.spend(1, expression.span) {
@@ -137,28 +178,28 @@ impl<'a> Elaborator<'a> {
             ExprKind::String(text) => literals::string(text, span),
             ExprKind::Name(name) => self.name(name, span),
             ExprKind::List(entries) => lists::list(self, entries, span),
-            ExprKind::Index { list, indices } => lists::index(self, list, indices),
+            ExprKind::Comprehension { entry, clauses } => {
+                lists::comprehension(self, entry, clauses, span)
+            }
+            ExprKind::Selection { whole, selectors } => selection::select(self, whole, selectors),
             ExprKind::Parenthesized(inner) => self.expression(inner),
             ExprKind::Call { function, arguments } => self.call(function, arguments, span),
             ExprKind::Choice(block) => shapes::primitive(self, block, expression),
-            ExprKind::Sign { negative: true, operand } => operators::minus(self, operand, span),
-            ExprKind::Sign { negative: false, operand } => operators::plus(self, operand),
+            ExprKind::Sign { negative, operand } => operators::sign(self, *negative, operand, span),
             ExprKind::Not { inverted: true, operand } => operators::not(self, operand, span),
             ExprKind::Not { inverted: false, operand } => operators::not_not(self, operand),
             ExprKind::Power { base, exponents } => operators::powers(self, base, exponents).into(),
             ExprKind::Chain { first, rest } => match rest[0].operator.precedence() {
                 Precedence::Or | Precedence::And => operators::logic(self, first, rest),
                 Precedence::Comparison => operators::comparisons(self, first, rest),
-                Precedence::Sum | Precedence::Product => {
-                    operators::arithmetic(self, first, rest).into()
-                }
+                Precedence::Sum | Precedence::Product => operators::arithmetic(self, first, rest),
             },
         }
     }
 
     fn name(&mut self, name: &str, span: Span) -> Value {
-        if let Some(argument) = names::argument(&mut self.context, name, span) {
-            return argument;
+        if let Some(local) = names::local(&mut self.context, name, span) {
+            return local;
         }
         let scope = self.context.scope;
         let Some(id) = scope.lookup_value(name, span) else {
@@ -169,17 +210,13 @@ impl<'a> Elaborator<'a> {
         if !symbol.is_library && scope.is_poisoned(name) {
             return Value::OPAQUE;
         }
-        let SymbolKind::Declared(keyword) = symbol.kind else {
-            return self.context.reporter.fail(names::block_as_value(symbol, span));
-        };
         if !self.evaluate_symbol(id, span) {
             return Value::OPAQUE;
         }
-        names::declared(&mut self.context.provenance, keyword, &self.values[id.index()], span)
+        names::declared(&mut self.context, symbol.kind, &self.values[id.index()], span)
     }
 
-    /// Evaluates a symbol's definition unless that is done, and says whether it has no mistake.
-    fn evaluate_symbol(&mut self, id: SymbolId, used_at: Span) -> bool {
+    fn evaluate_once(&mut self, id: SymbolId, used_at: Span) -> bool {
         let scope = self.context.scope;
         match self.stack.begin(id, used_at) {
             Begun::Now => {}
@@ -208,32 +245,30 @@ impl<'a> Elaborator<'a> {
             }
             Definition::Declaration(it) => {
                 self.values[id.index()] = declarations::value(self, it, scope.override_of(id));
+                if it.keyword == Keyword::Field {
+                    self.side_tables.block_ids.add_field(id, &self.values[id.index()]);
+                }
             }
             Definition::Table(block) => {
                 let files = self.table_files;
                 let table = ElaboratedTable::read(self, &scope.symbols[id].name, block, files);
                 self.tables.insert(id, table);
             }
-            Definition::Block => {}
+            Definition::Block(position) => {
+                let (value, instances) = instances::named(self, scope.blocks[position]);
+                self.values[id.index()] = value;
+                self.side_tables.instances.insert(id, instances);
+            }
         }
     }
 
     fn call(&mut self, function: &Name, arguments: &[Expr], span: Span) -> Value {
         let (scope, name) = (self.context.scope, function.text.as_str());
         let call = CallSite { function, arguments, span };
-        let reporter = &mut self.context.reporter;
-        let called = if let Some(id) = scope.lookup(name, Namespace::Functions, function.span) {
-            reporter.refer(function.span, Target::Symbol(id));
-            self.call_symbol(id, call)
-        } else if let Some(builtin) = Builtin::named(name) {
-            reporter.refer(function.span, Target::Builtin(builtin));
-            let fits = reporter.accept(call.check_arity(builtin.arity(), &[builtin.parameters]));
-            fits.map(|()| call_dimensions::call(self, builtin, call))
-        } else if let Some(operation) = ShapeOperation::find(name) {
-            reporter.refer(function.span, Target::ShapeOperation(operation));
-            let fits =
-                reporter.accept(call.check_arity(operation.arity.clone(), operation.parameters));
-            fits.map(|()| shapes::operation(self, operation, arguments, span))
+        let declared = scope.lookup(name, Namespace::Functions, function.span).map(Target::Symbol);
+        let called = if let Some(target) = declared.or_else(|| Target::built_in_function(name)) {
+            self.context.reporter.refer(function.span, target);
+            self.call_target(target, call)
         } else if scope.may_have_missed_function(function) {
             None
         } else {
@@ -244,6 +279,39 @@ impl<'a> Elaborator<'a> {
             // The arguments may hold mistakes of their own.
             arguments.iter().for_each(|argument| drop(self.expression(argument)));
             Value::OPAQUE
+        })
+    }
+
+    /// `None` if the arguments have not been evaluated.
+    fn call_target(&mut self, target: Target, call: CallSite) -> Option<Value> {
+        let reporter = &mut self.context.reporter;
+        Some(match target {
+            Target::Symbol(id) => self.call_symbol(id, call)?,
+            Target::Builtin(builtin)
+                if matches!(builtin.name, "min" | "max") && call.arguments.len() == 1 =>
+            {
+                call_dimensions::extreme_entry(self, builtin, call)
+            }
+            Target::Builtin(builtin) => {
+                reporter.accept(call.check_arity(builtin.arity(), &[builtin.parameters]))?;
+                call_dimensions::call(self, builtin, call)
+            }
+            // A Function of this name that could not be read is not the built-in one.
+            Target::Function(_) if self.context.scope.may_have_missed_function(call.function) => {
+                return None;
+            }
+            Target::Function(function) => {
+                reporter.accept(call.check_arity(function.arity.clone(), function.parameters))?;
+                match function.kind {
+                    FunctionKind::List(function) => list_functions::call(self, function, call),
+                    FunctionKind::Result(function) => result_functions::call(self, function, call),
+                }
+            }
+            Target::ShapeOperation(operation) => {
+                reporter.accept(call.check_arity(operation.arity.clone(), operation.parameters))?;
+                shapes::operation(self, operation, call.arguments, call.span)
+            }
+            _ => return None,
         })
     }
 

@@ -10,6 +10,7 @@ pub(crate) mod elaborated;
 pub(crate) mod elaborator;
 mod evaluator;
 pub(crate) mod formulas;
+mod result_functions;
 mod shapes;
 pub(crate) mod state;
 pub(crate) mod tables;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::entries::read_value;
+use super::blocks::entries::{entry_of, read_value};
 use super::blocks::reader::read_choice;
 use super::evaluator::Evaluator;
 use super::state::reporter::Reporter;
@@ -59,9 +59,9 @@ pub(super) fn primitive<'a>(
     shape_value(shape, 1, Dependencies::union(constants.map(|(_, entry)| entry.dependencies)))
 }
 
-/// Keeps a part of a shape for `vsd show`, unless it is in a Function and so has no single value.
+/// Keeps a part of a shape for `vsd show`, if its text has a single value.
 fn record_substitution<'a>(evaluator: &mut impl Evaluator<'a>, accepts: Type, entry: &Entry) {
-    if !evaluator.context().is_in_function() {
+    if evaluator.context().has_single_value() {
         let substitution = Substitution::Value(accepts, entry.clone());
         evaluator.side_tables().substitutions.insert(entry.span, substitution);
     }
@@ -192,8 +192,9 @@ pub(super) fn operation<'a>(
         _ => &[],
     };
     let (shapes, others) = arguments.split_at(if keys.is_empty() { arguments.len() } else { 1 });
+    let shapes = shapes.iter().enumerate();
     let shapes: Vec<_> =
-        shapes.iter().map(|it| read_value(evaluator, called.name, &Type::Shape, it)).collect();
+        shapes.flat_map(|(position, it)| read_shapes(evaluator, called, position, it)).collect();
     let others =
         keys.iter().zip(others).map(|(key, it)| read_value(evaluator, key.name, &key.accepts, it));
     let others: Vec<_> = others.collect();
@@ -205,6 +206,10 @@ pub(super) fn operation<'a>(
     };
     let axes = evaluator.side_tables().axes;
     let reporter = &mut evaluator.context().reporter;
+    if operands.is_empty() {
+        let message = format!("`{}` needs at least one shape, but its list is empty", called.name);
+        return reporter.fail(Diagnostic::new(blocks::LIST_LENGTH, span, message));
+    }
     let parts = 1 + operands.iter().map(|operand| operand.parts).sum::<usize>();
     if parts > MAX_PARTS {
         return reporter.fail(too_many_parts(span));
@@ -213,6 +218,35 @@ pub(super) fn operation<'a>(
     let dependencies = Dependencies::union(shapes.iter().chain(&others).map(|it| it.dependencies));
     let shape = apply_operation(reporter, called.operator, operands, &others, axes, span);
     shape.map_or(Value::OPAQUE, |shape| shape_value(shape, parts, dependencies))
+}
+
+/// The argument at `position`: one shape, or where the operation takes several, lists of them.
+fn read_shapes<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    called: &ShapeOperation,
+    position: usize,
+    argument: &Expr,
+) -> Vec<Entry> {
+    let takes_list = match called.operator {
+        ShapeOperator::Union | ShapeOperator::Intersection => true,
+        ShapeOperator::Difference => position > 0,
+        _ => false,
+    };
+    let Value { content, dependencies } = evaluator.evaluate(argument);
+    let shapes: Vec<_> = if takes_list { content.leaves().collect() } else { vec![&content] };
+    if !evaluator.context().spend(shapes.len(), argument.span) {
+        return vec![Entry::invalid(argument.span)];
+    }
+    let read = |content: &Content| {
+        entry_of(
+            evaluator,
+            called.name,
+            &Type::Shape,
+            &Value { content: content.clone(), dependencies },
+            argument,
+        )
+    };
+    shapes.into_iter().map(read).collect()
 }
 
 /// `others` are the arguments that are not shapes.
@@ -228,6 +262,7 @@ fn apply_operation(
     Some(match operator {
         ShapeOperator::Union => Shape::Union(shapes),
         ShapeOperator::Intersection => Shape::Intersection(shapes),
+        ShapeOperator::Difference if shapes.len() == 1 => Shape::Union(shapes),
         ShapeOperator::Difference if shapes.len() == 2 => Shape::Difference(shape, shapes.pop()?),
         ShapeOperator::Difference => {
             Shape::Difference(shape, Arc::new(Shape::Union(shapes.split_off(1))))

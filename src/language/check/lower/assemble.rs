@@ -3,15 +3,15 @@
 use super::fields::DeclaredFields;
 use super::lowerer::Lowerer;
 use super::{
-    boundary_conditions, dielectrics, external_fields, fields, grid, particles, probes, settings,
-    solver,
+    boundary_conditions, dielectrics, external_fields, fields, grid, particles, probes, results,
+    settings, solver,
 };
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::elaborated::Elaborated;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::schema::BlockKind;
-use crate::model::{FieldId, Model, Results, Settings};
+use crate::model::{FieldId, Model, Settings};
 use crate::numerics::grid::Grid;
 
 /// What lowering gives. The grid and the settings may be there although the model is not.
@@ -23,17 +23,17 @@ pub(crate) struct LoweredDeck {
     pub settings: Option<Settings>,
 }
 
-/// Runs the stage. A file with no blocks gives nothing.
+/// Runs the stage. A library gives nothing.
 pub(crate) fn lower(
     scope: &Scope,
     elaborated: &Elaborated,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> LoweredDeck {
-    if scope.blocks.is_empty() {
+    if !scope.describes_simulation() {
         return LoweredDeck::default();
     }
     let lowerer = &mut Lowerer::new(scope, elaborated, diagnostics);
-    let declared_fields = DeclaredFields::new(lowerer.blocks());
+    let declared_fields = DeclaredFields::new(lowerer);
     let mut lowered = LoweredDeck {
         grid: grid::lower(lowerer),
         grid_span: lowerer.blocks().first(BlockKind::Grid).map(|grid| grid.span),
@@ -60,6 +60,7 @@ fn model(
     let solver = solver::lower(lowerer);
     let dielectrics = dielectrics::lower(lowerer);
     let particles = particles::lower(lowerer.blocks());
+    let results = results::lower(lowerer, grid, declared_fields);
 
     let boundary = boundary?;
     Some(Model {
@@ -78,6 +79,6 @@ fn model(
         solver: solver?,
         probes: probes?,
         particles: particles?,
-        results: Results::default(),
+        results: results?,
     })
 }

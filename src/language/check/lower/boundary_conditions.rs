@@ -8,8 +8,9 @@ use super::lowerer::Lowerer;
 use super::patches::{self, Claim, Coverage, Priority, uncovered};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
-use crate::language::check::elaborate::values::block::ElaboratedBlock;
-use crate::language::check::elaborate::values::record::{BlockId, Entry, EntryValue, Record};
+use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
+use crate::language::check::elaborate::values::block_value::BlockId;
+use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
 use crate::language::schema::{BlockKind, Key, Meaning, boundary_conditions as key};
 use crate::language::wording::length;
 use crate::model::{
@@ -108,38 +109,50 @@ fn condition_kind(
     })
 }
 
-fn surfaces(
-    lowerer: &mut Lowerer,
+/// The id that each condition's block has in the model.
+pub(super) fn ids(blocks: &ElaboratedBlocks) -> FxHashMap<BlockId, ConditionId> {
+    condition_blocks(blocks.iter()).into_iter().map(|it| (it.block.id, it.id)).collect()
+}
+
+fn surfaces<'a>(
+    lowerer: &mut Lowerer<'a>,
     grid: Option<&Grid>,
-    conditions: &[ConditionBlock],
+    conditions: &[ConditionBlock<'a>],
 ) -> ConditionSurfaces {
     let is_partial =
         CONDITION_KINDS.iter().any(|&(kind, _)| lowerer.scope.may_have_missed_block(kind));
     let mut found = ConditionSurfaces { is_partial, ..ConditionSurfaces::default() };
     for condition in conditions {
-        let entries = condition.surface.and_then(Entry::list);
-        if let (Some(surface), Some([])) = (condition.surface, entries) {
-            lowerer.report(Diagnostic::new(
-                blocks::EMPTY_SURFACE,
-                surface.span,
-                "`surface` is empty",
-            ));
-        }
-        let entries = entries.unwrap_or_default();
-        found.is_partial |= entries.is_empty();
-        let mut shapes = Vec::new();
-        for entry in entries {
-            if let Some(shape) = lowerer.named_shape(entry) {
-                shapes.push(shape);
-            } else if let Some(claim) = claim(lowerer, grid, condition, entry) {
-                found.claims.push(claim);
-            } else {
-                found.is_partial = true;
-            }
-        }
-        found.shapes.push(shapes);
+        lowerer.within(condition.block, |lowerer| found.add(lowerer, grid, condition));
     }
     found
+}
+
+impl ConditionSurfaces {
+    fn add(&mut self, lowerer: &mut Lowerer, grid: Option<&Grid>, condition: &ConditionBlock) {
+        let entries = condition.surface.and_then(Entry::list);
+        if let (Some(surface), Some([])) = (condition.surface, entries) {
+            let error = Diagnostic::new(blocks::EMPTY_SURFACE, surface.span, "`surface` is empty");
+            lowerer.report(error.hint("to leave the block out, give it `enabled = false`"));
+        }
+        let entries = entries.unwrap_or_default();
+        self.is_partial |= entries.is_empty();
+        let mut shapes = Vec::new();
+        for (position, entry) in entries.iter().enumerate() {
+            if let Some(mut shape) = lowerer.named_shape(entry) {
+                // The entries of a computed list share their text.
+                if entries.len() > 1 && condition.surface.is_some_and(|it| it.is_computed) {
+                    shape.name = format!("surface[{position}]");
+                }
+                shapes.push(shape);
+            } else if let Some(claim) = claim(lowerer, grid, condition, entry) {
+                self.claims.push(claim);
+            } else {
+                self.is_partial = true;
+            }
+        }
+        self.shapes.push(shapes);
+    }
 }
 
 /// The part of the outer faces that one entry of a condition's `surface` names.

@@ -8,7 +8,8 @@ use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
-use crate::language::check::elaborate::values::record::{BlockId, Entry, EntryValue};
+use crate::language::check::elaborate::values::block_value::BlockId;
+use crate::language::check::elaborate::values::record::{Entry, EntryValue};
 use crate::language::schema::boundary_conditions::{DIRICHLET_VALUE, NEUMANN_VALUE};
 use crate::language::schema::{BlockKind, circuits as key};
 use crate::model::{Circuit, CircuitId};
@@ -57,7 +58,7 @@ pub(super) fn check_wiring(lowerer: &mut Lowerer) {
                 let error = Diagnostic::new(blocks::CIRCUIT_WIRING, span, message)
                     .also(*first.get(), "it already feeds this one")
                     .hint("to join them, list both surfaces in one Dirichlet block");
-                lowerer.report(error);
+                lowerer.within(block, |lowerer| lowerer.report(error));
             }
         }
     }
@@ -66,7 +67,8 @@ pub(super) fn check_wiring(lowerer: &mut Lowerer) {
         if !first_uses.contains_key(&circuit.id) && !lowerer.scope.is_poisoned(name) {
             let message = format!("the circuit `{name}` feeds no electrode");
             let error = Diagnostic::new(blocks::CIRCUIT_WIRING, circuit.record.span, message);
-            lowerer.report(error.hint(format!("write `value = {name}` in a Dirichlet block")));
+            let hint = format!("write `value = {name}` in a Dirichlet block that is enabled");
+            lowerer.within(circuit, |lowerer| lowerer.report(error.hint(hint)));
         }
     }
 }

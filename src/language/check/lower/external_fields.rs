@@ -1,7 +1,7 @@
 //! ExternalField blocks. A file that one imports is opened later, when the run is set up.
 
 use super::fields::InitialValues;
-use super::lowerer::{Lowerer, collect_all};
+use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::language::check::elaborate::values::dependencies::Dependency;
@@ -13,16 +13,16 @@ use crate::model::{
 };
 
 pub(super) fn lower(lowerer: &mut Lowerer, initial: &InitialValues) -> Option<Vec<ExternalField>> {
-    let blocks = lowerer.blocks().of_kind(BlockKind::ExternalField);
-    collect_all(blocks.enumerate().map(|(index, block)| {
-        let field = FieldId::External(ExternalFieldId::new(index));
+    let mut ids = (0..).map(ExternalFieldId::new);
+    lowerer.each(BlockKind::ExternalField, |lowerer, block| {
+        let field = FieldId::External(ids.next()?);
         Some(ExternalField {
             source: source(lowerer, &block.record)?,
             name: block.name.clone(),
             description: block.record.get(&key::DESCRIPTION)?.text()?.text.clone(),
             initial: [0, 1, 2].map(|component| initial.get(field, component)),
         })
-    }))
+    })
 }
 
 fn source(lowerer: &mut Lowerer, block: &Record) -> Option<FieldSource> {
@@ -36,11 +36,7 @@ fn source(lowerer: &mut Lowerer, block: &Record) -> Option<FieldSource> {
 }
 
 fn functions(lowerer: &mut Lowerer, record: &Record) -> Option<FieldSource> {
-    let entries = [
-        record.get(&key::COMPONENT_0)?,
-        record.get(&key::COMPONENT_1)?,
-        record.get(&key::COMPONENT_2)?,
-    ];
+    let entries = component_entries(lowerer, record)?;
     let frozen = record.optional(&key::TIME_DEPENDENT, Entry::truth)? == Some(false);
     let components = [entries[0].formula()?, entries[1].formula()?, entries[2].formula()?];
     let varies =
@@ -55,6 +51,21 @@ fn functions(lowerer: &mut Lowerer, record: &Record) -> Option<FieldSource> {
         lowerer.report(warning.hint("leave the key out to let the field vary"));
     }
     Some(FieldSource::Functions { components, frozen })
+}
+
+/// The three components, from `components` or else from a key each.
+fn component_entries<'r>(lowerer: &mut Lowerer, record: &'r Record) -> Option<[&'r Entry; 3]> {
+    let [first, second, third] = key::SINGLE_COMPONENTS.each_ref().map(|key| record.get(key));
+    let singles = [first?, second?, third?];
+    let Some(vector) = record.get(&key::VECTOR) else { return Some(singles) };
+    if let Some(single) = singles.into_iter().find(|entry| entry.is_written) {
+        let message = "a component is given both by itself and in `components`";
+        let error = Diagnostic::new(blocks::CONFLICTING_KEYS, single.span, message)
+            .also(vector.span, "this gives all three");
+        return lowerer.refuse(error.hint("remove one or the other"));
+    }
+    let entries = <&[Entry; 3]>::try_from(vector.list()?).ok()?;
+    Some(entries.each_ref())
 }
 
 fn file_import(lowerer: &mut Lowerer, kind: Specification, keys: &Record) -> Option<FileImport> {

@@ -5,36 +5,68 @@ use rustc_hash::FxHashMap;
 use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
+use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
-use crate::language::check::elaborate::values::record::{BlockId, Entry, EntryValue, Record};
+use crate::language::check::elaborate::values::block_value::BlockId;
+use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
+use crate::language::check::resolve::symbols::{Symbol, declared_as};
 use crate::language::schema::{BlockKind, Key, Meaning, fields as key};
-use crate::model::{ChargeDensity, ChargeDensityId, ExternalFieldId, FieldId, Formula};
+use crate::language::syntax::Keyword;
+use crate::model::{
+    ChargeDensity, ChargeDensityId, DerivedFieldId, ExternalFieldId, FieldId, Formula,
+};
 
-/// The background densities and external fields of a deck, with the id that each has in the model.
+/// The background densities, external fields and Fields of a deck.
 pub(super) struct DeclaredFields<'a> {
-    list: Vec<(FieldId, &'a ElaboratedBlock)>,
-    by_block: FxHashMap<BlockId, FieldId>,
+    list: Vec<DeclaredField<'a>>,
+    by_block: FxHashMap<BlockId, usize>,
+}
+
+pub(super) struct DeclaredField<'a> {
+    /// Its id in the model.
+    pub id: FieldId,
+    pub name: Option<&'a str>,
+    pub span: Span,
+    components: usize,
 }
 
 impl<'a> DeclaredFields<'a> {
-    pub fn new(blocks: &'a ElaboratedBlocks) -> Self {
+    pub fn new(lowerer: &Lowerer<'a>) -> Self {
+        let (blocks, evaluated) = (lowerer.blocks(), &lowerer.elaborated.evaluated);
         let density_ids = (0..).map(ChargeDensityId::new).map(FieldId::Background);
         let external_ids = (0..).map(ExternalFieldId::new).map(FieldId::External);
         let densities = density_ids.zip(blocks.of_kind(BlockKind::BackgroundChargeDensity));
         let externals = external_ids.zip(blocks.of_kind(BlockKind::ExternalField));
-        let list: Vec<_> = densities.chain(externals).collect();
-        Self { by_block: list.iter().map(|&(field, block)| (block.id, field)).collect(), list }
+        let given = densities.chain(externals).map(|(id, block)| {
+            let (name, span) = (block.name.as_deref(), block.record.span);
+            (block.id, DeclaredField { id, name, span, components: id.components(&[]) })
+        });
+        let derived_ids = (0..).map(DerivedFieldId::new).map(FieldId::Derived);
+        let derived = derived_ids.zip(declared_as(&lowerer.scope.symbols, Keyword::Field));
+        let derived = derived.map(|(id, (symbol, Symbol { name, span, .. }))| {
+            let components = evaluated.values[symbol.index()].content.leaves().count();
+            (
+                evaluated.field_ids[&symbol],
+                DeclaredField { id, name: Some(name), span: *span, components },
+            )
+        });
+        let (block_ids, list): (Vec<_>, _) = given.chain(derived).unzip();
+        Self { by_block: block_ids.into_iter().zip(0..).collect(), list }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (FieldId, &'a ElaboratedBlock)> {
-        self.list.iter().copied()
+    pub fn iter(&self) -> impl Iterator<Item = &DeclaredField<'a>> {
+        self.list.iter()
+    }
+
+    pub fn of_block(&self, block: BlockId) -> Option<&DeclaredField<'a>> {
+        self.by_block.get(&block).map(|&position| &self.list[position])
     }
 
     /// The field, built in or declared, that an entry names.
     pub fn named_by(&self, entry: &Entry) -> Option<FieldId> {
         match (&entry.value, entry.choice()) {
             (_, Some((Meaning::Field(field), _))) => Some(field),
-            (EntryValue::Block(block), _) => self.by_block.get(block).copied(),
+            (EntryValue::Block(block), _) => Some(self.of_block(*block)?.id),
             _ => None,
         }
     }
@@ -55,11 +87,15 @@ pub(super) fn field_component(
 ) -> Option<FieldComponent> {
     let (field_entry, entry) = (record.get(field_key)?, record.get(&key::COMPONENT)?);
     let (field, component) = (declared.named_by(field_entry)?, entry.count()?);
-    if component < field.components(&[]) {
+    let components = match field_entry.value {
+        EntryValue::Block(block) => declared.of_block(block)?.components,
+        _ => field.components(&[]),
+    };
+    if component < components {
         return Some(FieldComponent { field, component });
     }
     let name = field.built_in_name().unwrap_or(lowerer.scope.quote(field_entry.span));
-    let has = if field.components(&[]) == 1 { "only component 0" } else { "components 0 to 2" };
+    let has = if components == 1 { "only component 0" } else { "components 0 to 2" };
     let message = format!("`{name}` has {has}, and no component {component}");
     lowerer.refuse(Diagnostic::new(blocks::OUT_OF_RANGE, entry.span, message))
 }
@@ -75,15 +111,13 @@ impl InitialValues {
 
 pub(super) fn initial_values(lowerer: &mut Lowerer, declared: &DeclaredFields) -> InitialValues {
     let mut found: FxHashMap<_, Formula> = FxHashMap::default();
-    for ElaboratedBlock { record, .. } in lowerer.blocks().of_kind(BlockKind::InitialCondition) {
-        if let Some((target, formula)) = initial_condition(lowerer, record, declared)
-            && let Some(first) = found.insert(target, formula)
-        {
-            let message = "two InitialConditions set the same component of one field";
-            let error = Diagnostic::new(blocks::REPEATED, record.span, message);
-            lowerer.report(error.also(first.span, "first set here").hint("remove one of them"));
-        }
-    }
+    lowerer.each(BlockKind::InitialCondition, |lowerer, ElaboratedBlock { record, .. }| {
+        let (target, formula) = initial_condition(lowerer, record, declared)?;
+        let Some(first) = found.insert(target, formula) else { return Some(()) };
+        let message = "two InitialConditions set the same component of one field";
+        let error = Diagnostic::new(blocks::REPEATED, record.span, message);
+        lowerer.refuse(error.also(first.span, "first set here").hint("remove one of them"))
+    });
     InitialValues(found)
 }
 
@@ -94,10 +128,11 @@ fn initial_condition(
 ) -> Option<(FieldComponent, Formula)> {
     let target = field_component(lowerer, record, &key::INITIAL_FIELD, declared)?;
     let field = target.field;
-    if let Some(name) = field.built_in_name().filter(|_| field != FieldId::Phi) {
+    if !matches!(field, FieldId::Phi | FieldId::Background(_) | FieldId::External(_)) {
+        let span = record.get(&key::INITIAL_FIELD)?.span;
+        let name = field.built_in_name().unwrap_or(lowerer.scope.quote(span));
         let message = format!("`{name}` is computed, so it takes no InitialCondition");
-        let error =
-            Diagnostic::new(blocks::COMPUTED_FIELD, record.get(&key::INITIAL_FIELD)?.span, message);
+        let error = Diagnostic::new(blocks::COMPUTED_FIELD, span, message);
         let hint = "set `Phi`, or a named BackgroundChargeDensity or ExternalField";
         return lowerer.refuse(error.hint(hint));
     }

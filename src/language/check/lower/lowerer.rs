@@ -1,14 +1,19 @@
 //! The state of lowering, and the few steps that its topics share.
 
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::blocks::reader::repeated;
 use crate::language::check::elaborate::elaborated::Elaborated;
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
-use crate::language::check::elaborate::values::block::ElaboratedBlocks;
+use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
 use crate::language::check::elaborate::values::record::Entry;
 use crate::language::check::elaborate::values::value::Operand;
 use crate::language::check::resolve::scope::Scope;
-use crate::language::schema::Key;
+use crate::language::schema::{BlockKind, BlockSchema, Key};
 use crate::model::dimension::Dimension;
 use crate::model::{NamedShape, ShapeId};
 
@@ -18,6 +23,10 @@ pub(super) struct Lowerer<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     /// How many shape ids have been handed out.
     shape_count: usize,
+    /// The block that is being lowered.
+    block: Option<&'a ElaboratedBlock>,
+    /// The instances of a block share their text, in which each mistake is reported once.
+    reported: FxHashSet<(&'static str, Option<Span>)>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -26,14 +35,48 @@ impl<'a> Lowerer<'a> {
         elaborated: &'a Elaborated,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
-        Self { scope, elaborated, diagnostics, shape_count: 0 }
+        Self {
+            scope,
+            elaborated,
+            diagnostics,
+            shape_count: 0,
+            block: None,
+            reported: FxHashSet::default(),
+        }
     }
 
     pub fn blocks(&self) -> &'a ElaboratedBlocks {
         &self.elaborated.evaluated.blocks
     }
 
-    pub fn report(&mut self, diagnostic: Diagnostic) {
+    /// Does `work` on one block, so that messages can say which instance it is.
+    pub fn within<T>(
+        &mut self,
+        block: &'a ElaboratedBlock,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.block = Some(block);
+        let result = work(self);
+        self.block = None;
+        result
+    }
+
+    /// Lowers every block of a kind, so that each reports its errors, and gives them if none failed.
+    pub fn each<T>(
+        &mut self,
+        kind: BlockKind,
+        mut lower: impl FnMut(&mut Self, &'a ElaboratedBlock) -> Option<T>,
+    ) -> Option<Vec<T>> {
+        let blocks = self.blocks().of_kind(kind);
+        collect_all(blocks.map(|block| self.within(block, |lowerer| lower(lowerer, block))))
+    }
+
+    pub fn report(&mut self, mut diagnostic: Diagnostic) {
+        if !self.reported.insert((diagnostic.code.id, diagnostic.span)) {
+            return;
+        }
+        let indices = self.block.and_then(|block| block.indices.as_ref());
+        diagnostic.related.extend(indices.iter().flat_map(|it| &it.labels).cloned());
         self.diagnostics.push(diagnostic);
     }
 
@@ -46,12 +89,21 @@ impl<'a> Lowerer<'a> {
     /// The shape that an entry holds, with a new id; `None` if it holds something else.
     pub fn named_shape(&mut self, entry: &Entry) -> Option<NamedShape> {
         let shape = entry.shape()?.shape.as_ref().clone();
-        let text = self.scope.sources.snippet(entry.span);
-        // A shape that is written in place goes by its first word.
-        let name = text.split(['{', '(']).next().unwrap_or(text).trim().to_owned();
+        let name = self.instance_name().unwrap_or_else(|| {
+            // A shape that is written in place goes by its first word.
+            let text = self.scope.sources.snippet(entry.span);
+            text.split(['{', '(']).next().unwrap_or(text).trim().to_owned()
+        });
         let id = ShapeId::new(self.shape_count);
         self.shape_count += 1;
         Some(NamedShape { id, name, span: entry.span, shape })
+    }
+
+    /// Such as `rings[3]` or `Dielectric[0]`, if the block that is being lowered is indexed.
+    fn instance_name(&self) -> Option<String> {
+        let (block, indices) = self.block.and_then(|it| Some((it, it.indices.as_ref()?)))?;
+        let unnamed = || format!("{}{}", BlockSchema::of(block.kind).word, indices.suffix);
+        Some(block.name.clone().unwrap_or_else(unnamed))
     }
 
     /// Checks the dimension of a key for which the schema gives none, since other keys decide it.
@@ -67,11 +119,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Refuses the first entry of a list that means the same as an earlier one.
-    pub fn require_distinct<T: PartialEq>(&mut self, list: &[Entry], meanings: &[T]) -> Option<()> {
-        for (later, meaning) in meanings.iter().enumerate() {
-            if let Some(earlier) = meanings[..later].iter().position(|it| it == meaning) {
-                let span = list[later].span;
-                return self.refuse(repeated(self.scope.quote(span), span, list[earlier].span));
+    pub fn require_distinct<T: Eq + Hash>(&mut self, list: &[Entry], meanings: &[T]) -> Option<()> {
+        let mut seen = FxHashMap::default();
+        for (entry, meaning) in list.iter().zip(meanings) {
+            if let Some(first) = seen.insert(meaning, entry.span) {
+                return self.refuse(repeated(self.scope.quote(entry.span), entry.span, first));
             }
         }
         Some(())

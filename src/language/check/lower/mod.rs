@@ -15,5 +15,6 @@ mod lowerer;
 mod particles;
 pub(crate) mod patches;
 mod probes;
+mod results;
 mod settings;
 pub(crate) mod solver;

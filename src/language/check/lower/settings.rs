@@ -30,7 +30,7 @@ pub(super) fn lower(lowerer: &mut Lowerer, declared: &DeclaredFields) -> Option<
         time_step,
         number_of_steps: steps,
         steps_between_dumps: record.whole(&key::STEPS_BETWEEN_DUMPS)?,
-        steps_between_history_rows: 1,
+        steps_between_history_rows: record.whole(&key::STEPS_BETWEEN_HISTORY_ROWS)?,
         dump_fields: dump_fields?,
         random_seed: record.whole(&key::RANDOM_SEED)?,
     })
@@ -67,8 +67,7 @@ fn default_dump_fields(
     if background != Some(1.0) || blocks.first(BlockKind::Dielectric).is_some() {
         fields.extend([FieldId::InvEps, FieldId::D]);
     }
-    fields
-        .extend(declared.iter().filter(|(_, block)| block.name.is_some()).map(|(field, _)| field));
+    fields.extend(declared.iter().filter(|field| field.name.is_some()).map(|field| field.id));
     Some(fields)
 }
 
@@ -77,13 +76,14 @@ fn warn_of_same_file_names(lowerer: &mut Lowerer, dumped: &[FieldId], declared: 
     let built_in = dumped.iter().filter_map(|field| field.built_in_name());
     let mut taken: FxHashMap<_, _> = built_in.map(|it| (it.to_lowercase(), it)).collect();
     let dumped: FxHashSet<_> = dumped.iter().collect();
-    let given = declared.iter().filter(|(field, _)| dumped.contains(field)).map(|(_, block)| block);
-    for block in given.chain(lowerer.blocks().of_kind(BlockKind::Particles)) {
-        let Some(name) = block.name.as_deref() else { continue };
+    let given = declared.iter().filter(|it| dumped.contains(&it.id)).map(|it| (it.name, it.span));
+    let particles = lowerer.blocks().of_kind(BlockKind::Particles);
+    for (name, span) in given.chain(particles.map(|it| (it.name.as_deref(), it.record.span))) {
+        let Some(name) = name else { continue };
         let other = *taken.entry(name.to_lowercase()).or_insert(name);
         if other != name {
             let message = format!("`{name}` and `{other}` differ only in letter case");
-            let warning = Diagnostic::new(blocks::SAME_FILE_NAME, block.record.span, message)
+            let warning = Diagnostic::new(blocks::SAME_FILE_NAME, span, message)
                 .label("on macOS and Windows their dumps would be the same file");
             lowerer.report(warning.hint(format!("rename `{name}`")));
         }
@@ -121,15 +121,20 @@ fn missing_time_step(blocks: &ElaboratedBlocks, graph: &Graph) -> Option<Diagnos
 fn use_of_time(graph: &Graph, record: &Record) -> Option<Span> {
     let is_frozen =
         |(key, entry): (&Key, &Entry)| *key == TIME_DEPENDENT && entry.truth() == Some(false);
-    record.filled().filter(|_| !record.filled().any(is_frozen)).find_map(|(_, entry)| {
-        match entry.value {
-            EntryValue::Choice(_, ref keys) => use_of_time(graph, keys),
-            EntryValue::Number { node, .. } if graph.dependence(node).on_time() => {
-                let mut operations =
-                    graph.reachable(node).into_iter().map(|it| graph.operation(it));
-                operations.any(|it| it == Operation::Time).then_some(entry.span)
-            }
-            _ => None,
+    let mut entries = record.filled().filter(|_| !record.filled().any(is_frozen));
+    entries.find_map(|(_, entry)| time_in_entry(graph, entry))
+}
+
+fn time_in_entry(graph: &Graph, entry: &Entry) -> Option<Span> {
+    match entry.value {
+        EntryValue::Choice(_, ref keys) => use_of_time(graph, keys),
+        EntryValue::List(ref entries) => entries.iter().find_map(|it| time_in_entry(graph, it)),
+        EntryValue::Number { node, .. } | EntryValue::Condition(node)
+            if graph.dependence(node).on_time() =>
+        {
+            let mut operations = graph.reachable(node).into_iter().map(|it| graph.operation(it));
+            operations.any(|it| it == Operation::Time).then_some(entry.span)
         }
-    })
+        _ => None,
+    }
 }

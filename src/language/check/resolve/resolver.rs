@@ -13,7 +13,7 @@ use crate::language::syntax::{Block, Item, ItemKind, Keyword, Name};
 use crate::language::wording;
 use crate::numerics::grid::CoordinateSystem;
 
-/// Names that no block may take, since every history has a column of that name. A test checks this
+/// Names that no block or Output may take, since every history has a column of that name. A test checks this
 /// against the header that a run writes.
 const RESERVED_FOR_HISTORY: [&str; 3] = ["step", "time", "energy"];
 
@@ -110,7 +110,9 @@ impl<'a> Resolver<'a, '_> {
         let is_table = schema.kind == BlockKind::Table;
         let symbol = syntax.name.as_ref().map(|name| {
             let symbol = self.symbol(item, name, SymbolKind::Block(schema.kind), syntax.body);
-            let definition = if is_table { Definition::Table(syntax) } else { Definition::Block };
+            let position = self.scope.blocks.len();
+            let definition =
+                if is_table { Definition::Table(syntax) } else { Definition::Block(position) };
             self.declare(name, symbol, definition)
         });
         if symbol.is_none() && schema.needs_name() && !syntax.is_incomplete {
@@ -119,9 +121,26 @@ impl<'a> Resolver<'a, '_> {
             self.diagnostics
                 .push(error.hint(format!("write `{} some_name {{ ... }}`", schema.word)));
         }
-        if !is_table {
-            self.scope.blocks.push(DeclaredBlock { schema, syntax, symbol });
+        if !schema.is_repeatable() {
+            self.refuse_indices(schema, syntax);
         }
+        if !is_table {
+            self.scope.blocks.push(DeclaredBlock { schema, syntax, symbol, span: item.span });
+        }
+    }
+
+    fn refuse_indices(&mut self, schema: &BlockSchema, block: &'a Block) {
+        let Some((first, last)) = block.indices.first().zip(block.indices.last()) else { return };
+        let variables = block.indices.iter().map(|index| &index.variable);
+        let lost = variables.chain(&block.name).map(|name| name.text.as_str());
+        self.scope.poisoned.names.extend(lost);
+        let hint = match schema.is_single() {
+            true => "a deck has only one; remove the index",
+            false => "declare a Table for each file, or one Table of several arguments",
+        };
+        let message = format!("{} cannot be indexed", wording::with_article(schema.word));
+        let span = first.variable.span.to(last.list.span);
+        self.diagnostics.push(Diagnostic::new(blocks::NOT_REPEATABLE, span, message).hint(hint));
     }
 
     fn symbol(&self, item: &Item, name: &Name, kind: SymbolKind, definition: Span) -> Symbol {
@@ -171,9 +190,11 @@ fn name_clash(scope: &Scope, Symbol { name, kind, span, .. }: &Symbol) -> Option
             .label("your files use this one")
             .hint("remove it to use that one, or rename it to keep both")
     };
-    if is_block && FIELDS.iter().any(|field| field.word == name) {
+    let is_dumped = is_block || *kind == SymbolKind::Declared(Keyword::Field);
+    let is_column = is_block || *kind == SymbolKind::Declared(Keyword::Output);
+    if is_dumped && FIELDS.iter().any(|field| field.word == name) {
         Some(reserved(name, *span, "a built-in field"))
-    } else if is_block && RESERVED_FOR_HISTORY.contains(&name.as_str()) {
+    } else if is_column && RESERVED_FOR_HISTORY.contains(&name.as_str()) {
         Some(reserved(name, *span, "a column of the history"))
     } else if let Some(&hidden) = scope.library_names.get(&(name, kind.namespace())) {
         let module = scope.deck.module(scope.symbols[hidden].span.file).map_or("", |it| it.name);
@@ -183,6 +204,8 @@ fn name_clash(scope: &Scope, Symbol { name, kind, span, .. }: &Symbol) -> Option
     }
 }
 
+/// The functions of lists and results do not count. Their names, such as `mean` and `norm`, are
+/// common in decks, and give way without a warning.
 fn is_built_in(function: &str) -> bool {
     Builtin::named(function).is_some() || ShapeOperation::find(function).is_some()
 }

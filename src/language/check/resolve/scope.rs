@@ -39,10 +39,13 @@ pub(super) struct Poisoned<'a> {
 }
 
 /// A block of a known kind, as it is written.
+#[derive(Clone, Copy)]
 pub(crate) struct DeclaredBlock<'a> {
     pub schema: &'static BlockSchema,
     pub syntax: &'a Block,
     pub symbol: Option<SymbolId>,
+    /// The whole block.
+    pub span: Span,
 }
 
 /// The syntax that defines a symbol.
@@ -50,8 +53,8 @@ pub(crate) struct DeclaredBlock<'a> {
 pub(crate) enum Definition<'a> {
     Declaration(&'a Declaration),
     Table(&'a Block),
-    /// A block that no formula can use.
-    Block,
+    /// Any other block, by its position in [`Scope::blocks`].
+    Block(usize),
 }
 
 impl<'a> Scope<'a> {
@@ -81,6 +84,11 @@ impl<'a> Scope<'a> {
 
     pub fn lookup_value(&self, name: &str, at: Span) -> Option<SymbolId> {
         self.lookup(name, Namespace::Values, at)
+    }
+
+    /// Whether it has blocks that need a grid. Without any, it is a library.
+    pub fn describes_simulation(&self) -> bool {
+        self.blocks.iter().any(|block| block.schema.kind != BlockKind::Assert)
     }
 
     pub fn definition(&self, symbol: SymbolId) -> Definition<'a> {

@@ -1,13 +1,14 @@
 //! The errors for unknown names, functions and units, which suggest what may have been meant.
 
 use super::scope::Scope;
-use super::symbols::{Namespace, SymbolKind};
-use crate::compiler::expr::{BUILTINS, Builtin};
+use super::symbols::{Namespace, SymbolKind, Target};
+use crate::compiler::expr::BUILTINS;
 use crate::diagnostic::codes::{self, names};
 use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::load::library;
-use crate::language::schema::{Choice, FIELDS, SHAPE_OPERATIONS, SHAPES};
+use crate::language::schema::results::RESULTS;
+use crate::language::schema::{Choice, FIELDS, FUNCTIONS, SHAPE_OPERATIONS, SHAPES};
 use crate::language::syntax::{Keyword, Name};
 use crate::language::units::{self, is_unit};
 use crate::language::wording::suggest;
@@ -25,6 +26,13 @@ const SYNONYMS: &[(&[&str], &str)] = &[
     (&["arctan"], "atan"),
     (&["arctan2"], "atan2"),
     (&["random"], "rand"),
+    (&["arange"], "range"),
+    (&["length", "size"], "len"),
+    (&["magnitude"], "norm"),
+    (&["average"], "mean"),
+    (&["std"], "deviation"),
+    (&["integrate"], "integral"),
+    (&["nodalE"], "ElectricField"),
 ];
 
 /// Units that people write and the language lacks, with what to write instead.
@@ -60,8 +68,8 @@ impl SearchBudget {
 /// Searches the names that are visible at one place in a deck.
 pub(crate) struct Suggester<'a> {
     pub scope: &'a Scope<'a>,
-    /// Those of the Function around the place.
-    pub parameters: &'a [Name],
+    /// The arguments and loop variables around the place.
+    pub locals: Vec<&'a str>,
     pub budget: &'a mut SearchBudget,
 }
 
@@ -69,7 +77,7 @@ impl Suggester<'_> {
     /// Whether this name would have a value at `span`.
     fn is_value_name(&self, name: &str, span: Span) -> bool {
         self.variable_names().contains(&name)
-            || self.parameters.iter().any(|parameter| parameter.text == name)
+            || self.locals.contains(&name)
             || self.scope.lookup_value(name, span).is_some()
     }
 
@@ -88,7 +96,7 @@ impl Suggester<'_> {
         let hint = if let Some(module) = library::module_with_value(name) {
             return with_import(error, span, module.name);
         } else if self.scope.lookup(name, Namespace::Functions, span).is_some()
-            || Builtin::named(name).is_some()
+            || Target::built_in_function(name).is_some()
         {
             format!("`{name}` is a function, so it needs its arguments: `{name}(...)`")
         } else if name == "r" {
@@ -106,7 +114,7 @@ impl Suggester<'_> {
         } else if Choice::find(SHAPES, name).is_some() {
             format!("a shape needs its keys: `{name} {{ ... }}`")
         } else if FIELDS.iter().any(|field| field.word == name) {
-            format!("`{name}` is a result of the solve, which no formula can use")
+            format!("`{name}` can be dumped and probed, but no formula can use it")
         } else {
             format!("declare it, as in `Parameter {name} = ...`")
         };
@@ -180,8 +188,8 @@ impl Suggester<'_> {
     fn nearest_name(&mut self, name: &str, namespace: Namespace) -> Option<String> {
         let is_callable = namespace == Namespace::Functions;
         let synonym = SYNONYMS.iter().find(|(others, _)| others.contains(&name));
-        if let Some((_, ours)) = synonym.filter(|it| Builtin::named(it.1).is_some() == is_callable)
-        {
+        let is_function = |name| Target::built_in_function(name).is_some();
+        if let Some((_, ours)) = synonym.filter(|it| is_function(it.1) == is_callable) {
             return Some((*ours).into());
         }
         if !self.budget.allows(self.scope.symbols.len()) {
@@ -191,9 +199,11 @@ impl Suggester<'_> {
         let mut names: Vec<_> = declared.map(|symbol| symbol.name.as_str()).collect();
         if is_callable {
             names.extend(BUILTINS.iter().map(|builtin| builtin.name));
+            names.extend(FUNCTIONS.iter().map(|function| function.name));
             names.extend(SHAPE_OPERATIONS.iter().map(|operation| operation.name));
         } else {
-            names.extend(self.parameters.iter().map(|parameter| parameter.text.as_str()));
+            names.extend(&self.locals);
+            names.extend(RESULTS.iter().map(|result| result.word));
             names.extend(self.variable_names());
         }
         nearest(name, names).map(str::to_owned)

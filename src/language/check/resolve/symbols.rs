@@ -2,7 +2,10 @@
 
 use crate::compiler::expr::Builtin;
 use crate::diagnostic::source::Span;
-use crate::language::schema::{BlockKind, BlockSchema, Choice, Key, ShapeOperation};
+use crate::language::schema::results::{ElectrodeResult, GlobalResult, ResultWord};
+use crate::language::schema::{
+    BlockKind, BlockSchema, Choice, FunctionSchema, Key, ShapeOperation,
+};
 use crate::language::syntax::Keyword;
 use crate::model::id::define_id;
 
@@ -14,6 +17,14 @@ define_id! {
 /// Each of a deck's symbols with its id.
 pub(crate) fn with_ids(symbols: &[Symbol]) -> impl DoubleEndedIterator<Item = (SymbolId, &Symbol)> {
     symbols.iter().enumerate().map(|(index, symbol)| (SymbolId::new(index), symbol))
+}
+
+/// The symbols that are declared with this keyword.
+pub(crate) fn declared_as(
+    symbols: &[Symbol],
+    keyword: Keyword,
+) -> impl Iterator<Item = (SymbolId, &Symbol)> {
+    with_ids(symbols).filter(move |(_, symbol)| symbol.kind == SymbolKind::Declared(keyword))
 }
 
 /// A named declaration or block.
@@ -59,8 +70,22 @@ impl SymbolKind {
 
     /// Whether a formula can do arithmetic on it.
     pub fn is_formula(self) -> bool {
-        use Keyword::{Constant, Parameter, SpaceTimeFunction};
-        matches!(self, Self::Declared(Constant | Parameter | SpaceTimeFunction))
+        use Keyword::{Constant, Field, Output, Parameter, SpaceTimeFunction};
+        matches!(self, Self::Declared(Constant | Parameter | SpaceTimeFunction | Output | Field))
+    }
+
+    /// Whether it is an Output or a Field.
+    pub fn is_declared_result(self) -> bool {
+        matches!(self, Self::Declared(Keyword::Output | Keyword::Field))
+    }
+
+    /// Whether it is a field that can be dumped and probed.
+    pub fn is_field(self) -> bool {
+        use BlockKind::{BackgroundChargeDensity, ExternalField};
+        matches!(
+            self,
+            Self::Declared(Keyword::Field) | Self::Block(BackgroundChargeDensity | ExternalField)
+        )
     }
 }
 
@@ -83,7 +108,12 @@ pub(crate) enum Target {
     Symbol(SymbolId),
     /// An argument of the Function around it, declared at this span.
     Argument(Span),
+    /// The variable of a comprehension or of an indexed block, declared at this span.
+    LoopVariable(Span),
     Builtin(&'static Builtin),
+    Function(&'static FunctionSchema),
+    Result(&'static ResultWord<GlobalResult>),
+    Member(&'static ResultWord<ElectrodeResult>),
     ShapeOperation(&'static ShapeOperation),
     Unit,
     /// A coordinate or `t`.
@@ -91,4 +121,13 @@ pub(crate) enum Target {
     Block(&'static BlockSchema),
     Key(&'static Key),
     Choice(&'static Choice),
+}
+
+impl Target {
+    /// The function of numbers, lists, results or shapes that the language has under this name.
+    pub fn built_in_function(name: &str) -> Option<Self> {
+        (Builtin::named(name).map(Self::Builtin))
+            .or_else(|| FunctionSchema::find(name).map(Self::Function))
+            .or_else(|| ShapeOperation::find(name).map(Self::ShapeOperation))
+    }
 }

@@ -7,8 +7,7 @@ use crate::diagnostic::source::{FileId, Span};
 use crate::language::syntax::token::tokens_in;
 use crate::language::syntax::{ItemKind, Name, Token, TokenKind};
 
-const INDEXED_BLOCK: &str =
-    "to repeat a block, index it: `Dirichlet rings[i in range(n)] { ... }`";
+const INDEXED_BLOCK: &str = "to repeat a block, index it: `Dirichlet rings[i in range(n)] { ... }`";
 const COMPREHENSION: &str = "to make a list, write `[2*i for i in range(n)]`";
 
 impl Parser<'_> {
@@ -61,7 +60,8 @@ pub(super) fn misplaced_clause(
     bracket: Option<&str>,
 ) -> Option<Diagnostic> {
     let word = after.first()?;
-    let error = |message| Diagnostic::new(codes::FOREIGN_LOOP, Span::new(file, word.range()), message);
+    let error =
+        |message| Diagnostic::new(codes::FOREIGN_LOOP, Span::new(file, word.range()), message);
     if is_word(word, "if") && after.iter().any(|token| is_word(token, "else")) {
         return Some(error("`if` cannot follow a value").hint("write `if(condition, a, b)`"));
     }

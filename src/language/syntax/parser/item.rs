@@ -179,7 +179,8 @@ impl<'a> Parser<'a> {
         let indices = indices.map(|it| self.indices(it)).unwrap_or_default();
         let brace = next_token(self.text, header_end).map_or(header_end, |token| token.start);
         let body = self.span(brace..whole.end);
-        let mut block = Block { kind, name, indices, fields: Vec::new(), body, is_incomplete: false };
+        let mut block =
+            Block { kind, name, indices, fields: Vec::new(), body, is_incomplete: false };
         for part in parts {
             match part.as_rule() {
                 Rule::field => self.field(part, &mut block),

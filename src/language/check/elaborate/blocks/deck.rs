@@ -2,85 +2,170 @@
 
 use rustc_hash::FxHashMap;
 
-use super::reader::{default_record, read_record};
+use super::assertions;
+use super::instances::{instances, read_keys, within};
+use super::reader::default_record;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::counted_as;
 use crate::language::check::elaborate::evaluator::Evaluator;
+use crate::language::check::elaborate::formulas::repetition::index_labels;
 use crate::language::check::elaborate::state::environment::RandomSites;
-use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
+use crate::language::check::elaborate::state::side_tables::Instance;
+use crate::language::check::elaborate::values::block::{
+    ElaboratedBlock, ElaboratedBlocks, Indices,
+};
 use crate::language::check::elaborate::values::record::Record;
 use crate::language::check::resolve::scope::DeclaredBlock;
 use crate::language::schema::{BlockKind, BlockSchema, grid};
 use crate::numerics::grid::CoordinateSystem;
 
-/// Reads BasicSettings and the Grid first, since points and shapes need the number of axes.
-pub(crate) fn read_blocks<'a>(evaluator: &mut impl Evaluator<'a>) -> ElaboratedBlocks {
+/// Reads the enabled blocks. The Grid comes first, since points and shapes need the number of axes.
+pub(crate) fn read_blocks<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+) -> (ElaboratedBlocks, DisabledBlocks<'a>) {
     let scope = evaluator.context().scope;
-    let mut blocks = ElaboratedBlocks::default();
-    let Some(first) = scope.blocks.first() else { return blocks };
-    let is_early =
-        |it: &&DeclaredBlock| matches!(it.schema.kind, BlockKind::BasicSettings | BlockKind::Grid);
-    read_each(evaluator, scope.blocks.iter().filter(is_early), &mut blocks);
-
-    let grid = blocks.first(BlockKind::Grid);
-    // Messages about a block that is not written point here.
-    let anchor = grid.map_or(first.syntax.kind.span, |grid| grid.span);
-    let axes = match grid {
-        Some(grid) => count_axes(grid, scope.system),
-        None if scope.may_have_missed_block(BlockKind::Grid) => Ok(None),
-        None => Err(missing_grid(anchor)),
+    let mut reader = DeckReader::default();
+    reader.read_each(evaluator, |kind| kind == BlockKind::Grid);
+    let grid = reader.blocks.first(BlockKind::Grid);
+    // Messages about a block that is not written point here. A library needs none of them.
+    let first = scope.blocks.iter().find(|block| block.schema.kind != BlockKind::Assert);
+    let anchor = first.map(|first| grid.map_or(first.syntax.kind.span, |grid| grid.span));
+    let axes = match (grid, anchor) {
+        (Some(grid), _) => count_axes(grid, scope.system),
+        (None, Some(anchor)) if !scope.may_have_missed_block(BlockKind::Grid) => {
+            Err(missing_grid(anchor))
+        }
+        (None, _) => Ok(None),
     };
     evaluator.side_tables().axes = evaluator.context().reporter.accept(axes).flatten();
 
-    add_default(evaluator, BlockKind::BasicSettings, anchor, &mut blocks);
-    read_each(evaluator, scope.blocks.iter().filter(|block| !is_early(block)), &mut blocks);
-    add_default(evaluator, BlockKind::PoissonSolver, anchor, &mut blocks);
-    blocks
+    reader.read_each(evaluator, |kind| kind == BlockKind::BasicSettings);
+    reader.add_default(evaluator, BlockKind::BasicSettings, anchor);
+    reader.read_each(evaluator, |kind| !matches!(kind, BlockKind::Grid | BlockKind::BasicSettings));
+    reader.add_default(evaluator, BlockKind::PoissonSolver, anchor);
+    (reader.blocks, reader.disabled)
 }
 
-fn read_each<'a>(
-    evaluator: &mut impl Evaluator<'a>,
-    declared: impl Iterator<Item = &'a DeclaredBlock<'a>>,
-    blocks: &mut ElaboratedBlocks,
-) {
-    let mut unnamed = FxHashMap::default();
-    for &DeclaredBlock { schema, syntax, symbol } in declared {
-        let name = syntax.name.as_ref().map(|name| name.text.clone());
-        // The random numbers of an unnamed block follow from its position among those of its kind.
-        let name_or_number = name.clone().unwrap_or_else(|| {
-            unnamed.entry(schema.word).and_modify(|count| *count += 1).or_insert(0).to_string()
-        });
-        evaluator.context().environment.random_sites =
-            RandomSites::default().within(schema.word).within(&name_or_number);
-        let record = read_record(evaluator, schema.word, schema.keys, syntax);
-        if let Some(first) = schema.is_single().then(|| blocks.first(schema.kind)).flatten() {
-            evaluator.context().reporter.report(second_block(schema, record.span, first.span));
-            continue;
+/// They are checked last, so that the files which only they name are never opened.
+#[derive(Default)]
+pub(crate) struct DisabledBlocks<'a>(Vec<(DeclaredBlock<'a>, Instance)>);
+
+impl<'a> DisabledBlocks<'a> {
+    pub fn check(self, evaluator: &mut impl Evaluator<'a>) {
+        for (block, instance) in self.0 {
+            within(evaluator, block, &instance, |evaluator| read_keys(evaluator, block));
         }
-        let ids = &mut evaluator.side_tables().block_ids;
-        let id = match symbol {
-            Some(symbol) => ids.of_symbol(symbol),
-            None => ids.fresh(),
-        };
-        blocks.push(ElaboratedBlock { id, kind: schema.kind, name, symbol, record });
     }
 }
 
-/// Stands in for an optional block that the deck leaves out.
-fn add_default<'a>(
-    evaluator: &mut impl Evaluator<'a>,
-    kind: BlockKind,
-    anchor: Span,
-    blocks: &mut ElaboratedBlocks,
-) {
-    if blocks.first(kind).is_none() {
-        let record =
-            default_record(&mut evaluator.context().graph, BlockSchema::of(kind).keys, anchor);
-        let id = evaluator.side_tables().block_ids.fresh();
-        blocks.push(ElaboratedBlock { id, kind, name: None, symbol: None, record });
+#[derive(Default)]
+struct DeckReader<'a> {
+    blocks: ElaboratedBlocks,
+    disabled: DisabledBlocks<'a>,
+    /// How many unnamed blocks of each kind have been read.
+    unnamed: FxHashMap<&'static str, usize>,
+}
+
+impl<'a> DeckReader<'a> {
+    fn read_each(
+        &mut self,
+        evaluator: &mut impl Evaluator<'a>,
+        is_wanted: impl Fn(BlockKind) -> bool,
+    ) {
+        let declared = evaluator.context().scope.blocks.iter().enumerate();
+        for (written, &block) in declared.filter(|(_, block)| is_wanted(block.schema.kind)) {
+            let random_sites = self.random_sites(block);
+            for instance in instances_of(evaluator, block) {
+                if instance.is_enabled {
+                    evaluator.context().environment.random_sites = random_sites(&instance.suffix());
+                    self.read_instance(evaluator, block, written, instance);
+                } else {
+                    self.disabled.0.push((block, instance));
+                }
+            }
+        }
     }
+
+    /// The sites of each instance, by its suffix. Those of an unnamed block follow from its
+    /// position among the unnamed ones of its kind.
+    fn random_sites(&mut self, block: DeclaredBlock) -> impl Fn(&str) -> RandomSites + use<> {
+        let word = block.schema.word;
+        let name = block.syntax.name.as_ref().map(|name| name.text.clone());
+        let name_or_number = name.unwrap_or_else(|| {
+            self.unnamed.entry(word).and_modify(|count| *count += 1).or_insert(0).to_string()
+        });
+        move |suffix| {
+            RandomSites::default().within(word).within(&format!("{name_or_number}{suffix}"))
+        }
+    }
+
+    fn read_instance(
+        &mut self,
+        evaluator: &mut impl Evaluator<'a>,
+        block: DeclaredBlock,
+        written: usize,
+        mut instance: Instance,
+    ) {
+        let DeclaredBlock { schema, syntax, symbol, .. } = block;
+        let record = instance.record.take().unwrap_or_else(|| {
+            within(evaluator, block, &instance, |evaluator| {
+                let record = read_keys(evaluator, block);
+                if schema.kind == BlockKind::Assert {
+                    assertions::check(evaluator, syntax, &record);
+                }
+                record
+            })
+        });
+        let context = evaluator.context();
+        if let Some(first) = schema.is_single().then(|| self.blocks.first(schema.kind)).flatten() {
+            return context.reporter.report(second_block(schema, record.span, first.span));
+        }
+        let suffix = instance.suffix();
+        let name = syntax.name.as_ref().map(|name| format!("{}{suffix}", name.text));
+        let indices = (!instance.indices.is_empty())
+            .then(|| Indices { suffix, labels: index_labels(context, &instance.indices) });
+        self.blocks.push(ElaboratedBlock {
+            id: instance.id,
+            kind: schema.kind,
+            name,
+            symbol,
+            written: Some(written),
+            indices,
+            record,
+        });
+    }
+
+    /// Stands in for an optional block that the deck leaves out.
+    fn add_default(
+        &mut self,
+        evaluator: &mut impl Evaluator<'a>,
+        kind: BlockKind,
+        anchor: Option<Span>,
+    ) {
+        if let Some(anchor) = anchor.filter(|_| self.blocks.first(kind).is_none()) {
+            let record =
+                default_record(&mut evaluator.context().graph, BlockSchema::of(kind).keys, anchor);
+            let id = evaluator.side_tables().block_ids.fresh();
+            self.blocks.push(ElaboratedBlock {
+                id,
+                kind,
+                name: None,
+                symbol: None,
+                written: None,
+                indices: None,
+                record,
+            });
+        }
+    }
+}
+
+/// Those of a named block are made when its name is first evaluated, which may have been earlier.
+fn instances_of<'a>(evaluator: &mut impl Evaluator<'a>, block: DeclaredBlock) -> Vec<Instance> {
+    let Some(symbol) = block.symbol else { return instances(evaluator, block).0 };
+    evaluator.evaluate_symbol(symbol, block.span);
+    evaluator.side_tables().instances.remove(&symbol).unwrap_or_default()
 }
 
 /// The length that the Grid's lists share; `None` if none of them is valid.

@@ -8,9 +8,9 @@ use crate::diagnostic::wording::counted_as;
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
 use crate::language::check::elaborate::formulas::independence::{
-    first_forbidden, forbidden_dependency,
+    first_forbidden, forbidden_dependency, require_uniform,
 };
-use crate::language::check::elaborate::formulas::operands::{as_number, as_truth};
+use crate::language::check::elaborate::formulas::operands::{as_number, as_truth, use_of_block};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::state::side_tables::Substitution;
 use crate::language::check::elaborate::values::dependencies::Dependency;
@@ -27,6 +27,17 @@ pub(crate) fn read_value<'a>(
     expression: &Expr,
 ) -> Entry {
     let value = evaluator.evaluate(expression);
+    entry_of(evaluator, key, accepts, &value, expression)
+}
+
+/// As [`read_value`], given the `value` of the expression or of a part of it.
+pub(crate) fn entry_of<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    key: &str,
+    accepts: &Type,
+    value: &Value,
+    expression: &Expr,
+) -> Entry {
     let axes = evaluator.side_tables().axes;
     let context = evaluator.context();
     if let Some(forbidden) = first_forbidden(value.dependencies, forbidden_for(accepts)) {
@@ -38,10 +49,15 @@ pub(crate) fn read_value<'a>(
             value.dependencies,
             forbidden,
         );
-        context.reporter.report(error.hint(format!("{subject} takes {}", accepts.description())));
+        let takes = format!("{subject} takes {}", accepts.description());
+        context.reporter.report(if forbidden == Dependency::Result {
+            error
+        } else {
+            error.hint(takes)
+        });
         return Entry::invalid(expression.span);
     }
-    let entry = Conversion { context, key, axes }.entry(accepts, &value, expression);
+    let entry = Conversion { context, key, axes }.entry(accepts, value, expression);
     if let (Type::Path, Some(name)) = (accepts, entry.text()) {
         let substitution = Substitution::FileName(name.text.clone());
         evaluator.side_tables().substitutions.insert(name.span, substitution);
@@ -50,17 +66,18 @@ pub(crate) fn read_value<'a>(
 }
 
 fn forbidden_for(accepts: &Type) -> &'static [Dependency] {
-    use Dependency::{Random, Space, Time};
+    use Dependency::{Random, Result, Space, Time};
     let varies = match accepts {
+        Type::ResultCondition => return &[],
         Type::Condition => Varies::InSpace,
         _ => accepts.number().map_or(Varies::Never, |number| number.varies),
     };
     match varies {
-        Varies::Never => &[Space, Time, Random],
-        Varies::InTime => &[Space, Random],
-        Varies::InSpace => &[Time, Random],
-        Varies::InSpaceAndTime => &[],
-        Varies::ByParticle => &[Space, Time],
+        Varies::Never => &[Result, Space, Time, Random],
+        Varies::InTime => &[Result, Space, Random],
+        Varies::InSpace => &[Result, Time, Random],
+        Varies::InSpaceAndTime => &[Result],
+        Varies::ByParticle => &[Result, Space, Time],
     }
 }
 
@@ -99,6 +116,13 @@ impl Conversion<'_, '_> {
             }
             (Type::Truth | Type::Condition, Content::Number(_) | Content::Truth(_)) => {
                 self.truth(accepts, &value.content, span)
+            }
+            (Type::ResultCondition, Content::Number(_) | Content::Truth(_)) => {
+                let node = as_truth(self.context, &value.content, span);
+                if node.is_some() {
+                    require_uniform(self.context, &format!("`{key}`"), value, span)?;
+                }
+                Ok(node.map_or(EntryValue::Invalid, EntryValue::Condition))
             }
             (Type::Text | Type::Path, Content::Text(text)) => Ok(EntryValue::Text(text.clone())),
             (Type::Shape, Content::Shape(shape)) => Ok(EntryValue::Shape(shape.clone())),
@@ -172,8 +196,9 @@ impl Conversion<'_, '_> {
 
     fn wrong_type(&self, accepts: &Type, found: &Content, span: Span) -> Diagnostic {
         let message = format!("`{}` cannot be {}", self.key, found.description());
-        let error = Diagnostic::new(names::WRONG_KIND, span, message)
+        let mut error = Diagnostic::new(names::WRONG_KIND, span, message)
             .hint(format!("it takes {}", accepts.description()));
+        error.hints.extend(use_of_block(found));
         match (accepts, found, self.axes) {
             (
                 Type::List(_, Length::Axes | Length::UpToThree),
@@ -185,6 +210,10 @@ impl Conversion<'_, '_> {
                     .hint(format!("in 1-D, write `[{}]`", self.context.scope.quote(span)))
                     .fix(span, list)
             }
+            (Type::Shape, Content::List(_), _) => error.hint(format!(
+                "to join a list of shapes, write `union({})`",
+                self.context.scope.quote(span)
+            )),
             _ => error,
         }
     }

@@ -1,7 +1,11 @@
-//! Reads blocks against the schema. `deck` goes through the blocks, `reader` matches their keys and
-//! words, `entries` checks each value against the type of its key, and `numbers` against its range.
+//! Reads blocks against the schema. `deck` goes through the blocks, and `instances` unrolls each.
+//! `reader` matches their keys and words, `entries` checks each value against the type of its key,
+//! and `numbers` against its range. `references` finds the faces, fields and blocks that a value names.
 
+mod assertions;
 pub(super) mod deck;
 pub(super) mod entries;
-pub(crate) mod numbers;
+pub(super) mod instances;
+mod numbers;
 pub(crate) mod reader;
+mod references;

@@ -4,8 +4,8 @@ use crate::compiler::expr::{Graph, Instant, NodeId};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
+use crate::language::check::elaborate::formulas::constants::{not_finite, whole_number};
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
-use crate::language::check::elaborate::formulas::lists::whole_number;
 use crate::language::check::elaborate::values::record::EntryValue;
 use crate::language::check::elaborate::values::value::Operand;
 use crate::language::schema::{AllowedRange, Number, Varies};
@@ -104,21 +104,4 @@ fn varies(graph: &Graph, key: &str, node: NodeId, span: Span) -> Diagnostic {
 fn out_of_range(key: &str, rule: &str, value: &str, span: Span) -> Diagnostic {
     Diagnostic::new(blocks::OUT_OF_RANGE, span, format!("`{key}` {rule}, but it is {value}"))
         .label(format!("this is {value}"))
-}
-
-/// The error for `subject`, written at `span`, whose `value` is not finite. `culprit` is the
-/// subexpression that first made it so.
-pub(crate) fn not_finite(
-    subject: &str,
-    value: f64,
-    span: Span,
-    culprit: Option<Span>,
-) -> Diagnostic {
-    let what = if value.is_nan() { "undefined (NaN)" } else { "infinite" };
-    let message = format!("{subject} must be finite, but it is {what}");
-    let culprit = culprit.unwrap_or(span);
-    let error = Diagnostic::new(blocks::NOT_FINITE, culprit, message).label("this is not finite");
-    let is_inside =
-        culprit.file == span.file && span.start <= culprit.start && culprit.end <= span.end;
-    if is_inside { error } else { error.also(span, "used here") }
 }

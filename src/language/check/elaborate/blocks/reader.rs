@@ -1,21 +1,21 @@
 //! Matches the keys and words that a block holds with those of the schema.
 
-use super::entries::read_value;
+use super::entries::{entry_of, read_value};
+use super::references::{admits, is_expression, reference};
 use crate::compiler::expr::Graph;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::check::elaborate::evaluator::Evaluator;
+use crate::language::check::elaborate::formulas::repetition::unroll;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::InferredDimension;
 use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
-use crate::language::check::elaborate::values::value::{Shared, Text};
-use crate::language::check::resolve::symbols::{Symbol, SymbolKind, Target};
+use crate::language::check::elaborate::values::value::{Content, Shared, Text, Value};
+use crate::language::check::resolve::symbols::{Symbol, Target};
 use crate::language::schema::boundary_conditions::NEUMANN_SURFACE;
-use crate::language::schema::{
-    BLOCKS, BlockKind, Choice, Declared, Key, KeyDefault, Meaning, SHAPES, Type,
-};
-use crate::language::syntax::{Block, BlockField, Expr, ExprKind, Keyword, Name};
+use crate::language::schema::{BLOCKS, Choice, Declared, Key, KeyDefault, Meaning, Type};
+use crate::language::syntax::{Block, BlockField, Expr, ExprKind, Name};
 use crate::language::wording::{suggest, with_article, words};
 
 /// Reads a block, or a choice with braces, that messages call `owner`.
@@ -124,73 +124,112 @@ fn read_entry<'a>(
     value: &Expr,
 ) -> Entry {
     match accepts {
-        Type::Several(each) => {
-            let written = match &value.kind {
-                ExprKind::List(entries) => entries,
-                _ => std::slice::from_ref(value),
-            };
-            let entries = written.iter().map(|it| read_entry(evaluator, key, each, it)).collect();
-            Entry::written(value.span, EntryValue::List(entries))
+        Type::Several(each) => read_several(evaluator, key, each, value),
+        Type::Declared(Declared::Circuit, otherwise) => {
+            let evaluated = evaluator.evaluate(value);
+            reference(evaluator, key, accepts, &evaluated, value)
+                .unwrap_or_else(|| entry_of(evaluator, key, otherwise, &evaluated, value))
         }
-        Type::Declared(declared, otherwise) => {
-            let entry = read_declared(evaluator, key, *declared, otherwise.choices(), value);
-            entry.unwrap_or_else(|| match otherwise {
-                Type::Choice(choices) => {
-                    read_choice(evaluator, key, choices, Some(*declared), value)
-                }
-                _ => read_entry(evaluator, key, otherwise, value),
-            })
+        Type::Declared(..) if is_expression(evaluator.context(), accepts, value) => {
+            let evaluated = evaluate_in_place_of_word(evaluator, accepts, value);
+            reference(evaluator, key, accepts, &evaluated, value)
+                .unwrap_or_else(|| read_word(evaluator, key, accepts, value))
         }
-        Type::Choice(choices) => read_choice(evaluator, key, choices, None, value),
+        Type::Declared(..) | Type::Choice(_) => read_word(evaluator, key, accepts, value),
         _ => read_value(evaluator, key, accepts, value),
     }
 }
 
-/// The entry, if the value is something that the deck declares and the key takes.
-fn read_declared<'a>(
+fn read_word<'a>(
     evaluator: &mut impl Evaluator<'a>,
     key: &str,
-    declared: Declared,
-    choices: &'static [Choice],
+    accepts: &Type,
     value: &Expr,
-) -> Option<Entry> {
-    let is_inline_shape = match &value.kind {
-        ExprKind::Call { .. } => true,
-        ExprKind::Choice(block) => Choice::find(SHAPES, &block.kind.text).is_some(),
-        _ => false,
-    };
-    if declared == Declared::Shape && is_inline_shape {
-        return Some(read_value(evaluator, key, &Type::Shape, value));
-    }
-    let ExprKind::Name(name) = &value.kind else { return None };
-    let FormulaContext { scope, reporter, .. } = evaluator.context();
-    let id = scope
-        .lookup_value(name, value.span)
-        .filter(|&id| admits(declared, scope.symbols[id].kind))?;
-    let is_poisoned = scope.is_poisoned(name);
-    if let Some(choice) = Choice::find(choices, name).filter(|_| !is_poisoned) {
-        reporter.report(name_hides_choice(&scope.symbols[id], choice, value.span));
-    }
-    if declared == Declared::Shape {
-        return Some(read_value(evaluator, key, &Type::Shape, value));
-    }
-    reporter.refer(value.span, Target::Symbol(id));
-    if is_poisoned {
-        return Some(Entry::invalid(value.span));
-    }
-    let block = evaluator.side_tables().block_ids.of_symbol(id);
-    Some(Entry::written(value.span, EntryValue::Block(block)))
+) -> Entry {
+    read_choice(evaluator, key, accepts.choices(), accepts.declared(), value)
 }
 
-fn admits(declared: Declared, kind: SymbolKind) -> bool {
-    use BlockKind::{BackgroundChargeDensity, ExternalCircuit, ExternalField};
-    match declared {
-        Declared::Shape => kind == SymbolKind::Declared(Keyword::Shape),
-        Declared::Circuit => kind == SymbolKind::Block(ExternalCircuit),
-        Declared::Field => {
-            matches!(kind, SymbolKind::Block(BackgroundChargeDensity | ExternalField))
-        }
+/// The value of an expression that stands where a word could. It warns of a name that hides one.
+fn evaluate_in_place_of_word<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    accepts: &Type,
+    value: &Expr,
+) -> Value {
+    let FormulaContext { scope, reporter, environment, .. } = evaluator.context();
+    if let ExprKind::Name(name) = &value.kind
+        && !environment.is_local(name)
+        && !scope.is_poisoned(name)
+        && let Some(id) = scope.lookup_value(name, value.span)
+        && let Some(choice) = Choice::find(accepts.choices(), name)
+    {
+        reporter.report(name_hides_choice(&scope.symbols[id], choice, value.span));
     }
+    evaluator.evaluate(value)
+}
+
+/// One flat list of entries of type `each`, from one such thing or from lists within lists.
+fn read_several<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    key: &str,
+    each: &Type,
+    value: &Expr,
+) -> Entry {
+    let entries = flattened(evaluator, key, each, value);
+    let is_computed = match &value.kind {
+        ExprKind::List(written) => {
+            !written.iter().map(|it| it.span).eq(entries.iter().map(|it| it.span))
+        }
+        _ => !matches!(&entries[..], [only] if only.span == value.span),
+    };
+    let is_computed = is_computed || entries.iter().any(|entry| entry.is_computed);
+    Entry { is_computed, ..Entry::written(value.span, EntryValue::List(entries)) }
+}
+
+/// Lists are unrolled here and not evaluated, since they may hold words, which have no value.
+fn flattened<'a, E: Evaluator<'a>>(
+    evaluator: &mut E,
+    key: &str,
+    each: &Type,
+    value: &Expr,
+) -> Vec<Entry> {
+    match &value.kind {
+        ExprKind::List(entries) => {
+            entries.iter().flat_map(|it| flattened(evaluator, key, each, it)).collect()
+        }
+        ExprKind::Comprehension { entry, clauses } => {
+            let unrolled =
+                unroll(evaluator, clauses, value.span, |it| flattened(it, key, each, entry));
+            unrolled.map_or_else(|| vec![Entry::invalid(value.span)], |it| it.items.concat())
+        }
+        _ if is_expression(evaluator.context(), each, value) => {
+            let whole = evaluate_in_place_of_word(evaluator, each, value);
+            references_in(evaluator, key, each, &whole, value)
+                .unwrap_or_else(|| vec![read_word(evaluator, key, each, value)])
+        }
+        _ => vec![read_word(evaluator, key, each, value)],
+    }
+}
+
+/// The entries for a value that is one thing of type `each`, or lists of such things.
+fn references_in<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    key: &str,
+    each: &Type,
+    value: &Value,
+    written: &Expr,
+) -> Option<Vec<Entry>> {
+    // A vector field is a list too, so the whole is tried first.
+    if let Some(entry) = reference(evaluator, key, each, value, written) {
+        return Some(vec![entry]);
+    }
+    let Content::List(list) = &value.content else { return None };
+    let mut entries = Vec::new();
+    for content in &list.entries {
+        let part = Value { content: content.clone(), dependencies: value.dependencies };
+        let found = references_in(evaluator, key, each, &part, written)?;
+        entries.extend(found.into_iter().map(|entry| Entry { is_computed: true, ..entry }));
+    }
+    Some(entries)
 }
 
 /// Reads one of the `choices`. `or_declared` is what else the key takes, for the sake of messages.

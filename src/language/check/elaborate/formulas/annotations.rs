@@ -7,9 +7,7 @@ use crate::diagnostic::codes::{names, units};
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
-use crate::language::check::elaborate::values::value::{
-    Content, List, Operand, Scalar, Shared, Value,
-};
+use crate::language::check::elaborate::values::value::{Content, List, Operand, Scalar, Value};
 use crate::language::check::resolve::scope::Scope;
 use crate::language::syntax;
 
@@ -38,8 +36,13 @@ pub(super) fn annotate(
     {
         return context.reporter.fail(error.also(written.span, unit.dimension.quantity()));
     }
+    if value.uses_result() && dimension.known().is_some_and(|it| it != unit.dimension) {
+        context.reporter.report(unexpected_dimension(dimension, span, stated, written.span));
+    }
     let has_units = match dimension.evidence() {
         Evidence::Stated => true,
+        // A result is in SI by its nature, so nobody expects it to be scaled.
+        _ if value.uses_result() => true,
         Evidence::Angle => unit.dimension.is_none(),
         Evidence::Bare => dimension == InferredDimension::Zero,
     };
@@ -48,6 +51,20 @@ pub(super) fn annotate(
         return context.reporter.fail(error);
     }
     with_dimension(context, value, stated, span)
+}
+
+fn unexpected_dimension(
+    natural: InferredDimension,
+    value: Span,
+    stated: InferredDimension,
+    annotation: Span,
+) -> Diagnostic {
+    let [natural, stated] = [natural, stated].map(InferredDimension::quantity);
+    let message = format!("this is {natural} by its nature, but is declared as {stated}");
+    Diagnostic::new(units::UNEXPECTED_DIMENSION, value, message)
+        .label(natural)
+        .also(annotation, stated)
+        .hint("check the formula, and write the unit of each number in it that has one")
 }
 
 /// The error for `gap: mm = 3`, which looks like 3 mm but would be 3 m.
@@ -86,7 +103,7 @@ fn content_with_dimension(content: &Content, dimension: InferredDimension) -> Co
         (Content::List(list), _) => {
             let entries =
                 list.entries.iter().map(|entry| content_with_dimension(entry, dimension)).collect();
-            Content::List(Shared::new(List { entries, dimension, ..**list }))
+            List::new(entries, dimension).into()
         }
         (other, _) => other.clone(),
     }

@@ -3,11 +3,13 @@
 
 use super::dimensions::DimensionChecker;
 use super::functions::CallSite;
+use super::list_functions;
 use super::lists::unify;
 use super::operands::{self, TruthOperand};
+use super::vectors::Entrywise;
 use crate::compiler::expr::{Builtin, CallError, DimensionRule, NodeId};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::names;
+use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
@@ -34,6 +36,43 @@ pub(crate) fn call<'a>(
         "rand" => operands.clear(),
         "inv" => warn_of_inv(context, operands[0].span, call.span),
         "gauss" => warn_of_zero_sigma(context, call.arguments),
+        _ => {}
+    }
+    apply(context, builtin, &operands, call)
+}
+
+/// `min` or `max` of one argument, which must be a list.
+pub(crate) fn extreme_entry<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    builtin: &Builtin,
+    call: CallSite,
+) -> Value {
+    let list = evaluator.evaluate_spanned(&call.arguments[0]);
+    let (context, name) = (evaluator.context(), builtin.name);
+    let entries = match &list.value.content {
+        Content::Opaque => return list.value,
+        Content::List(_) => list_functions::numbers(&list),
+        _ => call.check_arity(builtin.arity(), &[builtin.parameters]).map(|()| Vec::new()).map_err(
+            |error| {
+                error.hint(format!(
+                    "it also takes one list; over a place, write `{name}imum(f, place)`"
+                ))
+            },
+        ),
+    };
+    let Some(entries) = context.reporter.accept(entries) else { return Value::OPAQUE };
+    let operands: Vec<_> = entries
+        .iter()
+        .map(|it| operands::as_number(&mut context.reporter, &it.value, it.span))
+        .collect();
+    match operands[..] {
+        [] => {
+            let message = format!("`{name}` needs a list with at least one entry");
+            return context.reporter.fail(
+                Diagnostic::new(blocks::LIST_LENGTH, list.span, message).label("this is empty"),
+            );
+        }
+        [only] => return only.into(),
         _ => {}
     }
     apply(context, builtin, &operands, call)
@@ -124,7 +163,7 @@ fn warn_of_zero_sigma(context: &mut FormulaContext, arguments: &[Expr]) {
     }
 }
 
-/// `if(condition, a, b)`. A constant condition may also choose among lists, strings or shapes.
+/// `if(condition, a, b)`. A constant condition may choose among values of any kind.
 fn conditional<'a>(
     evaluator: &mut impl Evaluator<'a>,
     condition: &Expr,
@@ -172,6 +211,17 @@ fn select(
         return match (test.node, taken) {
             (None, _) => Ok(Value::OPAQUE),
             (_, Some(_)) => Ok(Value { content: a.content.clone(), dependencies }),
+            (Some(test), None)
+                if a.content.leaves().chain(b.content.leaves()).all(|it| it.scalar().is_some()) =>
+            {
+                let node = |context: &mut FormulaContext, [a, b]: [NodeId; 2]| {
+                    context.build(|graph| graph.select(test, a, b, span))
+                };
+                let spans = [0, 1].map(|position| branches[position].span);
+                let content = Entrywise { dimension, spans, scales: false, node }
+                    .apply(context, [&a.content, &b.content])?;
+                Ok(Value { content, dependencies })
+            }
             _ => Err(varying_choice(test_span, &a.content)),
         };
     };
@@ -200,6 +250,9 @@ fn refused_call(reason: CallError, operands: &[Operand], call: Span) -> Diagnost
         }
         (CallError::RandomDerivative, [formula, _]) => {
             (formula.span, "a random number has no derivative")
+        }
+        (CallError::InputDerivative, [formula, _]) => {
+            (formula.span, "a result of the solve has no exact derivative")
         }
         _ => (call, "this call has no meaning"),
     };

@@ -1,14 +1,16 @@
-//! The values of Constants, Parameters, SpaceTimeFunctions and Shapes.
+//! The values of Constants, Parameters, SpaceTimeFunctions, Shapes, Outputs and Fields.
 
 use super::annotations::annotate;
-use super::independence::{first_forbidden, forbidden_dependency};
+use super::independence::{first_forbidden, forbidden_dependency, require_uniform};
+use super::operands::use_of_block;
 use super::overrides;
+use super::reductions::refuse_normal;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::values::dependencies::Dependency;
-use crate::language::check::elaborate::values::value::{Content, Value};
+use crate::language::check::elaborate::values::value::{Content, SpannedValue, Value};
 use crate::language::load::library::CONSTANTS;
 use crate::language::syntax::{Declaration, Expr, Keyword};
 use crate::language::wording::with_article;
@@ -63,10 +65,16 @@ fn allowed_value<'a>(
     if !may_hold(*keyword, &value.content) {
         return context.reporter.fail(cannot_hold(declaration, &value.content, expression.span));
     }
-    let Some(forbidden) = first_forbidden(value.dependencies, forbidden_for(*keyword)) else {
-        return value;
-    };
     let subject = format!("the {} `{}`", keyword.as_str(), name.text);
+    let Some(forbidden) = first_forbidden(value.dependencies, forbidden_for(*keyword)) else {
+        let formula = SpannedValue { value, span: expression.span };
+        let verdict = match keyword {
+            Keyword::Output => require_uniform(context, &subject, &formula.value, formula.span),
+            Keyword::Field => refuse_normal(context, &formula, "a Field lies on the nodes"),
+            _ => Ok(()),
+        };
+        return context.reporter.accept(verdict).map_or(Value::OPAQUE, |()| formula.value);
+    };
     let mut error = forbidden_dependency(
         context.scope,
         &context.provenance,
@@ -75,39 +83,59 @@ fn allowed_value<'a>(
         forbidden,
     );
     if *keyword != Keyword::Shape {
-        let instead =
-            if forbidden == Dependency::Parameter { "Parameter" } else { "SpaceTimeFunction" };
-        error = error.hint(format!("declare `{}` as a {instead}", name.text));
+        let instead = match forbidden {
+            Dependency::Parameter => "a Parameter",
+            Dependency::Result if !value.varies_in_space() => "an Output",
+            _ => "a SpaceTimeFunction",
+        };
+        error = error.hint(format!("declare `{}` as {instead}", name.text));
     }
     context.reporter.fail(error)
 }
 
 fn may_hold(keyword: Keyword, content: &Content) -> bool {
-    match keyword {
-        _ if *content == Content::Opaque => true,
-        Keyword::Shape => matches!(content, Content::Shape(_)),
-        Keyword::SpaceTimeFunction => content.scalar().is_some(),
+    let is_number = |content: &Content| content.scalar().is_some();
+    match (keyword, content) {
+        (_, Content::Opaque) => true,
+        (Keyword::Shape, _) => {
+            content.leaves().all(|it| matches!(it, Content::Shape(_) | Content::Opaque))
+        }
+        (Keyword::SpaceTimeFunction, _) => content.leaves().all(is_number),
+        (Keyword::Field, Content::List(list)) => {
+            list.entries.len() == 3 && list.entries.iter().all(is_number)
+        }
+        (Keyword::Output | Keyword::Field, _) => is_number(content),
         _ => !matches!(content, Content::Shape(_)),
     }
 }
 
 fn forbidden_for(keyword: Keyword) -> &'static [Dependency] {
-    use Dependency::{Parameter, Random, Space, SpaceTimeFunction, Time};
+    use Dependency::{Parameter, Random, Result, Space, SpaceTimeFunction, Time};
     match keyword {
-        Keyword::Constant => &[Space, Time, Random, SpaceTimeFunction, Parameter],
-        Keyword::Parameter | Keyword::Shape => &[Space, Time, Random, SpaceTimeFunction],
-        Keyword::SpaceTimeFunction | Keyword::Function => &[],
+        Keyword::Constant => &[Result, Space, Time, Random, SpaceTimeFunction, Parameter],
+        Keyword::Parameter | Keyword::Shape => &[Result, Space, Time, Random, SpaceTimeFunction],
+        Keyword::SpaceTimeFunction | Keyword::Function | Keyword::Output | Keyword::Field => &[],
     }
 }
 
 fn cannot_hold(declaration: &Declaration, content: &Content, span: Span) -> Diagnostic {
     let (keyword, name) = (with_article(declaration.keyword.as_str()), &declaration.name.text);
-    let message = format!("{keyword} cannot hold {}", content.description());
+    let held = match (declaration.keyword, content) {
+        (Keyword::Shape | Keyword::SpaceTimeFunction | Keyword::Field, Content::List(_)) => {
+            "this list".into()
+        }
+        _ => content.description(),
+    };
+    let message = format!("{keyword} cannot hold {held}");
     let hint = match (declaration.keyword, content) {
         (_, Content::Shape(_)) => format!("write `Shape {name} = ...`"),
         (Keyword::Shape, Content::Truth(_)) => "write `region { inside = ... }` around it".into(),
         (Keyword::Shape, _) => "write a shape, such as `box { lower = [0]; upper = [1] }`".into(),
-        _ => "a Constant or a Parameter can; for a vector, declare each component".into(),
+        (Keyword::Output, Content::List(_)) => {
+            "an Output is one number: take an entry, as in `a[0]`, or `norm(a)`, `sum(a)` or `max(a)`".into()
+        }
+        (Keyword::Field, Content::List(_)) => "a Field is a number or a list of three numbers".into(),
+        _ => use_of_block(content).unwrap_or_else(|| "a Constant or a Parameter can".into()),
     };
     Diagnostic::new(names::WRONG_KIND, span, message).hint(hint)
 }

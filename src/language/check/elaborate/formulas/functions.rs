@@ -117,6 +117,7 @@ impl CallCache {
         let environment = Environment {
             parameters,
             arguments: key.arguments,
+            loop_variables: Vec::new(),
             is_checking_function,
             random_sites,
         };
@@ -179,10 +180,8 @@ pub(crate) fn call_value(
         *dimension = dimension.unstated();
     }
     let of_body = context.provenance.through(call.function.span, dependencies);
-    Value {
-        content,
-        dependencies: of_body.with_arguments(arguments.iter().map(|it| it.dependencies)),
-    }
+    // The body may reduce an argument that varies in space to a number that does not.
+    context.narrowed(content, of_body.with_arguments(arguments.iter().map(|it| it.dependencies)))
 }
 
 /// Moves an error from a Function's body to the call whose arguments caused it.

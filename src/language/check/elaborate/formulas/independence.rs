@@ -3,13 +3,18 @@
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
+use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::dependencies::{
     Dependencies, Dependency, Provenance,
 };
+use crate::language::check::elaborate::values::value::Value;
 use crate::language::check::resolve::scope::Scope;
+use crate::language::syntax::is_name;
 
 /// The most names of a chain that a message shows.
 pub(super) const MAX_CHAIN_LENGTH: usize = 8;
+
+const RESULTS_HINT: &str = "only an Output, a Field or `stop_when` may use a result";
 
 /// The first of the `forbidden` dependencies that a value has.
 pub(crate) fn first_forbidden(of: Dependencies, forbidden: &[Dependency]) -> Option<Dependency> {
@@ -26,6 +31,7 @@ pub(crate) fn forbidden_dependency(
 ) -> Diagnostic {
     let (rule, what) = match forbidden {
         Dependency::Space => ("vary in space", "is a coordinate"),
+        Dependency::Result => ("use a result of the solve", "is a result"),
         Dependency::Time => ("vary in time", "is the time"),
         Dependency::Random => ("be random", "draws anew at each point and step"),
         Dependency::SpaceTimeFunction => ("use a SpaceTimeFunction", "is a SpaceTimeFunction"),
@@ -39,11 +45,73 @@ pub(crate) fn forbidden_dependency(
         let name = scope.quote(span);
         let text = match chain.get(position + 1) {
             Some(&next) => format!("`{name}` uses `{}`", scope.quote(next)),
+            None if forbidden == Dependency::Space && !matches!(name, "x" | "y" | "z" | "r") => {
+                format!("`{name}` is a field")
+            }
             None => format!("`{name}` {what}"),
         };
         error = if position == 0 { error.label(text) } else { error.also(span, text) };
     }
-    error
+    let origin = chain.last().map(|&span| (scope.quote(span), span));
+    match origin.filter(|_| forbidden == Dependency::Result) {
+        // Short names such as `D` are easily meant as the user's own.
+        Some((name, span)) if is_name(name) && scope.lookup_value(name, span).is_none() => {
+            error.hint(RESULTS_HINT).hint(format!("if you mean a `{name}` of your own, declare it"))
+        }
+        Some(_) => error.hint(RESULTS_HINT),
+        None => error,
+    }
+}
+
+/// The error for `subject`, written at `span`, whose node is not constant.
+pub(crate) fn not_constant(
+    context: &FormulaContext,
+    subject: &str,
+    dependencies: Dependencies,
+    span: Span,
+) -> Diagnostic {
+    use Dependency::{Random, Result, Space, Time};
+    match first_forbidden(dependencies, &[Result, Space, Time, Random]) {
+        Some(forbidden) => forbidden_dependency(
+            context.scope,
+            &context.provenance,
+            subject,
+            dependencies,
+            forbidden,
+        ),
+        // What varies came in through a Function's argument, which has no chain here.
+        None => Diagnostic::new(names::DEPENDENCE, span, format!("{subject} must be constant"))
+            .label("this varies"),
+    }
+}
+
+/// Refuses a formula at `span` that is not one value for the whole grid.
+pub(crate) fn require_uniform(
+    context: &FormulaContext,
+    subject: &str,
+    value: &Value,
+    span: Span,
+) -> Result<(), Diagnostic> {
+    if !value.nodes().into_iter().any(|node| context.graph.dependence(node).on_space()) {
+        return Ok(());
+    }
+    let mut error =
+        match first_forbidden(value.dependencies, &[Dependency::Space, Dependency::Random]) {
+            Some(forbidden) => forbidden_dependency(
+                context.scope,
+                &context.provenance,
+                subject,
+                value.dependencies,
+                forbidden,
+            ),
+            None => {
+                Diagnostic::new(names::DEPENDENCE, span, format!("{subject} cannot vary in space"))
+            }
+        };
+    error.code = names::NEEDS_REDUCTION;
+    Err(error.hint(
+        "reduce it to one number with `maximum(f)`, `minimum`, `mean`, `integral` or `value_at(f, position)`",
+    ))
 }
 
 /// Such as "`f`, which uses `x`".

@@ -67,11 +67,11 @@ pub(crate) fn unit(
     })
 }
 
-/// Whether the word is also an argument, or a value that the user declared.
+/// Whether the word is also an argument, a loop variable, or a value that the user declared.
 fn is_formula_name(context: &FormulaContext, word: &Name) -> bool {
     let symbol =
         context.scope.lookup_value(&word.text, word.span).map(|id| &context.scope.symbols[id]);
-    context.environment.parameter_position(&word.text).is_some()
+    context.environment.is_local(&word.text)
         || symbol.is_some_and(|it| it.kind.is_formula() && !it.is_library)
 }
 

@@ -1,47 +1,61 @@
-//! The values of names: arguments, declarations, coordinates and `t`.
+//! The values of names: loop variables, arguments, declarations, blocks, and the language's own.
 
+use super::results;
+use super::selection::require_enabled;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
-use crate::language::check::elaborate::values::dependencies::{
-    Dependencies, Dependency, Provenance,
-};
+use crate::language::check::elaborate::values::dependencies::{Dependencies, Dependency};
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
-use crate::language::check::elaborate::values::value::Value;
-use crate::language::check::resolve::symbols::{Symbol, SymbolKind, Target};
-use crate::language::schema::BlockKind;
+use crate::language::check::elaborate::values::value::{Content, Place, Value};
+use crate::language::check::resolve::symbols::{SymbolKind, Target};
+use crate::language::schema::boundary_conditions::FACES;
+use crate::language::schema::{BlockKind, Choice};
 use crate::language::syntax::Keyword;
-use crate::language::wording::with_article;
 use crate::model::dimension::Dimension;
 use crate::numerics::grid::CoordinateSystem;
 
-/// The value of `name`, if it is a parameter of the Function around it.
-pub(crate) fn argument(context: &mut FormulaContext, name: &str, span: Span) -> Option<Value> {
+/// The value of `name`, if it is a loop variable or a parameter of the Function around it.
+pub(crate) fn local(context: &mut FormulaContext, name: &str, span: Span) -> Option<Value> {
     let environment = &context.environment;
+    if let Some(variable) = environment.loop_variable(name) {
+        context.reporter.refer(span, Target::LoopVariable(variable.name.span));
+        return Some(variable.value.clone());
+    }
     let position = environment.parameter_position(name)?;
     context.reporter.refer(span, Target::Argument(environment.parameters[position].span));
     let content = environment.arguments[position].clone();
     Some(Value { content, dependencies: Dependencies::argument(position) })
 }
 
-/// The value, where its name is used at `span`, of a declaration that has `value`.
+/// The value, where its name is used at `span`, of a symbol that has `value`.
 pub(crate) fn declared(
-    provenance: &mut Provenance,
-    keyword: Keyword,
+    context: &mut FormulaContext,
+    kind: SymbolKind,
     value: &Value,
     span: Span,
 ) -> Value {
-    let own = match keyword {
-        Keyword::Parameter => provenance.origin(Dependency::Parameter, span),
-        Keyword::SpaceTimeFunction => provenance.origin(Dependency::SpaceTimeFunction, span),
-        _ => Dependencies::NONE,
+    use SymbolKind::{Block, Declared};
+    let inherited = context.provenance.through(span, value.dependencies);
+    let dependencies = match kind {
+        Declared(Keyword::Parameter) => {
+            context.provenance.origin(Dependency::Parameter, span) | inherited
+        }
+        Declared(Keyword::SpaceTimeFunction) => {
+            context.provenance.origin(Dependency::SpaceTimeFunction, span) | inherited
+        }
+        // The inherited chain comes first, so that a message leads on to the result within.
+        Declared(Keyword::Output | Keyword::Field) | Block(BlockKind::Probe) => {
+            inherited | results::origin(context, false, span)
+        }
+        _ if kind.is_field() => inherited | results::origin(context, true, span),
+        _ => inherited,
     };
-    let dependencies = own | provenance.through(span, value.dependencies);
-    Value { content: value.content.clone(), dependencies }
+    require_enabled(context, Value { content: value.content.clone(), dependencies }, span)
 }
 
-/// The value of a name that nothing declares: a coordinate or `t`, or else an error.
+/// The value of a name that nothing declares: a coordinate, `t`, a result or a face; or an error.
 pub(crate) fn undeclared(context: &mut FormulaContext, name: &str, span: Span) -> Value {
     if let Some(variable) = variable(context, name, span) {
         return variable;
@@ -49,8 +63,16 @@ pub(crate) fn undeclared(context: &mut FormulaContext, name: &str, span: Span) -
     if context.scope.may_have_missed_name(name) {
         return Value::OPAQUE;
     }
-    let error = context.suggester().unknown_name(name, span);
-    context.reporter.fail(error)
+    results::named(context, name, span).or_else(|| face(context, name, span)).unwrap_or_else(|| {
+        let error = context.suggester().unknown_name(name, span);
+        context.reporter.fail(error)
+    })
+}
+
+fn face(context: &mut FormulaContext, name: &str, span: Span) -> Option<Value> {
+    let face = Choice::find(FACES, name).filter(|it| it.is_whole_face())?;
+    context.reporter.refer(span, Target::Choice(face));
+    Some(Value::of(Content::Place(Place::Face(face.word))))
 }
 
 /// A coordinate or `t`. One that the grid lacks has the single value 0 there.
@@ -73,16 +95,4 @@ fn variable(context: &mut FormulaContext, name: &str, span: Span) -> Option<Valu
     context.reporter.refer(span, Target::Coordinate);
     let dependencies = context.provenance.origin(dependency, span);
     Some(Value::number(node, InferredDimension::Known(dimension, Evidence::Bare), dependencies))
-}
-
-pub(crate) fn block_as_value(block: &Symbol, span: Span) -> Diagnostic {
-    let kind = with_article(block.kind.word());
-    let message = format!("`{}` is {kind} block, and has no value", block.name);
-    let hint = match block.kind {
-        SymbolKind::Block(BlockKind::ExternalCircuit) => {
-            "its name alone may be a Dirichlet block's `value`"
-        }
-        _ => "declare a SpaceTimeFunction, and use that in both places",
-    };
-    Diagnostic::new(names::WRONG_KIND, span, message).also(block.span, "declared here").hint(hint)
 }

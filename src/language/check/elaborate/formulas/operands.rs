@@ -9,6 +9,7 @@ use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::state::reporter::Reporter;
 use crate::language::check::elaborate::values::dependencies::Dependencies;
 use crate::language::check::elaborate::values::value::{Content, Operand, Value};
+use crate::language::schema::BlockKind;
 use crate::language::syntax::Expr;
 
 /// A truth value, as [`Operand`] is a number.
@@ -36,7 +37,7 @@ pub(crate) fn as_number(reporter: &mut Reporter, value: &Value, span: Span) -> O
     }
     let mut error = wrong_kind("a number", &value.content, span);
     if matches!(value.content, Content::List(_)) {
-        error = error.hint("arithmetic takes one entry at a time, such as `list[0]`");
+        error = error.hint("take one entry, as in `list[0]`, or each, as in `[a^2 for a in list]`");
     }
     reporter.report(error);
     Operand::opaque(span)
@@ -66,7 +67,24 @@ pub(crate) fn as_truth(
 }
 
 pub(crate) fn wrong_kind(needed: &str, found: &Content, span: Span) -> Diagnostic {
-    let found = found.description();
-    Diagnostic::new(names::WRONG_KIND, span, format!("{needed} is needed here, not {found}"))
-        .label(found)
+    let description = found.description();
+    let message = format!("{needed} is needed here, not {description}");
+    let mut error = Diagnostic::new(names::WRONG_KIND, span, message).label(description);
+    error.hints.extend(use_of_block(found));
+    error
+}
+
+/// How a block is used, for a message about one that is used in another way.
+pub(crate) fn use_of_block(content: &Content) -> Option<String> {
+    let Content::Block(block) = content else { return None };
+    match block.kind {
+        BlockKind::ExternalCircuit => {
+            Some("its name alone may be a Dirichlet block's `value`".into())
+        }
+        BlockKind::Dirichlet | BlockKind::FloatingConductor => Some(format!(
+            "an Output may use `{0}.charge`, `{0}.potential` and `{0}.force`",
+            block.name
+        )),
+        _ => None,
+    }
 }

@@ -3,6 +3,7 @@
 use super::dimensions::DimensionChecker;
 use super::literals::check_division;
 use super::operands::{self, TruthOperand};
+use super::vectors;
 use crate::compiler::expr::{Binary, NodeId, Unary};
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::evaluator::Evaluator;
@@ -11,15 +12,25 @@ use crate::language::check::elaborate::values::inferred_dimension::InferredDimen
 use crate::language::check::elaborate::values::value::{Content, Operand, SpannedValue, Value};
 use crate::language::syntax::{Exponent, Expr, Link, Operator};
 
-/// `-a`, or any run of signs with an odd number of `-`.
-pub(crate) fn minus<'a>(evaluator: &mut impl Evaluator<'a>, operand: &Expr, span: Span) -> Value {
-    let operand = operands::number(evaluator, operand);
-    negated(evaluator.context(), operand, span).into()
-}
-
-/// A run of signs that cancel. The operand must still be a number.
-pub(crate) fn plus<'a>(evaluator: &mut impl Evaluator<'a>, operand: &Expr) -> Value {
-    operands::number(evaluator, operand).into()
+/// A run of `+` and `-` signs, of which an odd number are `-` if it is `negative`.
+pub(crate) fn sign<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    negative: bool,
+    operand: &Expr,
+    span: Span,
+) -> Value {
+    let operand = evaluator.evaluate_spanned(operand);
+    let context = evaluator.context();
+    let signed = |context: &mut FormulaContext, node| match negative {
+        true => context.build(|graph| graph.unary(Unary::Negate, node, span)),
+        false => node,
+    };
+    let content = vectors::quantity(&operand)
+        .and_then(|it| vectors::map(context, &operand, it.dimension, signed));
+    context
+        .reporter
+        .accept(content)
+        .map_or(Value::OPAQUE, |content| Value { content, ..operand.value })
 }
 
 /// An odd number of `not`.
@@ -39,28 +50,26 @@ pub(crate) fn arithmetic<'a>(
     evaluator: &mut impl Evaluator<'a>,
     first: &Expr,
     rest: &[Link],
-) -> Operand {
-    let mut total = operands::number(evaluator, first);
-    let mut previous = first;
+) -> Value {
     // After one mismatch it is not known which side was meant, so the rest cannot be judged.
-    let mut is_refused = false;
+    let mut total = Some(evaluator.evaluate_spanned(first));
+    let mut previous = first;
     for link in rest {
-        let pair @ [left, right] = [total, operands::number(evaluator, &link.operand)];
+        let right = evaluator.evaluate_spanned(&link.operand);
         let context = evaluator.context();
-        let dimensions = DimensionChecker::of(context);
-        let result = (!is_refused).then(|| match link.operator {
-            Operator::Multiply => Ok(left.dimension.times(right.dimension)),
-            Operator::Divide => check_division(context.scope, previous, &link.operand)
-                .map(|()| left.dimension.over(right.dimension)),
-            Operator::Add => dimensions.common(&pair, |a, b| format!("cannot add {b} to {a}")),
-            _ => dimensions.common(&pair, |a, b| format!("cannot subtract {b} from {a}")),
+        total = total.and_then(|left| {
+            if link.operator == Operator::Divide {
+                context.reporter.accept(check_division(context.scope, previous, &link.operand))?;
+            }
+            let value = vectors::combine(context, operation(link.operator), [&left, &right]);
+            Some(SpannedValue {
+                value: context.reporter.accept(value)?,
+                span: left.span.to(right.span),
+            })
         });
-        let dimension = result.and_then(|result| context.reporter.accept(result));
-        is_refused = dimension.is_none();
-        total = combine(context, operation(link.operator), pair, dimension);
         previous = &link.operand;
     }
-    total
+    total.map_or(Value::OPAQUE, |total| total.value)
 }
 
 /// A run of `^`, which groups from right to left.

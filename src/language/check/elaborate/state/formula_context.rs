@@ -7,7 +7,9 @@ use crate::compiler::expr::{Graph, NodeId};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
-use crate::language::check::elaborate::values::dependencies::Provenance;
+use crate::language::check::elaborate::values::dependencies::{Dependencies, Provenance};
+use crate::language::check::elaborate::values::reading::Readings;
+use crate::language::check::elaborate::values::value::{Content, Value};
 use crate::language::check::resolve::scope::Scope;
 use crate::language::check::resolve::suggestions::{SearchBudget, Suggester};
 
@@ -17,6 +19,7 @@ pub(crate) struct FormulaContext<'a> {
     pub reporter: Reporter,
     pub graph: Graph,
     pub provenance: Provenance,
+    pub readings: Readings,
     pub budget: Budget,
     pub search_budget: SearchBudget,
 }
@@ -29,19 +32,33 @@ impl<'a> FormulaContext<'a> {
             reporter: Reporter::default(),
             graph: Graph::default(),
             provenance: Provenance::default(),
+            readings: Readings::default(),
             budget: Budget::default(),
             search_budget: SearchBudget::default(),
         }
     }
 
     pub fn suggester(&mut self) -> Suggester<'_> {
-        let parameters = self.environment.parameters;
-        Suggester { scope: self.scope, parameters, budget: &mut self.search_budget }
+        let locals = self.environment.locals().collect();
+        Suggester { scope: self.scope, locals, budget: &mut self.search_budget }
     }
 
-    /// Whether this is the body of a Function, where an expression has no single value.
-    pub fn is_in_function(&self) -> bool {
-        self.reporter.frame.is_inlining || self.environment.is_checking_function
+    /// Whether the text here is evaluated once: it is in no Function, and is not repeated.
+    pub fn has_single_value(&self) -> bool {
+        let is_in_function =
+            self.reporter.frame.is_inlining || self.environment.is_checking_function;
+        !is_in_function && self.environment.loop_variables.is_empty()
+    }
+
+    /// A part or a function of values that have `dependencies`. A number keeps only those that its
+    /// node shows, so that `[1, x][0]` does not vary.
+    pub fn narrowed(&self, content: Content, dependencies: Dependencies) -> Value {
+        let dependence =
+            content.scalar().and_then(|it| it.node).map(|it| self.graph.dependence(it));
+        Value {
+            content,
+            dependencies: dependence.map_or(dependencies, |it| dependencies.limited_to(it)),
+        }
     }
 
     /// Adds to the graph, counting the operations that are new.
@@ -71,6 +88,7 @@ impl<'a> FormulaContext<'a> {
             let message = "the deck grows past the limit of 1,000,000 operations";
             let error = Diagnostic::new(names::TOO_LARGE, span, message)
                 .label("the limit is passed here")
+                .hint("each entry of a list counts, and so does each call of a Function")
                 .hint("a definition that uses the one before it twice doubles the work each time");
             self.reporter.report(error);
         }

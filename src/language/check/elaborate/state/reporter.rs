@@ -1,5 +1,7 @@
 //! Collects diagnostics and references, and decides which of them count where they arise.
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
@@ -11,6 +13,11 @@ pub(crate) struct Reporter {
     pub diagnostics: Vec<Diagnostic>,
     pub references: Vec<Reference>,
     pub frame: ReportingFrame,
+    /// How many errors there have been, repeats too.
+    pub error_count: usize,
+    /// Repeated text is elaborated many times, but each place has a diagnostic or a meaning once.
+    reported: FxHashSet<(&'static str, Option<Span>)>,
+    referring: FxHashSet<Span>,
 }
 
 /// How errors are treated in one declaration or inlined call, and what has come of them.
@@ -18,7 +25,7 @@ pub(crate) struct Reporter {
 pub(crate) struct ReportingFrame {
     /// This is the body of a Function, at a call.
     pub is_inlining: bool,
-    /// This is a branch of `if` that may not be taken.
+    /// This is a branch of `if` that may not be taken, a disabled block, or the like.
     pub may_be_skipped: bool,
     /// The first error while inlining.
     pub first_error: Option<Diagnostic>,
@@ -33,10 +40,13 @@ impl Reporter {
             return;
         }
         self.frame.has_failed |= diagnostic.is_error();
-        if !self.frame.is_inlining {
+        self.error_count += usize::from(diagnostic.is_error());
+        if self.frame.is_inlining {
+            if diagnostic.is_error() {
+                self.frame.first_error.get_or_insert(diagnostic);
+            }
+        } else if self.reported.insert((diagnostic.code.id, diagnostic.span)) {
             self.diagnostics.push(diagnostic);
-        } else if diagnostic.is_error() {
-            self.frame.first_error.get_or_insert(diagnostic);
         }
     }
 
@@ -59,7 +69,7 @@ impl Reporter {
 
     /// Notes, for the editor, what the word at `span` means.
     pub fn refer(&mut self, span: Span, target: Target) {
-        if !self.frame.is_inlining {
+        if !self.frame.is_inlining && self.referring.insert(span) {
             self.references.push(Reference { span, target });
         }
     }
@@ -67,7 +77,7 @@ impl Reporter {
 
 /// A branch of `if` that is not taken must have valid names and dimensions, but not valid values.
 fn is_about_a_value(error: &Diagnostic) -> bool {
-    use blocks::{LIST_LENGTH, NOT_FINITE, NOT_ON_THIS_GRID, OUT_OF_RANGE};
-    [names::BAD_INDEX, LIST_LENGTH, NOT_FINITE, NOT_ON_THIS_GRID, OUT_OF_RANGE]
+    use blocks::{DISABLED, LIST_LENGTH, NOT_FINITE, NOT_ON_THIS_GRID, OUT_OF_RANGE};
+    [names::BAD_INDEX, DISABLED, LIST_LENGTH, NOT_FINITE, NOT_ON_THIS_GRID, OUT_OF_RANGE]
         .contains(&error.code)
 }

@@ -4,8 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::environment::LoopVariable;
 use crate::diagnostic::source::Span;
-use crate::language::check::elaborate::values::record::{BlockId, Entry};
+use crate::language::check::elaborate::values::block_value::BlockId;
+use crate::language::check::elaborate::values::inferred_dimension::InferredDimension;
+use crate::language::check::elaborate::values::record::{Entry, Record};
+use crate::language::check::elaborate::values::value::Value;
 use crate::language::check::resolve::symbols::SymbolId;
 use crate::language::schema::Type;
 use crate::model::SuppliedShape;
@@ -16,6 +20,8 @@ pub(crate) struct SideTables {
     /// How many axes the grid has. `None` until the Grid is read, and if it is missing or wrong.
     pub axes: Option<usize>,
     pub block_ids: BlockIds,
+    /// Of each named block whose name has been evaluated, until its keys are read.
+    pub instances: FxHashMap<SymbolId, Vec<Instance>>,
     pub supplied_shapes: Vec<SuppliedShape>,
     /// By the text that each replaces. So only text that has a single value may have one.
     pub substitutions: BTreeMap<Span, Substitution>,
@@ -37,12 +43,29 @@ pub(crate) enum Substitution {
     FileName(String),
 }
 
-/// Hands out block ids. A key may name a block that is not yet read, so a named block gets its id
-/// when it is first named or read.
+/// One of the blocks that a written block stands for.
+pub(crate) struct Instance {
+    pub id: BlockId,
+    pub indices: Vec<LoopVariable>,
+    pub is_enabled: bool,
+    /// The keys of a Probe, which are read early since they give its name a dimension.
+    pub record: Option<Record>,
+}
+
+impl Instance {
+    /// Such as `[2][0]`; empty if its block is not indexed.
+    pub fn suffix(&self) -> String {
+        self.indices.iter().filter_map(|index| Some(format!("[{}]", index.position?))).collect()
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct BlockIds {
-    named: FxHashMap<SymbolId, BlockId>,
     count: usize,
+    /// The id of each Field declaration.
+    pub fields: FxHashMap<SymbolId, BlockId>,
+    /// Of each Field, and each named density and external field. A Probe of it has that dimension.
+    pub field_dimensions: FxHashMap<BlockId, InferredDimension>,
 }
 
 impl BlockIds {
@@ -51,12 +74,9 @@ impl BlockIds {
         BlockId::new(self.count - 1)
     }
 
-    pub fn of_symbol(&mut self, symbol: SymbolId) -> BlockId {
-        if let Some(&id) = self.named.get(&symbol) {
-            return id;
-        }
+    pub fn add_field(&mut self, symbol: SymbolId, value: &Value) {
         let id = self.fresh();
-        self.named.insert(symbol, id);
-        id
+        self.fields.insert(symbol, id);
+        self.field_dimensions.extend(value.content.inferred_dimension().map(|it| (id, it)));
     }
 }

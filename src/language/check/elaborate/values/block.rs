@@ -1,19 +1,40 @@
 //! The blocks of a deck, once their keys are read.
 
-use super::record::{BlockId, Record};
+use super::block_value::BlockId;
+use super::record::Record;
+use crate::diagnostic::Label;
+use crate::diagnostic::source::Span;
 use crate::language::check::resolve::symbols::SymbolId;
 use crate::language::schema::BlockKind;
 
-/// A block with its keys read and its defaults filled in.
+/// A block, or an instance of an indexed one, with its keys read and its defaults filled in.
 pub(crate) struct ElaboratedBlock {
     pub id: BlockId,
     pub kind: BlockKind,
     pub name: Option<String>,
     pub symbol: Option<SymbolId>,
+    /// The block as it is written, by its position among those of the deck. `None` for a default.
+    pub written: Option<usize>,
+    /// Which instance it is, if its block is indexed.
+    pub indices: Option<Indices>,
     pub record: Record,
 }
 
-/// BasicSettings and the Grid, and then the other blocks in the deck's order.
+pub(crate) struct Indices {
+    /// Such as `[2][0]`.
+    pub suffix: String,
+    /// The value of each index, for a message about this instance.
+    pub labels: Vec<Label>,
+}
+
+/// A block as it is written, which gives any number of elaborated ones.
+pub(crate) struct WrittenBlock {
+    pub kind: BlockKind,
+    pub symbol: Option<SymbolId>,
+    pub span: Span,
+}
+
+/// The enabled blocks: the Grid and BasicSettings, and then the others in the deck's order.
 #[derive(Default)]
 pub(crate) struct ElaboratedBlocks(Vec<ElaboratedBlock>);
 

@@ -11,6 +11,8 @@ pub(crate) enum Dependency {
     Space,
     Time,
     Random,
+    /// Something that the solve gives.
+    Result,
     SpaceTimeFunction,
     Parameter,
     /// A word that was read as a unit although it is also a declared name.
@@ -58,15 +60,24 @@ impl Dependencies {
         self.chains[dependency as usize].is_some()
     }
 
-    /// Drops space or time, where the finished node does not vary with it.
+    /// Drops each way of varying that a finished node, which has `dependence`, does not show.
     pub fn limited_to(mut self, dependence: Dependence) -> Self {
-        if !dependence.on_space() {
-            self.chains[Dependency::Space as usize] = None;
-        }
-        if !dependence.on_time() {
-            self.chains[Dependency::Time as usize] = None;
+        let shown = [
+            (Dependency::Space, dependence.on_space()),
+            (Dependency::Time, dependence.on_time()),
+            (Dependency::Random, dependence.is_random()),
+            // The graph takes every result to vary in time.
+            (Dependency::Result, dependence.on_time()),
+        ];
+        for (dependency, _) in shown.into_iter().filter(|&(_, is_shown)| !is_shown) {
+            self.chains[dependency as usize] = None;
         }
         self
+    }
+
+    /// Those of a list's length, given the list's. The length cannot vary, though the entries may.
+    pub fn of_length(self) -> Self {
+        self.limited_to(Dependence::NONE)
     }
 
     /// Those of a call, given these of its Function's body and those of each argument.

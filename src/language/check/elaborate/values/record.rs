@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::block_value::BlockId;
 use super::dependencies::Dependencies;
 use super::inferred_dimension::InferredDimension;
 use super::value::{Operand, ShapeValue, Shared, Text};
@@ -9,14 +10,7 @@ use crate::compiler::expr::NodeId;
 use crate::diagnostic::source::{Sources, Span};
 use crate::language::schema::{Choice, Key, Meaning};
 use crate::model::Formula;
-use crate::model::id::define_id;
 use crate::numerics::grid::Point;
-
-define_id! {
-    /// Tells apart the elaborated blocks of one deck, which a span or a name cannot do: a block may
-    /// have no name, and a default block has no text of its own.
-    BlockId
-}
 
 /// A block, or a choice with its keys. Each accessor gives `None` for a key that was left out and
 /// has no default, and for one whose mistake has been reported.
@@ -36,6 +30,8 @@ pub(crate) struct Entry {
     pub span: Span,
     /// False for a default.
     pub is_written: bool,
+    /// A part of a computed list, or a list of such parts. They have no text of their own.
+    pub is_computed: bool,
     pub dependencies: Dependencies,
     pub value: EntryValue,
 }
@@ -56,7 +52,7 @@ pub(crate) enum EntryValue {
     Shape(Shared<ShapeValue>),
     List(Vec<Entry>),
     Choice(&'static Choice, Record),
-    /// The name of a block.
+    /// The name of a block, or of a Field.
     Block(BlockId),
 }
 
@@ -126,20 +122,20 @@ impl Record {
 
 impl Entry {
     pub fn written(span: Span, value: EntryValue) -> Self {
-        Self { span, is_written: true, dependencies: Dependencies::NONE, value }
+        Self { span, is_written: true, is_computed: false, dependencies: Dependencies::NONE, value }
     }
 
     pub fn invalid(span: Span) -> Self {
         Self::written(span, EntryValue::Invalid)
     }
 
-    /// Whether this is or holds a number that no literal can stand for.
+    /// Whether this is or holds something that no literal can stand for.
     pub fn needs_source(&self) -> bool {
         match &self.value {
             EntryValue::Number { constant, dimension, .. } => {
                 constant.is_none() || dimension.stated().is_some_and(|it| !it.has_whole_powers())
             }
-            EntryValue::List(entries) => entries.iter().any(Self::needs_source),
+            EntryValue::List(entries) => self.is_computed || entries.iter().any(Self::needs_source),
             _ => false,
         }
     }

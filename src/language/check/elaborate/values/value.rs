@@ -4,10 +4,13 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::block_value::{BlockId, BlockValue};
 use super::dependencies::{Dependencies, Dependency};
 use super::inferred_dimension::{Evidence, InferredDimension};
 use crate::compiler::expr::{Graph, NodeId};
 use crate::diagnostic::source::Span;
+use crate::language::schema::BlockSchema;
+use crate::language::wording::with_article;
 use crate::model::dimension::{Dimension, readable};
 use crate::numerics::geometry::Shape;
 
@@ -28,6 +31,26 @@ pub(crate) enum Content {
     Text(Shared<Text>),
     List(Shared<List>),
     Shape(Shared<ShapeValue>),
+    Block(Shared<BlockValue>),
+    /// An outer face or a `surface(...)`. Shapes and blocks become places only where one is needed.
+    Place(Place),
+}
+
+/// What a reduction runs over. It is lowered to the model's type of the same name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    Everywhere,
+    Volume(Body),
+    Surface(Body),
+    Electrode(BlockId),
+    /// An outer face, by its word.
+    Face(&'static str),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Body {
+    Shape(Shared<ShapeValue>),
+    Dielectric(BlockId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +75,28 @@ pub(crate) struct List {
     /// The number of entries at all depths.
     pub size: usize,
     pub depth: usize,
+    /// What an index picks from, in the name of an indexed block: all of its instances, with a list
+    /// for each further index. Its `entries` are only the enabled ones, in one flat list.
+    pub by_position: Option<Vec<Content>>,
+}
+
+impl List {
+    pub fn new(entries: Vec<Content>, dimension: InferredDimension) -> Self {
+        let (mut size, mut depth) = (entries.len(), 1);
+        for entry in &entries {
+            if let Content::List(inner) = entry {
+                size += inner.size;
+                depth = depth.max(inner.depth + 1);
+            }
+        }
+        Self { entries, dimension, size, depth, by_position: None }
+    }
+}
+
+impl From<List> for Content {
+    fn from(list: List) -> Self {
+        Self::List(Shared::new(list))
+    }
 }
 
 #[derive(Debug)]
@@ -62,6 +107,7 @@ pub(crate) struct ShapeValue {
 }
 
 /// A value, with the place of its expression in the deck.
+#[derive(Clone)]
 pub(crate) struct SpannedValue {
     pub value: Value,
     pub span: Span,
@@ -146,14 +192,11 @@ impl Value {
 
     /// The nodes of a number or a truth value, or of those in a list.
     pub fn nodes(&self) -> Vec<NodeId> {
-        let (mut nodes, mut pending) = (Vec::new(), vec![&self.content]);
-        while let Some(content) = pending.pop() {
-            nodes.extend(content.scalar().and_then(|scalar| scalar.node));
-            if let Content::List(list) = content {
-                pending.extend(list.entries.iter().rev());
-            }
-        }
-        nodes
+        self.content.leaves().filter_map(|leaf| leaf.scalar()?.node).collect()
+    }
+
+    pub fn uses_result(&self) -> bool {
+        self.dependencies.has(Dependency::Result)
     }
 
     /// A constant value in units that read easily, such as `[0 m, 42 mm]`.
@@ -196,6 +239,24 @@ impl Content {
         }
     }
 
+    /// This itself, or if it is a list, its entries at all depths that are not lists.
+    pub fn leaves(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Self::List(list) => pending.extend(list.entries.iter().rev()),
+                    leaf => return Some(leaf),
+                }
+            }
+        })
+    }
+
+    /// Whether it is of a kind that can be a reduction's place.
+    pub fn may_be_place(&self) -> bool {
+        matches!(self, Self::Shape(_) | Self::Block(_) | Self::Place(_))
+    }
+
     pub fn inferred_dimension(&self) -> Option<InferredDimension> {
         match self {
             Self::Number(scalar) => Some(scalar.dimension),
@@ -221,6 +282,11 @@ impl Content {
             Self::Text(_) => "a string".into(),
             Self::List(_) => "a list".into(),
             Self::Shape(_) => "a shape".into(),
+            Self::Block(block) => {
+                format!("{} block", with_article(BlockSchema::of(block.kind).word))
+            }
+            Self::Place(Place::Face(_)) => "an outer face".into(),
+            Self::Place(_) => "a surface".into(),
         }
     }
 
@@ -231,7 +297,7 @@ impl Content {
         number: &dyn Fn(f64, InferredDimension) -> Option<String>,
     ) -> Option<String> {
         match self {
-            Self::Opaque | Self::Shape(_) => None,
+            Self::Opaque | Self::Shape(_) | Self::Block(_) | Self::Place(_) => None,
             Self::Number(scalar) => number(value_of(scalar.node?)?, scalar.dimension),
             Self::Truth(node) => {
                 let value = value_of((*node)?).filter(|value| !value.is_nan())?;

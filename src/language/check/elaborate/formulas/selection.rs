@@ -1,0 +1,95 @@
+//! Parts of values: an entry of a list, an instance of an indexed block, a result of an electrode.
+
+use super::constants::whole_number;
+use super::dimensions::DimensionChecker;
+use super::operands::{self, wrong_kind};
+use super::results;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::{blocks, names};
+use crate::diagnostic::source::Span;
+use crate::diagnostic::wording::counted_as;
+use crate::language::check::elaborate::evaluator::Evaluator;
+use crate::language::check::elaborate::state::formula_context::FormulaContext;
+use crate::language::check::elaborate::values::value::{
+    Content, List, Operand, SpannedValue, Value,
+};
+use crate::language::syntax::{Expr, Selector};
+use crate::model::dimension::{Dimension, all_digits};
+
+/// `whole[i].member`.
+pub(crate) fn select<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    whole: &Expr,
+    selectors: &[Selector],
+) -> Value {
+    let mut part = evaluator.evaluate_spanned(whole);
+    for selector in selectors {
+        part = match selector {
+            Selector::Index(index, brackets) => {
+                let (index, span) = (operands::number(evaluator, index), part.span.to(*brackets));
+                let value = indexed(evaluator.context(), &part, index);
+                SpannedValue { value: require_enabled(evaluator.context(), value, span), span }
+            }
+            Selector::Member(name) => SpannedValue {
+                value: results::member(evaluator.context(), &part, name),
+                span: part.span.to(name.span),
+            },
+        };
+    }
+    part.value
+}
+
+/// The value itself, unless it is a disabled block.
+pub(crate) fn require_enabled(context: &mut FormulaContext, value: Value, span: Span) -> Value {
+    match &value.content {
+        Content::Block(block) if !block.is_enabled => {
+            let error =
+                Diagnostic::new(blocks::DISABLED, span, format!("`{}` is disabled", block.name))
+                    .label("this block has `enabled = false`")
+                    .hint("use it only where it is enabled, as in `if(condition, a, 0)`");
+            context.reporter.fail(error)
+        }
+        _ => value,
+    }
+}
+
+fn indexed(context: &mut FormulaContext, list: &SpannedValue, index: Operand) -> Value {
+    let found = match &list.value.content {
+        Content::List(list) => entry(&DimensionChecker::of(context), list, index),
+        Content::Opaque => Ok(None),
+        other => Err(wrong_kind("a list", other, list.span)),
+    };
+    let dependencies = list.value.dependencies | index.dependencies;
+    let content = context.reporter.accept(found).flatten();
+    content.map_or(Value::OPAQUE, |content| context.narrowed(content, dependencies))
+}
+
+/// `None` if the index is opaque.
+fn entry(
+    dimensions: &DimensionChecker,
+    list: &List,
+    index: Operand,
+) -> Result<Option<Content>, Diagnostic> {
+    dimensions.require("an index", Dimension::NONE, index)?;
+    let Some(node) = index.node else { return Ok(None) };
+    let Some(number) = dimensions.graph.as_constant(node) else {
+        let error = Diagnostic::new(names::BAD_INDEX, index.span, "an index must be constant");
+        return Err(error.label("this varies").hint("choose a value with `if`"));
+    };
+    let entries = list.by_position.as_ref().unwrap_or(&list.entries);
+    let position = whole_number(number).filter(|&position| position >= 0.0);
+    if let Some(found) = position.and_then(|position| entries.get(position as usize)) {
+        return Ok(Some(found.clone()));
+    }
+    let count = counted_as(entries.len(), "entry", "entries");
+    let message = format!("a list of {count} has no entry {}", all_digits(number));
+    let mut error = Diagnostic::new(names::BAD_INDEX, index.span, message);
+    error
+        .hints
+        .extend(entries.len().checked_sub(1).map(|last| format!("its indices are 0 to {last}")));
+    if list.by_position.is_some() {
+        error =
+            error.hint("instances are numbered by position, whatever the values of their index");
+    }
+    Err(error)
+}
