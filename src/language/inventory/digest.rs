@@ -12,8 +12,9 @@ use crate::compiler::expr::{LookupTable, NodeId, Operation};
 use crate::diagnostic::source::Sources;
 use crate::language::check::checked::Checked;
 use crate::language::check::elaborate::values::block_value::BlockId;
+use crate::language::check::elaborate::values::reading::{FieldName, ReadingKind};
 use crate::language::check::elaborate::values::record::{Entry, EntryValue};
-use crate::language::check::elaborate::values::value::Value;
+use crate::language::check::elaborate::values::value::{Body, Place, Value};
 use crate::language::schema::{Key, Type};
 use crate::model::SuppliedShape;
 use crate::numerics::geometry::Shape;
@@ -32,9 +33,33 @@ pub(super) struct Digests<'a> {
 
 impl<'a> Digests<'a> {
     pub(super) fn new(checked: &'a Checked, sources: &'a Sources) -> Self {
+        let blocks =
+            checked.evaluated.blocks.iter().filter_map(|it| Some((it.id, it.name.as_deref()?)));
+        let fields = checked
+            .evaluated
+            .field_ids
+            .iter()
+            .map(|(&symbol, &id)| (id, &*checked.symbols[symbol].name));
+        let block_names = blocks.chain(fields).collect();
+        let mut digests = Self { sources, block_names, nodes: Vec::new(), supplied: Vec::new() };
+        digests.digest_nodes(checked);
+        let shapes = checked.model.iter().flat_map(|model| &model.supplied_shapes);
+        let supplied = shapes.map(|shape| match shape {
+            SuppliedShape::Region(formula) => digests.of_node(formula.root),
+            SuppliedShape::Stl { path, scale, .. } => hash((of_file(path).ok(), scale.to_bits())),
+        });
+        digests.supplied = supplied.collect();
+        // A reduction may run over a supplied shape, whose digest is known only now.
+        if !digests.supplied.is_empty() && !checked.evaluated.readings.is_empty() {
+            digests.digest_nodes(checked);
+        }
+        digests
+    }
+
+    fn digest_nodes(&mut self, checked: &Checked) {
         let graph = &checked.graph;
         let tables: Vec<u64> = graph.tables().iter().map(|table| of_table(table)).collect();
-        let mut nodes: Vec<u64> = Vec::with_capacity(graph.len());
+        self.nodes.clear();
         for node in graph.nodes() {
             let own = match graph.operation(node) {
                 operation @ Operation::TableSlope(table, differentiated) if table.arity > 1 => {
@@ -43,19 +68,50 @@ impl<'a> Digests<'a> {
                 operation @ (Operation::Table(table) | Operation::TableSlope(table, _)) => {
                     hash((discriminant(&operation), tables[table.number as usize]))
                 }
+                Operation::Input(input) => {
+                    self.of_reading(&checked.evaluated.readings[input.number as usize].kind)
+                }
                 operation => hash(operation),
             };
-            let operands = graph.operands(node).iter().map(|operand| nodes[operand.index()]);
-            nodes.push(hash((own, sequence(operands))));
+            let operands = graph.operands(node).iter().map(|&operand| self.of_node(operand));
+            self.nodes.push(hash((own, sequence(operands))));
         }
-        let shapes = checked.model.iter().flat_map(|model| &model.supplied_shapes);
-        let supplied = shapes.map(|shape| match shape {
-            SuppliedShape::Region(formula) => nodes[formula.root.index()],
-            SuppliedShape::Stl { path, scale, .. } => hash((of_file(path).ok(), scale.to_bits())),
-        });
-        let blocks = checked.evaluated.blocks.iter();
-        let block_names = blocks.filter_map(|it| Some((it.id, it.name.as_deref()?))).collect();
-        Self { sources, block_names, supplied: supplied.collect(), nodes }
+    }
+
+    /// An input's number shifts when a deck gains a reading, so its meaning is hashed instead.
+    fn of_reading(&self, reading: &ReadingKind) -> u64 {
+        let name = |block| self.block_names.get(block);
+        let own = match reading {
+            ReadingKind::Probe(block)
+            | ReadingKind::Charge(block)
+            | ReadingKind::Potential(block) => hash(name(block)),
+            ReadingKind::Force { electrode: block, axis }
+            | ReadingKind::Field { field: FieldName::Block(block), component: axis } => {
+                hash((name(block), axis))
+            }
+            ReadingKind::Energy | ReadingKind::Field { .. } | ReadingKind::Normal { .. } => {
+                hash(reading)
+            }
+            ReadingKind::ValueAt { position, .. } => hash(position),
+            ReadingKind::OverPlace { reduction, place, .. } => {
+                hash((reduction, self.of_place(place)))
+            }
+            ReadingKind::OverTime { reduction, start, .. } => hash((reduction, start)),
+        };
+        hash((discriminant(reading), own, reading.formula().map(|formula| self.of_node(formula))))
+    }
+
+    fn of_place(&self, place: &Place) -> u64 {
+        let own = match place {
+            Place::Everywhere | Place::Face(_) => hash(place),
+            Place::Volume(Body::Shape(shape)) | Place::Surface(Body::Shape(shape)) => {
+                self.of_shape(&shape.shape)
+            }
+            Place::Volume(Body::Dielectric(block))
+            | Place::Surface(Body::Dielectric(block))
+            | Place::Electrode(block) => hash(self.block_names.get(block)),
+        };
+        hash((discriminant(place), own))
     }
 
     pub(super) fn of_value(&self, value: &Value) -> u64 {
@@ -77,9 +133,7 @@ impl<'a> Digests<'a> {
                 hash(of_file(&self.sources.resolve(text.span.file, &text.text)).ok())
             }
             EntryValue::Text(text) => hash(&text.text),
-            EntryValue::Shape(value) => {
-                sequence(value.shape.parts().map(|part| self.of_part(part)))
-            }
+            EntryValue::Shape(value) => self.of_shape(&value.shape),
             EntryValue::List(entries) => {
                 sequence(entries.iter().map(|entry| self.of_entry(key, entry)))
             }
@@ -92,10 +146,14 @@ impl<'a> Digests<'a> {
         }
     }
 
+    fn of_shape(&self, shape: &Shape) -> u64 {
+        sequence(shape.parts().map(|part| self.of_part(part)))
+    }
+
     /// Of a primitive, or of an operation without its operands.
     fn of_part(&self, part: &Shape) -> u64 {
         match (part, part.operands().len()) {
-            (Shape::Supplied(index), _) => self.supplied[*index],
+            (Shape::Supplied(index), _) => self.supplied.get(*index).copied().unwrap_or_default(),
             (Shape::Translate { offset, .. }, _) => hash(offset.map(f64::to_bits)),
             (Shape::Rotate { angle, axis, .. }, _) => {
                 hash((angle.to_bits(), axis.map(f64::to_bits)))
