@@ -363,3 +363,42 @@ fn deeply_nested_mistakes_are_answered() {
         editor.client.finish();
     }
 }
+
+#[test]
+fn loop_variables_and_results_are_completed() {
+    for (text, offered, withheld) in [
+        ("Probe p[row in range(3)] { position = [r|", "row", "Phi"),
+        ("Probe p[row in range(3), column in range(r|", "row", "maximum"),
+        ("Constant a = [1 for row in range(3) if r|", "row", "energy"),
+        ("Constant a = [1 for row in range(3)][0] + |", "linspace", "row"),
+        ("Output a = anode.|", "force", "sin"),
+        ("Output a = sum([e.c| for e in rings])", "charge", "sin"),
+        ("Dirichlet anode {}\nOutput a = maximum(Phi, |", "anode", "charge"),
+        ("Field f = time_mean(|", "ElectricField", "charge"),
+        ("BasicSettings { stop_when = |", "energy", "charge"),
+        ("Field f = Phi\nProbe p { field = |", "f", "energy"),
+        ("Probe p[i in range(3)] { |", "enabled", "i"),
+        ("Out|", "Output", "sin"),
+    ] {
+        assert_completes(text, offered, withheld);
+    }
+}
+
+#[test]
+fn loop_variables_and_results_are_explained_and_renamed() {
+    for (text, word) in [
+        ("Output a = maxi|mum(Phi)", "largest"),
+        ("Output a = maximum(P|hi)", "potential"),
+        ("Dirichlet e {}\nOutput a = e.for|ce[0]", "force on"),
+        ("Dirichlet e {}\nOutput a| = e.charge", "a charge"),
+        ("Constant a = [i f|or i in [1]]", "makes a list"),
+    ] {
+        let hover = Editor::with(text).ask("hover").to_string();
+        assert!(hover.contains(word), "{text}: {hover}");
+    }
+    let deck = "Constant i = 1\nAssert a[i in range(3)] { condition = i| < sum([i for i in range(i, 9)]) }";
+    assert_eq!(
+        Editor::with(deck).renamed("k").unwrap(),
+        "Constant i = 1\nAssert a[k in range(3)] { condition = k < sum([i for i in range(k, 9)]) }"
+    );
+}

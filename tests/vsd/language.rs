@@ -7,7 +7,7 @@ use crate::harness::{Scratch, assert_close, plates, unit_grid};
 impl Scratch {
     /// What `vsd eval` prints for an expression in the scope of a deck.
     #[track_caller]
-    fn printed(&self, deck: &str, expression: &str, options: &[&str]) -> String {
+    pub fn printed(&self, deck: &str, expression: &str, options: &[&str]) -> String {
         self.write("deck.vsd", deck);
         let command = [&["eval", expression, "--deck", "deck.vsd"], options].concat();
         self.vsd(&command).expect(0).stdout.trim_end().to_owned()
@@ -123,7 +123,7 @@ fn each_mistake_in_a_formula_gives_one_error() {
         ("Constant kT = 2 eV\nConstant b = 3 kT\nConstant a = b + 1 eV", &["your `kT`"]),
         ("Constant a = 5 ohm", &["`Ohm`"]),
         ("Constant a = 1 and true", &["truth value"]),
-        ("Constant a = [1, 2] * 2", &["list"]),
+        ("Constant a = [1, 2] + 2", &["list"]),
         ("Constant a = sine(1)", &["`sin`"]),
         ("Constant a = ramp(1, 2)", &["Import waveforms"]),
         ("Constant a = a", &["itself"]),

@@ -35,7 +35,7 @@ pub(crate) enum Type {
     Shape,
     Choice(&'static [Choice]),
     List(&'static Type, Length),
-    /// A list of words or declared things. Lists within it are flattened, and one needs no brackets.
+    /// A list whose entries need not be alike. Lists within it are flattened, and one needs no brackets.
     Several(&'static Type),
     /// Something that the deck declares, or else a value of another type.
     Declared(Declared, &'static Type),

@@ -1,27 +1,12 @@
 //! Errors for repetition that is written as in other languages. Each points to the deck's own form.
 
-use super::state::Parser;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::source::{FileId, Span};
-use crate::language::syntax::token::tokens_in;
-use crate::language::syntax::{ItemKind, Name, Token, TokenKind};
+use crate::language::syntax::Token;
 
 const INDEXED_BLOCK: &str = "to repeat a block, index it: `Dirichlet rings[i in range(n)] { ... }`";
 const COMPREHENSION: &str = "to make a list, write `[2*i for i in range(n)]`";
-
-impl Parser<'_> {
-    /// Reports a loop among the declarations. Any word in it may have been meant as a new name.
-    pub(super) fn foreign_loop(&mut self, span: Span) -> ItemKind {
-        let words = tokens_in(self.text, span.range()).into_iter();
-        let names: Vec<_> = (words.filter(|token| token.kind == TokenKind::Name))
-            .map(|word| Name { text: word.text.to_owned(), span: self.span(word.range()) })
-            .collect();
-        self.diagnostics.push(loop_statement(names.first().map_or(span, |word| word.span)));
-        self.skipped_to = Some(span.range().end);
-        ItemKind::Broken { names }
-    }
-}
 
 pub(super) fn loop_statement(word: Span) -> Diagnostic {
     Diagnostic::new(codes::FOREIGN_LOOP, word, "a deck has no loop statements")

@@ -3,7 +3,7 @@
 use super::state::Parser;
 use super::{foreign_loops, foreign_notation};
 use crate::diagnostic::codes::text as codes;
-use crate::diagnostic::source::Span;
+use crate::diagnostic::source::{FileId, Span};
 use crate::diagnostic::{Diagnostic, excerpt, nearest};
 use crate::language::syntax::token::tokens_in;
 use crate::language::syntax::{Item, ItemKind, Keyword, Name, Token, TokenKind};
@@ -30,18 +30,26 @@ impl Parser<'_> {
         let item = |&span| Item { span, doc: None, kind: placeholder(self.text, span) };
         items.extend(unrecognized.iter().map(item));
     }
+
+    /// Reports a loop among the declarations. Any word in it may have been meant as a new name.
+    pub(super) fn foreign_loop(&mut self, span: Span) -> ItemKind {
+        let names = names(span.file, tokens(self.text, span));
+        let keyword = names.first().map_or(span, |word| word.span);
+        self.diagnostics.push(foreign_loops::loop_statement(keyword));
+        self.skipped_to = Some(span.range().end);
+        ItemKind::Broken { names }
+    }
 }
 
 /// Keeps the words before any `=`, bracket or brace, since one of them was probably being declared.
 pub(super) fn placeholder(text: &str, span: Span) -> ItemKind {
-    let names = (tokens(text, span).into_iter())
-        .take_while(|token| !matches!(token.text, "=" | "(" | "{"))
-        .filter(|token| token.kind == TokenKind::Name)
-        .map(|token| Name {
-            text: token.text.to_owned(),
-            span: Span::new(span.file, token.range()),
-        });
-    ItemKind::Broken { names: names.collect() }
+    let head = tokens(text, span).into_iter().take_while(|it| !matches!(it.text, "=" | "(" | "{"));
+    ItemKind::Broken { names: names(span.file, head) }
+}
+
+fn names<'a>(file: FileId, tokens: impl IntoIterator<Item = Token<'a>>) -> Vec<Name> {
+    let words = tokens.into_iter().filter(|token| token.kind == TokenKind::Name);
+    words.map(|it| Name { text: it.text.to_owned(), span: Span::new(file, it.range()) }).collect()
 }
 
 fn tokens(text: &str, span: Span) -> Vec<Token<'_>> {

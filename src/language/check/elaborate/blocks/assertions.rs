@@ -1,11 +1,12 @@
 //! Assert blocks.
 
+use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
-use crate::diagnostic::{Diagnostic, Label};
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::values::record::Record;
 use crate::language::schema::assertions::{CONDITION, MESSAGE};
 use crate::language::syntax::{Block, Expr, ExprKind, Precedence};
+use crate::language::wording::listed;
 
 /// Reports an Assert whose condition is false. `record` holds the keys of `block`.
 pub(super) fn check<'a>(evaluator: &mut impl Evaluator<'a>, block: &Block, record: &Record) {
@@ -16,20 +17,22 @@ pub(super) fn check<'a>(evaluator: &mut impl Evaluator<'a>, block: &Block, recor
         Some(message) if !message.text.is_empty() => message.text.clone(),
         _ => "the condition of this Assert is false".into(),
     };
-    let mut error =
-        Diagnostic::new(blocks::FAILED_ASSERTION, condition.span, message).label("this is false");
     let written =
         block.fields.iter().map(|field| &field.value).find(|it| it.span == condition.span);
-    for operand in written.map(compared_operands).unwrap_or_default() {
-        let value = evaluator.evaluate(operand);
-        let context = evaluator.context();
-        let text = context.scope.quote(operand.span);
-        let shown = value.readable(&context.graph).filter(|value| value != text);
-        error.related.extend(
-            shown.map(|value| Label { span: operand.span, text: format!("this is {value}") }),
-        );
-    }
-    evaluator.context().reporter.report(error);
+    let values =
+        written.map(compared_operands).unwrap_or_default().into_iter().filter_map(|operand| {
+            let value = evaluator.evaluate(operand);
+            let context = evaluator.context();
+            let (text, value) =
+                (context.scope.quote(operand.span), value.readable(&context.graph)?);
+            (value != text).then(|| format!("`{text}` is {value}"))
+        });
+    let label = match listed(values) {
+        values if values.is_empty() => "this is false".into(),
+        values => format!("this is false: {values}"),
+    };
+    let error = Diagnostic::new(blocks::FAILED_ASSERTION, condition.span, message);
+    evaluator.context().reporter.report(error.label(label));
 }
 
 /// The sides of the comparisons in a condition, and the other truth values that it joins.

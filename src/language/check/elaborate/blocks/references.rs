@@ -21,9 +21,10 @@ pub(super) fn admits(declared: Declared, kind: SymbolKind) -> bool {
     }
 }
 
-/// Whether the value of a key that takes words is an expression instead, which must be evaluated.
+/// Whether a key's value is an expression, which must be evaluated, and not one of its words.
 pub(super) fn is_expression(context: &FormulaContext, accepts: &Type, value: &Expr) -> bool {
     match &value.kind {
+        _ if accepts.choices().is_empty() => true,
         ExprKind::Call { .. } | ExprKind::Selection { .. } | ExprKind::Parenthesized(_) => true,
         ExprKind::Choice(block) => {
             accepts.declared() == Some(Declared::Shape)
@@ -58,10 +59,14 @@ pub(super) fn reference<'a>(
         {
             EntryValue::Block(block.id)
         }
-        (_, Content::Place(Place::Face(word))) => {
+        (_, Content::Place(Place::Face(word))) if !accepts.choices().is_empty() => {
             word_entry(Choice::find(accepts.choices(), word)?, span)
         }
         (Some(Declared::Field), content) => field(evaluator, accepts, content, expression)?,
+        (_, Content::List(_)) => return None,
+        (None, _) if accepts.choices().is_empty() => {
+            return Some(entry_of(evaluator, key, accepts, value, expression));
+        }
         _ => return None,
     };
     Some(Entry::written(span, found))
