@@ -16,6 +16,8 @@ macro_rules! examples {
 }
 
 const DECKS: &[(&str, &[u8])] = examples![
+    "best_coaxial_line.vsd",
+    "bushing.vsd",
     "coaxial_line.vsd",
     "dielectric_slab.vsd",
     "dielectric_sphere.vsd",
@@ -27,6 +29,7 @@ const DECKS: &[(&str, &[u8])] = examples![
     "penning_trap.vsd",
     "plasma_wave.vsd",
     "rf_electrode.vsd",
+    "ring_stack.vsd",
     "starter.vsd",
     "stl_electrode.vsd",
     "stripline.vsd",
