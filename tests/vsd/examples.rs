@@ -1,8 +1,8 @@
-//! The examples without curved shapes, each against its closed form.
+//! The examples, each against its closed form. Those of shapes and particles are in `examples_shapes`.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{E, PI, TAU};
 
-use crate::harness::{EPSILON0, Scratch, assert_close, files_in};
+use crate::harness::{EPSILON0, Scratch, assert_close, files_in, in_repository};
 
 const ELEMENTARY_CHARGE: f64 = 1.602176634e-19;
 
@@ -81,4 +81,40 @@ fn stripline() {
     });
     assert_close(fine, exact, 1e-2);
     assert_close(2.0 * fine - coarse, exact, 2e-4);
+}
+
+#[test]
+fn ring_stack() {
+    let scratch = Scratch::new();
+    let outputs = scratch.run_example("ring_stack", &["--set", "n=5"]).summary["outputs"].clone();
+    let uniform = 24e3 / 0.048;
+    assert_close(outputs["drift_field"].as_f64().unwrap(), uniform, 1e-6);
+    assert!(outputs["ripple"].as_f64().unwrap() < 5e-3);
+    let on_a_row = 2.0 * uniform / (1.0 - (PI / 8.0).powi(2) / 3.0);
+    assert_close(outputs["stress"].as_f64().unwrap(), on_a_row, 0.02);
+}
+
+#[test]
+fn best_coaxial_line() {
+    let scratch = Scratch::new();
+    let deck = in_repository("examples/best_coaxial_line.vsd");
+    let goal = ["--vary", "a=10mm:80mm", "--minimize", "stress", "--json", "--out", "out"];
+    let found =
+        scratch.vsd(&[&["optimize", deck.to_str().unwrap()], &goal[..]].concat()).expect(0).json();
+    assert_close(found["parameters"]["a"].as_f64().unwrap(), 0.1 / E, 0.01);
+    assert_close(found["outputs"]["stress"].as_f64().unwrap(), 400e3 * E / 0.1, 1e-3);
+    assert_close(found["outputs"]["impedance"].as_f64().unwrap(), 59.958, 0.01);
+}
+
+#[test]
+fn bushing() {
+    let scratch = Scratch::new();
+    let output = |graded: &str, name: &str| {
+        scratch.run_example("bushing", &["--set", graded]).summary["outputs"][name]
+            .as_f64()
+            .unwrap()
+    };
+    assert_close(output("graded=true", "largest_share"), 1.0 / 6.0, 2e-3);
+    assert_close(output("graded=true", "stress"), 100e3 / (6.0 * 0.02 * 1.25_f64.ln()), 2e-3);
+    assert_close(output("graded=false", "stress"), 100e3 / (0.02 * 2.5_f64.ln()), 2e-3);
 }
