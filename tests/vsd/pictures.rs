@@ -110,7 +110,11 @@ fn a_deck_is_drawn_without_a_run_and_replaces_no_picture_of_the_users() {
     // The outline and the grid lines take a few per cent of the disc.
     let area = |options| Picture::of(&scratch, "deck.vsd", options).share_of(colour(0));
     assert_close(area(&["--set", "a=0.4"]), PI * 0.16 / 2.0, 0.05);
-    assert_close(area(&["--mirror", "x", "--window", "x=-30cm:30cm"]), PI * 0.04, 0.05);
+    assert_close(
+        area(&["--set", "a=0.4", "--mirror", "x", "--window", "x=-50cm:50cm"]),
+        PI * 0.16,
+        0.05,
+    );
 
     scratch.write("deck.png", "a photograph");
     assert!(scratch.vsd(&["plot", "deck.vsd"]).expect(2).stderr.contains("--out"));
