@@ -63,8 +63,7 @@ pub(super) fn families<'a>(deck: &CheckedDeck, model: &'a Model) -> Vec<Family<'
     }
     let dielectrics = groups.iter().filter(|parts| parts[0].role == Role::Dielectric).count();
     let family = |(number, parts): (usize, Vec<Part<'a>>)| {
-        let colour =
-            number.checked_sub(dielectrics).map_or(palette::pale(number), palette::distinct);
+        let colour = number.checked_sub(dielectrics).map_or(palette::pale(number), palette::strong);
         Family { parts, colour }
     };
     groups.into_iter().enumerate().map(family).collect()

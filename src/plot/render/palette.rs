@@ -12,9 +12,14 @@ pub(crate) const ALARM: Colour = [230, 0, 0];
 /// How many curves can each have a colour that is easy to tell from the others.
 pub(crate) const DISTINCT_COLOURS: usize = TABLEAU10.len();
 
-/// Strong colours, which repeat.
-pub(crate) fn distinct(number: usize) -> Colour {
-    TABLEAU10[number % DISTINCT_COLOURS].into_array()
+/// Strong colours, which repeat. None is like [`ALARM`] or a grey.
+pub(crate) fn strong(number: usize) -> Colour {
+    const CHOSEN: [usize; 8] = [0, 1, 4, 6, 5, 3, 8, 7];
+    distinct(CHOSEN[number % CHOSEN.len()])
+}
+
+fn distinct(number: usize) -> Colour {
+    TABLEAU10[number].into_array()
 }
 
 /// Pale colours, which repeat.
