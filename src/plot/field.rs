@@ -13,7 +13,7 @@ use crate::model::dimension::Dimension;
 const MOST_CELLS_ON_A_MAP: usize = 1200;
 /// A formula, or a mesh that is not uniform, is sampled at this many cells along a map's side.
 const CELLS_WITHOUT_A_MESH: usize = 600;
-/// The same along a curve, unless a run has more steps.
+/// The same along a curve, unless its coordinate asks for more.
 const CELLS_ON_A_CURVE: usize = 20_000;
 /// A curve shows every node of any grid that a run would use.
 const MOST_CELLS_ON_A_CURVE: usize = 1 << 22;
@@ -210,7 +210,8 @@ pub(super) fn unevenly_spaced(range: [f64; 2], cells: usize) -> Vec<f64> {
 /// Evenly spaced positions, which take in the nodes and edge middles of a whole uniform axis.
 fn map_positions(side: &Side) -> Vec<f64> {
     let length = |[lower, upper]: [f64; 2]| upper - lower;
-    let cells = side.coordinate.cells.map_or(CELLS_WITHOUT_A_MESH, |cells| {
+    let mesh = side.coordinate.cells.filter(|_| side.coordinate.reach == Reach::Bounded);
+    let cells = mesh.map_or(CELLS_WITHOUT_A_MESH, |cells| {
         let halves = 2.0 * cells as f64 * length(side.range) / length(side.coordinate.extent);
         let is_aligned = side.is_given == [false; 2] && (halves - halves.round()).abs() < 1e-6;
         if is_aligned { halves.round() as usize } else { (4 * halves as usize).max(100) }
@@ -222,8 +223,8 @@ fn map_positions(side: &Side) -> Vec<f64> {
 fn curve_positions(side: &Side) -> Vec<f64> {
     let cells = match (side.coordinate.cells, side.coordinate.reach) {
         (Some(cells), Reach::Bounded) => cells,
-        (steps, _) => {
-            let cells = steps.unwrap_or(0).clamp(CELLS_ON_A_CURVE, MOST_CELLS_ON_A_CURVE);
+        (wanted, _) => {
+            let cells = wanted.unwrap_or(0).clamp(CELLS_ON_A_CURVE, MOST_CELLS_ON_A_CURVE);
             return unevenly_spaced(side.range, cells);
         }
     };

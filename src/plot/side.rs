@@ -16,7 +16,8 @@ pub(super) struct Coordinate {
     pub unit: Unit,
     pub extent: [f64; 2],
     pub reach: Reach,
-    /// How many equal cells the values are stored on, if they are; for the time, the run's steps.
+    /// How many equal cells the values are stored on, if they are. For an endless coordinate, how
+    /// many a curve needs at least.
     pub cells: Option<usize>,
     /// Where `--mirror` reflects it, if it can.
     pub mirror_plane: Option<f64>,

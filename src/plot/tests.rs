@@ -12,6 +12,7 @@ fn drawn(deck: &str, options: &PlotOptions) -> Figure {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("deck.vsd");
     std::fs::write(&file, deck).unwrap();
+    std::fs::write(folder.path().join("product.csv"), "1,0,0\n1,4,4\n3,0,0\n3,4,12\n").unwrap();
     let (request, mut watch) = (Request { file: &file, options }, print_warnings);
     match &options.function {
         Some(name) => function::figure(request, name, &mut Watcher::new(&mut watch)),
@@ -66,6 +67,18 @@ fn a_function_of_space_and_time_is_drawn_where_and_when_it_is_largest() {
     let figure =
         drawn(&deck, &PlotOptions { line: Some("x=0.2,y=0.5".into()), ..of_function("f") });
     assert_follows(&figure.panels[0], [0.0, 1e-6], |t| 0.2 * wave(t));
+}
+
+#[test]
+fn a_table_is_drawn_over_its_own_arguments() {
+    let deck = r#"Table m { filename = "product.csv"; columns = [0, 1, 2]
+                            argument_unit = 1 mm; value_unit = 1 V }"#;
+    let panel = drawn(deck, &of_function("m")).panels.remove(0);
+    assert_eq!(panel.axes.each_ref().map(|axis| &*axis.label), ["a (mm)", "b (mm)"]);
+    assert_eq!(panel.map.unwrap().scale.range(), [0.0, 12.0]);
+    let figure = drawn(deck, &PlotOptions { line: Some("b=1mm".into()), ..of_function("m") });
+    assert_eq!(figure.title, "m(a, b) at b = 1 mm");
+    assert_follows(&figure.panels[0], [1e-3, 3e-3], |a| a / 1e-3);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! A function of a deck, before any solve: a [`formula`] over the run's time, over the grid or over
-//! both, or a Table over its arguments.
+//! both, or a [`table`] over its arguments.
 
 mod formula;
 mod largest;
+mod table;
 
 use std::sync::Arc;
 
@@ -41,7 +42,13 @@ pub(super) fn figure(request: Request, name: &str, watcher: &mut Watcher) -> Res
     deck.checked.excuse_missing_blocks();
     deck.verdict()?;
     watcher.warn(&deck.report());
-    let text = called(&deck.checked, name.trim())?;
+    // A value and a function may have one name, and then the value is meant.
+    let (name, symbols) = (name.trim(), &deck.checked.symbols);
+    let is_value = symbols.iter().any(|symbol| symbol.name == name && !symbol.kind.is_callable());
+    if let Some(field) = table::field(&deck.checked, name).filter(|_| !is_value) {
+        return table::figure(request, &field);
+    }
+    let text = if is_value { name.to_owned() } else { called(&deck.checked, name)? };
     let (checked, value) = elaborate(request, &text)?;
     let formula = Formula::new(&checked, &text, &value)?;
     let field = formula.field(&text, &value);
@@ -52,9 +59,9 @@ pub(super) fn figure(request: Request, name: &str, watcher: &mut Watcher) -> Res
 /// A Function whose arguments are named as coordinates or `t` is called with those.
 fn called(checked: &Checked, name: &str) -> Result<String, Error> {
     let mut symbols = checked.symbols.iter().filter(|symbol| symbol.name == name);
-    let is_value = symbols.clone().any(|symbol| !symbol.kind.is_callable());
+
     let function = symbols.find(|symbol| symbol.kind == SymbolKind::Declared(Keyword::Function));
-    let Some(function) = function.filter(|_| !is_value) else { return Ok(name.to_owned()) };
+    let Some(function) = function else { return Ok(name.to_owned()) };
     let is_variable = |it: &String| it == "t" || checked.system.axis_names().contains(&it.as_str());
     let call = format!("{name}({})", function.parameters.join(", "));
     if function.parameters.iter().all(is_variable) {
