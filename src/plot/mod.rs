@@ -8,7 +8,7 @@
 //!
 //! The user's `request` is read by `cut` (the plane or line), `side` (the window and the mirror)
 //! and `values` (the range and the logarithm). The rest serve them all: `columns`, `units`, the
-//! `sections` of shapes, and the `recorded_deck` that is found among the `run_files`.
+//! `positions` of samples, the `sections` of shapes, and the `recorded_deck` among the `run_files`.
 
 mod columns;
 mod cut;
@@ -17,6 +17,7 @@ mod dump;
 mod field;
 mod function;
 mod particles;
+mod positions;
 mod recorded_deck;
 mod render;
 mod request;

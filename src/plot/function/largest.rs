@@ -2,7 +2,8 @@
 
 use crate::diagnostic::Error;
 use crate::plot::cut::Cut;
-use crate::plot::field::{Field, evenly_spaced, unevenly_spaced};
+use crate::plot::field::Field;
+use crate::plot::positions::{evenly_spaced, unevenly_spaced};
 use crate::plot::side::Side;
 
 /// The place is sought on a lattice of this many cells each way, at this many times.
