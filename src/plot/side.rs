@@ -164,6 +164,12 @@ impl Side {
         if self.range[0] >= self.range[1] || misses_data {
             return Err(self.coordinate.missed_by("--window"));
         }
+        if !Scale::can_show(self.range) {
+            let name = &self.coordinate.name;
+            return Err(Error::usage(format!(
+                "--window is too narrow in {name} to be drawn; widen it"
+            )));
+        }
         Ok(())
     }
 

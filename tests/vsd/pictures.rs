@@ -187,6 +187,7 @@ fn what_cannot_be_drawn_is_refused() {
         (&[phi, "--window", "r=0:1"], 2, "x and y"),
         (&[phi, "--window", "x=2:3"], 2, "misses the grid"),
         (&[phi, "--window", "x=1:5mm"], 2, "its own unit"),
+        (&[phi, "--window", "x=0.5:0.500000001"], 2, "too narrow"),
         (&[phi, "--range", "0:1mm"], 2, "a voltage"),
         (&[phi, "--range", "5V:"], 2, "from 0 V to 1 V"),
         (&[phi, "--range", "0:1", "--log"], 2, "above 0"),

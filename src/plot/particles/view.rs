@@ -188,7 +188,8 @@ impl ParticleView<'_> {
             remarks: sides.iter().filter_map(Side::remark).collect(),
             ..Panel::new([across, up], curves)
         };
-        if let Some((header, cut)) = self.sets[0].header.as_ref().zip(cut) {
+        if let Some((header, cut)) = self.sets[0].header.as_ref().zip(cut).filter(|_| !options.log)
+        {
             // The shapes reach farther than the particles.
             for (side, whole) in sides.iter_mut().zip(cut.shown(&Coordinate::of_grid(&header.grid)))
             {

@@ -60,7 +60,10 @@ impl<'a> Raster<'a> {
     fn around(body: &Body, frame: &Rect, panel: &'a Panel) -> Option<Self> {
         let frame_size = frame.size();
         let ends = [0, 1].map(|axis| {
-            body.bounds[axis].map(|at| panel.axes[axis].fraction(at) * frame_size[axis] as f64)
+            // A logarithmic axis would put both ends of a band of the whole height at its top.
+            let fraction =
+                |at: f64| if at.is_finite() { panel.axes[axis].fraction(at) } else { at };
+            body.bounds[axis].map(|at| fraction(at) * frame_size[axis] as f64)
         });
         let margin = 2.0 * OUTLINE_HALF_WIDTH as f64;
         let pixels = [0, 1].map(|axis| {

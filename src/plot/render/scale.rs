@@ -48,6 +48,11 @@ impl Scale {
         Self { spacing: Spacing::Logarithmic, ..scale }
     }
 
+    /// Whether a scale would have just this range, and not a wider one.
+    pub(crate) fn can_show(range: [f64; 2]) -> bool {
+        drawable_range(range) == range
+    }
+
     /// The vertical axis of a picture of one dimension. It runs from 0 to 1.
     pub(crate) fn blank() -> Self {
         Self { spacing: Spacing::Blank, ..Self::new("", [0.0, 1.0], 1.0, "") }
