@@ -50,6 +50,7 @@ fn each_mistake_in_a_list_gives_one_error() {
         ("sin([1, 2])", &["for a in list"]),
         ("-[\"a\"]", &["string"]),
         ("cross([1, 2], [3, 4, 5])", &["3 entries"]),
+        ("[1, 2] == [1, 2]", &["compared"]),
         ("norm(3)", &["abs"]),
         ("max([])", &["at least one"]),
         ("max(3)", &["one list"]),
@@ -98,6 +99,11 @@ fn each_mistake_in_a_block_or_a_result_gives_one_error() {
             "Dielectric { shape = [box { lower = [0]; upper = [1] }]; relative_permittivity = 2 }",
             &["union("],
         ),
+        ("Probe q[i in [0], i in [1]] { position = [i] }", &["twice"]),
+        ("Output a[i in range(2)] = i", &["only a block"]),
+        ("assert(1 < 2)", &["Assert { condition"]),
+        ("Output a = mean(Phi, other_faces)", &["Dirichlet"]),
+        ("Output a = maximum(norm(E))", &["ElectricField"]),
         ("Shape s = union([])", &["at least one"]),
         ("Assert [i in range(9)] { condition = 2*i < 7 }", &["`2*i` is 8", "i = 4"]),
         ("Output a = p[1]", &["`p[1]` is disabled"]),
@@ -287,4 +293,15 @@ fn a_library_may_hold_asserts() {
     assert!(scratch.check(deck).is_empty());
     let refusal = scratch.vsd(&["check", "deck.vsd", "--set", "n=12"]).expect(1).stderr;
     assert!(refusal.contains("too many") && refusal.contains("`n` is 12"), "{refusal}");
+}
+
+#[test]
+fn a_question_about_time_needs_steps_and_their_length() {
+    let scratch = Scratch::new();
+    for (text, code) in [
+        ("BasicSettings { stop_when = energy > 0 }", "W0303"),
+        ("BasicSettings { number_of_steps = 3 }\nOutput a = time_integral(energy)", "W0305"),
+    ] {
+        assert_eq!(scratch.check(format!("{}{GROUNDED}{text}", unit_grid(&[2])))[0]["code"], code);
+    }
 }

@@ -243,7 +243,7 @@ super::codes! {
     }
 
     /// `superlu` factorises the matrix and does not iterate, so there is nothing for a
-    /// preconditioner to speed up.
+    /// preconditioner to speed up. And `stop_when` cannot shorten a run that takes no steps.
     NO_EFFECT = "W0303", "an option has no effect" {
         wrong: in_1d!("PoissonSolver { solver = superlu; preconditioner = multigrid }"),
         right: in_1d!("PoissonSolver { solver = cg; preconditioner = multigrid }"),
@@ -265,5 +265,22 @@ super::codes! {
         right: "BasicSettings { number_of_steps = 100; time_step = 1 ns }\n\
             Grid { lower = [0]; upper = [1 m]; cells = [10] }\n\
             Dirichlet { surface = other_faces; value = 1 V * sin(2*pi * 13.56 MHz * t) }",
+    }
+
+    /// In a cylindrical deck the components of a vector are z, r and phi, but the `_b` Functions of
+    /// the `magnets` module give x, y and z. On the axis, a field can point only along z.
+    CARTESIAN_VECTOR = "W0306", "a vector in a cylindrical deck looks Cartesian" {
+        wrong: in_2d!(
+            "BasicSettings { coordinate_system = cylindrical }",
+            "Import magnets",
+            "SpaceTimeFunction b = loop_b(r, 0, z, 1 kA, 2 m)",
+            "ExternalField { field_specification = function_defined { components = b } }"
+        ),
+        right: in_2d!(
+            "BasicSettings { coordinate_system = cylindrical }",
+            "Import magnets",
+            "SpaceTimeFunction b = loop_b(r, 0, z, 1 kA, 2 m)",
+            "ExternalField { field_specification = function_defined { components = [b[2], b[0], b[1]] } }"
+        ),
     }
 }

@@ -165,6 +165,8 @@ fn a_loop_of_another_language_is_one_error_that_points_to_ours() {
         "$for i in range(3)\n  Probe { a = i }\n$endfor",
         "Grid { for i in range(3) { a = i } }",
         "Probe p[3] { a = 1 }",
+        "Probe p(i in range(3)) { a = 1 }",
+        "Probe p for i in range(3) { a = 1 }",
         "Probe p[i = 0:3] { a = 1 }",
         "Probe p[for i in range(3)] { a = 1 }",
         "Probe p[i in range(3) if i > 0] { a = 1 }",

@@ -2,6 +2,7 @@
 
 use super::fields::InitialValues;
 use super::lowerer::Lowerer;
+use crate::compiler::expr::{Graph, Instant};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::language::check::elaborate::values::dependencies::Dependency;
@@ -9,15 +10,21 @@ use crate::language::check::elaborate::values::record::{Entry, Record, padded};
 use crate::language::schema::{BlockKind, Key, Meaning, Specification, external_fields as key};
 use crate::model::dimension::Dimension;
 use crate::model::{
-    ExternalField, ExternalFieldId, FieldId, FieldSource, FileImport, NodeBounds, Placement,
+    ExternalField, ExternalFieldId, FieldId, FieldSource, FileImport, Formula, NodeBounds,
+    Placement,
 };
+use crate::numerics::grid::{Face, Grid, Side};
 
-pub(super) fn lower(lowerer: &mut Lowerer, initial: &InitialValues) -> Option<Vec<ExternalField>> {
+pub(super) fn lower(
+    lowerer: &mut Lowerer,
+    grid: Option<&Grid>,
+    initial: &InitialValues,
+) -> Option<Vec<ExternalField>> {
     let mut ids = (0..).map(ExternalFieldId::new);
     lowerer.each(BlockKind::ExternalField, |lowerer, block| {
         let field = FieldId::External(ids.next()?);
         Some(ExternalField {
-            source: source(lowerer, &block.record)?,
+            source: source(lowerer, grid, &block.record)?,
             name: block.name.clone(),
             description: block.record.get(&key::DESCRIPTION)?.text()?.text.clone(),
             initial: [0, 1, 2].map(|component| initial.get(field, component)),
@@ -25,9 +32,9 @@ pub(super) fn lower(lowerer: &mut Lowerer, initial: &InitialValues) -> Option<Ve
     })
 }
 
-fn source(lowerer: &mut Lowerer, block: &Record) -> Option<FieldSource> {
+fn source(lowerer: &mut Lowerer, grid: Option<&Grid>, block: &Record) -> Option<FieldSource> {
     match block.choice(&key::FIELD_SPECIFICATION)? {
-        (Meaning::Specification(Specification::Functions), keys) => functions(lowerer, keys),
+        (Meaning::Specification(Specification::Functions), keys) => functions(lowerer, grid, keys),
         (Meaning::Specification(kind), keys) => {
             Some(FieldSource::File(Box::new(file_import(lowerer, kind, keys)?)))
         }
@@ -35,7 +42,7 @@ fn source(lowerer: &mut Lowerer, block: &Record) -> Option<FieldSource> {
     }
 }
 
-fn functions(lowerer: &mut Lowerer, record: &Record) -> Option<FieldSource> {
+fn functions(lowerer: &mut Lowerer, grid: Option<&Grid>, record: &Record) -> Option<FieldSource> {
     let entries = component_entries(lowerer, record)?;
     let frozen = record.optional(&key::TIME_DEPENDENT, Entry::truth)? == Some(false);
     let components = [entries[0].formula()?, entries[1].formula()?, entries[2].formula()?];
@@ -50,7 +57,30 @@ fn functions(lowerer: &mut Lowerer, record: &Record) -> Option<FieldSource> {
                 .also(*span, format!("this {how}"));
         lowerer.report(warning.hint("leave the key out to let the field vary"));
     }
+    if let Some((grid, vector)) = grid.zip(record.get(&key::VECTOR))
+        && looks_cartesian(&lowerer.elaborated.graph, grid, components)
+    {
+        let message = "on the axis this field points along phi, which has no direction there";
+        let warning = Diagnostic::new(blocks::CARTESIAN_VECTOR, vector.span, message)
+            .label("this looks like `[x, y, z]`");
+        lowerer.report(
+            warning.hint("a cylindrical deck takes `[z, r, phi]`: write `[b[2], b[0], b[1]]`"),
+        );
+    }
     Some(FieldSource::Functions { components, frozen })
+}
+
+/// Whether a vector has only its last component on a cylindrical grid's axis, as the library's
+/// magnets do, whose components are x, y and z.
+fn looks_cartesian(graph: &Graph, grid: &Grid, components: [Formula; 3]) -> bool {
+    let along_axis = &grid.axes[0];
+    let is_only_last = |z| {
+        let [first, second, last] =
+            components.map(|it| graph.evaluate(it.root, [z, 0.0, 0.0], Instant::default()));
+        first == 0.0 && second == 0.0 && last != 0.0 && last.is_finite()
+    };
+    grid.is_symmetry_axis(Face { axis: 1, side: Side::Lower })
+        && [along_axis.lower, along_axis.upper].into_iter().any(is_only_last)
 }
 
 /// The three components, from `components` or else from a key each.

@@ -134,10 +134,13 @@ fn place(grid: &Grid, face: Face, nodes: IndexBox) -> String {
 }
 
 fn conflict(a: Span, b: Span, shared: &str) -> Diagnostic {
-    Diagnostic::new(blocks::OVERLAP, a.max(b), format!("two conditions cover {shared}"))
-        .label("this one")
-        .also(a.min(b), "and this one, of the same rank")
-        .hint("the order of blocks never decides; give each node to only one of them")
+    let error =
+        Diagnostic::new(blocks::OVERLAP, a.max(b), format!("two conditions cover {shared}"));
+    let error = match a == b {
+        true => error.label("two repetitions of this"),
+        false => error.label("this one").also(a.min(b), "and this one, of the same rank"),
+    };
+    error.hint("the order of blocks never decides; give each node to only one of them")
 }
 
 fn overridden(weaker: Span, stronger: Span, shared: &str) -> Diagnostic {

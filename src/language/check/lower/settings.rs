@@ -8,11 +8,14 @@ use crate::compiler::expr::{Graph, Operation};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
+use crate::language::check::elaborate::elaborated::{Elaborated, Evaluated};
 use crate::language::check::elaborate::values::block::ElaboratedBlocks;
+use crate::language::check::elaborate::values::reading::{ElaboratedReading, ReadingKind};
 use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
 use crate::language::schema::external_fields::TIME_DEPENDENT;
 use crate::language::schema::solver::RELATIVE_PERMITTIVITY;
 use crate::language::schema::{BlockKind, Key, settings as key};
+use crate::model::results::TimeReduction;
 use crate::model::{FieldId, Settings};
 
 pub(super) fn lower(lowerer: &mut Lowerer, declared: &DeclaredFields) -> Option<Settings> {
@@ -25,6 +28,16 @@ pub(super) fn lower(lowerer: &mut Lowerer, declared: &DeclaredFields) -> Option<
         let span = record.get(&key::TIME_STEP)?.span;
         return lowerer.refuse(Diagnostic::new(blocks::OUT_OF_RANGE, span, message));
     }
+    if let Some(stop) =
+        record.written(&key::STOP_WHEN).filter(|it| steps == 0 && varies(lowerer, it))
+    {
+        let warning = Diagnostic::new(
+            blocks::NO_EFFECT,
+            stop.span,
+            "`stop_when` has no effect, since the deck takes no steps",
+        );
+        lowerer.report(warning.hint("set `number_of_steps` to the most that the run may take"));
+    }
     Some(Settings {
         span: record.span,
         time_step,
@@ -34,6 +47,10 @@ pub(super) fn lower(lowerer: &mut Lowerer, declared: &DeclaredFields) -> Option<
         dump_fields: dump_fields?,
         random_seed: record.whole(&key::RANDOM_SEED)?,
     })
+}
+
+fn varies(lowerer: &Lowerer, entry: &Entry) -> bool {
+    entry.formula().is_some_and(|it| lowerer.elaborated.graph.as_constant(it.root).is_none())
 }
 
 fn dump_fields(
@@ -92,20 +109,27 @@ fn warn_of_same_file_names(lowerer: &mut Lowerer, dumped: &[FieldId], declared: 
 
 /// The default of 1 s suits only a deck that does not care what the time is.
 pub(super) fn warn_of_missing_time_step(lowerer: &mut Lowerer) {
-    if let Some(warning) = missing_time_step(lowerer.blocks(), &lowerer.elaborated.graph) {
+    if let Some(warning) = missing_time_step(lowerer.elaborated) {
         lowerer.report(warning);
     }
 }
 
-fn missing_time_step(blocks: &ElaboratedBlocks, graph: &Graph) -> Option<Diagnostic> {
+fn missing_time_step(elaborated: &Elaborated) -> Option<Diagnostic> {
+    let (Evaluated { blocks, readings, .. }, graph) = (&elaborated.evaluated, &elaborated.graph);
     let settings = blocks
         .first(BlockKind::BasicSettings)
         .filter(|it| it.written(&key::TIME_STEP).is_none())?;
     let steps = settings.written(&key::NUMBER_OF_STEPS).filter(|it| it.whole() > Some(0))?;
-    let (cause, what) = blocks.iter().find_map(|block| match block.kind {
+    let in_block = blocks.iter().find_map(|block| match block.kind {
         BlockKind::Particles => Some((block.record.span, "these move with time")),
         BlockKind::ExternalCircuit => Some((block.record.span, "this changes with time")),
         _ => Some((use_of_time(graph, &block.record)?, "this varies with time")),
+    });
+    let (cause, what) = in_block.or_else(|| {
+        let is_integral = |it: &&ElaboratedReading| {
+            matches!(it.kind, ReadingKind::OverTime { reduction: TimeReduction::Integral, .. })
+        };
+        Some((readings.iter().find(is_integral)?.span, "this is integrated over time"))
     })?;
     let message = "the deck takes steps, but sets no `time_step`";
     let warning = Diagnostic::new(blocks::NO_TIME_STEP, steps.span, message);

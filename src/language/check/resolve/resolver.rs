@@ -1,5 +1,7 @@
 //! Declares every name of a deck, and reports those that clash.
 
+use rustc_hash::FxHashMap;
+
 use super::scope::{DeclaredBlock, Definition, Scope};
 use super::symbols::{Reference, Symbol, SymbolId, SymbolKind, Target};
 use super::{coordinate_system, overrides};
@@ -9,7 +11,7 @@ use crate::diagnostic::source::{Sources, Span};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::load::loaded_deck::LoadedDeck;
 use crate::language::schema::{BLOCKS, BlockKind, BlockSchema, FIELDS, ShapeOperation};
-use crate::language::syntax::{Block, Item, ItemKind, Keyword, Name};
+use crate::language::syntax::{Binding, Block, Item, ItemKind, Keyword, Name};
 use crate::language::wording;
 use crate::numerics::grid::CoordinateSystem;
 
@@ -123,6 +125,11 @@ impl<'a> Resolver<'a, '_> {
         }
         if !schema.is_repeatable() {
             self.refuse_indices(schema, syntax);
+        }
+        let mut indices = FxHashMap::default();
+        for Binding { variable, .. } in &syntax.indices {
+            let first = indices.insert(&variable.text, variable.span);
+            self.diagnostics.extend(first.map(|first| declared_twice(variable, first)));
         }
         if !is_table {
             self.scope.blocks.push(DeclaredBlock { schema, syntax, symbol, span: item.span });

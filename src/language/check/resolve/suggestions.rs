@@ -7,6 +7,7 @@ use crate::diagnostic::codes::{self, names};
 use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::load::library;
+use crate::language::schema::boundary_conditions::FACES;
 use crate::language::schema::results::RESULTS;
 use crate::language::schema::{Choice, FIELDS, FUNCTIONS, SHAPE_OPERATIONS, SHAPES};
 use crate::language::syntax::{Keyword, Name};
@@ -103,6 +104,11 @@ impl Suggester<'_> {
             "`r` is a coordinate only with `coordinate_system = cylindrical`; \
              here you can declare `SpaceTimeFunction r = hypot(x, y)`"
                 .into()
+        } else if Choice::find(FACES, name).is_some() {
+            "only a whole face has a value; to reduce over others, name their Dirichlet block"
+                .into()
+        } else if name == "E" && !differs_in_case {
+            "declare it, or write `ElectricField` for the electric field".into()
         } else if is_unit(name) && !differs_in_case {
             format!("a unit stands only after a number, as in `1 {name}`")
         } else if let Some(near) = near {

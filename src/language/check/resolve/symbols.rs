@@ -79,13 +79,14 @@ impl SymbolKind {
         matches!(self, Self::Declared(Keyword::Output | Keyword::Field))
     }
 
+    /// Whether it is a background density or an external field.
+    pub fn is_given_field(self) -> bool {
+        matches!(self, Self::Block(BlockKind::BackgroundChargeDensity | BlockKind::ExternalField))
+    }
+
     /// Whether it is a field that can be dumped and probed.
     pub fn is_field(self) -> bool {
-        use BlockKind::{BackgroundChargeDensity, ExternalField};
-        matches!(
-            self,
-            Self::Declared(Keyword::Field) | Self::Block(BackgroundChargeDensity | ExternalField)
-        )
+        self.is_given_field() || self == Self::Declared(Keyword::Field)
     }
 }
 

@@ -15,19 +15,27 @@ pub(super) fn loop_statement(word: Span) -> Diagnostic {
         .hint(COMPREHENSION)
 }
 
-/// The error for a block whose `[`, at `bracket`, does not start `[i in list] {`.
-pub(super) fn malformed_indices(bracket: Span, tokens: &[Token]) -> Diagnostic {
-    let error = Diagnostic::new(codes::FOREIGN_LOOP, bracket, "this is not the index of a block")
-        .label("expected `[name in list]`, and then `{`")
-        .hint(INDEXED_BLOCK);
-    let head = || tokens.iter().take_while(|token| token.text != "{");
-    if head().any(|token| is_word(token, "if")) {
+/// An error if `tokens` are a block that seems to be repeated, but not as `Kind name[i in list] {`.
+pub(super) fn malformed_indices(file: FileId, tokens: &[Token]) -> Option<Diagnostic> {
+    let brace = tokens.iter().position(|token| token.text == "{")?;
+    let head = || tokens[..brace].iter();
+    let has_in = head().any(|token| is_word(token, "in"));
+    let start =
+        head().find(|it| it.text == "[" || has_in && (it.text == "(" || is_word(it, "for")))?;
+    let error = Diagnostic::new(
+        codes::FOREIGN_LOOP,
+        Span::new(file, start.range()),
+        "this is not the index of a block",
+    )
+    .label("expected `[name in list]`, and then `{`")
+    .hint(INDEXED_BLOCK);
+    Some(if head().any(|token| is_word(token, "if")) {
         error.hint("to leave some of them out, put `enabled = condition` in the block")
     } else if head().filter(|token| is_word(token, "in")).count() > 1 {
         error.hint("several indices are parted by commas: `[i in a, j in b]`")
     } else {
         error
-    }
+    })
 }
 
 /// The error for a `for` that follows several entries, at `clause`.

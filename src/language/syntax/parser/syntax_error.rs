@@ -8,7 +8,7 @@ use crate::diagnostic::source::{FileId, Span};
 use crate::diagnostic::{Code, Diagnostic, excerpt};
 use crate::language::syntax::grammar::{Pair, Rule};
 use crate::language::syntax::token::{next_token, tokens_in};
-use crate::language::syntax::{Token, TokenKind};
+use crate::language::syntax::{Keyword, Token, TokenKind};
 
 /// The first thing wrong in a declaration or a field.
 pub(super) struct SyntaxError {
@@ -139,6 +139,18 @@ impl ErrorSite<'_> {
         match self.after.first() {
             Some(found) if found.text == "==" => {
                 error.hint("`==` compares; use a single `=`").fix(self.span(found.range()), "=")
+            }
+            Some(Token { text: "[", .. })
+                if Keyword::from_word(self.before[0].text) == Some(Keyword::Output) =>
+            {
+                error.hint(
+                    "only a block takes indices; make one number of a list with `sum` or `max`",
+                )
+            }
+            Some(Token { text: "[", .. }) => error
+                .hint("only a block takes indices; write a list, as `= [2*i for i in range(n)]`"),
+            Some(Token { text: "{", .. }) => {
+                error.hint("this is no block: write `= formula` after its name")
             }
             _ if is_in_unit => error.hint("a unit reads like `V`, `kV/cm` or `m^-3`"),
             _ if self.after.iter().any(|token| token.text == "=") => {

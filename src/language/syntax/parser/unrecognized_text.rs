@@ -107,9 +107,14 @@ fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
                 .label("write `Function` before this")
                 .fix(Span { end: first.start, ..first }, "Function ")
         }
-        ([_] | [_, _], Some("["), None) if tokens.iter().any(|token| token.text == "{") => {
-            let bracket = Span::new(span.file, tokens[words.len()].range());
-            foreign_loops::malformed_indices(bracket, &tokens)
+        ([_, ..], _, None)
+            if let Some(error) = foreign_loops::malformed_indices(span.file, &tokens) =>
+        {
+            error
+        }
+        ([word, ..], ..) if foreign_loops::is_word(word, "assert") && next != Some("{") => {
+            error(format!("expected `{{` after `{shown}`"))
+                .hint("write `Assert { condition = a < b; message = \"...\" }`")
         }
         ([_, ..], _, Some(keyword)) => error(format!("unknown keyword `{shown}`"))
             .label(format!("did you mean `{keyword}`?"))

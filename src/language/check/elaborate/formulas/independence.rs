@@ -56,7 +56,14 @@ pub(crate) fn forbidden_dependency(
     match origin.filter(|_| forbidden == Dependency::Result) {
         // Short names such as `D` are easily meant as the user's own.
         Some((name, span)) if is_name(name) && scope.lookup_value(name, span).is_none() => {
-            error.hint(RESULTS_HINT).hint(format!("if you mean a `{name}` of your own, declare it"))
+            error.hint(RESULTS_HINT).hint(format!("if you mean your own `{name}`, declare it"))
+        }
+        Some((name, span))
+            if scope
+                .lookup_value(name, span)
+                .is_some_and(|id| scope.symbols[id].kind.is_given_field()) =>
+        {
+            error.hint("declare a SpaceTimeFunction, and use that in both places")
         }
         Some(_) => error.hint(RESULTS_HINT),
         None => error,

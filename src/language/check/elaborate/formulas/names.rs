@@ -49,7 +49,7 @@ pub(crate) fn declared(
         Declared(Keyword::Output | Keyword::Field) | Block(BlockKind::Probe) => {
             inherited | results::origin(context, false, span)
         }
-        _ if kind.is_field() => inherited | results::origin(context, true, span),
+        _ if kind.is_given_field() => inherited | results::origin(context, true, span),
         _ => inherited,
     };
     require_enabled(context, Value { content: value.content.clone(), dependencies }, span)

@@ -37,7 +37,9 @@ pub(crate) fn as_number(reporter: &mut Reporter, value: &Value, span: Span) -> O
     }
     let mut error = wrong_kind("a number", &value.content, span);
     if matches!(value.content, Content::List(_)) {
-        error = error.hint("take one entry, as in `list[0]`, or each, as in `[a^2 for a in list]`");
+        error = error.hint(
+            "take one entry with `list[0]`, each with `[f(a) for a in list]`, or `norm(list)`",
+        );
     }
     reporter.report(error);
     Operand::opaque(span)

@@ -5,6 +5,8 @@ use super::literals::check_division;
 use super::operands::{self, TruthOperand};
 use super::vectors;
 use crate::compiler::expr::{Binary, NodeId, Unary};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
@@ -158,6 +160,16 @@ fn compare(
             }
             _ => {}
         }
+    }
+    if let (Content::List(_), Content::List(_)) = (&left.value.content, &right.value.content) {
+        let error = Diagnostic::new(
+            names::WRONG_KIND,
+            left.span.to(right.span),
+            "lists cannot be compared",
+        );
+        return context
+            .reporter
+            .refuse(error.hint("compare their entries, or `norm(a - b)` with 0"));
     }
     let pair = [left, right]
         .map(|side| operands::as_number(&mut context.reporter, &side.value, side.span));
