@@ -33,6 +33,7 @@ mod values;
 use std::path::{Path, PathBuf};
 
 use particles::ParticleSet;
+use render::Figure;
 pub use request::PlotOptions;
 use request::Request;
 
@@ -51,7 +52,16 @@ pub(crate) fn plot(
         return Err(Error::usage("the picture is a PNG, so `--out` must end in .png"));
     }
     let request = Request { file, options };
-    let figure = match (read(request)?, &options.function) {
+    let figure = figure(request, watcher)?;
+    watcher.stop_if_cancelled()?;
+    let path = options.out.clone().map_or_else(|| default_path(request), Ok)?;
+    figure.save(&path).map_err(|error| Error::new(ErrorKind::Run, error))?;
+    Ok(path)
+}
+
+fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, Error> {
+    let options = request.options;
+    match (read(request)?, &options.function) {
         (Subject::Deck, None) => device::figure(request, watcher),
         (Subject::Deck, Some(name)) => function::figure(request, name, watcher),
         (Subject::Field(variable, header), _) => dump::figure(request, &variable, header, watcher),
@@ -61,11 +71,7 @@ pub(crate) fn plot(
             let sets = [Ok(first)].into_iter().chain(others).collect::<Result<_, _>>()?;
             particles::figure(request, sets, watcher)
         }
-    }?;
-    watcher.stop_if_cancelled()?;
-    let path = options.out.clone().map_or_else(|| default_path(request), Ok)?;
-    figure.save(&path).map_err(|error| Error::new(ErrorKind::Run, error))?;
-    Ok(path)
+    }
 }
 
 /// What a file holds.

@@ -1,8 +1,8 @@
-//! What the pictures of decks and functions hold, before it is turned into pixels.
+//! What the pictures of decks, functions and results hold, before it is turned into pixels.
 
 use super::render::{Figure, Panel};
 use super::request::Request;
-use super::{PlotOptions, device, function};
+use super::{PlotOptions, figure};
 use crate::study::events::{Watcher, print_warnings};
 
 const SQUARE: &str = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [10, 10] }\n";
@@ -14,11 +14,7 @@ fn drawn(deck: &str, options: &PlotOptions) -> Figure {
     std::fs::write(&file, deck).unwrap();
     std::fs::write(folder.path().join("product.csv"), "1,0,0\n1,4,4\n3,0,0\n3,4,12\n").unwrap();
     let (request, mut watch) = (Request { file: &file, options }, print_warnings);
-    match &options.function {
-        Some(name) => function::figure(request, name, &mut Watcher::new(&mut watch)),
-        None => device::figure(request, &mut Watcher::new(&mut watch)),
-    }
-    .unwrap()
+    figure(request, &mut Watcher::new(&mut watch)).unwrap()
 }
 
 fn of_function(name: &str) -> PlotOptions {
@@ -83,7 +79,7 @@ fn a_table_is_drawn_over_its_own_arguments() {
 
 #[test]
 fn a_list_of_three_is_a_vector() {
-    let figure = drawn(&format!("{SQUARE}Constant k = 1"), &of_function("[3 * x, 4 * x, 0 * y]"));
+    let figure = drawn(&format!("{SQUARE}SpaceTimeFunction v = x * [3, 4, 0]"), &of_function("v"));
     let map = figure.panels[0].map.as_ref().unwrap();
     assert!(map.arrows.is_some() && (map.scale.range()[1] - 5.0).abs() < 1e-12);
 }
@@ -117,21 +113,55 @@ fn the_legend_gives_each_condition_and_says_what_is_open_or_out_of_view() {
 
 #[test]
 fn a_thousand_rings_take_one_line_of_the_legend_and_a_few_labels() {
-    let ring = |i| {
-        let shape = format!("sphere {{ center = [{i}, 2]; radius = 0.2 }}");
-        format!("Dirichlet ring{i} {{ surface = {shape}; value = {i} V }}\n")
-    };
     let deck = "BasicSettings { coordinate_system = cylindrical }
         Grid { lower = [-1, 0]; upper = [1000, 4]; cells = [10010, 40] }
-        Neumann { surface = other_faces; value = 0 }\n"
-        .to_owned()
-        + &(0..1000).map(ring).collect::<String>();
+        Neumann { surface = other_faces; value = 0 }
+        Dirichlet rings[i in range(1000)] { surface = sphere { center = [i, 2]; radius = 0.2 }; value = i * 1 V }";
+    let number = |name: &str| name.strip_prefix("rings[")?.strip_suffix(']')?.parse().ok();
     let labelled = |panel: &Panel| -> Vec<usize> {
-        panel.labels.iter().filter_map(|it| it.text.strip_prefix("ring")?.parse().ok()).collect()
+        panel.labels.iter().filter_map(|it| number(&it.text)).collect()
     };
-    let panel = drawn(&deck, &PlotOptions::default()).panels.remove(0);
-    assert_eq!(legend(&panel)[1..], ["ring0 … ring999: 0 V, 1 V … 999 V", "axis"]);
+    let panel = drawn(deck, &PlotOptions::default()).panels.remove(0);
+    assert_eq!(legend(&panel)[1..], ["rings[0] … rings[999]: 0 V, 1 V … 999 V", "axis"]);
     assert_eq!(labelled(&panel), [0, 999, 100, 200, 300, 400, 500, 600, 700, 800, 900]);
     let closer = PlotOptions { window: vec!["z=40.5:43.5".into()], ..Default::default() };
-    assert_eq!(labelled(&drawn(&deck, &closer).panels[0]), [41, 43, 42]);
+    assert_eq!(labelled(&drawn(deck, &closer).panels[0]), [41, 43, 42]);
+}
+
+/// Its Outputs have names that suggest other dimensions, and one has a value only at first.
+const WITH_RESULTS: &str = "BasicSettings { time_step = 1; number_of_steps = 2 }
+    Grid { lower = [0]; upper = [1 mm]; cells = [4] }
+    Dirichlet { surface = lower_x; value = 0 }
+    Dirichlet { surface = upper_x; value = 2 V }
+    Probe p[i in range(1, 3)] { field = Phi; position = [i * 0.25 mm] }
+    Output total_charge = maximum(norm(ElectricField))
+    Output time_left = sqrt(1 - t / 1 s) * p[1]
+    Field root = sqrt(Phi / 1 V - 0.75) * 1 mA";
+
+fn folder_of_a_run() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, out) = (folder.path().join("deck.vsd"), Some(folder.path().into()));
+    std::fs::write(&file, WITH_RESULTS).unwrap();
+    let deck = crate::Deck::load(file, &[]).unwrap();
+    deck.run(&crate::RunOptions { out, ..Default::default() }, print_warnings).unwrap();
+    folder
+}
+
+#[test]
+fn outputs_come_first_in_the_units_of_the_deck_and_what_is_not_finite_is_left_out() {
+    let (folder, mut watch) = (folder_of_a_run(), print_warnings);
+    let mut draw = |name: &str| {
+        let request = Request { file: &folder.path().join(name), options: &PlotOptions::default() };
+        figure(request, &mut Watcher::new(&mut watch)).unwrap().panels
+    };
+    let history = draw("deck_history.csv");
+    let labels: Vec<&str> = history.iter().map(|panel| &*panel.axes[1].label).collect();
+    assert_eq!(labels, ["total_charge (kV/m)", "time_left (V)", "energy (nJ)", "p (V)"]);
+    assert_eq!(legend(&history[3]), ["p[0]", "p[1]"]);
+    assert!(history[1].curves[0].points[2][1].is_nan());
+
+    let field = draw("deck_root_0.h5").remove(0);
+    assert_eq!(field.axes[1].label, "root (mA)");
+    let [first, .., last] = field.curves[0].points[..] else { panic!("no points") };
+    assert!(first[1].is_nan() && (last[1] - 1.25_f64.sqrt() * 1e-3).abs() < 1e-9);
 }

@@ -201,6 +201,7 @@ fn what_cannot_be_drawn_is_refused() {
         (&[history, "--range", "0:1"], 2, "which panel"),
         (&["deck.vsd", "--log"], 2, "--function"),
         (&["deck.vsd", "--function", "g"], 2, "`g`"),
+        (&["deck.vsd", "--function", "2 * Phi"], 2, "run the deck"),
         (&["deck.vsd", "--function", "f"], 2, "f(a)"),
         (&["deck.vsd", "--function", "f(t)"], 2, "--window t="),
         (&["deck.vsd", "--function", "f(x)", "--time", "1"], 2, "--time"),

@@ -25,6 +25,9 @@ use crate::study::events::Watcher;
 /// Grid lines that would lie closer than this share of the widest frame are thinned.
 const CLOSEST_LINES: f64 = 1.0 / 170.0;
 
+/// A frame that is thinner than this share of the widest has no room for labels, and is stretched.
+const THINNEST: f64 = 0.08;
+
 /// The most labels that the instances of one block get.
 const MOST_LABELS: usize = 16;
 const MOST_LEGEND_ENTRIES: usize = 20;
@@ -51,6 +54,10 @@ pub(super) fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, 
     };
     let mut panel = Panel::new(axes, Vec::new());
     panel.true_aspect = sides.len() == 2 && !options.stretch;
+    if panel.true_aspect && panel.relative_size().iter().any(|&length| length < THINNEST) {
+        panel.true_aspect = false;
+        panel.remarks.push("not to scale".to_owned());
+    }
     add_grid_lines(&mut panel, &section);
     panel.remarks.extend(sides.iter().filter_map(Side::remark));
     panel.remarks.extend(parts::background_text(&deck, model));

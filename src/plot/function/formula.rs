@@ -25,12 +25,6 @@ impl<'a> Formula<'a> {
         if components.is_empty() {
             return Err(Error::usage(format!("`{text}` has no numbers to draw")));
         }
-        if components.iter().any(|&node| !graph.inputs_of(node).is_empty()) {
-            return Err(Error::usage(format!(
-                "`{text}` uses results of the solve; make it a Field or an Output, run the deck, \
-                 and draw its dump or the history"
-            )));
-        }
         let dependence =
             components.iter().fold(Dependence::NONE, |all, &node| all | graph.dependence(node));
         let used = (0..3).rfind(|&axis| dependence.on_axis(axis)).map_or(0, |last| last + 1);

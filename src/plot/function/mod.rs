@@ -16,7 +16,8 @@ use super::render::{Body, Figure, Panel};
 use super::request::{PlotOptions, Request, refuse_if};
 use super::sections::Section;
 use super::side::{self, Side};
-use crate::diagnostic::{Error, ErrorKind, Report};
+use crate::diagnostic::codes::names::DEPENDENCE;
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Report};
 use crate::language::symbols::SymbolKind;
 use crate::language::syntax::Keyword;
 use crate::language::{self, Checked, Question, Value};
@@ -80,6 +81,13 @@ fn elaborate(request: Request, text: &str) -> Result<(Checked, Value), Error> {
     let (mut checked, answer) =
         language::evaluate(&mut sources, root, &request.overrides(), &question);
     checked.diagnostics.retain(|found| found.is_error());
+    let uses_result = |error: &&mut Diagnostic| {
+        error.code.id == DEPENDENCE.id && error.message.contains("result")
+    };
+    for error in checked.diagnostics.iter_mut().filter(uses_result) {
+        error.hints =
+            vec!["run the deck, and draw the dump of a field or the history of an Output".into()];
+    }
     if checked.has_errors() {
         let report = Report::new(checked.diagnostics, Arc::new(sources));
         return Err(Error::reported(ErrorKind::Usage, report));

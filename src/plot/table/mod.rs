@@ -7,7 +7,7 @@ mod view;
 pub(super) use view::is_study;
 use view::{MOST_PANELS, TableView};
 
-use super::columns::find_all;
+use super::columns::{find_all, without_indices};
 use super::render::{Curve, CurveStyle, Figure, Panel, palette};
 use super::request::{PlotOptions, Request};
 use super::side::{self, Coordinate, Reach, Side};
@@ -115,9 +115,14 @@ fn panel(
         }
     }
     let unit = table.unit(columns[0]);
+    let family = without_indices(&columns[0].name);
     let name = match (columns, owner_and_kind(columns[0]), &unit) {
         ([only], ..) => only.name.clone(),
-        (_, ("", _), Unit::Si(dimension)) => dimension.quantity(),
+        _ if columns.iter().all(|column| without_indices(&column.name) == family) => family,
+        (_, ("", _), Unit::Si(dimension)) => {
+            let quantity = dimension.quantity();
+            quantity.split_once(' ').map_or("", |(_article, noun)| noun).to_owned()
+        }
         (_, (_, kind), _) => kind.to_owned(),
     };
     let across = if style == CurveStyle::Line { side.scale() } else { side.padded_scale() };
