@@ -10,6 +10,7 @@ use crate::numerics::parallel::{Launch, Ranks, Session};
 use crate::study::capacitance::{Capacitance, capacitance};
 use crate::study::deck::overrides;
 use crate::study::events::{Event, Watcher};
+use crate::study::optimize::{OptimizeOptions, OptimizeSummary, optimize};
 use crate::study::run::{RunOptions, run};
 use crate::study::summary::Summary;
 use crate::study::sweep::{SweepOptions, SweepSummary, sweep};
@@ -96,6 +97,18 @@ impl Cluster {
     ) -> Result<SweepSummary, Error> {
         let watcher = &mut Watcher::new(&mut watch);
         sweep(deck.as_ref(), &overrides(parameters), options, &self.ranks, watcher)
+    }
+
+    /// As [`optimize`](crate::optimize). All ranks take part in each trial.
+    pub fn optimize(
+        &self,
+        deck: impl AsRef<Path>,
+        parameters: &[(&str, &str)],
+        options: &OptimizeOptions,
+        mut watch: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<OptimizeSummary, Error> {
+        let watcher = &mut Watcher::new(&mut watch);
+        optimize(deck.as_ref(), &overrides(parameters), options, &self.ranks, watcher)
     }
 }
 

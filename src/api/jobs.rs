@@ -10,6 +10,7 @@ use crate::study;
 use crate::study::deck::overrides;
 use crate::study::evaluate::EvaluateOptions;
 use crate::study::events::{Event, Watcher};
+use crate::study::optimize::{OptimizeOptions, OptimizeSummary};
 use crate::study::sample::{Sample, SampleOptions};
 use crate::study::sweep::{SweepOptions, SweepSummary};
 
@@ -23,6 +24,19 @@ pub fn sweep(
 ) -> Result<SweepSummary, Error> {
     let watcher = &mut Watcher::new(&mut watch);
     study::sweep::sweep(deck.as_ref(), &overrides(parameters), options, &Ranks::alone(), watcher)
+}
+
+/// Searches for the Parameter values at which a deck's results are best, as `vsd optimize` does.
+/// `parameters` hold in all trials. A search that finds nothing, or is cancelled, returns `Ok` and
+/// says so in its summary. See [`OptimizeSummary`] for an example.
+pub fn optimize(
+    deck: impl AsRef<Path>,
+    parameters: &[(&str, &str)],
+    options: &OptimizeOptions,
+    mut watch: impl FnMut(Event) -> ControlFlow<()>,
+) -> Result<OptimizeSummary, Error> {
+    let (watcher, overrides) = (&mut Watcher::new(&mut watch), &overrides(parameters));
+    study::optimize::optimize(deck.as_ref(), overrides, options, &Ranks::alone(), watcher)
 }
 
 /// Fills a deck's grid with one of its SpaceTimeFunctions, as `vsd sample` does. The deck needs no

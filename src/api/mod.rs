@@ -15,7 +15,7 @@ pub use deck::{Deck, Run};
 pub use explain::{codes, explain};
 pub use format::{format_file, is_formatted};
 pub use function::{Function, GridFunction};
-pub use jobs::{evaluate, sample, sweep};
+pub use jobs::{evaluate, optimize, sample, sweep};
 pub use pictures::*;
 pub use simulation::{Field, Simulation};
 
@@ -25,6 +25,7 @@ pub use crate::study::capacitance::Capacitance;
 pub use crate::study::evaluate::EvaluateOptions;
 pub use crate::study::events::{Event, print_warnings};
 pub use crate::study::export::DumpSeries;
+pub use crate::study::optimize::{OptimizeOptions, OptimizeSummary, SearchRange};
 pub use crate::study::run::RunOptions;
 pub use crate::study::sample::{Sample, SampleOptions};
 pub use crate::study::summary::{OutputValue, Summary};

@@ -9,6 +9,7 @@ mod export;
 mod fmt;
 mod lsp;
 mod new;
+mod optimize;
 mod options;
 mod plot;
 mod run;
@@ -43,6 +44,8 @@ enum Command {
     Capacitance(capacitance::Args),
     /// Run a deck for each combination of Parameter values
     Sweep(sweep::Args),
+    /// Search for the Parameter values at which a result is best
+    Optimize(optimize::Args),
     /// Draw a deck, a dump, a history or tracks as a PNG
     Plot(plot::Args),
     /// Write a run's dumps as a time series for ParaView
@@ -81,6 +84,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Run(args) => on_ranks(|cluster| run::run(args, cluster)),
         Command::Capacitance(args) => on_ranks(|cluster| capacitance::run(args, cluster)),
         Command::Sweep(args) => on_ranks(|cluster| sweep::run(args, cluster)),
+        Command::Optimize(args) => on_ranks(|cluster| optimize::run(args, cluster)),
         _ if Cluster::is_spare_copy() => Ok(()),
         Command::Check(args) => check::run(args),
         Command::Eval(args) => eval::run(args),

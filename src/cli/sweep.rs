@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::options::{Overrides, Threads};
 use super::shell::{self, Failure, Outcome};
 use super::watch;
-use crate::api::{Cluster, SweepOptions, Variation};
+use crate::api::{Cluster, ErrorKind, SweepOptions, Variation};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -32,5 +32,8 @@ pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
         .sweep(args.deck, &args.overrides.pairs(), &options, watch::on_terminal())
         .map_err(shell::fail_on_cluster)?;
     shell::print(&summary)?;
+    if summary.failed.values().any(|&kind| kind == ErrorKind::Cancelled) {
+        shell::note("Stopped in the last run; --restart finishes it.");
+    }
     summary.failed.into_values().map(Failure::from).max().map_or(Ok(()), Err)
 }

@@ -1,5 +1,6 @@
 //! What a user sees of a job while it works, and how they stop it.
 
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,20 +10,27 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::shell;
-use crate::api::Event;
+use crate::api::{Error, Event};
 
 /// Shows a job's events on stderr. From the start of its first run on, Ctrl-C cancels the job in
 /// good order. Before that nothing has been written, so the signal may simply end the process.
 pub(super) fn on_terminal() -> impl FnMut(Event) -> ControlFlow<()> {
     let mut bar = ProgressBar::hidden();
     let mut interrupt = None;
+    let mut counts_trials = false;
+    let mut explained = HashSet::new();
     move |event| {
         match event {
             Event::Warnings(report) => bar.suspend(|| shell::report(report)),
             Event::Note(note) => shell::note(note),
             Event::Prepared { last_step } => {
                 interrupt.get_or_insert_with(Interrupt::catch);
-                bar = progress_bar(last_step);
+                bar = progress_bar(last_step, "step {pos}/{len} {wide_bar} {eta} left");
+                counts_trials = false;
+            }
+            Event::Step { last_step: 0, .. } => {}
+            Event::Step { step, last_step } if counts_trials => {
+                bar.set_message(format!("step {step}/{last_step}"));
             }
             Event::Step { step, .. } => bar.set_position(step),
             Event::Progress { .. } => {}
@@ -34,19 +42,41 @@ pub(super) fn on_terminal() -> impl FnMut(Event) -> ControlFlow<()> {
                 bar.finish_and_clear();
                 error.into_iter().for_each(shell::show_error);
             }
+            Event::TrialStarted { trial, most_trials } => {
+                interrupt.get_or_insert_with(Interrupt::catch);
+                if !std::mem::replace(&mut counts_trials, true) {
+                    let template = "trial {pos} of at most {len} {wide_bar} {elapsed} {msg}";
+                    bar = progress_bar(most_trials as u64, template);
+                }
+                bar.set_position(trial as u64);
+            }
+            Event::TrialEnded { trial, description, error } => bar.suspend(|| {
+                shell::note(format_args!("trial {trial}: {description}"));
+                // Many trials may fail for one reason, which is shown once.
+                error
+                    .filter(|error| explained.insert(cause(error)))
+                    .into_iter()
+                    .for_each(shell::show_error);
+            }),
         }
         let is_interrupted = interrupt.as_ref().is_some_and(Interrupt::has_come);
         if is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
+/// Is the same for errors that differ only in the values that they show.
+fn cause(error: &Error) -> String {
+    let errors = error.messages().iter().filter(|message| message.is_error);
+    format!("{:?}", (errors.map(|it| (it.code, &it.place)).collect::<Vec<_>>(), error.reason()))
+}
+
 /// A bar on stderr, which draws only on a terminal and clears itself when it is dropped.
-fn progress_bar(steps: u64) -> ProgressBar {
-    if shell::is_silent() || steps == 0 {
+fn progress_bar(length: u64, template: &str) -> ProgressBar {
+    if shell::is_silent() || length == 0 {
         return ProgressBar::hidden();
     }
-    let style = ProgressStyle::with_template("step {pos}/{len} {wide_bar} {eta} left");
-    ProgressBar::new(steps).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    let style = ProgressStyle::with_template(template);
+    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
 /// Ctrl-C, or a batch system's request to end. A second Ctrl-C ends the process at once.

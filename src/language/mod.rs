@@ -27,7 +27,7 @@ pub(crate) use check::elaborate::formulas::constants::not_finite;
 pub(crate) use check::elaborate::values::value::{Content, Value};
 pub(crate) use check::lower::patches::uncovered;
 pub(crate) use check::pipeline::{
-    Question, check, check_recorded, check_without_files, evaluate, quantity,
+    Question, check, check_recorded, check_with_outputs, check_without_files, evaluate, quantity,
 };
 pub(crate) use check::resolve::symbols;
 pub(crate) use inventory::{Differences, Inventory};

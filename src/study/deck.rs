@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use crate::diagnostic::source::{FileId, Sources};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Report};
 use crate::formats::RunInfo;
+use crate::language::syntax::Expr;
 use crate::language::{self, Checked, Override};
 use crate::model::Model;
 use crate::numerics::parallel::Ranks;
@@ -60,9 +61,19 @@ impl CheckedDeck {
         Ok(Self::check(sources, root, overrides))
     }
 
-    pub(crate) fn check(mut sources: Sources, root: FileId, overrides: Vec<Override>) -> Self {
+    pub(crate) fn check(sources: Sources, root: FileId, overrides: Vec<Override>) -> Self {
+        Self::with_outputs(sources, root, overrides, Vec::new())
+    }
+
+    /// `outputs` are the names and formulas of further Outputs, which come from options.
+    pub(crate) fn with_outputs(
+        mut sources: Sources,
+        root: FileId,
+        overrides: Vec<Override>,
+        outputs: Vec<(String, Expr)>,
+    ) -> Self {
         let started = Instant::now();
-        let checked = language::check(&mut sources, root, &overrides);
+        let checked = language::check_with_outputs(&mut sources, root, &overrides, outputs);
         Self { sources: Arc::new(sources), checked, load_time: started.elapsed(), root, overrides }
     }
 

@@ -66,6 +66,22 @@ pub enum Event<'a> {
         /// Why it failed, if it did.
         error: Option<&'a Error>,
     },
+    /// An optimisation starts a trial, which then tells of each [`Step`](Self::Step).
+    TrialStarted {
+        /// The number of the trial, from 0.
+        trial: usize,
+        /// How many trials the optimisation may make.
+        most_trials: usize,
+    },
+    /// An optimisation has ended a trial.
+    TrialEnded {
+        /// The number of the trial.
+        trial: usize,
+        /// Its values and results, such as `gap = 2 mm; stress = 3 MV/m`.
+        description: &'a str,
+        /// Why it failed, if it did. The search goes on elsewhere.
+        error: Option<&'a Error>,
+    },
 }
 
 /// A ready-made `watch`: it writes warnings, notes and the errors of a sweep's runs to stderr, and

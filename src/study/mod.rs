@@ -7,6 +7,7 @@ pub(crate) mod deck;
 pub(crate) mod evaluate;
 pub(crate) mod events;
 pub(crate) mod export;
+pub(crate) mod optimize;
 pub(crate) mod preflight;
 mod root_rank;
 pub(crate) mod run;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use vsdeck::{ErrorKind, Event, SweepOptions};
 
-use crate::harness::{Output, Scratch, plates, read_csv, unit_grid};
+use crate::harness::{EPSILON0, Output, Scratch, assert_close, plates, read_csv, unit_grid};
 
 fn with_deck() -> Scratch {
     let scratch = Scratch::new();
@@ -108,4 +108,40 @@ fn an_interrupted_restart_keeps_the_rows_of_later_runs() {
     std::fs::remove_dir_all(scratch.path("out/run_0")).unwrap();
     interrupt(&scratch, values, true, 0);
     assert_eq!(read_csv(&scratch.path("out/sweep.csv"))["sweep.failed"], [1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn outputs_reach_the_table_when_a_parameter_changes_the_columns() {
+    let scratch = Scratch::new();
+    let foils = "Parameter n = 1
+        FloatingConductor foil[i in range(n)] {
+            surface = box { lower = [0.2*i + 0.2]; upper = [0.2*i + 0.3] }
+        }
+        Output C = right.charge / 1 V\n";
+    scratch.write("deck.vsd", unit_grid(&[20]) + &plates("1") + foils);
+    sweep(&scratch, "out", "n=1,3,0", &[]).expect(0);
+    let first = scratch.read("out/sweep.csv");
+    let table = read_csv(&scratch.path("out/sweep.csv"));
+    for (n, &capacitance) in table["n"].iter().zip(&table["C"]) {
+        assert_close(capacitance, EPSILON0 / (1.0 - 0.1 * n), 1e-7);
+    }
+    let last_foil = &table["foil[2].potential"];
+    assert!(last_foil[0].is_nan() && last_foil[2].is_nan());
+    assert_close(last_foil[1], 4.0 / 7.0, 1e-7);
+    assert!(started(&sweep(&scratch, "out", "n=1,3,0", &["--restart"]).expect(0)).is_empty());
+    assert_eq!(scratch.read("out/sweep.csv"), first);
+}
+
+#[test]
+fn a_restart_sees_a_change_that_only_an_output_uses() {
+    let scratch = with_deck();
+    let more = "Table v { filename = \"v.csv\" }\nOutput scaled = 2 * v(t) * energy\n";
+    scratch.write("deck.vsd", scratch.read("deck.vsd") + more);
+    scratch.write("v.csv", "0,1\n4,3\n");
+    let restart = || started(&sweep(&scratch, "out", "volts=1", &["--restart"]).expect(0)).len();
+    assert_eq!([restart(), restart()], [1, 0]);
+    scratch.write("v.csv", "0,1\n4,5\n");
+    assert_eq!(restart(), 1);
+    scratch.write("deck.vsd", scratch.read("deck.vsd").replace("2 * v", "3 * v"));
+    assert_eq!(restart(), 1);
 }

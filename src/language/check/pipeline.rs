@@ -12,12 +12,24 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Sources};
 use crate::language::load::loaded_deck::LoadedDeck;
 use crate::language::load::overrides::Override;
+use crate::language::syntax::Expr;
 use crate::model::dimension::Dimension;
 use crate::numerics::grid::CoordinateSystem;
 
 /// Checks the deck in `root`, loading what it imports into `sources`.
 pub(crate) fn check(sources: &mut Sources, root: FileId, overrides: &[Override]) -> Checked {
-    let deck = LoadedDeck::load(sources, root, overrides);
+    check_with_outputs(sources, root, overrides, Vec::new())
+}
+
+/// As [`check`], with the names and formulas of further Outputs after the deck's own.
+pub(crate) fn check_with_outputs(
+    sources: &mut Sources,
+    root: FileId,
+    overrides: &[Override],
+    outputs: Vec<(String, Expr)>,
+) -> Checked {
+    let mut deck = LoadedDeck::load(sources, root, overrides);
+    outputs.into_iter().for_each(|(name, formula)| deck.add_output(name, formula));
     run_stages(deck, sources, TableFiles::Read, |_| ()).0
 }
 

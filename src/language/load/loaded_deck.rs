@@ -9,7 +9,9 @@ use super::overrides::Override;
 use crate::diagnostic::codes::{names, text};
 use crate::diagnostic::source::{FileId, MAX_TEXT_BYTES, Sources, Span};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::language::syntax::{self, Expr, File, Import, Item, ItemKind, Name};
+use crate::language::syntax::{
+    self, Declaration, Expr, File, Import, Item, ItemKind, Keyword, Name,
+};
 use crate::language::units::is_unit;
 use crate::language::wording;
 
@@ -85,6 +87,18 @@ impl LoadedDeck {
     pub fn parse_option(&mut self, sources: &Sources, file: FileId) -> Expr {
         self.options.push(file);
         self.parse_expression(sources, file)
+    }
+
+    /// Declares an Output whose formula comes from a command-line option. Its name need not be one
+    /// that a deck could write.
+    pub fn add_output(&mut self, name: String, value: Expr) {
+        let span = value.span;
+        let (keyword, name) = (Keyword::Output, Name { text: name, span });
+        let output = Declaration { keyword, name, parameters: None, annotation: None, value };
+        let items = vec![Item { span, doc: None, kind: ItemKind::Declaration(output) }];
+        self.options.push(span.file);
+        self.order.push(ItemPosition { file: self.files.len(), item: 0 });
+        self.files.push(ParsedFile { id: span.file, tree: File { items }, module: None });
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {
