@@ -31,4 +31,8 @@ impl Region for FormulaRegion {
         let [least, greatest] = self.intervals.over([bounds.lower, bounds.upper], 0.0);
         (least == greatest).then_some(least == 1.0)
     }
+
+    fn may_be_undefined(&self, bounds: &Bounds) -> bool {
+        self.intervals.interval([bounds.lower, bounds.upper], 0.0).may_be_nan
+    }
 }

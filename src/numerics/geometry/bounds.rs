@@ -21,6 +21,11 @@ impl Bounds {
         boxes.fold(Self::NONE, Self::union)
     }
 
+    /// Of a box of nodes that is not empty.
+    pub(crate) fn of_nodes(grid: &Grid, nodes: IndexBox) -> Self {
+        Self::around([nodes.lower, nodes.upper.map(|end| end - 1)].map(|node| grid.position(node)))
+    }
+
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             lower: from_fn(|axis| self.lower[axis].min(other.lower[axis])),
@@ -35,7 +40,7 @@ impl Bounds {
         }
     }
 
-    pub(super) fn grown(self, margin: f64) -> Self {
+    pub(crate) fn grown(self, margin: f64) -> Self {
         Self { lower: self.lower.map(|at| at - margin), upper: self.upper.map(|at| at + margin) }
     }
 
@@ -58,6 +63,11 @@ impl Bounds {
             let limits = [self.lower[axis], self.upper[axis]];
             overlap(span, between(line.origin[axis], line.direction[axis], limits))
         })
+    }
+
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        let Self { lower, upper } = self.intersection(*other);
+        (0..3).all(|axis| lower[axis] <= upper[axis])
     }
 
     pub(super) fn meets(&self, line: &Line) -> bool {

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::vector::{add, longest_axis, subtract};
+use super::vector::{longest_axis, subtract};
 use super::{Bounds, Line};
 
 const LEAF_ITEMS: usize = 4;
@@ -31,10 +31,20 @@ impl<T> Bvh<T> {
     }
 
     /// Calls `visit` on every item within `margin` of the line, and perhaps on others.
-    pub(super) fn visit_near<'a>(&'a self, line: &Line, margin: f64, mut visit: impl FnMut(&'a T)) {
+    pub(super) fn visit_near<'a>(&'a self, line: &Line, margin: f64, visit: impl FnMut(&'a T)) {
+        self.visit_where(|bounds| bounds.grown(margin).meets(line), visit);
+    }
+
+    /// Calls `visit` on every item whose bounds pass `test`, and perhaps on others. A box must pass
+    /// if one that it holds does.
+    pub(super) fn visit_where<'a>(
+        &'a self,
+        test: impl Fn(&Bounds) -> bool,
+        mut visit: impl FnMut(&'a T),
+    ) {
         let mut waiting: SmallVec<[_; 32]> = smallvec![(0, self.items.as_slice())];
         while let Some((branch, items)) = waiting.pop() {
-            if !self.boxes[branch].grown(margin).meets(line) {
+            if !test(&self.boxes[branch]) {
                 continue;
             }
             if items.len() <= LEAF_ITEMS {
@@ -59,7 +69,12 @@ fn split<T>(
     }
     let twice_centre = |item: &T| {
         let Bounds { lower, upper } = bounds_of(item);
-        add(lower, upper)
+        let finite = |end: f64| Some(end).filter(|end| end.is_finite());
+        // An item that has no end on one side is placed by its other end.
+        [0, 1, 2].map(|axis| match (finite(lower[axis]), finite(upper[axis])) {
+            (Some(lower), Some(upper)) => lower + upper,
+            (lower, upper) => 2.0 * lower.or(upper).unwrap_or(0.0),
+        })
     };
     let spread = Bounds::around(items.iter().map(twice_centre));
     let axis = longest_axis(subtract(spread.upper, spread.lower));

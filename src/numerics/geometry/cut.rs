@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::bvh::Bvh;
 use super::{Line, Solid, Spans};
 use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, SNAP, Side};
 
@@ -32,11 +33,13 @@ pub(crate) struct Cuts {
 pub(crate) fn cut(solids: &[&Solid], grid: &Grid, nodes: IndexBox) -> Cuts {
     let mut inside = Array::filled(nodes, false);
     let mut edges = Vec::new();
+    let tree = Bvh::new(solids.to_vec(), |solid| solid.closed_bounds());
     for axis in (0..grid.dimensions).filter(|_| !nodes.is_empty()) {
         let lines: Vec<(Index, Spans)> = line_starts(nodes, axis)
             .map(|start| {
-                let each = |solid: &&Solid| contacts(solid, grid, nodes, axis, start);
-                (start, solids.iter().flat_map(each).collect::<Spans>())
+                let (line, mut spans) = (GridLine::new(grid, nodes, axis, start), Vec::new());
+                tree.visit_near(&line.line, 0.0, |solid| spans.extend(line.contacts(solid)));
+                (start, spans.into_iter().collect::<Spans>())
             })
             .filter(|(_, spans)| !spans.is_empty())
             .collect();
@@ -72,7 +75,7 @@ pub(crate) fn touches(solid: &Solid, grid: &Grid, nodes: IndexBox) -> bool {
     !nodes.is_empty()
         && (0..grid.dimensions).any(|axis| {
             line_starts(nodes, axis)
-                .any(|start| !contacts(solid, grid, nodes, axis, start).is_empty())
+                .any(|start| !GridLine::new(grid, nodes, axis, start).contacts(solid).is_empty())
         })
 }
 
@@ -81,17 +84,30 @@ fn line_starts(nodes: IndexBox, axis: usize) -> impl ParallelIterator<Item = Ind
     (0..face.len()).into_par_iter().map(move |offset| face.index(offset))
 }
 
-/// Where the grid line from `start` is in the solid, as fractional indices snapped to the nodes.
-fn contacts(solid: &Solid, grid: &Grid, nodes: IndexBox, axis: usize, start: Index) -> Spans {
-    let (lowest, highest) = (nodes.lower[axis] as f64, (nodes.upper[axis] - 1) as f64);
-    let range = [lowest - 2.0 * SNAP, highest + 2.0 * SNAP];
-    let line = Line::on_grid(grid, axis, start.map(|index| index as f64), range);
-    let snapped = |t: f64| {
-        let index = t / line.cell;
-        if (index - index.round()).abs() <= SNAP { index.round() } else { index }
-    };
-    let spans = solid.closed_spans(&line).into_iter();
-    spans.map(|[from, to]| [snapped(from).max(lowest), snapped(to).min(highest)]).collect()
+/// The part of a line of the grid that crosses a box of nodes.
+struct GridLine {
+    line: Line,
+    /// The indices of its first and last node.
+    ends: [f64; 2],
+}
+
+impl GridLine {
+    fn new(grid: &Grid, nodes: IndexBox, axis: usize, start: Index) -> Self {
+        let ends = [nodes.lower[axis] as f64, (nodes.upper[axis] - 1) as f64];
+        let range = [ends[0] - 2.0 * SNAP, ends[1] + 2.0 * SNAP];
+        Self { line: Line::on_grid(grid, axis, start.map(|index| index as f64), range), ends }
+    }
+
+    /// Where it is in the solid, as fractional indices snapped to the nodes.
+    fn contacts(&self, solid: &Solid) -> Spans {
+        let Self { line, ends: [lowest, highest] } = *self;
+        let snapped = |t: f64| {
+            let index = t / line.cell;
+            if (index - index.round()).abs() <= SNAP { index.round() } else { index }
+        };
+        let spans = solid.closed_spans(&line).into_iter();
+        spans.map(|[from, to]| [snapped(from).max(lowest), snapped(to).min(highest)]).collect()
+    }
 }
 
 fn mark_nodes(inside: &mut Array<bool>, axis: usize, mut node: Index, [from, to]: [f64; 2]) {

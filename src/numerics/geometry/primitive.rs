@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::spans::{EVERYWHERE, LineSpan, NOWHERE, between, overlap};
 use super::torus::Torus;
-use super::vector::{across, cross, dot, length, scale, subtract, unit};
+use super::vector::{across, add, cross, dot, length, scale, subtract, unit};
 use super::{Bounds, Line, Mesh, Region, Spans, polygon, region};
 use crate::numerics::grid::Point;
 
@@ -15,7 +15,7 @@ pub(super) enum PrimitiveSolid {
     Torus(Torus),
     Polygon(Vec<[f64; 2]>),
     Mesh(Arc<Mesh>),
-    Region { region: Arc<dyn Region>, supplied: usize },
+    Region { region: Arc<dyn Region>, supplied: usize, bounds: Bounds },
 }
 
 impl PrimitiveSolid {
@@ -27,7 +27,7 @@ impl PrimitiveSolid {
             Self::Torus(torus) => torus.bounds(),
             Self::Polygon(points) => Bounds::around(points.iter().map(|&[x, y]| [x, y, 0.0])),
             Self::Mesh(mesh) => mesh.bounds(),
-            Self::Region { .. } => Bounds::ALL,
+            Self::Region { bounds, .. } => *bounds,
         }
     }
 
@@ -72,14 +72,21 @@ pub(super) struct Tube {
 impl Tube {
     pub(super) fn new(start: Point, end: Point, radii: [f64; 2], bore: f64) -> Self {
         let length = length(subtract(end, start));
+        let axis = unit(subtract(end, start));
+        // A flat end reaches less far along the tube's axis, so a stack of rings has boxes that
+        // lie apart. The root may lose half of its digits, which the added part covers.
+        let radius = radii[0].max(radii[1]);
+        let reach =
+            axis.map(|along| radius * ((1.0 - along * along).max(0.0).sqrt() + 1e-6).min(1.0));
+        let corners = [start, end].map(|centre| [subtract(centre, reach), add(centre, reach)]);
         Self {
             start,
-            axis: unit(subtract(end, start)),
+            axis,
             length,
             start_radius: radii[0],
             radius_slope: (radii[1] - radii[0]) / length,
             bore,
-            bounds: Bounds::around([start, end]).grown(radii[0].max(radii[1])),
+            bounds: Bounds::around(corners.into_iter().flatten()),
         }
     }
 

@@ -16,6 +16,9 @@ pub(crate) trait Region: Send + Sync {
     /// `Some(true)` if all of a box is inside, `Some(false)` if all is outside, and `None` if it is
     /// mixed or undecided.
     fn classify(&self, bounds: &Bounds) -> Option<bool>;
+
+    /// False only if the condition has a value all over a box.
+    fn may_be_undefined(&self, bounds: &Bounds) -> bool;
 }
 
 /// An undecided cell is halved until it is in this many pieces.
@@ -29,6 +32,34 @@ const ROUNDS: usize = 9;
 const HALVINGS: usize = 29;
 /// The search for such a layer gives up when more intervals than this are undecided.
 const MOST_UNDECIDED: usize = 4;
+
+/// The search for a side of a region's bounds halves its range this many times.
+const HALVINGS_OF_BOUNDS: usize = 24;
+
+/// A box that holds the region. Each side is the face of a half-space that is shown to be outside,
+/// and is sought within `searched`. Where there is none, the box has no end.
+pub(super) fn bounds(region: &dyn Region, searched: Bounds) -> Bounds {
+    let face = |axis: usize, sign: f64| {
+        let is_clear_beyond = |at: f64| {
+            let mut half_space = Bounds::ALL;
+            let cut = if sign < 0.0 { &mut half_space.upper } else { &mut half_space.lower };
+            cut[axis] = at;
+            region.classify(&half_space) == Some(false)
+        };
+        let (lower, upper) = (searched.lower[axis], searched.upper[axis]);
+        let (mut clear, mut unclear) = if sign < 0.0 { (lower, upper) } else { (upper, lower) };
+        if !is_clear_beyond(clear) {
+            return sign * f64::INFINITY;
+        }
+        for _ in 0..HALVINGS_OF_BOUNDS {
+            let middle = clear.midpoint(unclear);
+            *if is_clear_beyond(middle) { &mut clear } else { &mut unclear } = middle;
+        }
+        // One more step leaves room for rounding.
+        clear + (clear - unclear)
+    };
+    Bounds { lower: from_fn(|axis| face(axis, -1.0)), upper: from_fn(|axis| face(axis, 1.0)) }
+}
 
 pub(super) fn spans(region: &dyn Region, line: &Line) -> Spans {
     let mut search =

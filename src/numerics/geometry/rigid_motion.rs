@@ -49,10 +49,26 @@ impl RigidMotion {
     pub(super) fn bounds_to_grid(&self, bounds: Bounds) -> Bounds {
         let corners = bounds.corners().map(|corner| self.point_to_grid(corner));
         if corners.as_flattened().iter().all(|at| at.is_finite()) {
-            Bounds::around(corners)
-        } else {
-            Bounds::ALL
+            return Bounds::around(corners);
         }
+        // An axis along which the shape has no end spoils only the axes that it leans towards.
+        let reach = |axis: usize, pick: fn(f64, f64) -> f64| {
+            let leaning = (0..3).filter(|&own| self.axes[own][axis] != 0.0);
+            let along = |own: usize| {
+                let slope = self.axes[own][axis];
+                pick(slope * bounds.lower[own], slope * bounds.upper[own])
+            };
+            self.origin[axis] + leaning.map(along).sum::<f64>()
+        };
+        let [lower, upper] =
+            [f64::min, f64::max].map(|pick| [0, 1, 2].map(|axis| reach(axis, pick)));
+        // This replaces a NaN by no limit.
+        Bounds { lower, upper }.intersection(Bounds::ALL)
+    }
+
+    /// Of a finite box of the grid.
+    pub(super) fn bounds_to_local(&self, bounds: Bounds) -> Bounds {
+        Bounds::around(bounds.corners().map(|corner| self.point_to_local(corner)))
     }
 
     fn vector_to_local(&self, vector: Point) -> Point {

@@ -11,19 +11,24 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
+use super::bvh::Bvh;
 use super::primitive::{PrimitiveSolid, Tube};
 use super::rigid_motion::RigidMotion;
 use super::spans::EVERYWHERE;
 use super::torus::Torus;
 use super::vector::unit;
-use super::{Bounds, Line, Mesh, Region, Shape, Spans};
+use super::{Bounds, Line, Mesh, Region, Shape, Spans, region};
 use crate::numerics::grid::{Face, Grid, IndexBox, Point, RADIAL, SNAP, Side};
 
 /// The margin, as a fraction of the grid's largest coordinate.
 const MARGIN: f64 = 1e-14;
 /// [`Solid::closed_spans`] shifts its lines by this many margins.
 const MARGINS_PER_SHIFT: f64 = 64.0;
+
+/// An intersection with more holes than this is cut by their union, which is indexed.
+const MOST_SEPARATE_HOLES: usize = 8;
 
 /// What a [`Shape::Supplied`] stands for.
 #[derive(Clone)]
@@ -49,8 +54,13 @@ struct CsgNode {
 }
 
 enum CsgOperation {
-    PrimitiveSolid { primitive: PrimitiveSolid, motion: Box<RigidMotion>, margin: f64 },
-    Union(Vec<usize>),
+    PrimitiveSolid {
+        primitive: PrimitiveSolid,
+        motion: Box<RigidMotion>,
+        margin: f64,
+    },
+    /// Indexed, so that a line is tested only against the operands near it.
+    Union(Bvh<usize>),
     Intersection(Vec<usize>),
     Complement(usize),
 }
@@ -65,12 +75,21 @@ impl Solid {
         let has_axis = grid.is_symmetry_axis(Face { axis: RADIAL, side: Side::Lower });
         let (parts, dimensions) = (Vec::new(), axes.len());
         let mut solid = Self { parts, dimensions, margin, lacks_surface: false, has_axis };
-        solid.add(shape, Inherited { motion: &RigidMotion::IDENTITY, margin, supplied });
+        let extent = Bounds::of_nodes(grid, grid.nodes()).grown(cell);
+        solid.add(
+            shape,
+            Inherited { motion: &RigidMotion::IDENTITY, margin, supplied, extent: &extent },
+        );
         solid
     }
 
     pub(crate) fn bounds(&self) -> Bounds {
         self.parts[self.parts.len() - 1].bounds
+    }
+
+    /// A line that misses these bounds has no [`Self::closed_spans`].
+    pub(super) fn closed_bounds(&self) -> Bounds {
+        self.bounds().grown(2.0 * MARGINS_PER_SHIFT * self.margin)
     }
 
     /// Where the line is inside. One that only runs along the surface may count as outside.
@@ -112,7 +131,11 @@ impl Solid {
             let CsgOperation::PrimitiveSolid { primitive, motion, .. } = &part.operation else {
                 return None;
             };
-            let PrimitiveSolid::Region { region, supplied } = primitive else { return None };
+            let PrimitiveSolid::Region { region, supplied, .. } = primitive else { return None };
+            let local = || motion.bounds_to_local(Bounds::of_nodes(grid, nodes).grown(self.margin));
+            if nodes.is_empty() || !region.may_be_undefined(&local()) {
+                return None;
+            }
             let coordinates = grid.coordinates(nodes);
             let position = |offset| {
                 let node = IndexBox::of_shape(nodes.shape()).index(offset);
@@ -139,7 +162,11 @@ impl Solid {
             CsgOperation::PrimitiveSolid { primitive, motion, margin } => {
                 primitive.spans(&motion.line_to_local(line), *margin)
             }
-            CsgOperation::Union(parts) => parts.iter().flat_map(operand).collect(),
+            CsgOperation::Union(parts) => {
+                let mut near = SmallVec::<[usize; 8]>::new();
+                parts.visit_near(line, 0.0, |&part| near.push(part));
+                near.iter().flat_map(operand).collect()
+            }
             CsgOperation::Intersection(parts) => {
                 parts.iter().fold(Spans::of(EVERYWHERE), |common, part| {
                     if common.is_empty() { common } else { common.intersection(&operand(part)) }
@@ -152,19 +179,9 @@ impl Solid {
     /// Adds the parts of a shape, and gives the index of the last.
     fn add(&mut self, shape: &Shape, at: Inherited) -> usize {
         with_stack(|| match shape {
-            Shape::Union(shapes) => {
-                let parts = shapes.iter().map(|shape| self.add(shape, at)).collect();
-                self.push(CsgOperation::Union(parts))
-            }
-            Shape::Intersection(shapes) => {
-                let parts = shapes.iter().map(|shape| self.add(shape, at)).collect();
-                self.push(CsgOperation::Intersection(parts))
-            }
-            Shape::Difference(kept, removed) => {
-                let parts = vec![self.add(kept, at), self.add_complement(removed, at)];
-                self.push(CsgOperation::Intersection(parts))
-            }
-            Shape::Complement(shape) => self.add_complement(shape, at),
+            Shape::Union(_) => self.add_union(vec![shape], at),
+            Shape::Intersection(_) | Shape::Difference(..) => self.add_intersection(shape, at),
+            Shape::Complement(shape) => self.add_complement(vec![shape], at),
             Shape::Translate { shape, offset } => {
                 self.add(shape, Inherited { motion: &at.motion.translated(*offset), ..at })
             }
@@ -198,17 +215,54 @@ impl Solid {
                 Supplied::Mesh(mesh) => self.push_primitive(PrimitiveSolid::Mesh(mesh), at),
                 Supplied::Region(region) => {
                     self.lacks_surface = true;
-                    self.push_primitive(PrimitiveSolid::Region { region, supplied }, at)
+                    let bounds = region::bounds(&*region, at.motion.bounds_to_local(*at.extent));
+                    self.push_primitive(PrimitiveSolid::Region { region, supplied, bounds }, at)
                 }
             },
         })
     }
 
-    fn add_complement(&mut self, shape: &Shape, at: Inherited) -> usize {
+    /// Unions within the union join it, so that one index covers a long chain of them.
+    fn add_union(&mut self, mut waiting: Vec<&Shape>, at: Inherited) -> usize {
+        let mut parts = Vec::new();
+        waiting.reverse();
+        while let Some(shape) = waiting.pop() {
+            match shape {
+                Shape::Union(_) => waiting.extend(shape.operands().into_iter().rev()),
+                _ => parts.push(self.add(shape, at)),
+            }
+        }
+        if let [only] = parts[..] {
+            return only;
+        }
+        self.push(CsgOperation::Union(Bvh::new(parts, |&part| self.parts[part].bounds)))
+    }
+
+    /// Of a whole chain of intersections and differences.
+    fn add_intersection(&mut self, shape: &Shape, at: Inherited) -> usize {
+        let (mut waiting, mut parts, mut holes) = (vec![shape], Vec::new(), Vec::new());
+        while let Some(shape) = waiting.pop() {
+            match shape {
+                Shape::Intersection(_) => waiting.extend(shape.operands().into_iter().rev()),
+                Shape::Difference(kept, hole) => {
+                    waiting.push(kept);
+                    holes.push(&**hole);
+                }
+                Shape::Complement(hole) => holes.push(hole),
+                _ => parts.push(self.add(shape, at)),
+            }
+        }
+        let together = if holes.len() > MOST_SEPARATE_HOLES { holes.len() } else { 1 };
+        parts.extend(holes.chunks(together).map(|holes| self.add_complement(holes.to_vec(), at)));
+        self.push(CsgOperation::Intersection(parts))
+    }
+
+    /// Of the union of some shapes.
+    fn add_complement(&mut self, shapes: Vec<&Shape>, at: Inherited) -> usize {
         self.lacks_surface = true;
         // However deep the nesting, the margin stays well below the shift of `closed_spans`.
         let margin = (at.margin + self.margin).min(self.margin * MARGINS_PER_SHIFT / 4.0);
-        let part = self.add(shape, Inherited { margin, ..at });
+        let part = self.add_union(shapes, Inherited { margin, ..at });
         self.push(CsgOperation::Complement(part))
     }
 
@@ -226,7 +280,7 @@ impl Solid {
             CsgOperation::PrimitiveSolid { primitive, motion, margin } => {
                 motion.bounds_to_grid(primitive.bounds()).grown(4.0 * margin)
             }
-            CsgOperation::Union(parts) => parts.iter().map(of).fold(Bounds::NONE, Bounds::union),
+            CsgOperation::Union(parts) => parts.bounds(),
             CsgOperation::Intersection(parts) => {
                 parts.iter().map(of).fold(Bounds::ALL, Bounds::intersection)
             }
@@ -243,6 +297,8 @@ struct Inherited<'a> {
     motion: &'a RigidMotion,
     margin: f64,
     supplied: &'a dyn Fn(usize) -> Supplied,
+    /// A little more than the grid.
+    extent: &'a Bounds,
 }
 
 /// Grows the stack when needed, since a deck may nest shapes to any depth.

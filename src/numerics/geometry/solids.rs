@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::bvh::Bvh;
-use super::{Line, Solid};
+use super::{Bounds, Line, Solid};
 use crate::numerics::grid::{Grid, Point, SNAP};
 
 pub(crate) struct Solids {
@@ -24,6 +24,13 @@ impl Solids {
         let cell = grid.axes[0].spacing();
         let range = [-SNAP * cell, SNAP * cell];
         !self.spans(&Line { origin: point, direction: [1.0, 0.0, 0.0], range, cell }).is_empty()
+    }
+
+    /// Those whose bounds overlap a box.
+    pub(crate) fn near(&self, bounds: Bounds) -> Vec<&Solid> {
+        let mut found = Vec::new();
+        self.tree.visit_where(|it| it.overlaps(&bounds), |&place| found.push(&*self.solids[place]));
+        found
     }
 
     /// Each span along which the line is inside a solid, paired with that solid's index. They are

@@ -144,6 +144,10 @@ fn an_l_on_grid_lines_is_the_same_however_it_is_written() {
 }
 
 impl<F: Fn(Point) -> bool + Send + Sync> Region for F {
+    fn may_be_undefined(&self, _: &Bounds) -> bool {
+        false
+    }
+
     fn evaluate(&self, points: &[Point], out: &mut [f64]) {
         out.iter_mut().zip(points).for_each(|(value, &point)| *value = f64::from(self(point)));
     }

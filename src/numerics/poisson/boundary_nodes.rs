@@ -106,19 +106,30 @@ impl Boundary {
     fn nodes_inside(&self, inside: &Array<bool>) -> Vec<usize> {
         let (partition, nodes) = (&self.partition, self.partition.nodes);
         let found = inside.region.indices().zip(&inside.values).filter(|(_, inside)| **inside);
-        let found = found.map(|(node, _)| nodes.offset(node));
-        let is_near = |face| !inside.region.intersection(nodes.face(face)).is_empty();
-        let faces = (0..3).flat_map(|axis| Side::BOTH.map(|side| Face { axis, side }));
-        if !partition
-            .ranks
-            .any(faces.filter(|&face| partition.neighbour(face).is_some()).any(is_near))
-        {
-            return found.collect();
+        let mut found: Vec<usize> = found.map(|(node, _)| nodes.offset(node)).collect();
+        // Going axis by axis also reaches the boxes that meet this one only at a corner.
+        for axis in (0..3).filter(|&axis| partition.has_halo(axis)) {
+            let arrived = Side::BOTH.map(|side| self.pass_across(Face { axis, side }, &found));
+            found.extend(arrived.into_iter().flatten());
+            found.sort();
+            found.dedup();
         }
-        let mut merged = Array::filled(nodes, 0_u8);
-        found.for_each(|node| merged.values[node] = 1);
-        partition.merge_halos(&mut merged, f64::max);
-        (0..nodes.len()).filter(|&node| merged.values[node] != 0).collect()
+        found
+    }
+
+    /// Sends those of `found` that lie on a face to the rank across it, and gives the nodes that
+    /// arrive at the opposite face. Only these travel, so a small conductor costs little.
+    fn pass_across(&self, face: Face, found: &[usize]) -> Vec<usize> {
+        let (partition, nodes) = (&self.partition, self.partition.nodes);
+        let side = if face.side == Side::Lower { Side::Upper } else { Side::Lower };
+        let opposite = Face { side, ..face };
+        let [leaving, arriving] = [face, opposite].map(|face| nodes.face(face));
+        let on_face =
+            found.iter().map(|&node| nodes.index(node)).filter(|&it| leaving.contains(it));
+        let sent: Vec<f64> = on_face.map(|node| leaving.offset(node) as f64).collect();
+        let [to, from] = [face, opposite].map(|face| partition.neighbour(face));
+        let received = partition.ranks.exchange(to, &sent, from);
+        received.into_iter().map(|place| nodes.offset(arriving.index(place as usize))).collect()
     }
 
     /// Finds the cut edges, and lists the points of each electrode.

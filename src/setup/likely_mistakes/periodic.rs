@@ -1,13 +1,11 @@
 //! Shapes and formulas that do not continue across a periodic join.
 
-use std::sync::Arc;
-
 use super::samples::{instants, spread};
 use crate::compiler::expr::{Dependence, IntervalFormula};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::{CUT_BY_JOIN, JUMPS_AT_JOIN};
 use crate::model::{ConditionKind, Formula, Model, NamedShape};
-use crate::numerics::geometry::{Solid, cut};
+use crate::numerics::geometry::{Bounds, Solid, Solids, cut};
 use crate::numerics::grid::{Axis, Face, Grid, IndexBox, Side};
 use crate::setup::context::RunContext;
 use crate::setup::solids::SolidCache;
@@ -32,8 +30,8 @@ pub(crate) fn cut_shapes<'a>(
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
     let grid = &context.model.grid;
     let solids = cache.solids(named.clone(), context.partition.nodes)?;
-    let all: Vec<&Solid> = solids.iter().map(Arc::as_ref).collect();
-    let warning = |(named, solid): (&NamedShape, &&Solid)| {
+    let all = Solids::new(solids.clone());
+    let warning = |(named, solid): (&NamedShape, &Solid)| {
         let mut faces =
             periodic_axes(grid).flat_map(|axis| Side::BOTH.map(|side| Face { axis, side }));
         let face = grid.face_name(faces.find(|&face| is_cut_off(solid, &all, grid, face))?);
@@ -43,11 +41,11 @@ pub(crate) fn cut_shapes<'a>(
             .hint("take its `union` with a copy that `translate` moves by one period, or end it at the face");
         Some(warning)
     };
-    Ok(named.zip(&all).filter_map(warning).collect())
+    Ok(named.zip(solids.iter().map(AsRef::as_ref)).filter_map(warning).collect())
 }
 
 /// Whether a solid goes on beyond a face where none of `all` lies within the opposite one.
-fn is_cut_off(solid: &Solid, all: &[&Solid], grid: &Grid, Face { axis, side }: Face) -> bool {
+fn is_cut_off(solid: &Solid, all: &Solids, grid: &Grid, Face { axis, side }: Face) -> bool {
     let (extent, bounds) = (grid.axes[axis], solid.bounds());
     let overhang = side.sign() * OVERHANG * extent.spacing();
     let ([face, opposite], reach) = match side {
@@ -58,12 +56,20 @@ fn is_cut_off(solid: &Solid, all: &[&Solid], grid: &Grid, Face { axis, side }: F
         return false;
     }
     let nodes = bounds.nodes_near(grid).with_range(axis, 0..2);
-    let inside = |solids: &[&Solid], face: f64| {
+    if nodes.is_empty() {
+        return false;
+    }
+    let layer_at = |face: f64| {
         let (mut layer, [near, far]) = (grid.clone(), [face + overhang, face + 2.0 * overhang]);
         layer.axes[axis] = Axis::new(near.min(far), near.max(far), 1);
-        cut(solids, &layer, nodes).inside.values
+        layer
     };
-    inside(&[solid], face).into_iter().zip(inside(all, opposite)).any(|(out, back)| out && !back)
+    let (beyond, within) = (layer_at(face), layer_at(opposite));
+    let margin =
+        OVERHANG * grid.axes.iter().take(grid.dimensions).map(Axis::spacing).fold(0.0, f64::max);
+    let others = all.near(Bounds::of_nodes(&within, nodes).grown(margin));
+    let [out, back] = [cut(&[solid], &beyond, nodes), cut(&others, &within, nodes)];
+    out.inside.values.into_iter().zip(back.inside.values).any(|(out, back)| out && !back)
 }
 
 /// Warns of each formula whose values differ at the two ends of a periodic axis. One that has steps

@@ -35,7 +35,13 @@ impl IntervalFormula {
 
     /// The least and the greatest that the value can be between two corners of a box. They are
     /// exact where the corners are the same point.
-    pub(crate) fn over(&self, [lower, upper]: [Point; 2], time: f64) -> [f64; 2] {
+    pub(crate) fn over(&self, corners: [Point; 2], time: f64) -> [f64; 2] {
+        let Interval { lower, upper, .. } = self.interval(corners, time);
+        [lower, upper]
+    }
+
+    /// As `over`, and also whether the value may be NaN.
+    pub(crate) fn interval(&self, [lower, upper]: [Point; 2], time: f64) -> Interval {
         let mut known = SmallVec::<[Interval; 32]>::with_capacity(self.operations.len());
         for &(operation, operands) in &self.operations {
             let operand = |position: usize| known[operands[position]];
@@ -54,8 +60,7 @@ impl IntervalFormula {
             };
             known.push(bounds);
         }
-        let root = known.last().unwrap_or(&Interval::ANY);
-        [root.lower, root.upper]
+        known.last().copied().unwrap_or(Interval::ANY)
     }
 
     /// The value at a point; NaN where there is no finite one.

@@ -52,15 +52,24 @@ fn intervals_hold_every_value_that_an_operation_takes() {
 fn a_formulas_bounds_hold_the_interpreters_values() {
     let mut random = Rng::with_seed(4);
     let instant = Instant { time: 0.375, ..Instant::default() };
-    for _ in 0..2000 {
+    for _ in 0..4000 {
         let text = random_formula(&mut random, 3);
         let (graph, root) = postfix(&text);
         let sides = [(); 3].map(|()| interval(&mut random));
-        let corners = [sides.map(|side| side.lower), sides.map(|side| side.upper)];
-        let [least, greatest] = IntervalFormula::new(&graph, root).over(corners, instant.time);
+        let mut corners = [sides.map(|side| side.lower), sides.map(|side| side.upper)];
+        if random.bool() {
+            // A half-space, as in the search for a region's bounds.
+            let (side, axis) = (random.usize(..2), random.usize(..3));
+            let face = corners[side][axis];
+            corners = [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]];
+            corners[side][axis] = face;
+        }
+        let Interval { lower: least, upper: greatest, may_be_nan } =
+            IntervalFormula::new(&graph, root).interval(corners, instant.time);
         for _ in 0..8 {
             let point = sides.map(|side| inside(side, &mut random));
             let value = graph.evaluate(root, point, instant);
+            assert!(may_be_nan || !value.is_nan(), "`{text}` is NaN at {point:?}");
             let slack = 1e-9 * (1.0 + value.abs());
             let is_outside = value < least - slack || value > greatest + slack;
             assert!(!is_outside, "`{text}` is {value} at {point:?}, not {least} to {greatest}");
