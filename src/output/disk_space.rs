@@ -6,6 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::DISK_TOO_SMALL;
 use crate::diagnostic::wording::counted;
 use crate::setup::context::RunContext;
+use crate::setup::result_memory::time_reductions_at_nodes;
 use crate::setup::wording::bytes_text;
 use crate::simulation::results::history_columns::history_columns;
 
@@ -26,6 +27,8 @@ pub(crate) fn warning(context: &RunContext, step: u64, folder: &Path) -> Option<
     };
     let components: usize =
         settings.dump_fields.iter().map(|&field| model.field_components(field)).sum();
+    // In a checkpoint, a reduction over time has each node's number beside its state.
+    let components = components + 2 * time_reductions_at_nodes(model, &context.graph);
     let fields = components as f64 * model.grid.nodes().len() as f64 * size_of::<f64>() as f64;
     let particles: f64 =
         model.particles.iter().map(|it| it.count as f64 * BYTES_PER_PARTICLE).sum();

@@ -108,3 +108,58 @@ fn lacks(checkpoint: &Checkpoint, state: &TimeState) -> SimulationError {
 fn of_deck(error: FileError) -> SimulationError {
     SimulationError::message(ErrorKind::Deck, error)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::{RunInfo, Staged, Stamp};
+    use crate::numerics::parallel::threads::on_ranks;
+    use crate::simulation::results::outputs::tests::prepared;
+
+    const RESULTS: &str = "Field a = time_mean(Phi)
+        Probe p { field = a; position = [0.1, 0.95] }
+        Output b = mean(time_mean(Phi)) + mean(time_mean(Phi), wire) + mean(time_mean(Phi), upper_x)
+        Output c = value_at(time_mean(Phi), [0.9, 0.1]) + time_mean(energy) * 1 V/J";
+
+    /// A state that tells each point of each reduction from all others.
+    fn marks(stepper: &Stepper, state: &TimeState) -> Vec<f64> {
+        let mark = |point| (point % 1_000_003 + state.identity % 999_983) as f64;
+        stepper.outputs.points_of(state).into_iter().map(mark).collect()
+    }
+
+    #[test]
+    fn each_point_gets_its_own_state_back_on_any_number_of_ranks() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("deck_1.restart");
+        on_ranks(4, |ranks| {
+            let mut stepper = prepared(RESULTS, &ranks);
+            stepper.step = 5;
+            for state in stepper.outputs.time_states(5) {
+                stepper.outputs.restore(&state, marks(&stepper, &state));
+            }
+            let (grid, run) = (&stepper.context.model.grid, &RunInfo::default());
+            let stamp = Stamp { grid, run, step: 5, time: 5.0 };
+            let staged = ranks.is_root().then(|| Staged::new(&path).unwrap());
+            let created = staged.as_ref().map(|it| CheckpointWriter::create(it, stamp, &[]));
+            let mut file = RootRankFile::new(created);
+            save(&stepper, &mut file);
+            file.finish(CheckpointWriter::finish).unwrap();
+            staged.map(Staged::publish).transpose().unwrap();
+        });
+        for size in [1, 3] {
+            on_ranks(size, |ranks| {
+                let checkpoint =
+                    ranks.is_root().then(|| Checkpoint::open(&path, 1).unwrap().unwrap());
+                let mut stepper = prepared(RESULTS, &ranks);
+                restore(&mut stepper, checkpoint.as_ref(), 5).unwrap();
+                let states = stepper.outputs.time_states(5);
+                assert_eq!(states.len(), 7);
+                for state in &states {
+                    assert_eq!(stepper.outputs.values_of(state), marks(&stepper, state));
+                }
+                let mut other = prepared(&RESULTS.replace("upper_x", "lower_x"), &ranks);
+                assert!(restore(&mut other, checkpoint.as_ref(), 5).is_err());
+            });
+        }
+    }
+}

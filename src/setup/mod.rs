@@ -16,7 +16,7 @@ pub(crate) mod likely_mistakes;
 pub(crate) mod memory;
 pub(crate) mod particles;
 pub(crate) mod permittivity;
-mod result_memory;
+pub(crate) mod result_memory;
 pub(crate) mod sampling;
 pub(crate) mod solids;
 pub(crate) mod sources;

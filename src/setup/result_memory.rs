@@ -13,7 +13,7 @@ use crate::numerics::grid::IndexBox;
 
 /// Its position, its weight, its stencil, and a formula's value.
 const BYTES_PER_POINT: f64 = 60.0;
-const BYTES_PER_FIELD_COMPONENT: f64 = 8.0;
+const BYTES_PER_COMPONENT: f64 = 8.0;
 /// Its state, its result, and its formula at two steps.
 const BYTES_PER_TIME_REDUCTION: f64 = 32.0;
 
@@ -25,8 +25,7 @@ pub(super) fn bytes(model: &Model, graph: &Graph, nodes: IndexBox) -> f64 {
             places.entry(place.number).or_insert((&place.place, Vec::new())).1.push(*formula);
         }
     }
-    let fields = model.results.fields.iter().flat_map(|field| field.components.iter().copied());
-    let mut per_node = bytes_per_point(model, graph, fields.collect());
+    let mut per_node = bytes_per_point(model, graph, field_formulas(model));
     let (mut in_bodies, mut most_per_point) = (0.0, 0.0_f64);
     for (place, formulas) in places.into_values() {
         let per_point = bytes_per_point(model, graph, formulas);
@@ -43,25 +42,44 @@ pub(super) fn bytes(model: &Model, graph: &Graph, nodes: IndexBox) -> f64 {
     per_node * count(nodes) + in_bodies.min(most_per_point * count(nodes))
 }
 
+/// How many reductions over time the deck's Fields keep at each node.
+pub(crate) fn time_reductions_at_nodes(model: &Model, graph: &Graph) -> usize {
+    let kept = kept_at_each_point(model, graph, field_formulas(model));
+    kept.into_iter().filter(|reading| matches!(reading, Reading::OverTime { .. })).count()
+}
+
+fn field_formulas(model: &Model) -> Vec<Formula> {
+    model.results.fields.iter().flat_map(|field| field.components.iter().copied()).collect()
+}
+
 /// At points where all of these formulas are evaluated.
-fn bytes_per_point(model: &Model, graph: &Graph, mut formulas: Vec<Formula>) -> f64 {
-    let mut bytes = if formulas.is_empty() { 0.0 } else { BYTES_PER_POINT };
-    let mut seen = FxHashSet::default();
+fn bytes_per_point(model: &Model, graph: &Graph, formulas: Vec<Formula>) -> f64 {
+    let own = if formulas.is_empty() { 0.0 } else { BYTES_PER_POINT };
+    let bytes = |reading: &Reading| match reading {
+        Reading::OverTime { .. } => BYTES_PER_TIME_REDUCTION,
+        _ => BYTES_PER_COMPONENT,
+    };
+    own + kept_at_each_point(model, graph, formulas).into_iter().map(bytes).sum::<f64>()
+}
+
+/// The readings that vary in space, which these formulas use directly or in a reduction over time.
+fn kept_at_each_point<'a>(
+    model: &'a Model,
+    graph: &Graph,
+    mut formulas: Vec<Formula>,
+) -> Vec<&'a Reading> {
+    let (mut kept, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some(formula) = formulas.pop() {
-        for input in graph.inputs_of(formula.root).into_iter().filter(|&input| seen.insert(input)) {
-            match model.results.readings[input] {
-                Some(Reading::Field { .. }) => bytes += BYTES_PER_FIELD_COMPONENT,
-                Some(Reading::OverTime { formula, .. })
-                    if graph.dependence(formula.root).on_space() =>
-                {
-                    bytes += BYTES_PER_TIME_REDUCTION;
-                    formulas.push(formula);
-                }
-                _ => {}
+        let inputs = graph.inputs(formula.root).filter(|input| input.dependence.on_space());
+        let new = inputs.filter(|input| seen.insert(input.number));
+        for reading in new.flat_map(|input| &model.results.readings[input.number as usize]) {
+            if let Reading::OverTime { formula, .. } = reading {
+                formulas.push(*formula);
             }
+            kept.push(reading);
         }
     }
-    bytes
+    kept
 }
 
 /// All nodes, for a body that needs a formula or a file.

@@ -162,6 +162,40 @@ fn a_restart_may_use_another_number_of_ranks() {
     assert_same(&run_on(&scratch, 2, &["--restart"]), &serial, &["ion_tracks.csv"]);
 }
 
+/// A deck with every kind of site, each with a reduction over time, for `n` steps.
+fn asking_for_results() -> String {
+    format!(
+        "Parameter n = 8
+         BasicSettings {{ number_of_steps = n; time_step = 0.1; dump_nodal_fields = true
+         periodic_directions = [y]; steps_between_history_rows = 3; stop_when = t > 0.65 s }}\n{}{}
+         Dirichlet wire {{ surface = sphere {{ center = [0.45, 0.4]; radius = 0.15 }}; value = -t }}
+         Dielectric glass {{ shape = box {{ lower = [0.7, 0.2]; upper = [0.9, 0.7] }}; relative_permittivity = 3 }}
+         Field square = time_mean(dot(ElectricField, ElectricField))
+         Probe in_halo {{ field = square; position = [0.5, 0.97] }}
+         Output stress = maximum(time_maximum(norm(ElectricField)), wire)
+         Output inside = deviation(time_mean(Phi), glass)
+         Output stored = integral(time_integral(dot(D, ElectricField)))
+         Output point = value_at(time_mean(Phi), [0.5, 0.75])
+         Output pull = time_mean(wire.force[0])",
+        unit_grid(&[14, 12]),
+        plates("1 + t"),
+    )
+}
+
+#[test]
+fn outputs_and_fields_restart_on_another_number_of_ranks() {
+    let scratch = Scratch::new();
+    let serial = scratch.run(asking_for_results());
+    run_on(&scratch, 3, &["--set", "n=4"]);
+    let parallel = run_on(&scratch, 4, &["--restart"]);
+    assert_same(&parallel, &serial, &[]);
+    assert!(parallel.field("square").difference(&serial.field("square")) < 1e-6);
+    assert_eq!(parallel.summary["steps"], 7);
+    scratch.write("deck.vsd", asking_for_results().replace("force[0]", "force[1]"));
+    let stderr = mpirun(&scratch, 2, &["--restart"]).expect(1).stderr;
+    assert_eq!(stderr.matches("Output `pull`").count(), 1, "{stderr}");
+}
+
 fn solving_with(options: &str) -> String {
     let walls = "Dirichlet { surface = other_faces; value = exp(x) * sin(3*y) }";
     format!(

@@ -11,6 +11,8 @@ mod over_time;
 mod plan;
 mod site;
 mod task;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(in crate::simulation) use task::StepChanges;
 
@@ -68,10 +70,10 @@ impl Outputs {
         changes: StepChanges,
     ) {
         let (Self { plan, layout, values }, instant) = (self, measurements.instant);
+        if let Some(layout) = layout {
+            layout.sampler.update(fields.context, fields.electric, instant);
+        }
         fields.context.stopwatch.time(Phase::Evaluate, || {
-            if let Some(layout) = layout {
-                layout.sampler.update(fields.context, fields.electric, instant);
-            }
             let layout = layout.as_ref();
             for (number, task) in plan.tasks.iter_mut().enumerate() {
                 let (earlier, rest) = values.split_at_mut(number);
