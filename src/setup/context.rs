@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{SimulationError, agree};
 use super::memory;
@@ -101,10 +101,32 @@ impl RunContext {
         let mut new: Vec<_> = warnings.into_iter().collect();
         new.retain(|warning| !self.given.borrow().contains(&key(warning)));
         self.given.borrow_mut().extend(new.iter().map(key));
-        self.pending.borrow_mut().extend(new);
+        self.pending.borrow_mut().extend(merged(new));
     }
 
     pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
         self.pending.take()
     }
+}
+
+/// Makes one warning of those that give the same advice at the same place, as the instances of an
+/// indexed block do.
+fn merged(warnings: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut groups: Vec<(Diagnostic, Vec<String>)> = Vec::new();
+    let mut known = FxHashMap::default();
+    for warning in warnings {
+        let related: Vec<_> = warning.related.iter().map(|label| label.span).collect();
+        let key = (warning.code.id, warning.span, related, warning.hints.clone());
+        let group = *known.entry(key).or_insert(groups.len());
+        match groups.get_mut(group).filter(|_| warning.span.is_some()) {
+            Some((_, others)) => others.push(warning.message.clone()),
+            None => groups.push((warning, Vec::new())),
+        }
+    }
+    let with_others = |(first, others): (Diagnostic, Vec<String>)| match &others[..] {
+        [] => first,
+        [other] if *other != first.message => first.hint(format!("also, {other}")),
+        _ => first.hint(format!("this comes up {} times here", others.len() + 1)),
+    };
+    groups.into_iter().map(with_others).collect()
 }

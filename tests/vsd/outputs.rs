@@ -169,6 +169,14 @@ fn indexed_names_reach_every_file_and_the_summary_stays_short() {
 }
 
 #[test]
+fn the_instances_of_a_block_share_one_warning() {
+    let teeth = "Dirichlet [i in range(5)] { value = 1 + i
+                 surface = box { lower = [0, (2*i + 1)/12]; upper = [0.3, (2*i + 2)/12] } }";
+    let found = Scratch::new().check(unit_grid(&[12, 24]) + &plates("0") + INSULATED + teeth);
+    assert!(found.len() == 1 && found[0].to_string().contains("5 times"), "{found:#?}");
+}
+
+#[test]
 fn stop_when_ends_the_run_with_a_dump_from_which_another_condition_goes_on() {
     let settings = "stop_when = right.potential < limit; steps_between_history_rows = 10";
     let deck = alternating(settings, "Parameter limit = -1 V");

@@ -41,7 +41,7 @@ impl Samples<'_> {
         integral / size
     }
 
-    /// A point without weight does not count, so `integral(1/r)` is finite beside the axis.
+    /// A point without weight does not count, even if the formula is infinite there.
     fn integral_and_size(self, term: impl Fn(f64) -> f64 + Sync) -> [f64; 2] {
         let add = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a + c, b + d];
         let of_chunk = |(values, weights): (&[f64], &[f64])| {
