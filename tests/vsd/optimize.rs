@@ -140,7 +140,7 @@ fn asserts_failed_runs_and_nan_are_outside_the_allowed_region() {
         "Assert { condition = gap > 3 mm; message = \"it would arc\" }\nOutput goal = C",
         "Output goal = C + 1e-9 pF * sqrt((gap - 3 mm) / 1 mm)",
         "BasicSettings { time_step = 1 s; number_of_steps = 1 }
-         BackgroundChargeDensity { expression = 1e-30 * sqrt(gap / 1 m - 0.003 * t / 1 s) }
+         BackgroundChargeDensity { expression = 1e-30 C/m^3 * sqrt(gap / 1 m - 0.003 * t / 1 s) }
          Output goal = C",
     ] {
         // The deck's own value, where the search starts, is outside too.
@@ -239,4 +239,39 @@ fn a_cancelled_search_gives_the_best_so_far() {
     assert!(best.was_cancelled && !best.converged && best.folder.is_none());
     assert_eq!((best.runs, &best.parameters[..]), (2, &[("gap".to_owned(), 3e-3)][..]));
     assert_eq!(read_csv(&best.table)["gap"], [2e-3, 3e-3]);
+}
+
+#[test]
+#[cfg(feature = "mpi")]
+fn ranks_search_and_restart_a_sweep_together() {
+    let plates =
+        Optimizer::of(capacitor("Assert { condition = gap > 3 mm; message = \"it would arc\" }"));
+    let on_two_ranks = |line: &str| {
+        let output = std::process::Command::new("mpirun")
+            .args(
+                "--oversubscribe --allow-run-as-root --timeout 120 --mca btl self,vader -n 2"
+                    .split(' '),
+            )
+            .arg(env!("CARGO_BIN_EXE_vsd"))
+            .args(line.split(' '))
+            .current_dir(plates.0.path(""))
+            .output()
+            .unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Output { status: output.status.code().unwrap(), stdout, stderr }.expect(0)
+    };
+    let output =
+        on_two_ranks("optimize deck.vsd --out out --vary gap=1mm:9mm --match C=2nF --json");
+    assert_close(parameter(&output.json(), "gap"), EPSILON0 / 2e-9, 1e-5);
+    assert_eq!(output.json()["runs"], plates.table()["gap"].len());
+    assert_eq!(output.stderr.matches("error[").count(), 1, "{}", output.stderr);
+
+    on_two_ranks("sweep deck.vsd --out all --vary gap=4mm");
+    assert!(
+        on_two_ranks("sweep deck.vsd --out all --vary gap=4mm,5mm --restart")
+            .stdout
+            .contains("1 kept")
+    );
+    assert_close(read_csv(&plates.0.path("all/sweep.csv"))["C"][1], EPSILON0 / 5e-3, 1e-6);
 }

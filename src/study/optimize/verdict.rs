@@ -106,6 +106,10 @@ fn remarks<E>(plan: &Plan, outcome: &Outcome<E>) -> Vec<String> {
     let mut remarks: Vec<_> = at_ends
         .map(|(variable, _)| format!("`{}` is at an end of its range", variable.name))
         .collect();
+    if outcome.is_on_plateau {
+        remarks
+            .push("other values do exactly as well; if the goal moves in steps, sweep them".into());
+    }
     if outcome.is_beside_failure {
         remarks.push("runs fail right beside this point; an Assert or --subject-to marks such an edge more exactly".into());
     }

@@ -62,7 +62,37 @@ fn descend_along_line<E>(trials: &mut Trials<E>) -> Result<(), Ending<E>> {
         let start = trials.list[before].point[0];
         methods::brent(&mut |point| trials.merit(point), start, bracket, RESOLUTION)?;
     }
-    if trials.incumbent == before { Ok(()) } else { refine_near_miss(trials, None) }
+    if trials.incumbent != before {
+        refine_near_miss(trials, None)?;
+    }
+    while let Some(position) = beside_plateau(trials) {
+        trials.evaluate(&[position])?;
+    }
+    Ok(())
+}
+
+/// Where the function moves in steps, as `round` makes it, ties mislead Brent's method. This gives
+/// the middle of a gap beside the incumbent's step that could hide another step.
+fn beside_plateau<E>(trials: &Trials<E>) -> Option<f64> {
+    let position = |trial: usize| trials.list[trial].point[0];
+    let [below, above] = [0, 1].map(|side| {
+        let mut end = trials.incumbent;
+        loop {
+            let next = trials.neighbours(end)[side];
+            if next == end || trials.rank(next) != trials.rank(end) {
+                return [end, next].map(position);
+            }
+            end = next;
+        }
+    });
+    let width = above[0] - below[0];
+    let is_wide =
+        |[end, next]: &[f64; 2]| (next - end).abs() > (width / 2.0).max(100.0 * RESOLUTION);
+    [below, above]
+        .into_iter()
+        .find(is_wide)
+        .map(|[end, next]| (end + next) / 2.0)
+        .filter(|_| !holds_an_equality(trials))
 }
 
 /// Starts afresh from the incumbent, and says what it found around it.

@@ -36,6 +36,8 @@ pub(super) struct Outcome<E> {
     pub is_allowed: bool,
     /// Whether the function fails right beside it, though the point is admissible.
     pub is_beside_failure: bool,
+    /// Whether a distant trial is exactly as good.
+    pub is_on_plateau: bool,
     pub ending: Ending<E>,
 }
 
@@ -50,7 +52,12 @@ pub(super) fn search<E>(problem: &Problem, function: Function<E>) -> Outcome<E> 
         .is_some_and(|it| problem.condition.holds(&it.sides, &tolerances(it, &trials.successes())));
     let is_beside_failure =
         best.is_some_and(|best| trials.failures_beside(best).any(|it| problem.is_admissible(it)));
-    Outcome { trials: trials.list, best, is_allowed, is_beside_failure, ending }
+    let is_on_plateau = best.is_some_and(|best| {
+        let is_distant =
+            |it: usize| cube::distance(&trials.list[it].point, &trials.list[best].point) > 1e-3;
+        (0..trials.list.len()).any(|it| trials.rank(it) == trials.rank(best) && is_distant(it))
+    });
+    Outcome { trials: trials.list, best, is_allowed, is_beside_failure, is_on_plateau, ending }
 }
 
 fn survey_and_descend<E>(trials: &mut Trials<E>) -> Result<(), Ending<E>> {

@@ -94,6 +94,12 @@ fn the_kink_of_a_maximum_is_followed() {
 }
 
 #[test]
+fn the_lowest_step_of_a_staircase_is_found() {
+    minimize(1, |it| (10.0 * it[0]).round().abs()).is_solved(50, 0.05);
+    minimize(1, |it| bowl(&[(60.0 * it[0]).round() / 60.0])).is_solved(50, 1.0 / 120.0);
+}
+
+#[test]
 fn a_condition_is_met_strictly_and_at_its_edge() {
     for (dimensions, trials, tolerance) in [(1, 39, 3e-5), (2, 150, 3e-3)] {
         let mut case = minimize(dimensions, |it| -slant(it));
