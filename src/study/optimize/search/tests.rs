@@ -3,11 +3,13 @@
 use super::Relation::{AtMost, Equal};
 use super::*;
 
+type Sides = fn(&[f64]) -> [f64; 2];
+
 /// A problem in terms of the offset from its answer.
 struct Case {
     dimensions: usize,
     cost: Option<fn(&[f64]) -> f64>,
-    comparisons: Vec<(Relation, fn(&[f64]) -> [f64; 2])>,
+    comparisons: Vec<(Relation, Sides)>,
     /// The rules of admissible points, each of which holds where it is negative.
     rules: Vec<fn(&[f64]) -> f64>,
     fails: fn(&[f64]) -> bool,
@@ -17,7 +19,7 @@ fn minimize(dimensions: usize, cost: fn(&[f64]) -> f64) -> Case {
     Case { cost: Some(cost), ..matching(dimensions, &[]) }
 }
 
-fn matching(dimensions: usize, sides: &[fn(&[f64]) -> [f64; 2]]) -> Case {
+fn matching(dimensions: usize, sides: &[Sides]) -> Case {
     let comparisons = sides.iter().map(|&sides| (Equal, sides)).collect();
     Case { dimensions, cost: None, comparisons, rules: Vec::new(), fails: |_| false }
 }
