@@ -121,7 +121,7 @@ impl Model {
     /// The SI unit as a deck would write it.
     pub(crate) fn field_unit(&self, field: FieldId) -> String {
         let dimension = self.field_dimension(field);
-        if dimension.is_none() { "1".to_owned() } else { dimension.unit() }
+        if dimension.is_none() { "1".to_owned() } else { dimension.familiar_unit() }
     }
 
     pub(crate) fn field_named(&self, name: &str) -> Option<FieldId> {

@@ -263,7 +263,7 @@ fn output_values(stepper: &Stepper) -> Vec<OutputValue> {
         OutputValue {
             name: output.name.clone(),
             value: stepper.measurements.outputs[number],
-            unit: dimension.unit(),
+            unit: dimension.familiar_unit(),
             position: position.map(|point| point[..model.grid.dimensions].to_vec()),
             dimension,
         }

@@ -142,6 +142,16 @@ fn the_summary_gives_units_and_the_positions_of_extremes() {
 }
 
 #[test]
+fn products_of_units_read_as_they_are_usually_written() {
+    let units = "N/m N*s J*s C*m T*m C^2 T^2 V^2 V^2*s V^2*m V^2/m V^2/m^2 V^2*s/m^2".split(' ');
+    let outputs = units.clone().enumerate().map(|(at, unit)| format!("Output o{at} = 2 {unit}\n"));
+    let scratch = Scratch::new();
+    scratch.write("deck.vsd", unit_grid(&[2]) + &plates("1") + &outputs.collect::<String>());
+    let text = scratch.vsd(&["run", "deck.vsd"]).expect(0).stdout;
+    units.for_each(|unit| assert!(text.contains(&format!(" 2 {unit}\n")), "{unit}: {text}"));
+}
+
+#[test]
 fn indexed_names_reach_every_file_and_the_summary_stays_short() {
     let deck = format!(
         "Parameter n = 1\nBasicSettings {{ time_step = 1; number_of_steps = n }}\n{}{}

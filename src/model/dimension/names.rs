@@ -52,6 +52,23 @@ const QUANTITIES: &[Quantity] = &[
     derived([1, 1, -2, -2, 0], "a permeability", "H/m"),
 ];
 
+/// How textbooks write the units of some results that have no name.
+const FAMILIAR_UNITS: &[([i32; 5], &str)] = &[
+    ([1, 0, -2, 0, 0], "N/m"),
+    ([1, 1, -1, 0, 0], "N*s"),
+    ([1, 2, -1, 0, 0], "J*s"),
+    ([0, 1, 1, 1, 0], "C*m"),
+    ([1, 1, -2, -1, 0], "T*m"),
+    ([0, 0, 2, 2, 0], "C^2"),
+    ([2, 0, -4, -2, 0], "T^2"),
+    ([2, 4, -6, -2, 0], "V^2"),
+    ([2, 4, -5, -2, 0], "V^2*s"),
+    ([2, 5, -6, -2, 0], "V^2*m"),
+    ([2, 3, -6, -2, 0], "V^2/m"),
+    ([2, 2, -6, -2, 0], "V^2/m^2"),
+    ([2, 2, -5, -2, 0], "V^2*s/m^2"),
+];
+
 /// In the order of a [`Dimension`]'s powers.
 const BASE_UNITS: [&str; 5] = ["kg", "m", "s", "A", "K"];
 
@@ -82,6 +99,13 @@ impl Dimension {
             }
             (None, None) => self.in_bases(),
         }
+    }
+
+    /// As [`unit`](Self::unit), whose text scripts may rely on, but as a reader expects it: a field
+    /// squared is in `V^2/m^2`.
+    pub(crate) fn familiar_unit(self) -> String {
+        let familiar = FAMILIAR_UNITS.iter().find(|&&(powers, _)| Self::whole(powers) == self);
+        familiar.map_or_else(|| self.unit(), |&(_, unit)| unit.into())
     }
 
     fn named(self) -> Option<&'static Quantity> {

@@ -34,7 +34,7 @@ pub(crate) fn readable(value: f64, dimension: Dimension) -> String {
 
 /// The unit in which values of about this magnitude read best, and its size in SI.
 pub(crate) fn display_unit(magnitude: f64, dimension: Dimension) -> (f64, String) {
-    let unit = dimension.unit();
+    let unit = dimension.familiar_unit();
     let first_word = unit.split(['*', '/']).next().unwrap_or_default();
     let takes_prefix = !unit.is_empty() && first_word != "kg" && !first_word.contains('^');
     let power = (magnitude.abs().log10() / 3.0 + 1e-12).floor() * 3.0;
