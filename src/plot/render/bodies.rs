@@ -12,6 +12,7 @@ const OUTLINE_HALF_WIDTH: usize = 3;
 
 /// A body that is fewer pixels across than this gets a fine outline, which leaves its fill in view.
 const SMALL: f64 = 40.0;
+const LONG: f64 = 200.0;
 
 /// What a pixel of a frame shows, as far as labels care.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -36,8 +37,13 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Rect, panel: &Panel) -> Array2<C
             }
         }
         let colour = body.outline.or(panel.map.as_ref().map(ColourMap::line_colour)).unwrap_or(INK);
-        let is_small = raster.body_size.iter().any(|&length| length < SMALL);
-        let half_width = if is_small { 1 } else { OUTLINE_HALF_WIDTH };
+        let [width, height] = raster.body_size;
+        let half_width = match (width.min(height), width.max(height)) {
+            // A sheet is all outline.
+            (..2.0, LONG..) => OUTLINE_HALF_WIDTH + 1,
+            (..SMALL, _) => 1,
+            _ => OUTLINE_HALF_WIDTH,
+        };
         for pixel in canvas.borders(&area, &inside, Border { colour, opacity: 1.0, half_width }) {
             covers[in_frame(pixel)] = Cover::Outline;
         }

@@ -67,7 +67,9 @@ fn candidates(frame: &Rect, panel: &Panel, label: &Label) -> Vec<Candidate> {
     let on_top = Rect::around(centre, size);
     let inside = (size[0] <= room.width && size[1] <= room.height).then_some(on_top);
     let around = || GAPS.into_iter().flat_map(|gap| beside(frame, room, size, gap));
-    (inside.into_iter().map(at(centre, Cover::Conductor)))
+    // A leader line into a large body would seem to point at whatever else lies in it.
+    let is_large = room.width.min(room.height) > 5.0 * TEXT;
+    (inside.into_iter().map(at(centre, if is_large { Cover::Outline } else { Cover::Conductor })))
         .chain(around().map(at(centre, Cover::Clear)))
         .chain(inside.into_iter().chain(around()).chain([on_top]).map(at(centre, Cover::Outline)))
         .collect()

@@ -127,5 +127,10 @@ fn panel(
     };
     let across = if style == CurveStyle::Line { side.scale() } else { side.padded_scale() };
     let up = ValueAxis::new(&name, &unit, options)?.for_curves(&curves, across.range())?;
-    Ok(Panel::new([across, up], curves))
+    let mut panel = Panel::new([across, up], curves);
+    if table.allowed.is_some() {
+        // The best trial often lies right beside one that is not allowed, and must stay in view.
+        panel.curves.reverse();
+    }
+    Ok(panel)
 }

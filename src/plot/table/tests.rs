@@ -46,7 +46,7 @@ fn an_optimisation_shows_its_goal_and_then_its_variables_against_the_trial() {
     ]);
     let labels: Vec<&str> = panels.iter().map(|(label, _)| label.as_str()).collect();
     assert_eq!(labels, ["energy (J)", "a", "b"]);
-    assert_eq!(panels[0].1, [[[1.0, 8.0]], [[0.0, 7.0]]], "the allowed trials, then the others");
+    assert_eq!(panels[0].1, [[[0.0, 7.0]], [[1.0, 8.0]]], "the allowed trials are on top");
 }
 
 #[test]

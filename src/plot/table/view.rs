@@ -144,7 +144,7 @@ impl<'a> TableView<'a> {
         let others = self.varied.iter().filter(|column| column.name != self.across.name);
         let others: Vec<_> = others.map(|column| (column, self.unit(column))).collect();
         let name_of = |row: usize| match self.allowed {
-            Some(allowed) if allowed.values[row] == 1.0 => String::new(),
+            Some(allowed) if allowed.values[row] == 1.0 => "allowed".to_owned(),
             Some(_) => "not allowed".to_owned(),
             None => {
                 let setting = |(column, unit): &(&Column, Unit)| {
@@ -167,7 +167,7 @@ impl<'a> TableView<'a> {
             }
         }
         if self.allowed.is_some() {
-            families.sort_by_key(|(name, _)| !name.is_empty());
+            families.sort();
         }
         families
     }
