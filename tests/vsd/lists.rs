@@ -305,3 +305,13 @@ fn a_question_about_time_needs_steps_and_their_length() {
         assert_eq!(scratch.check(format!("{}{GROUNDED}{text}", unit_grid(&[2])))[0]["code"], code);
     }
 }
+
+#[test]
+fn a_deck_without_units_is_shown_no_wrong_one() {
+    let scratch = Scratch::new();
+    let outputs =
+        "Parameter U = 2\nOutput C = right.charge / U\nOutput most = maximum(norm(ElectricField))";
+    scratch.write("deck.vsd", format!("{}{}{outputs}", unit_grid(&[2]), plates("U")));
+    let summary = scratch.vsd(&["run", "deck.vsd"]).expect(0).stdout;
+    assert!(summary.contains("e-12\n") && summary.contains("most  2 V/m"), "{summary}");
+}

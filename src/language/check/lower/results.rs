@@ -10,13 +10,15 @@ use super::probes::point_in_grid;
 use crate::compiler::expr::Operation;
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::values::block_value::BlockId;
+use crate::language::check::elaborate::values::dependencies::Dependency;
 use crate::language::check::elaborate::values::reading::{
     ElaboratedReading, FieldName, ReadingKind,
 };
 use crate::language::check::elaborate::values::record::{Entry, EntryValue};
-use crate::language::check::elaborate::values::value::{self, Content};
+use crate::language::check::elaborate::values::value::{self, Content, Value};
 use crate::language::check::resolve::symbols::declared_as;
 use crate::language::schema::boundary_conditions::FACES;
+use crate::language::schema::grid::{LOWER, UPPER};
 use crate::language::schema::settings::STOP_WHEN;
 use crate::language::schema::{BlockKind, Choice, Meaning};
 use crate::language::syntax::Keyword;
@@ -70,9 +72,24 @@ fn declarations<T>(
         let formula =
             |leaf: &Content| Some(Formula { root: leaf.scalar()?.node?, span: symbol.definition });
         let formulas = value.content.leaves().map(formula).collect::<Option<_>>()?;
-        Some(build(symbol.name.clone(), formulas, value.dimension()))
+        Some(build(symbol.name.clone(), formulas, reliable_dimension(lowerer, value)))
     });
     built.collect()
+}
+
+/// In a deck without units, a plain Parameter may stand for a length or a voltage. The natural
+/// dimension of a formula that uses one would then be shown as a wrong unit.
+fn reliable_dimension(lowerer: &Lowerer, value: &Value) -> Option<Dimension> {
+    let dimension = value.content.inferred_dimension()?;
+    let grid = lowerer.blocks().first(BlockKind::Grid)?;
+    let mut bounds = [&LOWER, &UPPER].into_iter().filter_map(|key| grid.get(key)?.list()).flatten();
+    let has_units =
+        bounds.any(|bound| bound.operand().is_some_and(|it| it.dimension.stated().is_some()));
+    if has_units || !value.dependencies.has(Dependency::Parameter) {
+        dimension.known()
+    } else {
+        dimension.stated()
+    }
 }
 
 /// For each reading, whether the formulas use it, directly or through reductions.
