@@ -43,7 +43,7 @@ pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use nodal_field::{Interior, NodalField};
 pub(crate) use operator::{Permittivity, PoissonOperator};
 pub(crate) use point_fields::{
-    Device, Fitting, ForceStencils, PointFields, PointValues, SampleStencils, force_axes,
+    Device, ForceStencils, PointFields, PointValues, SampleStencils, force_axes,
 };
 pub(crate) use potential::Potential;
 pub(crate) use quadrature::{Body, Quadrature, QuadratureBuilder, WeightedSample, point_number};

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::permittivity::Surfaces;
 use super::scene::{CLEARANCE, Filling, Scene};
-use crate::numerics::grid::{Grid, IndexBox, Point};
+use crate::numerics::grid::{Grid, Index, IndexBox, Point};
 
 /// Unequal, so that a diagonal step does not run along a surface at 45°.
 const STEP_SIZES: Point = [1.0, 1.13, 1.29];
@@ -80,6 +80,11 @@ impl Sample {
         let viewpoint = scene.wrapped(self.viewpoint);
         let shift = |axis: usize| (viewpoint[axis] - self.viewpoint[axis]).round();
         Self { index: from_fn(|axis| self.index[axis] + shift(axis)), viewpoint, ..self }
+    }
+
+    /// The node that it lies on, if any.
+    pub(super) fn node(&self) -> Option<Index> {
+        self.index.iter().all(|at| at.fract() == 0.0).then(|| self.index.map(|at| at as usize))
     }
 
     /// The lower node of its cell.

@@ -105,6 +105,13 @@ impl ElectricField {
         Solution { operator: &self.operator, sources: &self.sources, potential: &self.potential }
     }
 
+    /// Takes Phi from a solve of the whole grid, for ranks that are threads and so have no solver.
+    #[cfg(test)]
+    pub(super) fn adopt(&mut self, phi: &crate::numerics::grid::Array) {
+        let boundary = &self.operator.boundary;
+        self.potential.combine(&[(1.0, &phi.window(boundary.nodes()))], boundary, &self.sources);
+    }
+
     /// The values of one of the deck's charge densities.
     pub(super) fn density(&self, index: usize) -> &Values {
         &self.sampler.density_parts[index]

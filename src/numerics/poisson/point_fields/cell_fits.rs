@@ -68,7 +68,9 @@ impl<'a> CellFits<'a> {
             return Some(number);
         }
         let Self { device, neighbourhood, cell, .. } = *self;
-        let fit = CellSide { device, neighbourhood, cell, likeness, seeds }.fit();
+        let fit =
+            CellSide { device, neighbourhood, cell, likeness, cell_pieces: &self.pieces, seeds }
+                .fit();
         self.fits.push((seeds.clone(), fit));
         Some(self.fits.len() - 1)
     }

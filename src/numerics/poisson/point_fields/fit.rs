@@ -9,15 +9,25 @@ use super::remote::{Potentials, Source};
 use crate::numerics::geometry::vector::subtract;
 use crate::numerics::grid::Point;
 
-/// The constant, three linear terms, and six quadratic ones.
+/// The powers of each term, by degree.
+const POWERS: [[usize; 3]; TERMS] = [
+    [0, 0, 0],
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+    [2, 0, 0],
+    [1, 1, 0],
+    [0, 2, 0],
+    [1, 0, 1],
+    [0, 1, 1],
+    [0, 0, 2],
+];
 const TERMS: usize = 10;
-/// The two axes of each quadratic term.
-const PAIRS: [[usize; 2]; 6] = [[0, 0], [0, 1], [1, 1], [0, 2], [1, 2], [2, 2]];
 
 /// A linear term needs the points to spread over this many cells, which is just above rounding.
 const LEAST_SPREAD: f64 = 1e-9;
-/// A quadratic term needs this fraction of the product of the spreads along its axes.
-const LEAST_INDEPENDENCE: f64 = 0.05;
+/// A quadratic term needs this fraction of its value at the spreads.
+const LEAST_INDEPENDENCE: f64 = 0.3;
 
 /// A potential that a fit uses.
 #[derive(Clone, Copy, Debug)]
@@ -40,12 +50,18 @@ pub(super) struct Fit {
     pub spread: f64,
 }
 
-fn monomials(offset: Point) -> [f64; TERMS] {
-    from_fn(|term| match term {
-        0 => 1.0,
-        1..=3 => offset[term - 1],
-        _ => PAIRS[term - 4].iter().map(|&axis| offset[axis]).product(),
-    })
+fn degree(term: usize) -> usize {
+    POWERS[term].iter().sum()
+}
+
+/// The powers of each coordinate, from 0 to 2.
+fn powers(offset: Point) -> [[f64; 3]; 3] {
+    offset.map(|at| [1.0, at, at * at])
+}
+
+fn monomial([x, y, z]: &[[f64; 3]; 3], term: usize) -> f64 {
+    let [i, j, k] = POWERS[term];
+    x[i] * y[j] * z[k]
 }
 
 /// A polynomial with its weighted values at the points.
@@ -77,24 +93,20 @@ impl Column {
 }
 
 impl Fit {
-    /// `data` must not be empty.
-    pub(super) fn new(
-        centre: Point,
-        data: &[Datum],
-        dimensions: usize,
-        is_quadratic: bool,
-    ) -> Self {
-        let total: f64 = data.iter().map(|it| it.weight).sum();
+    /// `highest` is the degree, 1 or 2. With no data, only the spread has a meaning.
+    pub(super) fn new(centre: Point, data: &[Datum], dimensions: usize, highest: usize) -> Self {
+        let total: f64 = data.iter().map(|it| it.weight).sum::<f64>().max(f64::MIN_POSITIVE);
         let roots: Vec<f64> = data.iter().map(|it| (it.weight / total).sqrt()).collect();
-        let rows: Vec<_> = data.iter().map(|it| monomials(subtract(it.at, centre))).collect();
+        let rows: Vec<_> = data.iter().map(|it| powers(subtract(it.at, centre))).collect();
         let column = |term: usize| Column {
             term,
             coefficients: from_fn(|it| f64::from(it == term)),
-            values: rows.iter().zip(&roots).map(|(row, root)| root * row[term]).collect(),
+            values: rows.iter().zip(&roots).map(|(row, root)| root * monomial(row, term)).collect(),
         };
-        let quadratic = (4..TERMS).filter(|term| is_quadratic && PAIRS[term - 4][1] < dimensions);
-        let (basis, spreads) =
-            orthogonalised((0..=dimensions).chain(quadratic).map(column).collect());
+        let is_wanted = |&term: &usize| {
+            degree(term) <= highest && POWERS[term][dimensions..].iter().all(|&it| it == 0)
+        };
+        let (basis, spreads) = orthogonalised((0..TERMS).filter(is_wanted).map(column).collect());
 
         let share = |place: usize, term: usize| -> f64 {
             basis.iter().map(|it| it.coefficients[term] * it.values[place] * roots[place]).sum()
@@ -130,24 +142,20 @@ impl Fit {
 fn orthogonalised(mut waiting: Vec<Column>) -> (Vec<Column>, Point) {
     let (mut basis, mut spreads) = (Vec::new(), [0.0; 3]);
     while !waiting.is_empty() {
-        // The linear terms go in order, and then the best determined of the quadratic ones. Near
-        // ties go to the first, so that rounding does not decide.
-        let norms: Vec<f64> = waiting.iter().map(Column::norm).collect();
+        // The linear terms go in order, and then the best determined quadratic one. Near ties go
+        // to the first, so that rounding does not decide.
+        let lowest = degree(waiting[0].term);
+        let rivals = waiting.iter().take_while(|it| degree(it.term) == lowest);
+        let norms: Vec<f64> =
+            rivals.take(if lowest > 1 { TERMS } else { 1 }).map(Column::norm).collect();
         let largest = norms.iter().copied().fold(0.0, f64::max);
-        let best = norms.iter().position(|&norm| norm >= 0.9 * largest).unwrap_or(0);
-        let place = if waiting[0].term <= 3 { 0 } else { best };
+        let place = norms.iter().position(|&norm| norm >= 0.9 * largest).unwrap_or(0);
         let mut column = waiting.remove(place);
-        let least = match column.term {
-            0 => 0.0,
-            term @ 1..=3 => {
-                spreads[term - 1] = norms[place];
-                0.0
-            }
-            term => {
-                LEAST_INDEPENDENCE * PAIRS[term - 4].iter().map(|&it| spreads[it]).product::<f64>()
-            }
-        };
-        if norms[place] > least.max(LEAST_SPREAD) {
+        let typical = if lowest > 1 { monomial(&powers(spreads), column.term) } else { 0.0 };
+        if lowest == 1 {
+            spreads[column.term - 1] = norms[place];
+        }
+        if norms[place] > LEAST_SPREAD.max(LEAST_INDEPENDENCE * typical) {
             column.normalise();
             waiting.iter_mut().for_each(|other| other.remove(&column));
             basis.push(column);
@@ -167,17 +175,16 @@ pub(super) struct Polynomial {
 impl Polynomial {
     /// Limited to the range of the data, so that a fit makes no new maximum.
     pub(super) fn value(&self, index: Point) -> f64 {
-        let terms = monomials(subtract(index, self.centre));
-        let value: f64 = terms.iter().zip(&self.coefficients).map(|(a, b)| a * b).sum();
-        value.max(self.range[0]).min(self.range[1])
+        let powers = powers(subtract(index, self.centre));
+        let terms =
+            self.coefficients.iter().enumerate().map(|(term, it)| it * monomial(&powers, term));
+        terms.sum::<f64>().max(self.range[0]).min(self.range[1])
     }
 
     /// The change for each cell along an axis.
     pub(super) fn slope(&self, index: Point, axis: usize) -> f64 {
-        let offset = subtract(index, self.centre);
-        let quadratic = PAIRS.iter().zip(&self.coefficients[4..]).map(|(&[a, b], coefficient)| {
-            coefficient * (f64::from(a == axis) * offset[b] + f64::from(b == axis) * offset[a])
-        });
-        self.coefficients[1 + axis] + quadratic.sum::<f64>()
+        let mut powers = powers(subtract(index, self.centre));
+        powers[axis] = [0.0, 1.0, 2.0 * powers[axis][1]];
+        self.coefficients.iter().enumerate().map(|(term, it)| it * monomial(&powers, term)).sum()
     }
 }

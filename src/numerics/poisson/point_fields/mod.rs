@@ -1,8 +1,8 @@
 //! The potential and the field at any point, never mixed across a surface, and the forces on
 //! electrodes.
 //!
-//! In a cell that no surface touches, the one-sided field of the corners is interpolated. In any
-//! other, a `walk` over the `neighbourhood` collects the potentials on the point's own side, and a
+//! Away from surfaces, the field at the nodes is interpolated. Within a cell or two of one,
+//! a `walk` over the `neighbourhood` collects the potentials on the point's own side, and a
 //! `fit` to them gives the field. Both are linear in the potentials, so `stencils` are built once
 //! and a step only applies them, in `values`.
 
@@ -18,7 +18,8 @@ mod walk;
 pub(crate) use force::{ForceStencils, force_axes};
 pub(crate) use neighbourhood::Device;
 use remote::{Potentials, Subscriptions};
-pub(crate) use stencils::{Fitting, SampleStencils};
+pub(crate) use stencils::SampleStencils;
+use stencils::SurfaceNodes;
 pub(crate) use values::PointValues;
 
 use super::interfaces::{Interfaces, Sides};
@@ -31,6 +32,7 @@ use super::solution::Solution;
 pub(crate) struct PointFields {
     interfaces: Option<Interfaces>,
     nodal: NodalField,
+    surface_nodes: SurfaceNodes,
     subscriptions: Subscriptions,
     /// Of the last solution: the field at the irregular nodes, and other ranks' potentials.
     irregular: Vec<Vec<f64>>,
@@ -43,6 +45,7 @@ impl PointFields {
         let sides = interfaces.as_ref().map(|interfaces| Sides { interfaces, surfaces });
         let nodal = NodalField::new(operator, Interior::Shielded, sides);
         Self {
+            surface_nodes: SurfaceNodes::find(&operator.boundary, interfaces.as_ref()),
             interfaces,
             nodal,
             subscriptions: Subscriptions::default(),
@@ -51,14 +54,11 @@ impl PointFields {
         }
     }
 
-    pub(crate) fn stencils(
-        &mut self,
-        device: Device,
-        samples: &[Sample],
-        fitting: Fitting,
-    ) -> SampleStencils {
-        let Self { interfaces, subscriptions, .. } = self;
-        SampleStencils::new(device, interfaces.as_ref(), subscriptions, samples, fitting)
+    pub(crate) fn stencils(&mut self, device: Device, samples: &[Sample]) -> SampleStencils {
+        let Self { interfaces, subscriptions, surface_nodes, .. } = self;
+        SampleStencils::new(device, interfaces.as_ref(), subscriptions, samples, |it| {
+            surface_nodes.affect(it)
+        })
     }
 
     /// The electrodes must each have one potential. The stencils hold until the permittivity changes.

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::fit::Polynomial;
 use super::neighbourhood::Device;
 use super::remote::Potentials;
 use super::stencils::{Method, SampleStencils};
@@ -42,10 +43,9 @@ impl PointValues<'_> {
             (&self.solution.potential.nodes.values, self.polynomials(stencils));
         let value = |(sample, method): (&Sample, &Method)| {
             let given = sample.electrode.and_then(|electrode| self.potential_of(electrode));
-            let is_node = sample.index.iter().all(|at| at.fract() == 0.0);
             given.unwrap_or_else(|| match *method {
-                Method::Fitted { fit, is_divided: true } if !is_node => {
-                    polynomials[fit].value(sample.index)
+                Method::Fitted { fit, is_divided: true } if sample.node().is_none() => {
+                    polynomials[fit as usize].value(sample.index)
                 }
                 _ => self.interpolated(sample, |node| phi[node]),
             })
@@ -70,14 +70,14 @@ impl PointValues<'_> {
             _ if is_radial && sample.index[axis] == 0.0 => 0.0,
             Method::Interpolated => self.interpolated(sample, |node| self.nodal.along(axis, node)),
             Method::Fitted { fit, .. } => {
-                0.0 - polynomials[fit].slope(sample.index, axis) / spacing
+                0.0 - polynomials[fit as usize].slope(sample.index, axis) / spacing
             }
             Method::InConductor => 0.0,
         };
         samples.par_iter().zip(&stencils.methods).with_min_len(CHUNK).map(value).collect()
     }
 
-    fn polynomials(&self, stencils: &SampleStencils) -> Vec<super::fit::Polynomial> {
+    fn polynomials(&self, stencils: &SampleStencils) -> Vec<Polynomial> {
         let fits = stencils.fits.par_iter().with_min_len(CHUNK / 16);
         fits.map(|fit| fit.polynomial(&self.potentials)).collect()
     }

@@ -23,7 +23,8 @@ use crate::numerics::poisson::scene::moved;
 /// How many nodes a walk may go below its cell's lower node, and above it.
 pub(super) const REACH: [usize; 2] = [2, 3];
 
-/// The weights of a fit fall to 0 at this many cells from its centre.
+/// The weights of a fit fall to 0 at this many cells from its centre. A wider fit misses more of the
+/// curvature, and a narrower one follows the solution's own errors at cut edges.
 const RADIUS: f64 = 2.5;
 
 /// Points that spread over fewer cells than this along some direction lie in a thin layer or gap.
@@ -60,6 +61,12 @@ impl Likeness {
         let is_like = |&value: &f64| contrast([value, self.permittivity]) < self.limit;
         self.limit.is_infinite() || piece.permittivity.iter().any(is_like)
     }
+
+    /// The normal field in a piece over that at the point.
+    fn ratio(self, piece: &Piece) -> f64 {
+        let [least, most] = piece.permittivity;
+        self.permittivity / self.permittivity.max(least).min(most)
+    }
 }
 
 /// One side of the surfaces in a cell.
@@ -68,7 +75,9 @@ pub(super) struct CellSide<'a> {
     pub neighbourhood: &'a Neighbourhood,
     pub cell: Node,
     pub likeness: Likeness,
-    /// The pieces of the cell's edges that lie on this side. There is at least one.
+    /// The pieces of the cell's edges.
+    pub cell_pieces: &'a [PieceId],
+    /// Those of them that lie on this side. There is at least one.
     pub seeds: &'a [PieceId],
 }
 
@@ -77,17 +86,18 @@ impl CellSide<'_> {
         let (scene, dimensions) = (self.device.scene, self.device.scene.grid.dimensions);
         let mut seeds = self.seeds.to_vec();
         let mut walk = self.walk(&seeds, None);
-        if walk.data.len() < (dimensions + 1) * (dimensions + 2)
-            || walk.fit(false).spread < THIN_SPREAD
+        if walk.data.len() < (dimensions + 1) * (dimensions + 2) || walk.fit(1).spread < THIN_SPREAD
         {
             seeds.extend(self.gaps_in_view());
             walk = self.walk(&seeds, None);
         }
-        let Some((axis, index)) = walk.first_interface else { return walk.fit(true) };
+        let Some((axis, index)) = walk.first_interface else {
+            return walk.fit(2);
+        };
         let normal = self.device.surfaces.normal(axis, scene.wrapped(index));
         // Beside a slanted interface the potentials are too rough to give second derivatives.
-        let fit = walk.fit(normal[longest_axis(normal)].abs() > 1.0 - 1e-9);
-        if fit.spread >= THIN_SPREAD { fit } else { self.walk(&seeds, Some(normal)).fit(false) }
+        let fit = walk.fit(if normal[longest_axis(normal)].abs() > 1.0 - 1e-9 { 2 } else { 1 });
+        if fit.spread >= THIN_SPREAD { fit } else { self.walk(&seeds, Some(normal)).fit(1) }
     }
 
     fn centre(&self) -> Point {
@@ -156,8 +166,19 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn fit(&self, is_quadratic: bool) -> Fit {
-        Fit::new(self.centre, &self.data, self.side.device.scene.grid.dimensions, is_quadratic)
+    fn fit(&self, degree: usize) -> Fit {
+        // With no weight, these only widen the range that the fit's values are limited to.
+        let ends =
+            self.side.cell_pieces.iter().flat_map(|id| id.piece(self.side.neighbourhood).ends);
+        let limits =
+            ends.flatten().map(|end| Datum { source: end.source, at: self.centre, weight: 0.0 });
+        let mut data = self.data.clone();
+        for limit in limits {
+            if data.iter().all(|it| it.source != limit.source) {
+                data.push(limit);
+            }
+        }
+        Fit::new(self.centre, &data, self.side.device.scene.grid.dimensions, degree)
     }
 
     /// Follows each edge of a node that does not lead back towards the cell.
@@ -185,13 +206,12 @@ impl Walk<'_> {
         let (PieceId { node, axis, .. }, far) = (id, usize::from(direction == Side::Upper));
         loop {
             let piece = id.piece(neighbourhood);
-            if !likeness.holds(piece) {
+            if let Some(normal) = self.normal {
+                let length = piece.length() * device.scene.grid.axes[axis].spacing();
+                shift += direction.sign() * length * normal[axis] * (likeness.ratio(piece) - 1.0);
+            } else if !likeness.holds(piece) {
                 self.first_interface.get_or_insert((axis, along(node, axis, piece.span[1 - far])));
-                let Some(normal) = self.normal else { return };
-                let length =
-                    direction.sign() * piece.length() * device.scene.grid.axes[axis].spacing();
-                shift +=
-                    length * normal[axis] * (likeness.permittivity / piece.permittivity[0] - 1.0);
+                return;
             }
             match piece.ends[far] {
                 Some(end) => return self.arrive(end, along(node, axis, piece.span[far]), shift),

@@ -12,7 +12,7 @@ use super::subject::Subject;
 use super::survey::{Block, Facet, Survey, Surveyor, inset};
 use crate::numerics::grid::{Point, Side};
 use crate::numerics::poisson::sample::Sample;
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, moved};
+use crate::numerics::poisson::scene::{CLEARANCE, Filling, Stretch, moved};
 
 /// How often a cell with a crease is halved, by the number of its axes.
 const HALVINGS: [usize; 4] = [0, 0, 8, 2];
@@ -24,7 +24,6 @@ const LEAST_COSINE: f64 = 0.2;
 /// Where the lines stand in each interval between two breaks.
 #[derive(Clone, Copy, PartialEq)]
 enum Stations {
-    Middle,
     Gauss,
     /// With no weight, for the corners at which a largest value may lie.
     Ends,
@@ -32,12 +31,11 @@ enum Stations {
 
 impl Stations {
     /// Positions, each with its weight.
-    fn within(self, [from, to]: [f64; 2]) -> SmallVec<[(f64, f64); 2]> {
+    fn within(self, [from, to]: [f64; 2]) -> [(f64, f64); 2] {
         let (middle, half) = (from.midpoint(to), (to - from) / 2.0);
         match self {
-            Self::Middle => smallvec![(middle, to - from)],
-            Self::Gauss => [-1.0, 1.0].map(|it| (middle + it * half / 3_f64.sqrt(), half)).into(),
-            Self::Ends => inset([from, to], CLEARANCE).map(|at| (at, 0.0)).into(),
+            Self::Gauss => [-1.0, 1.0].map(|it| (middle + it * half / 3_f64.sqrt(), half)),
+            Self::Ends => inset([from, to], CLEARANCE).map(|at| (at, 0.0)),
         }
     }
 }
@@ -73,34 +71,33 @@ impl CutCellRule<'_> {
             lines.extend(self.lines(block, survey, &axes, Stations::Ends));
         } else {
             lines.extend(block.edges(axes[0]).map(|(_, through)| (through, 0.0)));
+            let across = survey.facets().filter(|facet| facet.axis != axes[0]);
+            across.for_each(|facet| self.add_facet(facet, 0.0));
         }
         for (through, weight) in lines {
             self.add_stretches(block, axes[0], through, weight);
         }
     }
 
-    /// Adds the middle of each stretch of a line in the volume, and those of its ends that may
-    /// hold a largest value.
+    /// Adds the middle of each stretch of a line in the volume, or its ends if it has no weight.
     fn add_stretches(&mut self, block: &Block, axis: usize, through: Point, weight: f64) {
         let Surveyor { tracer, subject } = self.surveyor;
         let trace = tracer.trace(axis, through, block.range(axis));
-        for stretch in trace.stretches(tracer.scene.tolerance) {
-            let ([from, to], filling) = (stretch.span, stretch.filling);
-            if !subject.is_seen_from(filling) {
+        let stretches = trace.stretches(tracer.scene.tolerance);
+        for Stretch { span, filling, ends } in
+            stretches.filter(|it| subject.is_seen_from(it.filling))
+        {
+            let at = |position| moved(through, axis, position);
+            if weight > 0.0 {
+                let middle = at(span[0].midpoint(span[1]));
+                let volume =
+                    (span[1] - span[0]) * measure(&tracer.scene.grid, block.axes(), middle);
+                self.push(seen(middle, middle, filling, None), weight * volume, [0.0; 3]);
                 continue;
             }
-            if weight > 0.0 {
-                let middle = moved(through, axis, from.midpoint(to));
-                let volume =
-                    weight * (to - from) * measure(&tracer.scene.grid, block.axes(), middle);
-                self.push(seen(middle, middle, filling, None), volume, [0.0; 3]);
-            }
-            let viewpoints = inset(stretch.span, CLEARANCE);
-            for end in (0..2).filter(|&end| weight == 0.0 || stretch.ends[end].is_some()) {
-                let [index, viewpoint] =
-                    [stretch.span[end], viewpoints[end]].map(|at| moved(through, axis, at));
-                let electrode = stretch.ends[end].and_then(|hit| hit.touching.conductor);
-                self.push(seen(index, viewpoint, filling, electrode), 0.0, [0.0; 3]);
+            for ((end, within), hit) in span.into_iter().zip(inset(span, CLEARANCE)).zip(ends) {
+                let electrode = hit.and_then(|hit| hit.touching.conductor);
+                self.push(seen(at(end), at(within), filling, electrode), 0.0, [0.0; 3]);
             }
         }
     }
@@ -153,9 +150,6 @@ impl CutCellRule<'_> {
     ) -> Vec<(Point, f64)> {
         let mut lines = vec![(block.centre(), if stations == Stations::Ends { 0.0 } else { 1.0 })];
         for place in (1..axes.len()).rev() {
-            // A plane makes the integrand quadratic along the outermost axis, and linear within.
-            let is_inner = stations == Stations::Gauss && place + 1 < axes.len();
-            let stations = if is_inner { Stations::Middle } else { stations };
             let spread = |(through, weight): (Point, f64)| {
                 let breaks = self.breaks(block, survey, &axes[..place], axes[place], through);
                 let found = breaks.windows(2).flat_map(|it| stations.within([it[0], it[1]]));

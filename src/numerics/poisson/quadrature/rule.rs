@@ -10,7 +10,7 @@ pub(crate) struct WeightedSample {
     pub sample: Sample,
     /// A volume or an area. It is 0 for a point that only serves to find a largest value.
     pub weight: f64,
-    /// 0 in a volume.
+    /// Meaningless in a volume.
     pub normal: Point,
     /// Tells the samples of one place apart, whatever the ranks.
     pub number: u64,
@@ -19,7 +19,7 @@ pub(crate) struct WeightedSample {
 /// This rank's share of a place.
 #[derive(Default)]
 pub(crate) struct Quadrature {
-    /// The offsets of nodes that lie on no surface, with their weights.
+    /// The offsets of nodes that are clear of all surfaces, with their weights.
     pub nodes: Vec<(usize, f64)>,
     pub samples: Vec<WeightedSample>,
 }

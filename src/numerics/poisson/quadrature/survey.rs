@@ -5,8 +5,8 @@ use std::array::from_fn;
 use smallvec::SmallVec;
 
 use super::subject::Subject;
-use crate::numerics::geometry::vector::{dot, scale, unit};
-use crate::numerics::grid::{Point, Side};
+use crate::numerics::geometry::vector::{dot, longest_axis, scale, unit};
+use crate::numerics::grid::{IndexBox, Point, Side};
 use crate::numerics::poisson::scene::{CLEARANCE, Filling, Hit, Tracer, moved};
 
 /// A normal is found from a parallel line that is this many cells to the side.
@@ -15,8 +15,10 @@ const SIDE_OFFSET: f64 = 1e-4;
 const LEAST_RISE: f64 = 1e-11;
 /// On that line, the surface is sought within this many cells.
 const SEARCH_RANGE: f64 = 0.05;
+/// A line grazes a surface if the cosine of its angle to the normal is less than this.
+const GRAZING_COSINE: f64 = 0.1;
 /// Two normals belong to one smooth surface if the cosine of their angle is at least this.
-const SMOOTH_COSINE: f64 = 0.96;
+const SMOOTH_COSINE: f64 = 0.94;
 
 /// A cell, or a box within one, in fractional indices. It has no width along an axis that is not
 /// integrated over.
@@ -51,7 +53,7 @@ impl Block {
                 }
             })
         };
-        let places = crate::numerics::grid::IndexBox::of_shape(parts).indices();
+        let places = IndexBox::of_shape(parts).indices();
         places.map(move |place| Self { lower: at(place), upper: at(place.map(|it| it + 1)) })
     }
 
@@ -133,8 +135,21 @@ impl Surveyor<'_> {
         self.subject.views(hit).any(|(side, _)| side == view)
     }
 
-    /// Finds the slope of a surface from where it meets the parallel lines beside this one.
+    /// A line that grazes a surface gives a poor normal, so the steepest axis then measures it again.
     fn normal(&self, block: &Block, axis: usize, index: Point, view: Side) -> Point {
+        let normal = self.normal_along(block, axis, index, view);
+        if normal[axis].abs() >= GRAZING_COSINE {
+            return normal;
+        }
+        let axis = longest_axis(normal);
+        let view = if normal[axis] > 0.0 { Side::Upper } else { Side::Lower };
+        Some(self.normal_along(block, axis, index, view))
+            .filter(|&it| dot(it, normal) > SMOOTH_COSINE)
+            .unwrap_or(normal)
+    }
+
+    /// Finds the slope of a surface from where it meets the parallel lines beside this one.
+    fn normal_along(&self, block: &Block, axis: usize, index: Point, view: Side) -> Point {
         let (grid, at) = (&self.tracer.scene.grid, index[axis]);
         let nearest = |through| {
             let range = [at - SEARCH_RANGE, at + SEARCH_RANGE];

@@ -6,6 +6,8 @@
 mod layout;
 mod points;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 
@@ -107,7 +109,7 @@ impl PlaceSampler {
         region: IndexBox,
     ) -> PointsId {
         let region = region.intersection(context.partition.nodes);
-        let on_surfaces = self.with_builder(context, electric, |it| it.nodes_on_surfaces(region));
+        let on_surfaces = self.with_builder(context, electric, |it| it.nodes_at_surfaces(region));
         self.add(SamplePoints::of_region(&context.partition, region, on_surfaces))
     }
 
@@ -179,7 +181,7 @@ impl PlaceSampler {
             Device { operator: electric.solution().operator, scene: &self.scene, surfaces };
         let Stencils { shared, .. } = self.stencils.get_or_insert_with(|| {
             let mut shared = PointFields::new(device, electric.medium.volume.may_jump());
-            let each = |it: &SamplePoints| shared.stencils(device, &it.samples, it.fitting());
+            let each = |it: &SamplePoints| shared.stencils(device, &it.samples);
             Stencils { sets: self.sets.iter().map(each).collect(), shared }
         });
         self.weights = Some(Weights {

@@ -2,7 +2,7 @@
 
 use crate::numerics::grid::{IndexBox, Point};
 use crate::numerics::parallel::Partition;
-use crate::numerics::poisson::{Fitting, Quadrature, Sample, point_number};
+use crate::numerics::poisson::{Quadrature, Sample, point_number};
 
 /// This rank's points of a place. A node in a halo is a point on both ranks, each with its own
 /// share of the weight.
@@ -18,7 +18,7 @@ pub(crate) struct SamplePoints {
     pub(super) nodes: Vec<usize>,
     /// The other points, unless they replace nodes.
     pub(super) samples: Vec<Sample>,
-    /// In a set of nodes only: for each sample, the place of the node on a surface that it is.
+    /// In a set of nodes only: for each sample, the place of the node that it stands for.
     replaced: Option<Vec<usize>>,
     /// The electrode, if all the points lie on one.
     pub(super) electrode: Option<usize>,
@@ -38,7 +38,7 @@ impl SamplePoints {
         points
     }
 
-    /// `on_surfaces` has the offset in `region` of each node that lies on a surface.
+    /// `on_surfaces` has the offset in `region` of each node on or beside a surface.
     pub(super) fn of_region(
         partition: &Partition,
         region: IndexBox,
@@ -81,11 +81,6 @@ impl SamplePoints {
     /// For each point a number below 2^53, which tells it from the others on any number of ranks.
     pub(crate) fn numbers(&self) -> Vec<u64> {
         self.numbers.clone()
-    }
-
-    /// A node on a surface may be seen from a cell of another rank.
-    pub(super) fn fitting(&self) -> Fitting {
-        if self.replaced.is_some() { Fitting::All } else { Fitting::NearSurfaces }
     }
 
     /// Puts the values at the nodes and at the samples in the order of the points.
