@@ -72,6 +72,8 @@ pub(super) struct Piece {
     pub material: usize,
     /// The least and the greatest, which differ if the edge lies in an interface.
     pub permittivity: [f64; 2],
+    /// The operator's, for the open part that holds the piece.
+    pub mean_permittivity: f64,
 }
 
 impl Piece {
@@ -152,7 +154,8 @@ impl Neighbourhood {
     }
 }
 
-fn wrapped(grid: &Grid, node: Node) -> Option<Index> {
+/// `None` beyond a wall.
+pub(super) fn wrapped(grid: &Grid, node: Node) -> Option<Index> {
     let index = from_fn(|axis| match grid.axes[axis] {
         extent if extent.periodic => node[axis].rem_euclid(extent.cells as isize) as usize,
         _ => node[axis] as usize,
@@ -199,10 +202,11 @@ impl Describer<'_> {
         let mut borders: SmallVec<[_; 4]> = crossings.map(|it| (it.fraction, None)).collect();
         borders.insert(0, (part.from, Some(end(part.ends[0]))));
         borders.push((part.to, Some(end(part.ends[1]))));
+        let mean_permittivity = self.device.operator.permittivity_of(part);
         let piece = |pair: &[(f64, Option<End>)]| {
             let span = [pair[0].0, pair[1].0];
             let (material, permittivity) = self.filling(part, span[0].midpoint(span[1]));
-            Piece { span, ends: [pair[0].1, pair[1].1], material, permittivity }
+            Piece { span, ends: [pair[0].1, pair[1].1], material, permittivity, mean_permittivity }
         };
         borders.windows(2).map(piece).collect()
     }
@@ -251,8 +255,9 @@ impl NodeRecord {
         out.extend(self.on_interface.map(f64::from));
         for pieces in &self.edges {
             out.push(pieces.len() as f64);
-            for Piece { span, ends, material, permittivity } in pieces {
+            for Piece { span, ends, material, permittivity, mean_permittivity } in pieces {
                 out.extend([span[0], span[1], *material as f64, permittivity[0], permittivity[1]]);
+                out.push(*mean_permittivity);
                 for end in ends {
                     out.push(f64::from(end.is_some()));
                     if let &Some(End { source, electrode, in_conductor }) = end {
@@ -273,6 +278,7 @@ impl NodeRecord {
                 span: [next(), next()],
                 material: next() as usize,
                 permittivity: [next(), next()],
+                mean_permittivity: next(),
                 ends: from_fn(|_| {
                     (next() != 0.0).then(|| End {
                         source: Source::Remote { rank: rank as u32, slot: next() as u32 },

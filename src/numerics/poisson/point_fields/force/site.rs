@@ -85,22 +85,11 @@ impl ChargeSite<'_> {
     /// The part's resistance over that of the whole edge without the conductor. It differs from
     /// its length along a radius, and where materials lie in series.
     fn resistance_share(&self) -> f64 {
-        let (CutEdge { axis, from, to, .. }, pieces) = (self.part, self.pieces());
-        let conductance = |from, to| {
-            self.device.operator.metric.conductance(axis, self.node.map(|at| at as usize), from, to)
-        };
-        let in_vacuum = conductance(0.0, 1.0) / conductance(from, to);
-        if pieces.iter().all(|it| it.material == pieces[0].material && it.ends[1].is_some()) {
-            return in_vacuum;
-        }
-        let resistivity = |[from, to]: [f64; 2]| {
-            let within = || pieces.iter().filter(|it| (from..to).contains(&it.middle()));
-            let each =
-                within().map(|it| it.length() / it.permittivity[0].midpoint(it.permittivity[1]));
-            each.sum::<f64>() / within().map(Piece::length).sum::<f64>()
-        };
-        let ratio = resistivity([from, to]) / resistivity([0.0, 1.0]);
-        if ratio.is_finite() { in_vacuum * ratio } else { in_vacuum }
+        let CutEdge { axis, from, to, .. } = self.part;
+        let (metric, node) = (&self.device.operator.metric, self.node.map(|at| at as usize));
+        let in_vacuum =
+            metric.conductance(axis, node, 0.0, 1.0) / metric.conductance(axis, node, from, to);
+        in_vacuum * relative_resistivity(self.pieces(), [from, to])
     }
 
     /// The pieces of a node's two edges along an axis, each with the lower node of its edge.
@@ -176,9 +165,8 @@ impl ChargeSite<'_> {
             out.push(Difference { axis, ends, at_charge: factor * share, at_space_charge: 0.0 })
         };
         add(self.part.ends.map(Source::from), 1.0);
-        let ends: Vec<_> = self.pieces().iter().flat_map(|piece| piece.ends).flatten().collect();
-        if let [first, .., last] = ends[..] {
-            add([first.source, last.source], -self.resistance_share());
+        if let Some(ends) = ends_of(self.pieces()) {
+            add(ends, -self.resistance_share());
         }
     }
 
@@ -269,4 +257,22 @@ impl ChargeSite<'_> {
             if self.end == 0 { self.volume(from, middle) } else { self.volume(middle, to) },
         ))
     }
+}
+
+/// The mean of 1/ε over some fractions of an edge, divided by that over all its pieces.
+pub(super) fn relative_resistivity(pieces: &[Piece], span: [f64; 2]) -> f64 {
+    if pieces.iter().all(|it| it.material == pieces[0].material && it.ends[1].is_some()) {
+        return 1.0;
+    }
+    let mean = |[from, to]: [f64; 2]| {
+        let within = || pieces.iter().filter(|it| (from..to).contains(&it.middle()));
+        let each = within().map(|it| it.length() / it.permittivity[0].midpoint(it.permittivity[1]));
+        each.sum::<f64>() / within().map(Piece::length).sum::<f64>()
+    };
+    Some(mean(span) / mean([0.0, 1.0])).filter(|ratio| ratio.is_finite()).unwrap_or(1.0)
+}
+
+/// The first and the last potential on some pieces of an edge.
+pub(super) fn ends_of(pieces: &[Piece]) -> Option<[Source; 2]> {
+    Some([pieces.first()?.ends[0]?.source, pieces.last()?.ends[1]?.source])
 }

@@ -84,3 +84,22 @@ fn a_body_across_a_periodic_face_is_like_any_other() {
     });
     within.into_iter().zip(across).for_each(|(one, other)| assert_close(one, other, 1e-6));
 }
+
+#[test]
+fn ranks_count_the_line_where_a_conductor_meets_an_interface_once() {
+    let deck = unit_grid(&[12, 12])
+        + GROUNDED
+        + "
+        Dielectric { shape = box { lower = [0, 0]; upper = [1, 0.47] }; relative_permittivity = 4 }
+        Dirichlet strip { surface = box { lower = [0.27, 0.47]; upper = [0.52, 0.7] }; value = 1 }";
+    let mut alone = Case::solved(&deck);
+    let force = alone.force("strip");
+    let phi = &alone.stepper.electric.solution().potential.nodes;
+    for found in on_ranks(16, |ranks| {
+        let mut case = Case::prepared(&deck, ranks);
+        case.stepper.electric.adopt(phi);
+        case.force("strip")
+    }) {
+        assert_close(length(subtract(found, force)) / length(force), 0.0, 1e-10);
+    }
+}
