@@ -1,1 +1,181 @@
-//! Reductions over volumes and surfaces, and forces, against closed forms.
+//! Reductions over volumes and surfaces, and forces, against closed forms. With `--nocapture` this
+//! prints the rows of the table in `docs/internals/verification.md`.
+
+use std::f64::consts::PI;
+
+use crate::harness::{
+    EPSILON0, GROUNDED, INSULATED, Run, Scratch, assert_close, plates, unit_grid,
+};
+
+fn output(run: &Run, name: &str) -> f64 {
+    run.summary["outputs"][name].as_f64().unwrap()
+}
+
+/// Runs a deck with each number of cells `n`. Each row is an Output, its true value, and the
+/// largest error allowed on the last grid.
+fn verify(case: &str, deck: &str, cells: &[usize], rows: &[(&str, f64, f64)]) {
+    let scratch = Scratch::new();
+    let runs: Vec<_> =
+        cells.iter().map(|n| scratch.run(format!("Constant n = {n}\n{deck}"))).collect();
+    for &(name, exact, tolerance) in rows {
+        let errors = runs.iter().map(|run| format!("{:.1e}", output(run, name) / exact - 1.0));
+        println!("| {case}: {name} | {} |", errors.collect::<Vec<_>>().join(" | "));
+        assert_close(output(&runs[runs.len() - 1], name), exact, tolerance);
+    }
+}
+
+/// 5, 10, 20 and 40 cells to the radius.
+const CELLS: [usize; 4] = [20, 40, 80, 160];
+
+#[test]
+fn a_wire_above_a_plane() {
+    let deck = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [n, n] }
+        Constant line = sqrt(0.5^2 - 0.25^2)
+        Dirichlet wire { surface = sphere { center = [0.507, 0.5]; radius = 0.25 }; value = ln(2 + sqrt(3)) }
+        Dirichlet { surface = other_faces; value = ln(hypot(x - 0.507, y + line)/hypot(x - 0.507, y - line)) }
+        Output force = wire.force[1]
+        Output peak = maximum(norm(ElectricField), wire)
+        Output flux = integral(dot(D, normal), wire)";
+    let line = 0.1875_f64.sqrt();
+    let peak = 1.0 / (line + 0.25) + 1.0 / (line - 0.25);
+    let rows = [
+        ("force", -PI * EPSILON0 / line, 5e-5),
+        ("peak", peak, 5e-3),
+        ("flux", 2.0 * PI * EPSILON0, 2e-3),
+    ];
+    verify("Wire above a plane", deck, &CELLS, &rows);
+}
+
+#[test]
+fn a_charged_ball_in_a_uniform_field() {
+    let deck = "BasicSettings { coordinate_system = cylindrical }
+        Grid { lower = [0, 0]; upper = [1, 0.5]; cells = [n, n/2] }
+        SpaceTimeFunction s = hypot(z - 0.513, r)
+        Dirichlet ball { surface = sphere { center = [0.513, 0]; radius = 0.25 }; value = 1 }
+        Dirichlet { surface = other_faces; value = 0.25/s - (z - 0.513)*(1 - (0.25/s)^3) }
+        Output force = ball.force[0]
+        Output peak = maximum(norm(ElectricField), ball)
+        Output flux = integral(dot(D, normal), ball)";
+    let rows = [("force", PI * EPSILON0, 2e-5), ("peak", 7.0, 5e-3), ("flux", PI * EPSILON0, 2e-3)];
+    verify("Charged ball in a uniform field, R-Z", deck, &CELLS, &rows);
+}
+
+#[test]
+fn a_dielectric_rod_in_a_uniform_field() {
+    let deck = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [n, n] }
+        Dielectric rod { shape = sphere { center = [0.51, 0.477]; radius = 0.25 }; relative_permittivity = 4 }
+        Dirichlet { surface = other_faces; value = (0.51 - x)*(1 - 0.6*(0.25/hypot(x - 0.51, y - 0.477))^2) }
+        Output mean_inside = mean(ElectricField[0], rod)
+        Output peak_inside = maximum(norm(ElectricField), rod)
+        Output peak_outside = maximum(norm(ElectricField), surface(rod))";
+    let rows = [("mean_inside", 0.4, 3e-3), ("peak_inside", 0.4, 0.1), ("peak_outside", 1.6, 0.03)];
+    verify("Rod of permittivity 4 in a uniform field", deck, &CELLS, &rows);
+}
+
+#[test]
+fn every_reduction_is_exact_in_a_layered_capacitor() {
+    for border in [0.5, 0.537] {
+        let deck = format!(
+            "Grid {{ lower = [0, 0]; upper = [1, 2]; cells = [10, 4]; depth = 3 }}\n{}{INSULATED}
+            Dielectric glass {{ shape = box {{ lower = [0, 0]; upper = [{border}, 2] }}; relative_permittivity = 4 }}
+            Output inside = maximum(norm(ElectricField), glass)
+            Output outside = minimum(norm(ElectricField), surface(glass))
+            Output volume = integral(1, glass)
+            Output flux = integral(dot(D, normal), right)
+            Output stored = integral(dot(D, ElectricField)/2)
+            Output middle = value_at(Phi, [0.75, 1])
+            Output spread = deviation(norm(ElectricField))
+            Output pull = left.force[0]",
+            plates("1")
+        );
+        let (run, field) = (Scratch::new().run(deck), 1.0 / (1.0 - 0.75 * border));
+        for (name, expected) in [
+            ("inside", field / 4.0),
+            ("outside", field),
+            ("volume", 6.0 * border),
+            ("flux", 6.0 * EPSILON0 * field),
+            ("stored", 3.0 * EPSILON0 * field),
+            ("middle", 1.0 - 0.25 * field),
+            ("spread", 0.75 * field * (border * (1.0 - border)).sqrt()),
+            ("pull", 0.75 * EPSILON0 * field * field),
+        ] {
+            assert_close(output(&run, name), expected, 1e-7);
+        }
+    }
+}
+
+/// A binary STL file. Its numbers have single precision.
+fn stl(triangles: impl Iterator<Item = [[f32; 3]; 3]> + Clone) -> Vec<u8> {
+    let mut bytes = vec![0; 80];
+    bytes.extend((triangles.clone().count() as u32).to_le_bytes());
+    for corners in triangles {
+        bytes.extend([0; 12]);
+        bytes.extend(corners.as_flattened().iter().flat_map(|at| at.to_le_bytes()));
+        bytes.extend([0; 2]);
+    }
+    bytes
+}
+
+#[test]
+fn an_stl_file_has_its_volume_and_its_area() {
+    let centre = [0.51, 0.48, 0.503];
+    let face = |octant: usize| {
+        let corner = |axis: usize| {
+            let mut corner = centre;
+            corner[axis] += [0.4, -0.4][octant >> axis & 1];
+            corner
+        };
+        [0, 1, 2].map(corner)
+    };
+    let scratch = Scratch::new();
+    scratch.write("octahedron.stl", stl((0..8).map(face)));
+    let run = scratch.run(
+        unit_grid(&[8; 3])
+            + GROUNDED
+            + "Shape part = stl { filename = \"octahedron.stl\" }
+        Output volume = integral(1, part)
+        Output area = integral(1, surface(part))",
+    );
+    assert_close(output(&run, "volume"), 4.0 / 3.0 * 0.064, 1e-3);
+    assert_close(output(&run, "area"), 4.0 * 3_f64.sqrt() * 0.16, 5e-3);
+}
+
+/// As in single precision, the surfaces miss their grid lines by far more than rounding.
+#[test]
+fn a_surface_that_almost_lies_on_a_grid_line_keeps_its_two_sides() {
+    for miss in [-4e-8, 4e-8, -3e-7, 3e-7] {
+        let run = Scratch::new().run(format!("{}{INSULATED}Constant miss = {miss}
+            Dirichlet low {{ surface = box {{ lower = [0, 0]; upper = [0.2 + miss, 1] }}; value = 0 }}
+            Dirichlet high {{ surface = box {{ lower = [0.8 + miss, 0]; upper = [0.8 + miss, 1] }}; value = 1 }}
+            Dielectric glass {{ shape = box {{ lower = [0, 0]; upper = [0.6 + miss, 1] }}; relative_permittivity = 4 }}
+            Output most = maximum(norm(ElectricField), glass)
+            Output least = minimum(norm(ElectricField), glass)
+            Output outside = minimum(norm(ElectricField), surface(glass))
+            Output on_low = minimum(norm(ElectricField), low)
+            Output flux = integral(dot(D, normal), high)/EPSILON0", unit_grid(&[10, 3])));
+        for (name, expected) in
+            [("most", 0.25), ("least", 0.25), ("outside", 1.0), ("on_low", 0.25), ("flux", 1.0)]
+        {
+            assert_close(output(&run, name), expected / 0.3, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn an_empty_place_is_found_before_the_run() {
+    let deck = unit_grid(&[10, 10])
+        + GROUNDED
+        + "Shape ball = sphere { center = [0.5, 0.5]; radius = 0.2 }
+        Dirichlet { surface = ball; value = 1 }
+        Output stress = maximum(norm(ElectricField), ball)";
+    Scratch::new().refuses(deck, &["E0607", "surface(ball)"]);
+}
+
+#[test]
+fn an_unphysical_permittivity_names_its_instance() {
+    let deck = unit_grid(&[10])
+        + GROUNDED
+        + "Dielectric layer[i in range(3)] {
+        shape = box { lower = [i/3]; upper = [(i + 1)/3] }; relative_permittivity = 0.75 - x }";
+    Scratch::new().refuses(deck, &["E0606", "`layer[2]`"]);
+}

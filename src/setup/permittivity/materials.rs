@@ -29,6 +29,8 @@ pub(crate) struct Materials {
 }
 
 struct Material {
+    /// That of a Dielectric, whose formula all the instances of an indexed block share.
+    name: Option<String>,
     formula: Formula,
     has_steps: bool,
     at_points: OnceLock<PointKernel>,
@@ -47,10 +49,12 @@ impl Materials {
         let RunContext { model, graph, .. } = context;
         let dielectrics = cache.solids(model.dielectric_shapes(), nodes)?;
         let conductors = cache.solids(model.conductor_shapes(), nodes)?;
-        let formulas = model.dielectrics.iter().map(|it| it.relative_permittivity);
-        let materials = std::iter::once(model.solver.relative_permittivity)
+        let formulas =
+            model.dielectrics.iter().map(|it| (it.name.clone(), it.relative_permittivity));
+        let materials = std::iter::once((None, model.solver.relative_permittivity))
             .chain(formulas)
-            .map(|formula| Material {
+            .map(|(name, formula)| Material {
+                name,
                 formula,
                 has_steps: graph.jumps_in(formula.root, Dependence::SPACE)
                     && !graph.dependence(formula.root).is_random(),
@@ -127,13 +131,16 @@ impl Materials {
     }
 
     fn diagnose(&self, error: Unphysical, instant: Instant) -> Diagnostic {
-        let Formula { root, span } = self.materials[error.material].formula;
+        let Material { name, formula: Formula { root, span }, .. } =
+            &self.materials[error.material];
+        let (root, span) = (*root, *span);
+        let of = name.as_ref().map(|name| format!(" of `{name}`")).unwrap_or_default();
         let (point, time) = (
             point_text(&self.ray_caster.grid, error.point),
             readable(instant.time, Dimension::TIME),
         );
         let report = |span, what: &str| {
-            let message = format!("the relative permittivity is {what} at {point}, t = {time}");
+            let message = format!("the relative permittivity{of} is {what} at {point}, t = {time}");
             Diagnostic::new(UNPHYSICAL_PERMITTIVITY, span, message)
         };
         if error.value.is_finite() {

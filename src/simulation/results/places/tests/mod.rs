@@ -39,17 +39,6 @@ fn with_shape(shape: &str) -> String {
 #[track_caller]
 fn assert_close(actual: f64, expected: f64, tolerance: f64) {
     let error = (actual - expected) / if expected == 0.0 { 1.0 } else { expected };
-    if std::env::var("SOFT").is_ok() {
-        if error.abs() > 1e-9 || error.is_nan() {
-            println!(
-                "{} {} err {error:.2e} tol {tolerance:.1e} {}",
-                std::panic::Location::caller().file().rsplit('/').next().unwrap(),
-                std::panic::Location::caller().line(),
-                if error.abs() <= tolerance { "" } else { "FAIL" }
-            );
-        }
-        return;
-    }
     assert!(error.abs() <= tolerance, "{actual} is not {expected}: off by {error:.2e}");
 }
 
