@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::context::RunContext;
 use super::error::{Errors, SimulationError};
-use super::likely_mistakes::{contacts, periodic};
+use super::likely_mistakes::{contacts, instances, periodic};
 use super::solids::{self, SolidCache};
 use super::stopwatch::Phase;
 use super::wording::point_text;
@@ -84,11 +84,16 @@ fn add_conductor(
 
 fn overlapping(model: &Model, Overlap { electrodes, at }: Overlap) -> Diagnostic {
     let [one, other] = electrodes;
-    let [earlier, later] = [one.min(other), one.max(other)].map(|e| model.conditions[e].span);
+    let [earlier, later] = [one.min(other), one.max(other)].map(|e| &model.conditions[e]);
+    let names = [(later, "this conductor"), (earlier, "this one")];
+    let [own, met] = names.map(|(conductor, otherwise)| instances::name_or(conductor, otherwise));
     let message = format!("two conductors overlap at {}", point_text(&model.grid, at));
-    Diagnostic::new(CONDUCTORS_OVERLAP, later, message)
-        .label("this conductor")
-        .also(earlier, "meets this one")
+    let error = Diagnostic::new(CONDUCTORS_OVERLAP, later.span, message);
+    let error = match earlier.span == later.span {
+        true => error.label(format!("{own} meets {met}")),
+        false => error.label(own).also(earlier.span, format!("meets {met}")),
+    };
+    error
         .hint("leave a gap between them, or list both shapes in one block")
         .hint("if one lies between two parts of the other within a cell, use more cells")
 }

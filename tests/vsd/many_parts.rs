@@ -109,3 +109,18 @@ fn only_the_wire_that_does_not_come_back_across_a_periodic_face_is_warned_of() {
     let found = Scratch::new().check(format!("{grid}{GROUNDED}{}", wires.concat()));
     assert!(found.len() == 1 && found[0].to_string().contains("lower_y"), "{found:#?}");
 }
+
+#[test]
+fn messages_about_an_indexed_block_name_the_instance_and_come_once() {
+    let deck = |center: &str| {
+        let ring = format!("sphere {{ center = {center}; radius = 0.31 }}");
+        format!(
+            "{R_AND_Z}\n{GROUNDED}Dirichlet rings[i in range(30)] {{ surface = {ring}; value = 1 }}"
+        )
+    };
+    let scratch = Scratch::new();
+    scratch.refuses(deck("[min(i, 7.5), 1.5]"), &["overlap", "`rings[8]` meets `rings[7]`"]);
+    let found = scratch.check(deck("[i, if(i < 4, 1.5, 2.9)]"));
+    let says = |words| found[0].to_string().contains(words);
+    assert!(found.len() == 1 && says("`rings[4]` touches") && says("25 other"), "{found:#?}");
+}

@@ -23,24 +23,26 @@ pub(crate) fn parse(text: &str, columns: &[usize]) -> Result<DataTable, TableErr
     let lines = || (1..=index.count()).map(|number| (number, line(number)));
     let separator = choose_separator(lines(), columns);
     let mut rows = lines().filter_map(|(line, text)| Row::split(line, text, separator)).peekable();
-    let (first, has_header) = skip_header(&mut rows, columns)?;
+    let (first, header) = skip_header(&mut rows, columns)?;
     let mut reader = RowReader { first: &first, columns, marks: DecimalMarks::default() };
     match *columns {
         [column] => {
-            let checks = SampleChecks::new(&first, column, has_header);
-            reader.samples(rows, checks, |number| !has_comment(line(number)))
+            let checks = SampleChecks::new(&first, column, header.as_ref());
+            // Among several columns, a row that is missing still has its separators.
+            let may_be_row = |text: &str| first.width() == 1 || !text.trim().is_empty();
+            reader.samples(rows, checks, |at| !has_comment(line(at)) && may_be_row(line(at)))
         }
         [_, _] => reader.curve(rows),
         _ => reader.map(rows),
     }
 }
 
-/// Skips the titles and the header. Returns the first row of data without taking it, and whether
-/// a header with as many cells comes before it.
+/// Skips the titles and the header. Returns the first row of data without taking it, and the last
+/// row that was skipped, if that has as many cells.
 fn skip_header<'a>(
     rows: &mut Peekable<impl Iterator<Item = Row<'a>>>,
     columns: &[usize],
-) -> Result<(Row<'a>, bool), TableError> {
+) -> Result<(Row<'a>, Option<Row<'a>>), TableError> {
     let mut header = None;
     while let Some(row) = rows.next_if(|row| !row.begins_data(columns)) {
         header = Some(row);
@@ -54,8 +56,8 @@ fn skip_header<'a>(
             "this row is wider than the header, so a comma may be decimal or mark thousands";
         return Err(TableError::at(first.line, message).hint(DECIMAL_COMMA_HINT));
     }
-    let has_header = header.is_some_and(|header| header.width() == first.width());
-    Ok((first, has_header))
+    let header = header.filter(|header| header.width() == first.width());
+    Ok((first, header))
 }
 
 fn numbers_in(columns: &[usize]) -> String {

@@ -60,11 +60,25 @@ impl<'a> Row<'a> {
             let row = Self::split(self.line, self.text, Separator::of(self.text));
             row.is_some_and(|row| columns.iter().all(|&at| row.number(at).is_ok()))
         };
-        let is_missing_sample = columns.len() == 1 && MISSING.contains(&first);
         is_number(argument)
             || (is_number(value) && !starts_with_word)
-            || is_missing_sample
+            || (columns.len() == 1 && self.may_hold_sample(value))
             || fits_another_separator()
+    }
+
+    /// Whether a cell that is no number seems to be a spoilt or missing sample rather than a name.
+    fn may_hold_sample(&self, column: usize) -> bool {
+        let cell = self.cell(column);
+        let is_beside_number =
+            column < self.width() && number(self.cell(0), self.separator).is_some();
+        let is_numeral = cell.contains(char::is_numeric) && !cell.contains(char::is_alphabetic);
+        let is_gap = column < self.width()
+            && cell.is_empty()
+            && self.cells.iter().all(|it| it.is_empty() || number(it, self.separator).is_some());
+        is_beside_number
+            || is_numeral
+            || is_gap
+            || MISSING.iter().any(|it| it.eq_ignore_ascii_case(cell))
     }
 
     /// Whether this has text where the `next` row has a number or no cell, as `2031 run` has.

@@ -8,6 +8,7 @@ use super::row::Row;
 /// Looks at the rows of data in turn.
 pub(super) struct SampleChecks<'a> {
     first: Row<'a>,
+    header_line: Option<usize>,
     previous_line: usize,
     /// How many blank lines part the first two rows. A file may be double-spaced.
     usual_gap: Option<usize>,
@@ -16,16 +17,17 @@ pub(super) struct SampleChecks<'a> {
 }
 
 impl<'a> SampleChecks<'a> {
-    pub(super) fn new(first: &Row<'a>, column: usize, has_header: bool) -> Self {
+    pub(super) fn new(first: &Row<'a>, column: usize, header: Option<&Row>) -> Self {
         Self {
             first: first.clone(),
             previous_line: first.line,
             usual_gap: None,
-            may_have_decimal_commas: column == 0 && !has_header,
+            may_have_decimal_commas: column == 0 && header.is_none(),
+            header_line: header.map(|header| header.line),
         }
     }
 
-    /// `is_blank` tells whether the line of this number holds neither cells nor a comment.
+    /// `is_blank` tells whether the line of this number may be a row of empty cells.
     pub(super) fn check_row(
         &mut self,
         row: &Row,
@@ -39,12 +41,18 @@ impl<'a> SampleChecks<'a> {
             let message = "it is ambiguous whether this is a title or the first sample";
             return Err(TableError::at(self.first.line, message).hint("start a title with `#`"));
         }
-        let gap = (self.previous_line + 1..row.line).filter(|&line| is_blank(line)).count();
+        let blanks = |after: usize, before| (after + 1..before).filter(|&at| is_blank(at)).count();
+        let gap = blanks(self.previous_line, row.line);
+        if let Some(header) = self.header_line.take()
+            && blanks(header, self.first.line) > gap
+        {
+            return Err(blank_row(header + 1));
+        }
         let usual = *self.usual_gap.get_or_insert(gap);
         if gap != usual {
-            let after = if gap > usual { self.previous_line } else { self.first.line };
-            return Err(TableError::at(after + 1, "a blank row may be a sample that is missing")
-                .hint("fill it in or remove it, since each row is one `argument_step`"));
+            return Err(blank_row(
+                1 + if gap > usual { self.previous_line } else { self.first.line },
+            ));
         }
         self.previous_line = row.line;
         Ok(())
@@ -58,4 +66,9 @@ impl<'a> SampleChecks<'a> {
         let hint = format!("{DECIMAL_COMMA_HINT}; for two columns, name them in a header");
         Err(TableError::at(self.first.line, message).hint(&hint))
     }
+}
+
+fn blank_row(line: usize) -> TableError {
+    TableError::at(line, "a blank row may be a sample that is missing")
+        .hint("fill it in or remove it, since each row is one `argument_step`")
 }

@@ -91,7 +91,7 @@ fn samples_are_read_only_where_none_can_be_lost_or_gained() {
         ("U (V)\n1\n# pause\n2.5\n3\n\n", 0),
         ("1\n\n2.5\n\n3", 0),
         ("a;b\n0;1\n0;2,5\n0;3", 1),
-        ("1,7\n2.5,7\n3,7", 0),
+        ("1,7\n2.5,7\n\n3,7", 0),
     ] {
         assert_eq!(parse(text, &[column]).unwrap().values, [1.0, 2.5, 3.0], "{text}");
     }
@@ -99,6 +99,10 @@ fn samples_are_read_only_where_none_can_be_lost_or_gained() {
         ("1\n2\n\n3", 3, "missing"),
         ("1\n\n2\n3", 2, "missing"),
         ("U\n#N/A\n2", 2, "`#N/A`"),
+        ("U\nn/a\n2", 2, "`n/a`"),
+        ("U\n(1.5)\n2", 2, "`(1.5)`"),
+        ("U\n\n1\n2", 2, "missing"),
+        ("U,I\n,7\n1,7\n2,7", 2, "empty"),
         ("2031 run\n1\n2", 1, "title"),
         ("0,5\n1,25", 1, "decimal"),
         ("U\n0,5\n1,25", 2, "decimal"),

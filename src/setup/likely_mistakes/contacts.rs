@@ -1,5 +1,6 @@
 //! Conductors that touch a wall of another potential, or that leave no room for a field.
 
+use super::instances::{first_at_each_span, name_or};
 use super::samples::instants;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::{FILLS_GRID, TOUCHES_WALL};
@@ -38,17 +39,19 @@ pub(crate) fn warnings(context: &RunContext, boundary: &Boundary) -> Vec<Diagnos
         ))
     };
     let conductors = conditions.iter().enumerate().filter(|(_, it)| !it.shapes.is_empty());
-    conductors.filter_map(warning).collect()
+    first_at_each_span(conductors.filter_map(warning))
 }
 
 fn fills_grid(conductor: &Condition) -> Diagnostic {
-    Diagnostic::new(FILLS_GRID, conductor.span, "this conductor fills the whole grid")
+    let message = format!("{} fills the whole grid", name_or(conductor, "this conductor"));
+    Diagnostic::new(FILLS_GRID, conductor.span, message)
         .label("no room is left for a field")
         .hint("check the size of its shape; an STL file in millimetres needs `scale = 1 mm`")
 }
 
 fn touches_wall(conductor: &Condition, wall: &Condition, at: &str) -> Diagnostic {
-    let message = format!("a conductor touches a wall of another potential at {at}");
+    let name = name_or(conductor, "a conductor");
+    let message = format!("{name} touches a wall of another potential at {at}");
     Diagnostic::new(TOUCHES_WALL, conductor.span, message)
         .label("this conductor")
         .also(wall.span, "touches this wall")

@@ -1,6 +1,7 @@
 //! Warnings about decks that run, but probably do not say what was meant.
 
 pub(crate) mod contacts;
+pub(crate) mod instances;
 pub(crate) mod periodic;
 pub(crate) mod samples;
 mod thin_layers;
