@@ -1,8 +1,10 @@
 //! What the pictures of decks, functions and results hold, before it is turned into pixels.
 
+use super::particles::{self, ParticleSet};
 use super::render::{Figure, Panel};
 use super::request::Request;
 use super::{PlotOptions, figure};
+use crate::formats::Column;
 use crate::study::events::{Watcher, print_warnings};
 
 const SQUARE: &str = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [10, 10] }\n";
@@ -126,6 +128,16 @@ fn a_thousand_rings_take_one_line_of_the_legend_and_a_few_labels() {
     assert_eq!(labelled(&panel), [0, 999, 100, 200, 300, 400, 500, 600, 700, 800, 900]);
     let closer = PlotOptions { window: vec!["z=40.5:43.5".into()], ..Default::default() };
     assert_eq!(labelled(&drawn(deck, &closer).panels[0]), [41, 43, 42]);
+}
+
+#[test]
+fn another_programs_particles_are_drawn_by_their_first_two_columns() {
+    let column = |name: &str| Column { name: name.into(), values: vec![1.0, 2.0] };
+    let columns = ["ion_x", "ion_y", "ion_px"].map(column).into();
+    let request = Request { file: "a.h5".as_ref(), options: &PlotOptions::default() };
+    let sets = vec![ParticleSet::dump(request.file, "ion".into(), columns, None)];
+    let figure = particles::figure(request, sets, &mut Watcher::new(&mut print_warnings)).unwrap();
+    assert_eq!(figure.panels[0].axes.each_ref().map(|axis| &*axis.label), ["ion_x", "ion_y"]);
 }
 
 /// Its Outputs have names that suggest other dimensions, and one has a value only at first.

@@ -58,7 +58,14 @@ impl ParticleSet {
     }
 
     /// The grid's own plane, or in 3-D the one in which the particles spread most.
-    pub(super) fn default_columns(&self) -> [&'static str; 2] {
+    pub(super) fn default_columns(&self) -> [&str; 2] {
+        // Another program has its own names, but VizSchema puts the coordinates first.
+        if let [first, second, ..] = &self.columns[..]
+            && self.dumped_as.is_some()
+            && self.values("r").is_err()
+        {
+            return [&first.name, &second.name];
+        }
         match self.grid().map(|grid| (grid.system, grid.dimensions)) {
             Some((CoordinateSystem::Cylindrical, _)) => ["z", "r"],
             Some((_, 1)) if self.values("time").is_ok() => ["time", "x"],

@@ -13,8 +13,8 @@ const PADDING: f64 = 8.0;
 /// The gaps between a body and a label beside it, in the order in which they are tried.
 const GAPS: [f64; 3] = [30.0, 100.0, 170.0];
 
-/// The same for the places along a wall, as fractions of its length.
-const ALONG_A_WALL: [f64; 7] = [0.5, 0.3, 0.7, 0.15, 0.85, 0.05, 0.95];
+/// The same for the places along a wall or up a large body, as fractions of its length.
+const ALONG: [f64; 7] = [0.5, 0.3, 0.7, 0.15, 0.85, 0.05, 0.95];
 
 /// A place where a label could go.
 #[derive(Clone, Copy)]
@@ -60,7 +60,7 @@ fn candidates(frame: &Rect, panel: &Panel, label: &Label) -> Vec<Candidate> {
     let size = [Canvas::text_width(&label.text, TEXT) + 2.0 * PADDING, TEXT + PADDING];
     let at = |target, may_cover| move |area| Candidate { area, target, may_cover };
     if label.is_of_wall {
-        let targets = ALONG_A_WALL.map(|fraction| room.at([fraction; 2])).into_iter();
+        let targets = ALONG.map(|fraction| room.at([fraction; 2])).into_iter();
         let near = |target| beside(frame, Rect::around(target, [0.0; 2]), size, GAPS[0]);
         return targets.flat_map(|it| near(it).map(at(it, Cover::Clear))).collect();
     }
@@ -69,7 +69,11 @@ fn candidates(frame: &Rect, panel: &Panel, label: &Label) -> Vec<Candidate> {
     let around = || GAPS.into_iter().flat_map(|gap| beside(frame, room, size, gap));
     // A leader line into a large body would seem to point at whatever else lies in it.
     let is_large = room.width.min(room.height) > 5.0 * TEXT;
-    (inside.into_iter().map(at(centre, if is_large { Cover::Outline } else { Cover::Conductor })))
+    let shifted = ALONG.map(|fraction| room.at([0.5, fraction])).into_iter().filter(|_| is_large);
+    let shifted = shifted.map(|target| at(target, Cover::Conductor)(Rect::around(target, size)));
+    let may_cover = if is_large { Cover::Outline } else { Cover::Conductor };
+    (shifted.filter(|_| inside.is_some()))
+        .chain(inside.into_iter().map(at(centre, may_cover)))
         .chain(around().map(at(centre, Cover::Clear)))
         .chain(inside.into_iter().chain(around()).chain([on_top]).map(at(centre, Cover::Outline)))
         .collect()
