@@ -104,6 +104,22 @@ fn every_reduction_is_exact_in_a_layered_capacitor() {
     }
 }
 
+#[test]
+fn a_formula_that_is_infinite_on_the_axis_may_have_an_integral() {
+    let deck = unit_grid(&[3, 40])
+        + "BasicSettings { coordinate_system = cylindrical }
+        Dirichlet { surface = other_faces; value = z }
+        Output volume = integral(1)
+        Output nearest = minimum(r)
+        Output within = integral(1/r)
+        Output on_end = integral(1/r, upper_z)";
+    let run = Scratch::new().run(deck);
+    assert_close(output(&run, "volume"), PI, 1e-12);
+    assert_eq!(output(&run, "nearest"), 0.0);
+    assert_close(output(&run, "within"), 2.0 * PI, 1e-4);
+    assert_close(output(&run, "on_end"), 2.0 * PI, 1e-4);
+}
+
 /// A binary STL file. Its numbers have single precision.
 fn stl(triangles: impl Iterator<Item = [[f32; 3]; 3]> + Clone) -> Vec<u8> {
     let mut bytes = vec![0; 80];

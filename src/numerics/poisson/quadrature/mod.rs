@@ -39,19 +39,21 @@ impl<'a> QuadratureBuilder<'a> {
     pub(crate) fn volume(&self, body: Body, bounds: Option<Bounds>) -> Quadrature {
         let sweep = self.sweep(Subject::Volume(body), body, bounds);
         let cut = sweep.cut_cells();
-        let mut weights = Array::filled(sweep.nodes, 0.0);
-        for (cell, _) in sweep.whole_cells(&cut) {
-            sweep.corners(cell).for_each(|(node, weight)| weights[node] += weight);
+        let (mut weights, mut samples) = (Array::filled(sweep.nodes, None), sweep.samples(&cut));
+        for (cell, filling) in sweep.whole_cells(&cut) {
+            for (node, weight) in sweep.corners(cell) {
+                *weights[node].get_or_insert(0.0) += weight;
+            }
+            samples.extend(sweep.beside_axis(cell, filling));
         }
-        let mut samples = sweep.samples(&cut);
-        for (offset, sample) in self.samples_at(sweep.nodes, |node| weights[node] > 0.0) {
+        for (offset, sample) in self.samples_at(sweep.nodes, |node| weights[node].is_some()) {
             let number = point_number(&self.scene.grid, sweep.nodes.index(offset), 0);
-            let weight = std::mem::take(&mut weights.values[offset]);
+            let weight = weights.values[offset].take().unwrap_or_default();
             samples.push(WeightedSample { sample, weight, normal: [0.0; 3], number });
         }
-        let weighted = sweep.nodes.indices().zip(weights.values).filter(|&(_, it)| it > 0.0);
-        let nodes = weighted.map(|(node, weight)| (self.nodes.offset(node), weight)).collect();
-        Quadrature { nodes, samples }
+        let weighted = sweep.nodes.indices().zip(weights.values);
+        let nodes = weighted.filter_map(|(node, weight)| Some((self.nodes.offset(node), weight?)));
+        Quadrature { nodes: nodes.collect(), samples }
     }
 
     /// A body's surface, seen from outside, but for what conductors cover.

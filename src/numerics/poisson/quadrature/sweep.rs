@@ -7,9 +7,10 @@ use rayon::prelude::*;
 use super::cut_cell::{CutCellRule, seen};
 use super::rule::{WeightedSample, measure, point_number};
 use super::small_body::SmallBody;
+use super::subject::Subject;
 use super::survey::{Block, Surveyor, inset};
-use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Point, Side};
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, Tracer};
+use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Point, RADIAL, Side};
+use crate::numerics::poisson::scene::{CLEARANCE, Filling, Tracer, moved};
 
 /// One pass over the cells of a box of nodes, which is flat if it lies on a face.
 pub(super) struct Sweep<'a> {
@@ -52,7 +53,9 @@ impl Sweep<'_> {
 
     /// For each cell, whether a surface cuts or touches it.
     pub(super) fn cut_cells(&self) -> Array<bool> {
-        if self.nodes.is_empty() {
+        let is_empty =
+            self.nodes.is_empty() || self.axes().any(|axis| self.nodes.shape()[axis] < 2);
+        if is_empty {
             return Array::filled(IndexBox::EMPTY, false);
         }
         let cells = self.axes().fold(self.nodes, IndexBox::edges);
@@ -65,7 +68,25 @@ impl Sweep<'_> {
                 cut[cell] = true;
             }
         }
+        if matches!(self.surveyor.subject, Subject::Volume(_)) {
+            self.mark_inclusions(&mut cut);
+        }
         cut
+    }
+
+    /// A whole cell is judged by its centre, which must not lie in a part that misses the edges.
+    fn mark_inclusions(&self, cut: &mut Array<bool>) {
+        let (cells, Some(axis)) = (cut.region, self.axes().last()) else { return };
+        let range = [cells.lower[axis] as f64, cells.upper[axis] as f64];
+        for mut cell in cells.face(Face { axis, side: Side::Lower }).indices() {
+            let hits = self.tracer().trace(axis, self.block(cell).centre(), range).hits;
+            for hit in hits.iter().filter(|hit| hit.at.fract() != 0.0) {
+                cell[axis] = hit.at as usize;
+                if cells.contains(cell) {
+                    cut[cell] = true;
+                }
+            }
+        }
     }
 
     /// The cells around each place where a grid line meets a surface.
@@ -118,16 +139,39 @@ impl Sweep<'_> {
         let mut corners = IndexBox { lower: cell, upper: cell.map(|at| at + 1) };
         self.axes().for_each(|axis| corners.upper[axis] += 1);
         let (centre, share) = (self.block(cell).centre(), 1.0 / corners.len() as f64);
-        let flat = self.face.map(|face| face.axis);
-        corners.indices().map(move |node| {
-            let middle = from_fn(|axis| match Some(axis) == flat {
-                true => centre[axis],
-                false => centre[axis].midpoint(node[axis] as f64),
-            });
-            (node, share * measure(self.grid(), self.axes(), middle))
-        })
+        // Only along a radius do the parts differ.
+        let reach = if self.axes().any(|axis| axis == RADIAL) { 0.25 } else { 0.0 };
+        let middle = |by: f64| moved(centre, RADIAL, centre[RADIAL] + by);
+        let mut weights =
+            [-reach, reach].map(|by| share * measure(self.grid(), self.axes(), middle(by)));
+        if self.is_on_axis(cell) {
+            weights[0] = 0.0;
+        }
+        corners.indices().map(move |node| (node, weights[node[RADIAL] - cell[RADIAL]]))
     }
 
+    fn is_on_axis(&self, cell: Index) -> bool {
+        let axis = Face { axis: RADIAL, side: Side::Lower };
+        cell[RADIAL] == 0 && self.grid().is_symmetry_axis(axis) && self.face != Some(axis)
+    }
+
+    /// The weight of a cell's corners on the axis goes to the middle of their parts, since a
+    /// formula such as 1/r has an integral but no value on the axis.
+    pub(super) fn beside_axis(&self, cell: Index, filling: Filling) -> Vec<WeightedSample> {
+        let sample = self.is_on_axis(cell).then(|| {
+            let middle = moved(self.block(cell).centre(), RADIAL, 0.25);
+            let weight = measure(self.grid(), self.axes(), middle) / 2.0;
+            WeightedSample {
+                sample: seen(middle, middle, filling, None),
+                weight,
+                normal: [0.0; 3],
+                number: 0,
+            }
+        });
+        self.numbered(cell, sample.into_iter().collect())
+    }
+
+    /// The points of a whole cell of a wall.
     pub(super) fn corner_samples(&self, cell: Index, filling: Filling) -> Vec<WeightedSample> {
         let block = self.block(cell);
         let sample = |(node, weight): (Index, f64)| {
@@ -139,7 +183,10 @@ impl Sweep<'_> {
             let sample = seen(index, viewpoint, filling, None);
             WeightedSample { sample, weight, normal: [0.0; 3], number: 0 }
         };
-        self.numbered(cell, self.corners(cell).map(sample).collect())
+        self.numbered(
+            cell,
+            self.corners(cell).map(sample).chain(self.beside_axis(cell, filling)).collect(),
+        )
     }
 
     pub(super) fn samples(&self, cut: &Array<bool>) -> Vec<WeightedSample> {

@@ -56,12 +56,8 @@ impl SamplePoints {
     }
 
     fn at_nodes(Partition { grid, nodes: all, .. }: &Partition, nodes: Vec<usize>) -> Self {
-        let coordinates = if nodes.is_empty() {
-            Default::default()
-        } else {
-            grid.coordinates(around(*all, &nodes))
-        };
-        let lower = around(*all, &nodes).lower;
+        let used = around(*all, &nodes);
+        let (coordinates, lower) = (grid.coordinates(used), used.lower);
         let indices = || nodes.iter().map(|&node| all.index(node));
         let position = |index: [usize; 3]| {
             std::array::from_fn(|axis| coordinates[axis][index[axis] - lower[axis]])

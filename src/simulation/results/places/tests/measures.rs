@@ -98,6 +98,12 @@ fn a_body_smaller_than_a_cell_is_found() {
 }
 
 #[test]
+fn a_speck_at_the_centre_of_a_cell_does_not_stand_for_the_cell() {
+    let shape = "union(box { lower = [0.1, 0.1]; upper = [0.5, 0.5] }, sphere { center = [0.75, 0.75]; radius = 0.001 })";
+    assert_close(sizes(&[10, 10], "", shape)[0], 0.16, 1e-4);
+}
+
+#[test]
 fn normals_point_out_of_a_body_and_from_a_face_into_the_grid() {
     let deck = unit_grid(&[12, 9, 10])
         + GROUNDED
