@@ -195,3 +195,15 @@ fn an_unphysical_permittivity_names_its_instance() {
         shape = box { lower = [i/3]; upper = [(i + 1)/3] }; relative_permittivity = 0.75 - x }";
     Scratch::new().refuses(deck, &["E0606", "`layer[2]`"]);
 }
+
+#[test]
+fn the_axis_has_a_mean_but_no_integral() {
+    let deck = "BasicSettings { coordinate_system = cylindrical }
+        Grid { lower = [0, 0]; upper = [1, 1]; cells = [8, 8] }
+        Dirichlet { surface = other_faces; value = 0 }
+        Dirichlet { surface = box { lower = [0.7, 0]; upper = [1, 1] }; value = 0 }\n";
+    let scratch = Scratch::new();
+    let run = scratch.run(format!("{deck}Output middle = mean(z, lower_r)"));
+    assert_close(run.summary["outputs"]["middle"].as_f64().unwrap(), 0.35, 1e-6);
+    scratch.refuses(format!("{deck}Output a = integral(z, lower_r)"), &["mean(f, lower_r)"]);
+}

@@ -56,8 +56,7 @@ super::codes! {
 
     /// A Constant may use only Constants, and a Parameter or a Shape only Constants and
     /// Parameters. Each key says whether it may vary in space or in time. `rand` and `gauss` vary
-    /// in both. Nothing that feeds the solve may use one of its results, such as `Phi` or an Output.
-    /// The message follows the chain of names that leads to the cause.
+    /// in both. The message follows the chain of names that leads to the cause.
     DEPENDENCE = "E0108", "a value varies where it must not" {
         wrong: "SpaceTimeFunction taper = 1 - x/2\nConstant scale = 3*taper",
         right: "SpaceTimeFunction taper = 1 - x/2\nSpaceTimeFunction scale = 3*taper",
@@ -139,6 +138,14 @@ super::codes! {
     NO_SURFACE = "E0117", "`normal` is used off a surface" {
         wrong: "Output flux = integral(dot(D, normal))",
         right: "Output flux = integral(dot(D, normal), upper_x)",
+    }
+
+    /// Results, such as `Phi`, an electrode's charge or an Output, exist only after the solve. So
+    /// only an Output, a Field or `stop_when` may use one, and nothing that feeds the solve. The
+    /// message follows the chain of names that leads to it.
+    USES_RESULT = "E0118", "a result is used before the solve" {
+        wrong: "Output peak = maximum(Phi)\nParameter half = peak/2",
+        right: "Output peak = maximum(Phi)\nOutput half = peak/2",
     }
 
     /// A deck may declare a name that the library or a built-in function has, so that no name

@@ -93,7 +93,7 @@ impl Checked {
         if value.uses_result() {
             let message = format!("`{name}` uses a result, so it has no value before the solve");
             let hint = format!("to have a run dump it, declare `Field some_name = {name}`");
-            return Err(Diagnostic::new(names::DEPENDENCE, span, message).hint(hint));
+            return Err(Diagnostic::new(names::USES_RESULT, span, message).hint(hint));
         }
         let Some(Scalar { node: Some(root), dimension }) = value.content.scalar() else {
             let message = format!("`{name}` is a list, and one number is needed at each point");

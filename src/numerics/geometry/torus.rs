@@ -36,11 +36,14 @@ impl Torus {
         let inflection = (-linear / 3.0).max(0.0).sqrt();
         let reach = 2.0 * (major + minor);
         let mut brackets =
-            bisect_changes(&[-reach, -inflection, inflection, reach], |t| slope(t) > 0.0);
+            bisect_changes(&[-reach, -inflection, inflection, reach], [-reach, reach], |t| {
+                slope(t) > 0.0
+            });
         brackets.insert(0, -reach);
         brackets.push(reach);
 
-        let mut crossings = bisect_changes(&brackets, |t| {
+        let wanted = [line.range[0] - line.cell - nearest, line.range[1] + line.cell - nearest];
+        let mut crossings = bisect_changes(&brackets, wanted, |t| {
             let point = add(origin, scale(line.direction, t));
             let (out, up) = (length(across(point, self.axis)) - major, dot(point, self.axis));
             out * out + up * up <= minor * minor
@@ -51,12 +54,16 @@ impl Torus {
 }
 
 /// Where a condition changes, given that it does so at most once between neighbouring `brackets`.
-fn bisect_changes(brackets: &[f64], holds: impl Fn(f64) -> bool) -> Vec<f64> {
+/// A change outside the `wanted` range is located only well enough to show that.
+fn bisect_changes(brackets: &[f64], wanted: [f64; 2], holds: impl Fn(f64) -> bool) -> Vec<f64> {
     let bisect = |pair: &[f64]| {
         let (mut low, mut high) = (pair[0], pair[1]);
         let at_low = holds(low);
         (at_low != holds(high)).then(|| {
             for _ in 0..f64::MANTISSA_DIGITS {
+                if high < wanted[0] || low > wanted[1] {
+                    break;
+                }
                 let middle = (low + high) / 2.0;
                 *(if holds(middle) == at_low { &mut low } else { &mut high }) = middle;
             }

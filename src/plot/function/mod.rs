@@ -16,8 +16,8 @@ use super::render::{Body, Figure, Panel};
 use super::request::{PlotOptions, Request, refuse_if};
 use super::sections::Section;
 use super::side::{self, Side};
-use crate::diagnostic::codes::names::DEPENDENCE;
-use crate::diagnostic::{Diagnostic, Error, ErrorKind, Report};
+use crate::diagnostic::codes::names::USES_RESULT;
+use crate::diagnostic::{Error, ErrorKind, Report};
 use crate::language::symbols::SymbolKind;
 use crate::language::syntax::Keyword;
 use crate::language::{self, Checked, Question, Value};
@@ -81,10 +81,7 @@ fn elaborate(request: Request, text: &str) -> Result<(Checked, Value), Error> {
     let (mut checked, answer) =
         language::evaluate(&mut sources, root, &request.overrides(), &question);
     checked.diagnostics.retain(|found| found.is_error());
-    let uses_result = |error: &&mut Diagnostic| {
-        error.code.id == DEPENDENCE.id && error.message.contains("result")
-    };
-    for error in checked.diagnostics.iter_mut().filter(uses_result) {
+    for error in checked.diagnostics.iter_mut().filter(|error| error.code == USES_RESULT) {
         error.hints =
             vec!["run the deck, and draw the dump of a field or the history of an Output".into()];
     }

@@ -8,6 +8,8 @@ use super::grid::axis_named;
 use super::lowerer::{Lowerer, collect_all};
 use super::probes::point_in_grid;
 use crate::compiler::expr::Operation;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::blocks::NOT_ON_THIS_GRID;
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::values::block_value::BlockId;
 use crate::language::check::elaborate::values::dependencies::Dependency;
@@ -23,7 +25,7 @@ use crate::language::schema::settings::STOP_WHEN;
 use crate::language::schema::{BlockKind, Choice, Meaning};
 use crate::language::syntax::Keyword;
 use crate::model::dimension::Dimension;
-use crate::model::results::{Body, DerivedField, Output, Place, PlaceAt, Reading};
+use crate::model::results::{Body, DerivedField, Output, Place, PlaceAt, PlaceReduction, Reading};
 use crate::model::{ConditionId, DielectricId, Formula, ProbeId, Results};
 use crate::numerics::grid::{Face, Grid};
 
@@ -162,11 +164,15 @@ impl<'r> ReadingLowerer<'r> {
                 )?;
                 Reading::ValueAt { formula: at(formula), position }
             }
-            ReadingKind::OverPlace { reduction, formula, ref place } => Reading::OverPlace {
-                reduction,
-                formula: at(formula),
-                place: self.place_at(lowerer, place, place_span)?,
-            },
+            ReadingKind::OverPlace { reduction, formula, ref place } => {
+                let place = self.place_at(lowerer, place, place_span)?;
+                let is_axis =
+                    matches!(place.place, Place::Face(face) if self.grid.is_symmetry_axis(face));
+                if is_axis && reduction == PlaceReduction::Integral {
+                    return lowerer.refuse(integral_over_axis(place_span));
+                }
+                Reading::OverPlace { reduction, formula: at(formula), place }
+            }
             ReadingKind::OverTime { reduction, formula, start } => {
                 Reading::OverTime { reduction, formula: at(formula), start: f64::from_bits(start) }
             }
@@ -209,4 +215,9 @@ impl<'r> ReadingLowerer<'r> {
             }
         }
     }
+}
+
+fn integral_over_axis(span: Span) -> Diagnostic {
+    Diagnostic::new(NOT_ON_THIS_GRID, span, "the axis r = 0 has no area to integrate over")
+        .hint("for an integral along it, multiply `mean(f, lower_r)` by its length")
 }

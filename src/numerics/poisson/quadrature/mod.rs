@@ -76,10 +76,9 @@ impl<'a> QuadratureBuilder<'a> {
             samples.extend(sweep.corner_samples(cell, filling));
         }
         let normal = from_fn(|axis| if axis == face.axis { -face.side.sign() } else { 0.0 });
-        let is_axis = self.scene.grid.is_symmetry_axis(face);
         for it in &mut samples {
             it.normal = normal;
-            it.weight *= if is_axis { 0.0 } else { sweep.stretch_to_wall(it.sample.viewpoint) };
+            it.weight *= sweep.stretch_to_wall(it.sample.viewpoint);
         }
         samples
     }

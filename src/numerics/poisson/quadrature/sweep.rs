@@ -44,8 +44,12 @@ impl Sweep<'_> {
         Block { lower, upper }
     }
 
-    /// A wall is swept just inside the grid. This is its own area over the area there.
+    /// A wall is swept just inside the grid. This is its own area over the area there. The axis
+    /// of a cylindrical grid has no area, so it is weighted by length, for a mean along it.
     pub(super) fn stretch_to_wall(&self, inside: Point) -> f64 {
+        if self.face.is_some_and(|face| self.grid().is_symmetry_axis(face)) {
+            return measure(self.grid(), std::iter::empty(), inside).recip();
+        }
         let mut on_wall = inside;
         self.face.iter().for_each(|face| on_wall[face.axis] = inside[face.axis].round());
         measure(self.grid(), self.axes(), on_wall) / measure(self.grid(), self.axes(), inside)

@@ -55,7 +55,7 @@ impl Layout {
         if wanted.sites.is_empty() && wanted.forces.is_empty() {
             return Ok(None);
         }
-        let mut sampler = PlaceSampler::new(context, cache, electric)?;
+        let mut sampler = PlaceSampler::new(context, cache)?;
         let mut errors = Errors::default();
         let lay_out =
             |site: &SiteKind| errors.keep(site.lay_out(context, cache, electric, &mut sampler));

@@ -107,8 +107,8 @@ impl<'a> Evaluation<'a> {
     }
 
     fn sampled(self) -> SampledStep<'a> {
-        let StepFields { context, electric, external } = self.fields;
-        self.layout().sampler.at_step(context, electric, external)
+        let StepFields { electric, external, .. } = self.fields;
+        self.layout().sampler.at_step(electric, external)
     }
 
     fn read(self, FieldAt { site, field, component }: FieldAt) -> Vec<f64> {

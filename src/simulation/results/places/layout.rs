@@ -6,7 +6,7 @@ use super::points::SamplePoints;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::EMPTY_PLACE;
 use crate::model::results::{Body, Place, PlaceAt};
-use crate::model::{ConditionId, Model, NamedShape};
+use crate::model::{ConditionId, Model};
 use crate::numerics::geometry::{Bounds, Solid};
 use crate::numerics::poisson::{self, Quadrature, QuadratureBuilder, Scene};
 use crate::setup::context::RunContext;
@@ -31,18 +31,11 @@ pub(super) fn solids(
 ) -> Result<Vec<Arc<Solid>>, Diagnostic> {
     let model = &context.model;
     let shapes = match place {
-        Place::Volume(body) | Place::Surface(body) => std::slice::from_ref(shape_of(model, body)),
+        Place::Volume(body) | Place::Surface(body) => std::slice::from_ref(model.shape_of(body)),
         Place::Electrode(electrode) => &model.conditions[*electrode].shapes,
         Place::Everywhere | Place::Face(_) => &[],
     };
     cache.solids(shapes, context.partition.nodes)
-}
-
-fn shape_of<'a>(model: &'a Model, body: &'a Body) -> &'a NamedShape {
-    match body {
-        Body::Shape(shape) => shape,
-        Body::Dielectric(id) => &model.dielectrics[*id].shape,
-    }
 }
 
 pub(super) fn points(
@@ -105,7 +98,7 @@ pub(super) fn empty(model: &Model, PlaceAt { place, span, .. }: &PlaceAt) -> Dia
     match place {
         Place::Everywhere => error("conductors fill the whole grid".into()),
         Place::Volume(body) => {
-            let name = &shape_of(model, body).name;
+            let name = &model.shape_of(body).name;
             let found =
                 error(format!("the shape `{name}` has no volume in the grid outside conductors"));
             match body {
@@ -119,7 +112,7 @@ pub(super) fn empty(model: &Model, PlaceAt { place, span, .. }: &PlaceAt) -> Dia
             }
         }
         Place::Surface(body) => {
-            let name = &shape_of(model, body).name;
+            let name = &model.shape_of(body).name;
             error(format!("the shape `{name}` has no surface in the grid outside conductors"))
                 .hint("a surface on an outer face has no outside; name the face instead")
                 .hint(in_grid)

@@ -54,7 +54,6 @@ impl PlaceSampler {
     pub(crate) fn new(
         context: &RunContext,
         cache: &mut SolidCache,
-        _: &ElectricField,
     ) -> Result<Self, SimulationError> {
         Ok(Self {
             scene: context.agree(layout::scene(context, cache))?,
@@ -164,7 +163,6 @@ impl PlaceSampler {
     /// The fields as of the last [`update`](Self::update). This is not collective.
     pub(crate) fn at_step<'a>(
         &'a self,
-        _: &RunContext,
         electric: &'a ElectricField,
         external: &'a ExternalFields,
     ) -> SampledStep<'a> {

@@ -40,7 +40,8 @@ pub(crate) fn forbidden_dependency(
     let chain: Vec<_> =
         provenance.chain(dependencies, forbidden).take(MAX_CHAIN_LENGTH + 1).collect();
     let message = format!("{subject} cannot {rule}, but it uses {}", chain_in_words(scope, &chain));
-    let mut error = Diagnostic::new(names::DEPENDENCE, chain[0], message);
+    let code = if forbidden == Dependency::Result { names::USES_RESULT } else { names::DEPENDENCE };
+    let mut error = Diagnostic::new(code, chain[0], message);
     for (position, &span) in chain.iter().enumerate().take(MAX_CHAIN_LENGTH) {
         let name = scope.quote(span);
         let text = match chain.get(position + 1) {

@@ -41,7 +41,7 @@ pub(crate) fn unroll<'a, E: Evaluator<'a>, T>(
     }
     let unrolled = Unrolled { items: Vec::new(), dependencies: Dependencies::NONE };
     let mut unroller = Unroller { clauses, span, body, outer, reached: 0, unrolled };
-    let is_complete = unroller.from_clause(evaluator, 0).is_some();
+    let is_complete = unroller.unroll_from(evaluator, 0).is_some();
     evaluator.context().environment.loop_variables.truncate(outer);
     if unroller.unrolled.items.is_empty() {
         evaluator.without_effect(|evaluator| unroller.check_unreached(evaluator));
@@ -62,7 +62,7 @@ struct Unroller<'e, B, T> {
 }
 
 impl<B, T> Unroller<'_, B, T> {
-    fn from_clause<'a, E: Evaluator<'a>>(&mut self, evaluator: &mut E, next: usize) -> Option<()>
+    fn unroll_from<'a, E: Evaluator<'a>>(&mut self, evaluator: &mut E, next: usize) -> Option<()>
     where
         B: FnMut(&mut E) -> T,
     {
@@ -80,7 +80,7 @@ impl<B, T> Unroller<'_, B, T> {
                 let (holds, dependencies) =
                     noting_indices(evaluator, span, outer, |it| filter(it, condition))?;
                 self.unrolled.dependencies = self.unrolled.dependencies | dependencies;
-                if holds { self.from_clause(evaluator, next + 1) } else { Some(()) }
+                if holds { self.unroll_from(evaluator, next + 1) } else { Some(()) }
             }
             Clause::For(binding) => {
                 let list = noting_indices(evaluator, span, outer, |it| list_of(it, binding));
@@ -93,7 +93,7 @@ impl<B, T> Unroller<'_, B, T> {
                     let value = context.narrowed(entry.clone(), list.dependencies);
                     let variable = &mut context.environment.loop_variables[slot];
                     (variable.value, variable.position) = (value, Some(position));
-                    self.from_clause(evaluator, next + 1)?;
+                    self.unroll_from(evaluator, next + 1)?;
                 }
                 evaluator.context().environment.loop_variables.pop();
                 Some(())

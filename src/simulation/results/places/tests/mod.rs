@@ -62,9 +62,9 @@ impl Case {
         let shape = model.dielectrics.pop_if(|it| it.name.as_deref() == Some("SHAPE"));
         model.solver.options.stopping.tolerance = 1e-13;
         let stepper = Stepper::prepare(&Arc::new(model), &graph, ranks).unwrap();
-        let Stepper { context, electric, .. } = &stepper;
+        let Stepper { context, .. } = &stepper;
         let mut cache = SolidCache::new(&context.model, &graph);
-        let sampler = PlaceSampler::new(context, &mut cache, electric).unwrap();
+        let sampler = PlaceSampler::new(context, &mut cache).unwrap();
         Self { stepper, sampler, shape: shape.map(|it| it.shape) }
     }
 
@@ -109,7 +109,7 @@ impl Case {
     fn step(&mut self) -> SampledStep<'_> {
         let Stepper { context, electric, external, .. } = &self.stepper;
         self.sampler.update(context, electric, self.stepper.instant());
-        self.sampler.at_step(context, electric, external)
+        self.sampler.at_step(electric, external)
     }
 
     /// This rank's points of a set, with the fields there.
