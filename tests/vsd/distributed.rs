@@ -193,7 +193,7 @@ fn outputs_and_fields_restart_on_another_number_of_ranks() {
     assert_eq!(parallel.summary["steps"], 7);
     scratch.write("deck.vsd", asking_for_results().replace("force[0]", "force[1]"));
     let stderr = mpirun(&scratch, 2, &["--restart"]).expect(1).stderr;
-    assert_eq!(stderr.matches("Output `pull`").count(), 1, "{stderr}");
+    assert_eq!(stderr.matches("`time_mean` in Output `pull`").count(), 1, "{stderr}");
 }
 
 fn solving_with(options: &str) -> String {

@@ -104,6 +104,7 @@ fn each_mistake_in_a_block_or_a_result_gives_one_error() {
         ("assert(1 < 2)", &["Assert { condition"]),
         ("Output a = mean(Phi, other_faces)", &["Dirichlet"]),
         ("Output a = maximum(norm(E))", &["ElectricField"]),
+        ("Parameter D = 1 mm\nOutput a = mean(norm(D))", &["hides the result"]),
         ("Shape s = union([])", &["at least one"]),
         ("Assert [i in range(9)] { condition = 2*i < 7 }", &["`2*i` is 8", "i = 4"]),
         ("Output a = p[1]", &["`p[1]` is disabled"]),

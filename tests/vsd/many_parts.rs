@@ -122,5 +122,5 @@ fn messages_about_an_indexed_block_name_the_instance_and_come_once() {
     scratch.refuses(deck("[min(i, 7.5), 1.5]"), &["overlap", "`rings[8]` meets `rings[7]`"]);
     let found = scratch.check(deck("[i, if(i < 4, 1.5, 2.9)]"));
     let says = |words| found[0].to_string().contains(words);
-    assert!(found.len() == 1 && says("`rings[4]` touches") && says("25 other"), "{found:#?}");
+    assert!(found.len() == 1 && says("`rings[4]` touches") && says("26 times"), "{found:#?}");
 }

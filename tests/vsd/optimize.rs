@@ -275,3 +275,27 @@ fn ranks_search_and_restart_a_sweep_together() {
     );
     assert_close(read_csv(&plates.0.path("all/sweep.csv"))["C"][1], EPSILON0 / 5e-3, 1e-6);
 }
+
+#[test]
+fn a_steep_output_is_matched_to_its_target_and_not_to_its_spread() {
+    let scratch = Scratch::new();
+    let deck = "Parameter U = 3\nGrid { lower = [0]; upper = [1]; cells = [2] }
+        Dirichlet { surface = lower_x; value = 0 }
+        Dirichlet anode { surface = upper_x; value = U }
+        Output current = exp(-65/anode.potential)";
+    scratch.write("deck.vsd", deck);
+    let search = |range| {
+        scratch.vsd(&[
+            "optimize",
+            "deck.vsd",
+            "--vary",
+            range,
+            "--match",
+            "current=1e-13",
+            "--json",
+        ])
+    };
+    let found = search("U=1:10").expect(0).json();
+    assert_close(found["parameters"]["U"].as_f64().unwrap(), 5.0 / std::f64::consts::LN_10, 1e-4);
+    assert_eq!(search("U=3.5:10").expect(3).json()["found"], false);
+}

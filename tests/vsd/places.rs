@@ -207,3 +207,17 @@ fn the_axis_has_a_mean_but_no_integral() {
     assert_close(run.summary["outputs"]["middle"].as_f64().unwrap(), 0.35, 1e-6);
     scratch.refuses(format!("{deck}Output a = integral(z, lower_r)"), &["mean(f, lower_r)"]);
 }
+
+#[test]
+fn a_circle_that_touches_grid_lines_keeps_its_whole_length() {
+    let scratch = Scratch::new();
+    for radius in [10, 20, 32, 97] {
+        let deck = format!(
+            "Grid {{ lower = [-100, -100]; upper = [100, 100]; cells = [200, 200] }}
+             Dirichlet {{ surface = other_faces; value = 0 }}
+             Output length = integral(1, surface(sphere {{ center = [0, 0]; radius = {radius} }}))"
+        );
+        let length = scratch.run(deck).summary["outputs"]["length"].as_f64().unwrap();
+        assert_close(length, std::f64::consts::TAU * f64::from(radius), 1e-6);
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::excerpt;
@@ -160,13 +160,13 @@ impl Family<'_> {
             count if first.name == last.name => format!("{count} × {}", first.name),
             _ => format!("{} … {}", first.name, last.name),
         };
-        if self.parts.iter().all(|part| part.value == first.value) {
-            return format!("{names}: {}", first.value);
-        }
         // Values that alternate or turn back would be hidden by the first and the last alone.
-        let values = match &self.parts[..] {
-            [_, _] => format!("{}, {}", first.value, last.value),
-            parts => format!("{}, {} … {}", first.value, parts[1].value, last.value),
+        let mut seen = FxHashSet::default();
+        let values = self.parts.iter().map(|part| part.value.as_str());
+        let distinct: Vec<_> = values.filter(|&value| seen.insert(value)).collect();
+        let values = match distinct[..] {
+            [first, second, _, .., last] => format!("{first}, {second} … {last}"),
+            _ => distinct.join(", "),
         };
         format!("{names}: {values}")
     }

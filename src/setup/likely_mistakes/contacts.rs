@@ -1,6 +1,6 @@
 //! Conductors that touch a wall of another potential, or that leave no room for a field.
 
-use super::instances::{first_at_each_span, name_or};
+use super::instances::name_or;
 use super::samples::instants;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::{FILLS_GRID, TOUCHES_WALL};
@@ -39,7 +39,7 @@ pub(crate) fn warnings(context: &RunContext, boundary: &Boundary) -> Vec<Diagnos
         ))
     };
     let conductors = conditions.iter().enumerate().filter(|(_, it)| !it.shapes.is_empty());
-    first_at_each_span(conductors.filter_map(warning))
+    conductors.filter_map(warning).collect()
 }
 
 fn fills_grid(conductor: &Condition) -> Diagnostic {

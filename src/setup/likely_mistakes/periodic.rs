@@ -1,6 +1,5 @@
 //! Shapes and formulas that do not continue across a periodic join.
 
-use super::instances::first_at_each_span;
 use super::samples::{instants, spread};
 use crate::compiler::expr::{Dependence, IntervalFormula};
 use crate::diagnostic::Diagnostic;
@@ -42,7 +41,7 @@ pub(crate) fn cut_shapes<'a>(
             .hint("take its `union` with a copy that `translate` moves by one period, or end it at the face");
         Some(warning)
     };
-    Ok(first_at_each_span(named.zip(solids.iter().map(AsRef::as_ref)).filter_map(warning)))
+    Ok(named.zip(solids.iter().map(AsRef::as_ref)).filter_map(warning).collect())
 }
 
 /// Whether a solid goes on beyond a face where none of `all` lies within the opposite one.

@@ -160,7 +160,8 @@ impl Surveyor<'_> {
         let here = if at.fract() == 0.0 { nearest(index).unwrap_or(at) } else { at };
         let slope = |other: usize| {
             let inwards = SIDE_OFFSET.copysign(block.centre()[other] - index[other]);
-            [inwards, -inwards].into_iter().find_map(|offset| {
+            // Where the line grazes the surface, only a very near one meets it within the range.
+            [inwards, -inwards, inwards / 100.0].into_iter().find_map(|offset| {
                 let rise = nearest(moved(index, other, index[other] + offset))? - here;
                 Some(if rise.abs() < LEAST_RISE { 0.0 } else { rise / offset })
             })

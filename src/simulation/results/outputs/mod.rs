@@ -154,6 +154,7 @@ impl Outputs {
     }
 }
 
+/// Adding zero turns -0 into 0.
 fn finite_or_nan(value: f64) -> f64 {
-    if value.is_finite() { value } else { f64::NAN }
+    if value.is_finite() { value + 0.0 } else { f64::NAN }
 }

@@ -5,6 +5,15 @@ use super::condition::Condition;
 /// An equality holds within this part of its target, or of its left side's spread.
 const MATCH_TOLERANCE: f64 = 1e-6;
 
+/// However wide the spread, a target that is not 0 is met to this part of itself. A current that
+/// spans ten decades would otherwise match any small target.
+const LOOSEST_MATCH: f64 = 1e-3;
+
+fn match_tolerance(target: f64, spread: f64) -> f64 {
+    let tolerance = MATCH_TOLERANCE * target.abs().max(spread);
+    if target == 0.0 { tolerance } else { tolerance.min(LOOSEST_MATCH * target.abs()) }
+}
+
 /// What a run that did not fail has found. All are finite.
 #[derive(Clone, Debug)]
 pub(crate) struct Values {
@@ -79,7 +88,7 @@ impl Scales {
         let Some(values) = values else { return Rank::Failed };
         let tolerance = |number: usize| {
             let typical = self.excesses[number].min(self.spreads[number]);
-            MATCH_TOLERANCE * values.sides[number][1].abs().max(1e-2 * typical)
+            match_tolerance(values.sides[number][1], 1e-2 * typical)
         };
         let tolerances: Vec<_> = (0..values.sides.len()).map(tolerance).collect();
         if condition.holds(&values.sides, &tolerances) {
@@ -93,7 +102,7 @@ impl Scales {
 /// How closely each equality must hold for `values`, which is one of `trials`.
 pub(crate) fn tolerances(values: &Values, trials: &[&Values]) -> Vec<f64> {
     let tolerance = |(number, [_, target]): (usize, &[f64; 2])| {
-        MATCH_TOLERANCE * target.abs().max(spread(trials, number))
+        match_tolerance(*target, spread(trials, number))
     };
     values.sides.iter().enumerate().map(tolerance).collect()
 }

@@ -256,5 +256,11 @@ fn refused_call(reason: CallError, operands: &[Operand], call: Span) -> Diagnost
         }
         _ => (call, "this call has no meaning"),
     };
-    Diagnostic::new(names::BAD_DERIVATIVE, span, message)
+    let error = Diagnostic::new(names::BAD_DERIVATIVE, span, message);
+    match reason {
+        CallError::InputDerivative => error.hint(
+            "the gradient of `Phi` is `-ElectricField`; for another slope, subtract two `value_at`",
+        ),
+        _ => error,
+    }
 }

@@ -19,6 +19,7 @@ use crate::language::check::elaborate::values::value::{
     Content, List, Operand, Scalar, SpannedValue, Value,
 };
 use crate::language::schema::functions::ListFunction;
+use crate::language::schema::results::{RESULTS, ResultWord};
 use crate::model::dimension::all_digits;
 use crate::numerics::grid::DecimalPair;
 
@@ -52,10 +53,22 @@ pub(crate) fn call<'a>(
         ListFunction::Cross => cross(context, [&arguments[0], &arguments[1]]),
         ListFunction::Norm => norm(context, &arguments[0], span),
     };
+    let outcome = outcome.map_err(|error| noting_hidden_result(context, error));
     context
         .reporter
         .accept(outcome)
         .map_or(Value::OPAQUE, |content| Value { content, dependencies })
+}
+
+/// Says so if the argument at fault is a declaration that hides a result, as a diameter `D` does.
+fn noting_hidden_result(context: &FormulaContext, error: Diagnostic) -> Diagnostic {
+    let hiding = error.span.and_then(|span| {
+        let name = ResultWord::find(RESULTS, context.scope.quote(span))?.word;
+        Some(&context.scope.symbols[context.scope.lookup_value(name, span)?])
+    });
+    let Some(symbol) = hiding else { return error };
+    let hint = format!("your `{0}` hides the result `{0}`; rename it to use that", symbol.name);
+    error.also(symbol.span, "declared here").hint(hint)
 }
 
 fn number(context: &mut FormulaContext, value: f64, dimension: InferredDimension) -> Content {

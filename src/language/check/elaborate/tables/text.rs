@@ -51,7 +51,10 @@ fn check_samples(
             .hint("give the spacing of the rows, as in `argument_step = 1 ns`")
             .hint("or list the argument's column too, as in `columns = [0, 1]`"));
     };
-    source.forbid(&[ARGUMENT_UNIT], "has no column to scale; `argument_step` gives the unit")?;
+    source.forbid(
+        &[ARGUMENT_UNIT],
+        "has no column to scale; write the unit in `argument_step`, as in `2 ns`",
+    )?;
     let both = [Some(step), source.record.get(&ARGUMENT_START)];
     let operands: Vec<_> = both.into_iter().filter_map(|entry| entry?.operand()).collect();
     let describe =
