@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::Span;
-use crate::language::check::elaborate::blocks::reader::repeated;
+use crate::language::check::elaborate::blocks::wrong_words::repeated;
 use crate::language::check::elaborate::elaborated::Elaborated;
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
 use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};

@@ -7,5 +7,6 @@ pub(super) mod deck;
 pub(super) mod entries;
 pub(super) mod instances;
 mod numbers;
-pub(crate) mod reader;
+pub(super) mod reader;
 mod references;
+pub(crate) mod wrong_words;
