@@ -2,10 +2,11 @@
 //! many times, need only a part of one, or need none.
 
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Error;
 use crate::numerics::parallel::Ranks;
+use crate::plot::PlotOptions;
 use crate::study;
 use crate::study::deck::overrides;
 use crate::study::evaluate::EvaluateOptions;
@@ -62,4 +63,14 @@ pub fn evaluate(
 ) -> Result<String, Error> {
     let watcher = &mut Watcher::new(&mut watch);
     study::evaluate::evaluate(expression, &overrides(parameters), options, watcher)
+}
+
+/// Draws a deck (`.vsd`), a dump (`.h5`) or a table of results (`.csv`), as `vsd plot` does. Gives
+/// the path of the PNG file. See [`PlotOptions`] for an example.
+pub fn plot(
+    file: impl AsRef<Path>,
+    options: &PlotOptions,
+    mut watch: impl FnMut(Event) -> ControlFlow<()>,
+) -> Result<PathBuf, Error> {
+    crate::plot::plot(file.as_ref(), options, &mut Watcher::new(&mut watch))
 }

@@ -7,7 +7,6 @@ mod explain;
 mod format;
 mod function;
 mod jobs;
-mod pictures;
 mod simulation;
 
 pub use cluster::Cluster;
@@ -15,12 +14,12 @@ pub use deck::{Deck, Run};
 pub use explain::{codes, explain};
 pub use format::{format_file, is_formatted};
 pub use function::{Function, GridFunction};
-pub use jobs::{evaluate, optimize, sample, sweep};
-pub use pictures::*;
+pub use jobs::{evaluate, optimize, plot, sample, sweep};
 pub use simulation::{Field, Simulation};
 
 pub use crate::diagnostic::{Error, ErrorKind, Message, Report};
 pub use crate::language::Override;
+pub use crate::plot::PlotOptions;
 pub use crate::study::capacitance::Capacitance;
 pub use crate::study::evaluate::EvaluateOptions;
 pub use crate::study::events::{Event, print_warnings};

@@ -6,9 +6,11 @@
 //! - `linear`: the linear solvers, which are Krylov methods and preconditioners.
 //! - `poisson`: the discrete Poisson equation, its boundary conditions and its derived fields.
 //! - `particles`: the push of test particles.
+//! - `hash`: a hash that never changes between releases.
 
 pub(crate) mod geometry;
 pub(crate) mod grid;
+pub(crate) mod hash;
 pub(crate) mod linear;
 pub(crate) mod parallel;
 pub(crate) mod particles;

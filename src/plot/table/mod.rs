@@ -71,7 +71,8 @@ fn fit_range(
     let fitting: Vec<&Unit> = units.iter().filter(|unit| fits(unit)).collect();
     if fitting.is_empty() || fitting.iter().any(|unit| *unit != fitting[0]) {
         return Err(Error::usage(
-            "--range does not say which panel it is for: give its ends in the unit of one,                  or choose a column with --y",
+            "--range does not say which panel it is for: give its ends in the unit of one, \
+             or choose a column with --y",
         ));
     }
     Ok(units.iter().map(|unit| unit == fitting[0]).collect())

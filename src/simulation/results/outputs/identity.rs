@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::compiler::expr::{Graph, NodeId, Operation};
 use crate::model::results::{Body, Place, Reading};
 use crate::model::{ConditionId, FieldId, Model, SuppliedShape};
+use crate::numerics::hash::fnv1a;
 
 pub(super) struct Identities<'a> {
     model: &'a Model,
@@ -107,8 +108,7 @@ pub(super) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, work)
 }
 
-/// The FNV-1a hash of a value's text, which unlike `Hash` is the same on every machine.
+/// The hash of a value's text, which is the same on every machine.
 pub(super) fn digest(value: impl Debug) -> u64 {
-    let absorb = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    format!("{value:?}").bytes().fold(0xcbf2_9ce4_8422_2325, absorb)
+    fnv1a(format!("{value:?}").bytes())
 }

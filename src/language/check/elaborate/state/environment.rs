@@ -2,6 +2,7 @@
 
 use crate::language::check::elaborate::values::value::{Content, Value};
 use crate::language::syntax::Name;
+use crate::numerics::hash::fnv1a;
 
 #[derive(Default)]
 pub(crate) struct Environment<'a> {
@@ -65,8 +66,6 @@ impl RandomSites {
     }
 }
 
-/// FNV-1a. The standard library's hash may change between releases, and a seed's draws must not.
 fn hash(seed: u64, bytes: &[u8]) -> u64 {
-    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    seed.to_le_bytes().iter().chain(bytes).fold(0xcbf2_9ce4_8422_2325, step)
+    fnv1a(seed.to_le_bytes().iter().chain(bytes).copied())
 }
