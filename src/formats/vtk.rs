@@ -56,9 +56,10 @@ impl DataArray<'_> {
 }
 
 pub(crate) fn write_fields(path: &Path, grid: &Grid, fields: &[Variable]) -> Result<(), FileError> {
-    let extent = grid.axes.map(|axis| format!("0 {}", axis.cells)).join(" ");
-    let origin = grid.axes.map(|axis| format!("{:?}", axis.lower)).join(" ");
-    let spacing = grid.axes.map(|axis| if axis.cells == 0 { 1.0 } else { axis.spacing() });
+    let extent = grid.axes.each_ref().map(|axis| format!("0 {}", axis.cells)).join(" ");
+    let origin = grid.axes.each_ref().map(|axis| format!("{:?}", axis.lower)).join(" ");
+    let spacing =
+        grid.axes.each_ref().map(|axis| if axis.cells == 0 { 1.0 } else { axis.spacing() });
     let spacing = spacing.map(|size| format!("{size:?}")).join(" ");
     let attributes = format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#);
     write_document(path, "ImageData", &attributes, |out| {

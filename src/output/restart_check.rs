@@ -53,7 +53,7 @@ fn recorded_inventory(checkpoint: &Checkpoint) -> Option<Inventory> {
 fn check_grid_and_time(context: &RunContext, checkpoint: &Checkpoint) -> Result<(), String> {
     let (grid, settings) = (&context.model.grid, &context.model.settings);
     let (step, time) = (checkpoint.step, context.instant(checkpoint.step).time);
-    Err(if (checkpoint.grid.axes, checkpoint.grid.system) != (grid.axes, grid.system) {
+    Err(if (&checkpoint.grid.axes, checkpoint.grid.system) != (&grid.axes, grid.system) {
         format!(
             "its grid has {}, and this deck's has {}",
             describe(&checkpoint.grid),

@@ -63,7 +63,7 @@ impl Section {
     ) -> Option<Body> {
         let mut bounds = [ENDLESS; 2];
         for (number, (side, &axis)) in self.sides.iter().zip(&self.along).enumerate() {
-            let ([from, to], whole) = (intervals[axis], self.grid.axes[axis]);
+            let ([from, to], whole) = (intervals[axis], &self.grid.axes[axis]);
             let inside = [from.max(whole.lower), to.min(whole.upper)];
             (inside[0] <= inside[1]).then_some(())?;
             bounds[number] = units::extent(side.images(inside).flatten());

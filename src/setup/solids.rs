@@ -128,8 +128,8 @@ fn load_mesh(path: &Path, scale: f64, span: Span, grid: &Grid) -> Result<Mesh, D
 /// The error for a shape that touches no node or edge anywhere in the grid.
 pub(crate) fn untouched(named: &NamedShape, grid: &Grid) -> Diagnostic {
     let message = format!("the shape `{}` touches no node or edge of the grid", named.name);
-    let lower = point_text(grid, grid.axes.map(|axis| axis.lower));
-    let upper = point_text(grid, grid.axes.map(|axis| axis.upper));
+    let lower = point_text(grid, grid.axes.each_ref().map(|axis| axis.lower));
+    let upper = point_text(grid, grid.axes.each_ref().map(|axis| axis.upper));
     Diagnostic::new(codes::SHAPE_MISSES_GRID, named.span, message)
         .label("this would have no effect")
         .hint(format!("check its position and units: the grid runs from ({lower}) to ({upper})"))

@@ -62,7 +62,7 @@ impl Grid {
     /// A grid of one to three axes, 1 m long in the directions that it lacks.
     pub(crate) fn new(system: CoordinateSystem, axes: &[Axis]) -> Self {
         Self {
-            axes: std::array::from_fn(|axis| axes.get(axis).copied().unwrap_or(Axis::ABSENT)),
+            axes: std::array::from_fn(|axis| axes.get(axis).cloned().unwrap_or(Axis::ABSENT)),
             dimensions: axes.len(),
             system,
             transverse: 1.0,
@@ -70,7 +70,17 @@ impl Grid {
     }
 
     pub(crate) fn nodes(&self) -> IndexBox {
-        IndexBox::of_shape(self.axes.map(|axis| axis.cells + 1))
+        IndexBox::of_shape(self.axes.each_ref().map(|axis| axis.cells + 1))
+    }
+
+    /// Whether the cells are equal along each axis.
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.axes.iter().all(|axis| axis.uniform_cell_size().is_some())
+    }
+
+    /// The sides of the cell that holds a point, with 0 for an axis that the grid lacks.
+    pub(crate) fn cell_sizes_at(&self, point: Point) -> [f64; 3] {
+        std::array::from_fn(|axis| self.axes[axis].cell_size_at(point[axis]))
     }
 
     pub(crate) fn position(&self, node: Index) -> Point {

@@ -11,8 +11,9 @@ pub(crate) struct Stencil {
     pub shape: [usize; 3],
     /// Whether the last node of an axis links to its first.
     pub periodic: [bool; 3],
-    /// The size of a cell, which tells multigrid what to coarsen first.
-    pub spacing: [f64; 3],
+    /// For each axis, the distance from each node to the next, which tells multigrid what to
+    /// coarsen first. The last node has none, unless the axis is periodic or goes on to another rank.
+    pub cell_sizes: [Vec<f64>; 3],
     /// The conductance from each node to the next along an axis; empty for an axis of one node.
     /// From the last node it leads to the first, and is 0 unless the axis is periodic.
     pub links: [Vec<f64>; 3],

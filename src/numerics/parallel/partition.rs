@@ -151,7 +151,7 @@ impl Partition {
 
 /// The numbers of ranks along each axis that give the least area of halos.
 fn best_lattice(grid: &Grid, size: usize) -> Option<[usize; 3]> {
-    let cells = grid.axes.map(|axis| axis.cells.max(1));
+    let cells = grid.axes.each_ref().map(|axis| axis.cells.max(1));
     let divisors = |n: usize| (1..=n).rev().filter(move |&d| n.is_multiple_of(d));
     let area = |parts: &[usize; 3]| -> f64 {
         (0..3).map(|axis| (parts[axis] - 1) as f64 / cells[axis] as f64).sum()

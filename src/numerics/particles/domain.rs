@@ -67,6 +67,7 @@ impl ParticleDomain {
             strides: nodes.strides(),
             inverse_spacing: grid
                 .axes
+                .each_ref()
                 .map(|it| if it.cells > 0 { 1.0 / it.spacing() } else { 0.0 }),
             conductors,
             at_sheet,

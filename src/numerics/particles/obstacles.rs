@@ -206,13 +206,13 @@ impl ParticleDomain {
     }
 
     fn position_of(&self, Face { axis, side }: Face) -> f64 {
-        let extent = self.grid.axes[axis];
+        let extent = &self.grid.axes[axis];
         if side == Side::Lower { extent.lower } else { extent.upper }
     }
 
     fn wrapped(&self, point: Point) -> Point {
         from_fn(|axis| {
-            let (extent, at) = (self.grid.axes[axis], point[axis]);
+            let (extent, at) = (&self.grid.axes[axis], point[axis]);
             if !extent.periodic || (extent.lower..extent.upper).contains(&at) {
                 return at;
             }

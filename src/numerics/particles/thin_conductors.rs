@@ -9,7 +9,7 @@ use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Side};
 pub(super) fn cells_at_sheets(grid: &Grid, nodes: IndexBox, cuts: &Cuts) -> Vec<bool> {
     let inside = merge_periodic_ends(grid, &cuts.inside);
     let is_open = |mut node: Index, axis: usize, step: isize| {
-        let extent = grid.axes[axis];
+        let extent = &grid.axes[axis];
         node[axis] = match node[axis].checked_add_signed(step) {
             None if extent.periodic => extent.cells - 1,
             Some(next) if extent.periodic && next > extent.cells => 1,

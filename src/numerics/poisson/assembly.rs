@@ -59,10 +59,13 @@ impl PoissonOperator {
         let mut links = links.into_iter().map(|links| scaled(links.cropped(owned), scale));
         let stencil = Stencil {
             shape: owned.shape(),
-            periodic: grid.axes.map(|axis| axis.periodic),
-            spacing: grid.axes.map(|axis| axis.spacing()),
+            periodic: grid.axes.each_ref().map(|axis| axis.periodic),
+            cell_sizes: std::array::from_fn(|axis| {
+                let cells = owned.range(axis).filter(|&node| node < grid.axes[axis].cells);
+                cells.map(|cell| grid.axes[axis].cell_size(cell)).collect()
+            }),
             // The only edge of a periodic axis of one cell joins a node to itself.
-            links: grid.axes.map(|axis| {
+            links: grid.axes.each_ref().map(|axis| {
                 links.next().filter(|_| !(axis.periodic && axis.cells == 1)).unwrap_or_default()
             }),
             ground: scaled(ground.cropped(owned), scale),
@@ -129,7 +132,7 @@ impl PoissonOperator {
         let (boundary, grid, nodes) = (&self.boundary, self.boundary.grid(), self.boundary.nodes());
         let Values::Uniform(permittivity) = self.permittivity.edges[0] else { return None };
         let is_whole = boundary.partition.ranks.size() == 1 && boundary.surface.is_empty();
-        if !is_whole || grid.system != CoordinateSystem::Cartesian {
+        if !is_whole || !grid.is_uniform() || grid.system != CoordinateSystem::Cartesian {
             return None;
         }
         let is_fixed =
@@ -143,11 +146,11 @@ impl PoissonOperator {
                 Side::Upper => free.upper[axis] -= 1,
             }
         }
-        let spacing = |axis: usize| grid.axes[axis].spacing();
-        let cell = grid.transverse * self.axes().map(spacing).product::<f64>();
+        let side = |axis: usize| grid.axes[axis].cell_size(0);
+        let cell = grid.transverse * self.axes().map(side).product::<f64>();
         let mut links = [0.0; 3];
         for axis in self.axes() {
-            links[axis] = scale * permittivity * cell / spacing(axis).powi(2);
+            links[axis] = scale * permittivity * cell / side(axis).powi(2);
         }
         let free_count = (0..nodes.len()).filter(|&node| boundary.is_free(node)).count();
         (free_count == free.len()).then_some(UniformBox { links, fixed_ends })

@@ -51,13 +51,22 @@ impl GridMetric {
         if axis >= self.grid.dimensions {
             return 1.0;
         }
-        let jacobian = self.jacobian(axis, i as f64 + (from + to) / 2.0);
-        jacobian * (to - from) * self.grid.axes[axis].spacing()
+        let line = &self.grid.axes[axis];
+        let part = |from: f64, to: f64, cell: usize| {
+            self.jacobian(axis, i as f64 + (from + to) / 2.0) * (to - from) * line.cell_size(cell)
+        };
+        match line.uniform_cell_size() {
+            Some(_) => part(from, to, i),
+            None => {
+                part(from.min(0.0), to.min(0.0), i.saturating_sub(1))
+                    + part(from.max(0.0), to.max(0.0), i)
+            }
+        }
     }
 
     fn inverse_length(&self, axis: usize, i: usize, from: f64, to: f64) -> f64 {
         let jacobian = self.jacobian(axis, i as f64 + (from + to) / 2.0);
-        jacobian / ((to - from) * self.grid.axes[axis].spacing())
+        jacobian / ((to - from) * self.grid.axes[axis].cell_size(i))
     }
 
     fn width(&self, axis: usize, node: Index) -> f64 {
@@ -124,10 +133,12 @@ mod tests {
 
     #[test]
     fn volumes_add_up_to_a_pipe() {
-        let axes = [Axis::new(-1.0, 2.0, 5), Axis::new(0.5, 1.5, 7)];
-        let grid = Grid::new(CoordinateSystem::Cylindrical, &axes);
-        let metric = GridMetric::new(&grid, grid.nodes());
-        let volume: f64 = (0..6).flat_map(|row| metric.volumes(row)).sum();
-        assert!((volume / (3.0 * TAU) - 1.0).abs() < 1e-14);
+        for radius in [Axis::new(0.5, 1.5, 7), Axis::graded(vec![0.5, 0.51, 0.9, 1.5])] {
+            let axes = [Axis::new(-1.0, 2.0, 5), radius];
+            let grid = Grid::new(CoordinateSystem::Cylindrical, &axes);
+            let metric = GridMetric::new(&grid, grid.nodes());
+            let volume: f64 = (0..6).flat_map(|row| metric.volumes(row)).sum();
+            assert!((volume / (3.0 * TAU) - 1.0).abs() < 1e-14);
+        }
     }
 }

@@ -118,7 +118,7 @@ impl Scene {
 
     /// The same point within the grid, if it lies beyond a periodic face.
     pub(super) fn wrapped(&self, index: Point) -> Point {
-        from_fn(|axis| match self.grid.axes[axis] {
+        from_fn(|axis| match &self.grid.axes[axis] {
             extent if extent.periodic => index[axis].rem_euclid(extent.cells as f64),
             _ => index[axis],
         })
@@ -236,7 +236,7 @@ impl Tracer<'_> {
         mut hits: SmallVec<[Hit; 2]>,
         fillings: &[Filling],
     ) -> Trace {
-        let extent = self.scene.grid.axes[axis];
+        let extent = &self.scene.grid.axes[axis];
         for (hit, sides) in hits.iter_mut().zip(fillings.windows(2)) {
             // A solid that only ends at a wall has no surface there.
             hit.sides = match hit.at {
@@ -252,7 +252,7 @@ impl Tracer<'_> {
 
     /// The spans of a line, with what lies across a periodic face joined on.
     fn layers(&self, axis: usize, through: Point, range: [f64; 2]) -> Layers {
-        let extent = self.scene.grid.axes[axis];
+        let extent = &self.scene.grid.axes[axis];
         let period = extent.cells as f64;
         let shifts = [0.0, period, -period].into_iter().take(if extent.periodic { 3 } else { 1 });
         let mut layers = Layers::new();

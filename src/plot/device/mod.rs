@@ -74,7 +74,7 @@ fn add_grid_lines(panel: &mut Panel, section: &Section) {
     let mut lines = [Vec::new(), Vec::new()];
     let mut remark = cells_text(grid);
     for (number, (side, &axis)) in section.sides.iter().zip(&section.along).enumerate() {
-        let axis = grid.axes[axis];
+        let axis = &grid.axes[axis];
         let apart = size[number] * axis.spacing() / (side.range[1] - side.range[0]);
         let stride = round_stride(CLOSEST_LINES / apart);
         let nodes = (0..=axis.cells).step_by(stride).map(|node| axis.at(node as f64));

@@ -23,7 +23,7 @@ pub(super) struct Wall {
 /// The part of a face that some of its nodes stand for: half a cell beyond the outer ones.
 fn intervals(grid: &Grid, face: Face, nodes: IndexBox) -> [[f64; 2]; 3] {
     [0, 1, 2].map(|number| {
-        let (axis, reach) = (grid.axes[number], if number == face.axis { 0.0 } else { 0.5 });
+        let (axis, reach) = (&grid.axes[number], if number == face.axis { 0.0 } else { 0.5 });
         let ends = [nodes.lower[number] as f64 - reach, nodes.upper[number] as f64 - 1.0 + reach];
         ends.map(|index| axis.at(index.clamp(0.0, axis.cells as f64)))
     })

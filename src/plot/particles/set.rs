@@ -98,7 +98,7 @@ impl ParticleSet {
         }
         // A longer step than these goes out at one periodic face and in at the other.
         let longest = shown.map(|column| {
-            let axis = self.grid().zip(self.grid_axis(column)).map(|(grid, axis)| grid.axes[axis]);
+            let axis = self.grid().zip(self.grid_axis(column)).map(|(grid, axis)| &grid.axes[axis]);
             axis.filter(|it| it.periodic).map_or(f64::INFINITY, |it| (it.upper - it.lower) / 2.0)
         });
         let mut tracks: BTreeMap<u64, Vec<Place>> = BTreeMap::new();

@@ -70,7 +70,7 @@ impl ParticleView<'_> {
         let (first, grid) = (&self.sets[0], self.sets[0].grid()?);
         let along = vec![first.grid_axis(self.shown[0])?, first.grid_axis(self.shown[1])?];
         let mean = |number: usize| {
-            let (axis, values) = (grid.axes[number], first.values(grid.axis_name(number)).ok()?);
+            let (axis, values) = (&grid.axes[number], first.values(grid.axis_name(number)).ok()?);
             let mean = values.iter().sum::<f64>() / values.len() as f64;
             Some(axis.at(axis.index_at(mean).round().max(0.0).min(axis.cells as f64)))
         };

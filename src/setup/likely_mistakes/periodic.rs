@@ -46,7 +46,7 @@ pub(crate) fn cut_shapes<'a>(
 
 /// Whether a solid goes on beyond a face where none of `all` lies within the opposite one.
 fn is_cut_off(solid: &Solid, all: &Solids, grid: &Grid, Face { axis, side }: Face) -> bool {
-    let (extent, bounds) = (grid.axes[axis], solid.bounds());
+    let (extent, bounds) = (&grid.axes[axis], solid.bounds());
     let overhang = side.sign() * OVERHANG * extent.spacing();
     let ([face, opposite], reach) = match side {
         Side::Lower => ([extent.lower, extent.upper], bounds.lower[axis]),

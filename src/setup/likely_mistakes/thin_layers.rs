@@ -90,7 +90,7 @@ impl Profile<'_> {
     /// A point where the density is positive and near its highest, by branch and bound: the box
     /// that may hold the most is halved, until none may hold much more than has been found.
     fn highest(&self) -> Option<Point> {
-        let whole = [[0.0; 3], self.grid.axes.map(|axis| axis.cells as f64)];
+        let whole = [[0.0; 3], self.grid.axes.each_ref().map(|axis| axis.cells as f64)];
         let (mut waiting, mut best, mut peak) = (vec![(self.bound(whole), whole)], 0.0, None);
         for _ in 0..MOST_BOXES.min(MOST_OPERATIONS / self.formula.operation_count()) {
             let Some((_, [lower, upper])) = waiting.pop().filter(|&(bound, _)| bound > 1.25 * best)

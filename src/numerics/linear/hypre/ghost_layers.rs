@@ -42,7 +42,7 @@ impl GhostLayers {
         let stencil = Stencil {
             shape: all.shape(),
             periodic: [false; 3],
-            spacing: stencil.spacing,
+            cell_sizes: stencil.cell_sizes.clone(),
             links: std::array::from_fn(shared),
             ground: ghosts.pad(&stencil.ground).values,
             weights: ghosts.pad(&stencil.weights).values,

@@ -115,7 +115,7 @@ impl SampleBox {
             shape: self.shape,
             periodic: [0, 1, 2]
                 .map(|axis| self.ends[axis] == Ends::Periodic && self.shape[axis] > 1),
-            spacing,
+            cell_sizes: [0, 1, 2].map(|axis| vec![spacing[axis]; self.cells(axis) as usize]),
             links,
             ground,
             weights: uncut.iter().zip(&cut).map(weight).collect(),

@@ -87,7 +87,7 @@ impl Surfaces<'_> {
         axis: usize,
         through: Point,
     ) -> Option<[f64; 2]> {
-        let extent = Some(self.ray_caster.grid.axes[axis]).filter(|extent| extent.periodic)?;
+        let extent = Some(&self.ray_caster.grid.axes[axis]).filter(|extent| extent.periodic)?;
         let ends = [extent.cells as f64, 0.0].map(|end| moved(through, axis, end));
         Some(ends.map(|end| self.permittivity_at(end))).filter(|&values| is_jump(values))
     }

@@ -156,7 +156,7 @@ impl Neighbourhood {
 
 /// `None` beyond a wall.
 pub(super) fn wrapped(grid: &Grid, node: Node) -> Option<Index> {
-    let index = from_fn(|axis| match grid.axes[axis] {
+    let index = from_fn(|axis| match &grid.axes[axis] {
         extent if extent.periodic => node[axis].rem_euclid(extent.cells as isize) as usize,
         _ => node[axis] as usize,
     });

@@ -23,7 +23,7 @@ impl SmallBody {
         let fills = |axis: usize| lower[axis] <= 0.0 && upper[axis] >= grid.axes[axis].cells as f64;
         let is_small = |&axis: &usize| (0.0..SMALL_BODY).contains(&width(axis)) && !fills(axis);
         let is_joined = |axis: usize| {
-            let extent = grid.axes[axis];
+            let extent = &grid.axes[axis];
             extent.periodic && (lower[axis] < 0.5 || upper[axis] > extent.cells as f64 - 0.5)
         };
         let small = (0..grid.dimensions).filter(is_small).filter(|&axis| !is_joined(axis));

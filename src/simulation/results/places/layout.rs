@@ -90,7 +90,8 @@ fn on_patches(
 pub(super) fn empty(model: &Model, PlaceAt { place, span, .. }: &PlaceAt) -> Diagnostic {
     let grid = &model.grid;
     let [lower, upper] =
-        [grid.axes.map(|it| it.lower), grid.axes.map(|it| it.upper)].map(|it| point_text(grid, it));
+        [grid.axes.each_ref().map(|it| it.lower), grid.axes.each_ref().map(|it| it.upper)]
+            .map(|it| point_text(grid, it));
     let in_grid =
         format!("check its position and units: the grid runs from ({lower}) to ({upper})");
     let error =

@@ -59,7 +59,11 @@ impl<T: Real> LevelOperator<T> {
         let (shape, periodic) =
             (order.map(|a| stencil.shape[a]), order.map(|a| stencil.periodic[a]));
         let links = order.map(|axis| stencil.links[axis].as_slice());
-        let mut operator = Self::empty(shape, periodic, order.map(|axis| stencil.spacing[axis]));
+        let mut operator = Self::empty(
+            shape,
+            periodic,
+            order.map(|axis| stencil.cell_sizes[axis].first().copied().unwrap_or(0.0)),
+        );
         let plane_len = operator.plane_len();
         operator.write_planes(
             #[inline(always)]

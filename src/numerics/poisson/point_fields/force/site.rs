@@ -100,7 +100,7 @@ impl ChargeSite<'_> {
 
     /// The direction into the grid, for a node on a wall across an axis.
     fn inwards(&self, node: Node, axis: usize) -> Option<f64> {
-        let extent = Some(self.device.scene.grid.axes[axis]).filter(|it| !it.periodic)?;
+        let extent = Some(&self.device.scene.grid.axes[axis]).filter(|it| !it.periodic)?;
         [(0, 1.0), (extent.cells as isize, -1.0)]
             .into_iter()
             .find(|it| it.0 == node[axis])
