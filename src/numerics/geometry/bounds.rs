@@ -51,7 +51,10 @@ impl Bounds {
     /// A box that holds every node of the grid within a cell of these bounds. It may be empty.
     pub(crate) fn nodes_near(self, grid: &Grid) -> IndexBox {
         (0..grid.dimensions).fold(grid.nodes(), |nodes, axis| {
-            let index = |at: Point| grid.axes[axis].index_at(at[axis]);
+            // A periodic axis has no index at infinity.
+            let (extent, far) = (&grid.axes[axis], 3.0 * grid.axes[axis].length());
+            let index =
+                |at: Point| extent.index_at(at[axis].clamp(extent.lower - far, extent.upper + far));
             let ends = [(index(self.lower) - 1.0).floor(), (index(self.upper) + 2.0).ceil()];
             nodes.intersection(nodes.with_range(axis, ends[0] as usize..ends[1] as usize))
         })

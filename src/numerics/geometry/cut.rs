@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::bvh::Bvh;
 use super::{Line, Solid, Spans};
-use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, SNAP, Side};
+use crate::numerics::grid::{Array, Axis, Face, Grid, Index, IndexBox, SNAP, Side};
 
 /// Where a conductor meets an edge that is not wholly inside it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,24 +85,26 @@ fn line_starts(nodes: IndexBox, axis: usize) -> impl ParallelIterator<Item = Ind
 }
 
 /// The part of a line of the grid that crosses a box of nodes.
-struct GridLine {
+struct GridLine<'a> {
     line: Line,
+    axis: &'a Axis,
     /// The indices of its first and last node.
     ends: [f64; 2],
 }
 
-impl GridLine {
-    fn new(grid: &Grid, nodes: IndexBox, axis: usize, start: Index) -> Self {
+impl<'a> GridLine<'a> {
+    fn new(grid: &'a Grid, nodes: IndexBox, axis: usize, start: Index) -> Self {
         let ends = [nodes.lower[axis] as f64, (nodes.upper[axis] - 1) as f64];
         let range = [ends[0] - 2.0 * SNAP, ends[1] + 2.0 * SNAP];
-        Self { line: Line::on_grid(grid, axis, start.map(|index| index as f64), range), ends }
+        let line = Line::on_grid(grid, axis, start.map(|index| index as f64), range);
+        Self { line, axis: &grid.axes[axis], ends }
     }
 
     /// Where it is in the solid, as fractional indices snapped to the nodes.
     fn contacts(&self, solid: &Solid) -> Spans {
-        let Self { line, ends: [lowest, highest] } = *self;
+        let Self { line, axis, ends: [lowest, highest] } = *self;
         let snapped = |t: f64| {
-            let index = t / line.cell;
+            let index = Line::index_at(axis, t);
             if (index - index.round()).abs() <= SNAP { index.round() } else { index }
         };
         let spans = solid.closed_spans(&line).into_iter();

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::line::Ruler;
 use super::spans::{EVERYWHERE, LineSpan, NOWHERE, between, overlap};
 use super::torus::Torus;
 use super::vector::{across, add, cross, dot, length, scale, subtract, unit};
@@ -33,7 +34,7 @@ impl PrimitiveSolid {
 
     /// Where the line is within about `margin` of the shape. Beyond the line's range the answer
     /// means nothing.
-    pub(super) fn spans(&self, line: &Line, margin: f64) -> Spans {
+    pub(super) fn spans(&self, line: &Line, ruler: Ruler, margin: f64) -> Spans {
         match self {
             Self::Box(bounds) => Spans::of(bounds.grown(margin).span(line)),
             Self::Sphere { center, radius } => Spans::of(ball(line, *center, radius + margin)),
@@ -41,7 +42,9 @@ impl PrimitiveSolid {
             Self::Torus(torus) => torus.spans(line, margin),
             Self::Polygon(points) => polygon::spans(points, line, margin),
             Self::Mesh(mesh) => mesh.spans(line, margin),
-            Self::Region { region, .. } => region::spans(region.as_ref(), line).grown(margin),
+            Self::Region { region, .. } => {
+                region::spans(region.as_ref(), line, ruler).grown(margin)
+            }
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use std::array::from_fn;
 
+use super::line::Ruler;
 use super::{Bounds, Line, Spans};
 use crate::numerics::grid::Point;
 
@@ -61,12 +62,12 @@ pub(super) fn bounds(region: &dyn Region, searched: Bounds) -> Bounds {
     Bounds { lower: from_fn(|axis| face(axis, -1.0)), upper: from_fn(|axis| face(axis, 1.0)) }
 }
 
-pub(super) fn spans(region: &dyn Region, line: &Line) -> Spans {
-    let mut search =
-        RegionSearch { region, line, piece: line.cell / PIECES_IN_A_CELL, found: Spans::default() };
-    // Pieces count from the line's origin, so that the samples do not depend on its range.
-    let first = (line.range[0] / search.piece).floor();
-    let last = (line.range[1] / search.piece).ceil().max(first + 1.0);
+pub(super) fn spans(region: &dyn Region, line: &Line, ruler: Ruler) -> Spans {
+    let mut search = RegionSearch { region, line, ruler, found: Spans::default() };
+    // Pieces are those of the ruler's cells, so that the samples do not depend on the line's range.
+    let [from, to] = line.range.map(|t| ruler.cells_at(t) * PIECES_IN_A_CELL);
+    let first = from.floor();
+    let last = to.ceil().max(first + 1.0);
     search.pieces(first as i64, last as i64);
     search.found
 }
@@ -74,13 +75,13 @@ pub(super) fn spans(region: &dyn Region, line: &Line) -> Spans {
 struct RegionSearch<'a> {
     region: &'a dyn Region,
     line: &'a Line,
-    piece: f64,
+    ruler: Ruler<'a>,
     found: Spans,
 }
 
 impl RegionSearch<'_> {
     fn pieces(&mut self, first: i64, last: i64) {
-        let span = [first, last].map(|piece| piece as f64 * self.piece);
+        let span = [first, last].map(|piece| self.ruler.at(piece as f64 / PIECES_IN_A_CELL));
         match self.classify(span) {
             Some(true) => self.found.push(span),
             Some(false) => {}

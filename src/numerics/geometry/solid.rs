@@ -14,13 +14,14 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::bvh::Bvh;
+use super::line::Ruler;
 use super::primitive::{PrimitiveSolid, Tube};
 use super::rigid_motion::RigidMotion;
 use super::spans::EVERYWHERE;
 use super::torus::Torus;
 use super::vector::unit;
 use super::{Bounds, Line, Mesh, Region, Shape, Spans, region};
-use crate::numerics::grid::{Face, Grid, IndexBox, Point, RADIAL, SNAP, Side};
+use crate::numerics::grid::{Axis, Face, Grid, IndexBox, Point, RADIAL, SNAP, Side};
 
 /// The margin, as a fraction of the grid's largest coordinate.
 const MARGIN: f64 = 1e-14;
@@ -40,6 +41,7 @@ pub(crate) enum Supplied {
 pub(crate) struct Solid {
     /// Each part comes after its operands, so the last is the whole.
     parts: Vec<CsgNode>,
+    axes: [Axis; 3],
     dimensions: usize,
     margin: f64,
     /// Whether some of the surface may be missing from [`Self::spans`].
@@ -70,11 +72,12 @@ impl Solid {
     pub(crate) fn new(shape: &Shape, grid: &Grid, supplied: &dyn Fn(usize) -> Supplied) -> Self {
         let axes = &grid.axes[..grid.dimensions];
         let size = axes.iter().map(|axis| axis.lower.abs().max(axis.upper.abs()));
-        let cell = axes.iter().map(|axis| axis.spacing()).fold(f64::INFINITY, f64::min);
+        let cell = axes.iter().map(Axis::smallest_cell).fold(f64::INFINITY, f64::min);
         let margin = (MARGIN * size.fold(0.0, f64::max)).min(SNAP * cell / MARGINS_PER_SHIFT / 2.0);
         let has_axis = grid.is_symmetry_axis(Face { axis: RADIAL, side: Side::Lower });
         let (parts, dimensions) = (Vec::new(), axes.len());
-        let mut solid = Self { parts, dimensions, margin, lacks_surface: false, has_axis };
+        let axes = grid.axes.clone();
+        let mut solid = Self { parts, axes, dimensions, margin, lacks_surface: false, has_axis };
         let extent = Bounds::of_nodes(grid, grid.nodes()).grown(cell);
         solid.add(
             shape,
@@ -159,9 +162,11 @@ impl Solid {
         }
         let operand = |&part: &usize| with_stack(|| self.spans_of(part, line));
         match operation {
-            CsgOperation::PrimitiveSolid { primitive, motion, margin } => {
-                primitive.spans(&motion.line_to_local(line), *margin)
-            }
+            CsgOperation::PrimitiveSolid { primitive, motion, margin } => primitive.spans(
+                &motion.line_to_local(line),
+                Ruler::along(line, &self.axes),
+                *margin,
+            ),
             CsgOperation::Union(parts) => {
                 let mut near = SmallVec::<[usize; 8]>::new();
                 parts.visit_near(line, 0.0, |&part| near.push(part));

@@ -21,7 +21,7 @@ impl Solids {
 
     /// Whether a point is inside one of them, or on its surface.
     pub(crate) fn contains(&self, grid: &Grid, point: Point) -> bool {
-        let cell = grid.axes[0].spacing();
+        let cell = grid.axes[0].cell_size_at(point[0]);
         let range = [-SNAP * cell, SNAP * cell];
         !self.spans(&Line { origin: point, direction: [1.0, 0.0, 0.0], range, cell }).is_empty()
     }

@@ -293,3 +293,33 @@ fn a_bar_with_both_ends_in_another_body_is_no_cavity() {
     // The first is in the bar alone, and the second where it enters a block.
     assert!(inside[[13, 9, 8]] && inside[[10, 6, 8]] && !inside[[17, 4, 8]]);
 }
+
+/// Cells that double from 1e-6 at the middle, where the grid has a node.
+fn graded_axis() -> Axis {
+    let outwards = (0..20).map(|power| 1e-6 * 2_f64.powi(power));
+    let inwards = outwards.clone().rev().map(|distance| -distance);
+    Axis::graded(inwards.chain([0.0]).chain(outwards).map(|offset| 0.5 + offset).collect())
+}
+
+#[test]
+fn a_graded_grid_is_cut_by_its_local_cells() {
+    for periodic in [false, true] {
+        let axis = graded_axis().with_periodic(periodic);
+        let grid = Grid::new(CoordinateSystem::Cartesian, &[axis.clone(), axis]);
+        let (center, radius) = ([0.5 + 1e-6, 0.5 - 3e-6, 0.0], 2.3e-5);
+        let disc = solid(&Shape::Sphere { center, radius }, &grid);
+        // No interval arithmetic helps this region, so only fine enough samples find it.
+        let condition = move |point| length(subtract(point, center)) < radius;
+        let region = supplied(Supplied::Region(Arc::new(condition)), &grid);
+        for solid in [disc, region] {
+            let found = cut(&[&solid], &grid, solid.bounds().nodes_near(&grid));
+            let held = found.inside.region.indices().filter(|&node| found.inside[node]);
+            assert!(held.eq(grid.nodes().indices().filter(|&node| condition(grid.position(node)))));
+            assert_eq!(found.edges.len(), 44);
+            for EdgeIntersection { node, axis, first, last } in found.edges {
+                let point = grid.point_on_edge(axis, node, if first > 0.0 { first } else { last });
+                assert!((length(subtract(point, center)) / radius - 1.0).abs() < 1e-8);
+            }
+        }
+    }
+}

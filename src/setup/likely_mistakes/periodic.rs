@@ -47,7 +47,8 @@ pub(crate) fn cut_shapes<'a>(
 /// Whether a solid goes on beyond a face where none of `all` lies within the opposite one.
 fn is_cut_off(solid: &Solid, all: &Solids, grid: &Grid, Face { axis, side }: Face) -> bool {
     let (extent, bounds) = (&grid.axes[axis], solid.bounds());
-    let overhang = side.sign() * OVERHANG * extent.spacing();
+    let end_cell = extent.cell_size(0).min(extent.cell_size(extent.cells));
+    let overhang = side.sign() * OVERHANG * end_cell;
     let ([face, opposite], reach) = match side {
         Side::Lower => ([extent.lower, extent.upper], bounds.lower[axis]),
         Side::Upper => ([extent.upper, extent.lower], bounds.upper[axis]),
@@ -65,8 +66,8 @@ fn is_cut_off(solid: &Solid, all: &Solids, grid: &Grid, Face { axis, side }: Fac
         layer
     };
     let (beyond, within) = (layer_at(face), layer_at(opposite));
-    let margin =
-        OVERHANG * grid.axes.iter().take(grid.dimensions).map(Axis::spacing).fold(0.0, f64::max);
+    let margin = OVERHANG
+        * grid.axes.iter().take(grid.dimensions).map(Axis::largest_cell).fold(0.0, f64::max);
     let others = all.near(Bounds::of_nodes(&within, nodes).grown(margin));
     let [out, back] = [cut(&[solid], &beyond, nodes), cut(&others, &within, nodes)];
     out.inside.values.into_iter().zip(back.inside.values).any(|(out, back)| out && !back)
