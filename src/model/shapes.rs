@@ -31,6 +31,18 @@ pub(crate) enum SuppliedShape {
     Stl {
         path: PathBuf,
         scale: f64,
+        /// Whether it is the surface itself, and not what that encloses.
+        is_sheet: bool,
         span: Span,
     },
+}
+
+impl SuppliedShape {
+    /// Where the deck names the file of the first STL sheet in `shape`, given the list of `all`.
+    pub(crate) fn sheet_in(shape: &Shape, all: &[Self]) -> Option<Span> {
+        shape.supplied().find_map(|index| match all[index] {
+            Self::Stl { is_sheet: true, span, .. } => Some(span),
+            _ => None,
+        })
+    }
 }

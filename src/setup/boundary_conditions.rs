@@ -5,18 +5,20 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 use super::context::RunContext;
 use super::error::{Errors, SimulationError};
-use super::likely_mistakes::{contacts, instances, periodic};
+use super::likely_mistakes::{contacts, instances, periodic, unseen_parts};
 use super::solids::{self, SolidCache};
 use super::stopwatch::Phase;
 use super::wording::point_text;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::CONDUCTORS_OVERLAP;
 use crate::language;
-use crate::model::{ConditionKind, Model, Patch};
+use crate::model::{Condition, ConditionKind, Model, Patch};
 use crate::numerics::grid::{Face, IndexBox};
-use crate::numerics::poisson::{Boundary, Overlap};
+use crate::numerics::poisson::{Boundary, Overlap, Touching};
 
 /// The Neumann patches, in the order of the boundary's flux patches.
 pub(crate) fn neumann_patches(model: &Model) -> impl Iterator<Item = &Patch> {
@@ -32,16 +34,19 @@ pub(crate) fn lay_out(
         let model = &context.model;
         let mut boundary = Boundary::new(context.partition.clone(), model.conditions.len());
         add_walls(model, &mut boundary);
+        boundary.touching = touching(context, cache);
         let mut errors = Errors::default();
         for electrode in 0..model.conditions.len() {
             errors.keep(add_conductor(context, cache, &mut boundary, electrode));
         }
         errors.finish()?;
         context.agree(boundary.finish().map_err(|overlap| overlapping(model, overlap)))?;
+        boundary.divide_junctions();
         check_gaps(context, &boundary)?;
         context.warn(contacts::warnings(context, &boundary));
         let cut_off = periodic::cut_shapes(context, cache, model.conductor_shapes());
         context.warn(context.agree(cut_off)?);
+        context.warn(context.agree(unseen_parts::warnings(context, cache))?);
         Ok(boundary)
     })
 }
@@ -58,6 +63,25 @@ fn add_walls(model: &Model, boundary: &mut Boundary) {
     for patch in fixed {
         boundary.fix(patch.nodes, patch.condition.index());
     }
+}
+
+/// Lets the conductors of Dirichlet blocks touch if their values are the same formula.
+fn touching(context: &RunContext, cache: &mut SolidCache) -> Touching {
+    let mut first_with = FxHashMap::default();
+    let potential = |(electrode, condition): (usize, &Condition)| {
+        let ConditionKind::Dirichlet(value) = condition.kind else { return electrode };
+        // Constants count as the same to 14 digits, so that `1.1 kV` is `1100 V`, and -0 is 0.
+        let constant = context.graph.as_constant(value.root).map(|it| format!("{:.13e}", it + 0.0));
+        *first_with.entry(constant.ok_or(value.root)).or_insert(electrode)
+    };
+    let conditions = &context.model.conditions;
+    // What is wrong with a shape is reported when its conductor is added.
+    let solids =
+        |it: &Condition| cache.solids(&it.shapes, context.partition.nodes).unwrap_or_default();
+    Touching::new(
+        conditions.iter().enumerate().map(potential).collect(),
+        conditions.iter().map(solids).collect(),
+    )
 }
 
 fn add_conductor(
@@ -82,20 +106,41 @@ fn add_conductor(
     context.agree(added.map_err(|overlap| overlapping(model, overlap)))
 }
 
-fn overlapping(model: &Model, Overlap { electrodes, at }: Overlap) -> Diagnostic {
-    let [one, other] = electrodes;
-    let [earlier, later] = [one.min(other), one.max(other)].map(|e| &model.conditions[e]);
+/// For a job that raises the `driven` electrodes one at a time, whatever their values in the deck:
+/// refuses one that touches another conductor, and warns of one that touches a wall.
+pub(crate) fn require_separate(
+    context: &RunContext,
+    boundary: &Boundary,
+    driven: &[usize],
+) -> Result<(), SimulationError> {
+    let is_driven = |electrode: &usize| driven.contains(electrode);
+    let joined = boundary.touching.pairs().find(|pair| pair.electrodes.iter().any(is_driven));
+    context.agree(joined.map_or(Ok(()), |pair| {
+        Err(contact_error(&context.model, pair, "touch")
+            .hint("a capacitance needs each named electrode at a potential of its own")
+            .hint("list both shapes in one block, or leave a gap between them"))
+    }))?;
+    context.warn(contacts::warnings_when_driven(context, boundary, driven));
+    Ok(())
+}
+
+fn overlapping(model: &Model, overlap: Overlap) -> Diagnostic {
+    contact_error(model, overlap, "overlap")
+        .hint("leave a gap between them, or list both shapes in one block")
+        .hint("only Dirichlet blocks whose values are the same formula may touch")
+        .hint("if one lies between two parts of the other within a cell, use more cells")
+}
+
+fn contact_error(model: &Model, Overlap { electrodes, at }: Overlap, verb: &str) -> Diagnostic {
+    let [earlier, later] = electrodes.map(|electrode| &model.conditions[electrode]);
     let names = [(later, "this conductor"), (earlier, "this one")];
     let [own, met] = names.map(|(conductor, otherwise)| instances::name_or(conductor, otherwise));
-    let message = format!("two conductors overlap at {}", point_text(&model.grid, at));
+    let message = format!("two conductors {verb} at {}", point_text(&model.grid, at));
     let error = Diagnostic::new(CONDUCTORS_OVERLAP, later.span, message);
-    let error = match earlier.span == later.span {
+    match earlier.span == later.span {
         true => error.label(format!("{own} meets {met}")),
         false => error.label(own).also(earlier.span, format!("meets {met}")),
-    };
-    error
-        .hint("leave a gap between them, or list both shapes in one block")
-        .hint("if one lies between two parts of the other within a cell, use more cells")
+    }
 }
 
 /// Refuses a part of a wall that has no condition, unless a conductor covers it.
@@ -125,4 +170,46 @@ fn free_nodes_in(boundary: &Boundary, region: IndexBox) -> Option<IndexBox> {
     let lower = negated_lower.map(|bound| -ranks.max(bound) as usize);
     let upper = upper.map(|bound| ranks.max(bound) as usize);
     Some(IndexBox { lower, upper }).filter(|found| !found.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagnostic::source::Sources;
+    use crate::numerics::parallel::Ranks;
+    use crate::numerics::parallel::threads::on_ranks;
+    use crate::numerics::poisson::{Permittivity, PoissonOperator, Potential, SourceTerms};
+
+    /// The charges on touching conductors, for a potential that is 1 at each free node.
+    fn charges(ranks: Ranks) -> Vec<f64> {
+        let mut sources = Sources::default();
+        let root = sources.add(
+            "deck",
+            "BasicSettings { periodic_directions = [x] }
+            Grid { lower = [0, 0]; upper = [1, 1]; cells = [12, 12] }
+            Neumann { surface = other_faces; value = 0 }
+            Dirichlet { surface = box { lower = [0, 0.3]; upper = [0.5, 0.5] }; value = 0 }
+            Dirichlet { surface = box { lower = [0.5, 0.3]; upper = [1, 0.5] }; value = 0 }
+            Dirichlet { surface = sphere { center = [0.7, 0.32]; radius = 0.16 }; value = 0 }",
+        );
+        let checked = language::check(&mut sources, root, &[]);
+        let context = RunContext::new(&checked.model.unwrap(), &checked.graph, ranks).unwrap();
+        let mut cache = SolidCache::new(&context.model, &context.graph);
+        let boundary = lay_out(&context, &mut cache).unwrap();
+        let (sources, mut potential) = (SourceTerms::zero(&boundary), Potential::zero(&boundary));
+        for (node, phi) in potential.nodes.values.iter_mut().enumerate() {
+            *phi = f64::from(boundary.is_free(node));
+        }
+        let permittivity = Permittivity::uniform(&boundary, 1.0);
+        PoissonOperator::new(boundary, permittivity).charges(&sources, &potential)
+    }
+
+    #[test]
+    fn ranks_do_not_change_how_touching_conductors_divide_their_charge() {
+        let alone = charges(Ranks::alone());
+        assert!(alone[1..].iter().all(|&charge| charge < 0.0));
+        for found in [2, 4, 6].into_iter().flat_map(|size| on_ranks(size, charges)) {
+            assert!(found.iter().zip(&alone).all(|(a, b)| (a - b).abs() <= 1e-12 * b.abs()));
+        }
+    }
 }

@@ -13,9 +13,10 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry as codes;
 use crate::diagnostic::source::{Span, decode};
 use crate::formats::read_stl;
+use crate::model::dimension::{Dimension, readable};
 use crate::model::{Formula, Model, NamedShape, ShapeId, SuppliedShape};
-use crate::numerics::geometry::{self, Bounds, Cuts, Hole, Mesh, Solid, Supplied};
-use crate::numerics::grid::{Grid, IndexBox};
+use crate::numerics::geometry::{self, Bounds, Cuts, Hole, Mesh, Shape, Solid, Supplied};
+use crate::numerics::grid::{CoordinateSystem, Grid, IndexBox, RADIAL};
 
 /// The solids of one deck. Each is built once, and each file read once.
 pub(crate) struct SolidCache<'a> {
@@ -23,8 +24,8 @@ pub(crate) struct SolidCache<'a> {
     graph: &'a Graph,
     solids: FxHashMap<ShapeId, Arc<Solid>>,
     supplied: FxHashMap<usize, Supplied>,
-    /// By file and by the bits of the scale.
-    meshes: FxHashMap<(PathBuf, u64), Arc<Mesh>>,
+    /// By file, by the bits of the scale, and by whether it is read as a sheet.
+    meshes: FxHashMap<(PathBuf, u64, bool), Arc<Mesh>>,
 }
 
 impl<'a> SolidCache<'a> {
@@ -70,6 +71,7 @@ impl<'a> SolidCache<'a> {
     }
 
     fn build(&mut self, named: &NamedShape, nodes: IndexBox) -> Result<Solid, Diagnostic> {
+        require_volume(self.model, named)?;
         for index in named.shape.supplied() {
             if !self.supplied.contains_key(&index) {
                 let supplied = self.supply(&self.model.supplied_shapes[index])?;
@@ -78,6 +80,7 @@ impl<'a> SolidCache<'a> {
         }
         let grid = &self.model.grid;
         let solid = Solid::new(&named.shape, grid, &|index| self.supplied[&index].clone());
+        require_section(named, solid.bounds(), grid)?;
         if let Some((index, point)) = solid.undefined_node(grid, nodes)
             && let SuppliedShape::Region(Formula { root, span }) = self.model.supplied_shapes[index]
         {
@@ -97,32 +100,82 @@ impl<'a> SolidCache<'a> {
             SuppliedShape::Region(formula) => {
                 Supplied::Region(Arc::new(FormulaRegion::new(self.graph, formula.root)))
             }
-            SuppliedShape::Stl { path, scale, span } => {
-                Supplied::Mesh(match self.meshes.entry((path.clone(), scale.to_bits())) {
+            SuppliedShape::Stl { path, scale, is_sheet, span } => Supplied::Mesh(
+                match self.meshes.entry((path.clone(), scale.to_bits(), *is_sheet)) {
                     Entry::Occupied(known) => known.get().clone(),
                     Entry::Vacant(new) => {
-                        let mesh = load_mesh(path, *scale, *span, &self.model.grid)?;
+                        let mesh = load_mesh(path, *scale, *is_sheet, *span)?;
                         new.insert(Arc::new(mesh)).clone()
                     }
-                })
-            }
+                },
+            ),
         })
     }
 }
 
-fn load_mesh(path: &Path, scale: f64, span: Span, grid: &Grid) -> Result<Mesh, Diagnostic> {
+fn load_mesh(path: &Path, scale: f64, is_sheet: bool, span: Span) -> Result<Mesh, Diagnostic> {
     let name = path.display();
-    let mut triangles = read_stl(path, |bytes| Some(decode(bytes).ok()?.0)).map_err(|error| {
-        Diagnostic::new(codes::UNREADABLE_STL, span, format!("cannot read `{name}`: {error}"))
-    })?;
+    let unreadable = |reason: String| {
+        Diagnostic::new(codes::UNREADABLE_STL, span, format!("cannot read `{name}`: {reason}"))
+    };
+    let triangles = read_stl(path, |bytes| Some(decode(bytes).ok()?.0));
+    let mut triangles = triangles.map_err(|error| unreadable(error.to_string()))?;
     triangles.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|at| *at *= scale);
-    Mesh::new(&triangles).map_err(|Hole { edge: [from, to], edges }| {
-        let (from, to) = (point_text(grid, from), point_text(grid, to));
+    if is_sheet {
+        return Mesh::sheet(&triangles)
+            .ok_or_else(|| unreadable("its triangles have no area".into()));
+    }
+    Mesh::new(&triangles).map_err(|Hole { edge, edges }| {
+        let [from, to] = edge.map(|corner| {
+            let [x, y, z] = corner.map(|at| readable(at, Dimension::LENGTH));
+            format!("x = {x}, y = {y}, z = {z}")
+        });
         let message = format!("the surface in `{name}` is open: it has a hole at {from}");
         Diagnostic::new(codes::OPEN_SURFACE, span, message)
             .label(format!("{edges} edges lack a neighbour; one runs from there to {to}"))
-            .hint("export a solid body, not a surface, or close the hole with a mesh repair tool")
+            .hint("if it is a conductor of no thickness, add `sheet = true`")
+            .hint("if it is a solid body, export it as one, or close the hole with a mesh repair tool")
     })
+}
+
+/// Refuses an STL sheet in the shape of a Dielectric.
+fn require_volume(model: &Model, named: &NamedShape) -> Result<(), Diagnostic> {
+    let sheet = SuppliedShape::sheet_in(&named.shape, &model.supplied_shapes);
+    let Some(file) = sheet.filter(|_| model.dielectric_shapes().any(|it| it.id == named.id)) else {
+        return Ok(());
+    };
+    let message = "a Dielectric cannot fill a sheet, which has no volume";
+    Err(Diagnostic::new(codes::SHEET_HAS_NO_VOLUME, named.span, message)
+        .also(file, "this is read as a sheet")
+        .hint("use a closed surface, without `sheet`"))
+}
+
+/// Where a 2-D grid cuts a 3-D shape.
+fn section_plane(grid: &Grid) -> &'static str {
+    match grid.system {
+        CoordinateSystem::Cartesian => "the plane z = 0",
+        CoordinateSystem::Cylindrical => "the half plane y = 0, x >= 0",
+    }
+}
+
+/// Refuses a 3-D shape that lies to one side of a 2-D grid's plane.
+fn require_section(named: &NamedShape, bounds: Bounds, grid: &Grid) -> Result<(), Diagnostic> {
+    let Bounds { lower, upper } = bounds;
+    let (axis, name) = match grid.system {
+        CoordinateSystem::Cartesian => (2, "z"),
+        CoordinateSystem::Cylindrical if upper[RADIAL] < 0.0 => (RADIAL, "x"),
+        CoordinateSystem::Cylindrical => (2, "y"),
+    };
+    let misses = lower[axis] <= upper[axis] && (lower[axis] > 0.0 || upper[axis] < 0.0);
+    if !misses || !matches!(named.shape, Shape::Section(_)) {
+        return Ok(());
+    }
+    let nearest = if lower[axis] > 0.0 { lower[axis] } else { upper[axis] };
+    let message = format!("the 3-D shape `{}` misses {}", named.name, section_plane(grid));
+    Err(Diagnostic::new(codes::SHAPE_MISSES_GRID, named.span, message)
+        .label(format!("it comes no nearer than {name} = {}", readable(nearest, Dimension::LENGTH)))
+        .hint("a 2-D grid takes the section of a 3-D shape there")
+        .hint("move it with `translate`, by `[x, y, z]`, or turn it with `rotate`"))
 }
 
 /// The error for a shape that touches no node or edge anywhere in the grid.
@@ -130,8 +183,14 @@ pub(crate) fn untouched(named: &NamedShape, grid: &Grid) -> Diagnostic {
     let message = format!("the shape `{}` touches no node or edge of the grid", named.name);
     let lower = point_text(grid, grid.axes.each_ref().map(|axis| axis.lower));
     let upper = point_text(grid, grid.axes.each_ref().map(|axis| axis.upper));
-    Diagnostic::new(codes::SHAPE_MISSES_GRID, named.span, message)
+    let error = Diagnostic::new(codes::SHAPE_MISSES_GRID, named.span, message)
         .label("this would have no effect")
         .hint(format!("check its position and units: the grid runs from ({lower}) to ({upper})"))
-        .hint("if it is smaller than a cell, use more cells or move it onto a grid line")
+        .hint("if it is smaller than a cell, put a `Refine` around it or move it onto a grid line");
+    match named.shape.has_section() {
+        true => {
+            error.hint(format!("a 3-D shape stands for its section in {}", section_plane(grid)))
+        }
+        false => error,
+    }
 }

@@ -72,6 +72,7 @@ fn solve(context: &RunContext, watcher: &mut Watcher) -> Result<Capacitance, Sim
 
     let mut cache = SolidCache::new(model, &context.graph);
     let boundary = boundary_conditions::lay_out(context, &mut cache)?;
+    boundary_conditions::require_separate(context, &boundary, &driven)?;
     context.warn(ground_warning(context, &boundary, &driven, names.len()));
     let (_, permittivity) = Medium::sampled(context, &mut cache, &boundary)?;
     let operator = PoissonOperator::new(boundary, permittivity);

@@ -1,6 +1,7 @@
 //! Warnings about decks that run but are probably not meant, beside correct decks that resemble them.
 
 use crate::harness::{GROUNDED, INSULATED, Scratch, plates, unit_grid};
+use crate::sheets::{stl_text, surface};
 
 /// Runs each case appended to `start`. A case marked `true` must get this warning and no other, and
 /// one marked `false` must get none.
@@ -159,4 +160,62 @@ fn a_sigma_of_zero_counts_only_as_a_literal() {
             (false, "SpaceTimeFunction v = gauss(cold, 1 km/s)"),
         ],
     );
+}
+
+#[test]
+fn a_part_of_a_conductor_between_the_grid_lines() {
+    let start = unit_grid(&[10, 10])
+        + GROUNDED
+        + "Shape rod = sphere { center = [0.3, 0.5]; radius = 0.15 }
+           Shape speck = sphere { center = [0.65, 0.55]; radius = 0.03 }
+           Shape around = box { lower = [0.6, 0.5]; upper = [0.7, 0.6] }
+           Shape right = box { lower = [0.5, 0.2]; upper = [0.8, 0.8] }
+           Dirichlet { surface = metal; value = 1 }
+           Shape metal = ";
+    for (is_mistake, shape) in [
+        (true, "union(rod, speck)"),
+        (true, "union(speck, speck, rod)"),
+        (true, "translate(union(rod, rotate(union([speck for i in range(3)]), 0.01)), [0.1, 0])"),
+        (true, "union(rod, intersection(right, speck))"),
+        (true, "difference(union(rod, speck), translate(speck, [0.02, 0]))"),
+        (true, "difference(right, difference(translate(rod, [0.35, 0]), speck))"),
+        (true, "union(rod, region { inside = hypot(x - 0.65, y - 0.55) < 1e-4 })"),
+        (true, "union(rod, translate(speck, [-0.2, 0]))"),
+        (false, "union(rod, translate(speck, [-0.3, 0]))"),
+        (false, "union(rod, translate(speck, [0.05, 0]))"),
+        (false, "union(rod, translate(speck, [0.39, 0]), translate(speck, [5, 0]))"),
+        (false, "union(rod, box { lower = [1, 0.52]; upper = [2, 0.58] })"),
+        (false, "union(rod, sphere { center = [0.65, 0.55, 0.1]; radius = 0.03 })"),
+        (false, "union(around, box { lower = [0.62, 0.52]; upper = [0.68, 0.6] }, speck)"),
+        (false, "difference(union(rod, speck), speck)"),
+        (false, "difference(right, union(speck, rod))"),
+    ] {
+        let found = Scratch::new().check(start.clone() + shape);
+        let warns =
+            |it: &serde_json::Value| it["code"] == "W0421" && it.to_string().contains("Refine");
+        assert!(
+            found.len() == usize::from(is_mistake) && found.iter().all(warns),
+            "{shape}: {found:#?}"
+        );
+    }
+}
+
+#[test]
+fn thin_parts_and_the_shells_of_a_mesh_between_the_grid_lines() {
+    let scratch = Scratch::new();
+    let pad = |x: f64, size: f64| surface(2, |u, v| [x + size * u, 0.3 + size * v, 0.4]);
+    let pads = [pad(0.1, 0.3), pad(0.55, 0.1), pad(0.8, 0.1), pad(1.3, 0.1)].concat();
+    scratch.write("pads.stl", stl_text(&pads));
+    let ball = "sphere { center = [0.25, 0.25, 0.25]; radius = 0.1 }";
+    let ring = "torus { center = [0.6, 0.62, 0.57]; axis = [1, 2, 3]; major_radius = 0.2; minor_radius = 1e-5 }";
+    let whisker = "cylinder { start = [0.27, 0.28, 0.26]; end = [0.6, 2, 0.7]; radius = 1e-5 }";
+    for (shape, words) in [
+        ("stl { filename = \"pads.stl\"; sheet = true }".to_owned(), "2 parts"),
+        (format!("union({ball}, {ring})"), "a part"),
+        (format!("union({ball}, {whisker})"), "a part"),
+    ] {
+        let deck = format!("{GROUNDED}Dirichlet {{ surface = {shape}; value = 1 }}");
+        let found = scratch.check(unit_grid(&[4; 3]) + &deck);
+        assert!(found.len() == 1 && found[0].to_string().contains(words), "{shape}: {found:#?}");
+    }
 }

@@ -115,7 +115,7 @@ fn messages_about_an_indexed_block_name_the_instance_and_come_once() {
     let deck = |center: &str| {
         let ring = format!("sphere {{ center = {center}; radius = 0.31 }}");
         format!(
-            "{R_AND_Z}\n{GROUNDED}Dirichlet rings[i in range(30)] {{ surface = {ring}; value = 1 }}"
+            "{R_AND_Z}\n{GROUNDED}Dirichlet rings[i in range(30)] {{ surface = {ring}; value = i + 1 }}"
         )
     };
     let scratch = Scratch::new();

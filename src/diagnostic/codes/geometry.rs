@@ -1,4 +1,4 @@
-//! Codes E06xx and W06xx: shapes, permittivities and particles.
+//! Codes E042x, W042x, E06xx and W06xx: shapes, permittivities and particles.
 
 /// A deck with a grounded 1 m box of the given cells, followed by the given lines.
 macro_rules! in_box {
@@ -63,9 +63,34 @@ const OPEN: (&str, &str) = (
 );
 
 super::codes! {
+    /// An STL file that is read with `sheet = true` is a surface with no inside. It can be a
+    /// conductor, but no Dielectric can fill it, and taking it away from a shape would change
+    /// nothing. Those need a closed surface.
+    SHEET_HAS_NO_VOLUME = "E0420", "a sheet has no volume" {
+        wrong: in_box!(3, "Shape part = stl { filename = \"open.stl\"; scale = 10 cm; sheet = true }\n\
+            Dielectric { shape = part; relative_permittivity = 4 }"),
+        right: in_box!(3, "Shape part = stl { filename = \"closed.stl\"; scale = 10 cm }\n\
+            Dielectric { shape = part; relative_permittivity = 4 }"),
+        files: [OPEN, CLOSED],
+    }
+
+    /// The grid sees a conductor only where it holds a node or crosses an edge. This part of a
+    /// `union`, or this separate body of an STL file, fits between the grid's lines, so the field is
+    /// solved as if it were not there. A `Refine` block gives it smaller cells.
+    UNSEEN_PART = "W0421", "the grid does not see a part of a conductor" {
+        wrong: in_box!(2, "Shape rod = sphere { center = [0.3, 0.5]; radius = 0.1 }\n\
+            Shape wire = sphere { center = [0.65, 0.55]; radius = 0.03 }\n\
+            Dirichlet { surface = union(rod, wire); value = 100 V }"),
+        right: in_box!("Grid { lower = [0, 0]; upper = [1, 1]; cells = [100, 100] }\n",
+            "Shape rod = sphere { center = [0.3, 0.5]; radius = 0.1 }\n\
+            Shape wire = sphere { center = [0.65, 0.55]; radius = 0.03 }\n\
+            Dirichlet { surface = union(rod, wire); value = 100 V }"),
+    }
+
     /// The grid sees a shape only where it holds a node or crosses an edge. This one lies outside
     /// the grid or fits between its lines, so the run would go on as if it were not there. The
-    /// usual cause is a missing unit, or an STL file in millimetres without `scale = 1 mm`.
+    /// usual cause is a missing unit, or an STL file in millimetres without `scale = 1 mm`. On a
+    /// 2-D grid, a 3-D shape must also meet the plane in which its section is taken.
     SHAPE_MISSES_GRID = "E0601", "a shape touches no node or edge" {
         wrong: with_part!("Shape part = sphere { center = [500, 500, 500]; radius = 200 }"),
         right: with_part!("Shape part = sphere { center = [0.5, 0.5, 0.5]; radius = 200 mm }"),
@@ -96,7 +121,8 @@ super::codes! {
 
     /// Only a closed surface has an inside. The message gives a point on the rim of the hole,
     /// after `scale` and before any `translate` or `rotate`. Cracks as thin as rounding are
-    /// closed silently, so this is a real hole.
+    /// closed silently, so this is a real hole. For a conductor of no thickness, such as a pad on a
+    /// chip, write `sheet = true`.
     OPEN_SURFACE = "E0604", "an STL surface has a hole" {
         wrong: with_part!("Shape part = stl { filename = \"open.stl\"; scale = 10 cm }"),
         right: with_part!("Shape part = stl { filename = \"closed.stl\"; scale = 10 cm }"),

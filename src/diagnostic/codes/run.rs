@@ -36,7 +36,8 @@ super::codes! {
 
     /// Conductors of two blocks share a point, which would need two potentials at once. A shape
     /// includes its surface, so conductors that only touch overlap too. Leave a gap between
-    /// them, or make them one conductor by listing both shapes in one block.
+    /// them, or make them one conductor by listing both shapes in one block. Dirichlet blocks
+    /// whose values are the same formula may touch, except in `vsd capacitance` if one has a name.
     CONDUCTORS_OVERLAP = "E0403", "two conductors overlap" {
         wrong: on_a_line!(
             "Neumann { surface = other_faces; value = 0 }",

@@ -46,7 +46,9 @@ impl<'a> Digests<'a> {
         let shapes = checked.model.iter().flat_map(|model| &model.supplied_shapes);
         let supplied = shapes.map(|shape| match shape {
             SuppliedShape::Region(formula) => digests.of_node(formula.root),
-            SuppliedShape::Stl { path, scale, .. } => hash((of_file(path).ok(), scale.to_bits())),
+            SuppliedShape::Stl { path, scale, is_sheet, .. } => {
+                hash((of_file(path).ok(), scale.to_bits())) ^ u64::from(*is_sheet)
+            }
         });
         digests.supplied = supplied.collect();
         // A reduction may run over a supplied shape, whose digest is known only now.

@@ -59,6 +59,7 @@ impl Length {
     fn description(self) -> String {
         match self {
             Self::Axes => "with an entry for each axis".into(),
+            Self::AxesOrThree => "with an entry for each axis, or 3 for a 3-D shape".into(),
             Self::UpToThree => "of 1, 2 or 3 entries".into(),
             Self::Exactly(count) => format!("of {count} entries"),
             Self::AtLeast(count) => format!("of {count} or more entries"),

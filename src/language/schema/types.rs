@@ -72,6 +72,8 @@ pub(crate) enum Varies {
 pub(crate) enum Length {
     /// One entry for each dimension of the grid.
     Axes,
+    /// The same, or on a 2-D grid the three entries of a 3-D shape.
+    AxesOrThree,
     /// One to three entries, which set the grid's dimensions.
     UpToThree,
     Exactly(usize),

@@ -44,6 +44,17 @@ impl Bounds {
         Self { lower: self.lower.map(|at| at - margin), upper: self.upper.map(|at| at + margin) }
     }
 
+    /// The point at a fraction of the way along each side of a finite box.
+    pub(super) fn at(self, fractions: Point) -> Point {
+        from_fn(|axis| self.lower[axis] + fractions[axis] * (self.upper[axis] - self.lower[axis]))
+    }
+
+    /// Points on the surface of a body that has these bounds, moved a little towards its middle.
+    pub(super) fn drawn_in(self, points: impl Iterator<Item = Point>) -> Vec<Point> {
+        let middle = self.at([0.5; 3]);
+        points.map(|point| Self { lower: point, upper: middle }.at([0.01; 3])).collect()
+    }
+
     pub(super) fn corners(self) -> [Point; 8] {
         from_fn(|corner| from_fn(|axis| [self.lower, self.upper][corner >> axis & 1][axis]))
     }

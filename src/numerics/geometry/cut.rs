@@ -38,7 +38,9 @@ pub(crate) fn cut(solids: &[&Solid], grid: &Grid, nodes: IndexBox) -> Cuts {
         let lines: Vec<(Index, Spans)> = line_starts(nodes, axis)
             .map(|start| {
                 let (line, mut spans) = (GridLine::new(grid, nodes, axis, start), Vec::new());
-                tree.visit_near(&line.line, 0.0, |solid| spans.extend(line.contacts(solid)));
+                tree.visit_near(&line.line, 0.0, |solid| {
+                    spans.extend(line.contacts(|line| solid.closed_spans(line)));
+                });
                 (start, spans.into_iter().collect::<Spans>())
             })
             .filter(|(_, spans)| !spans.is_empty())
@@ -72,11 +74,21 @@ pub(crate) fn cut(solids: &[&Solid], grid: &Grid, nodes: IndexBox) -> Cuts {
 /// Whether the solid touches a node or an edge of the box.
 pub(crate) fn touches(solid: &Solid, grid: &Grid, nodes: IndexBox) -> bool {
     let nodes = nodes.intersection(solid.bounds().nodes_near(grid));
+    meets_a_line(grid, nodes, |line| solid.closed_spans(line))
+}
+
+/// Whether any line of the grid has `spans` within the box.
+pub(super) fn meets_a_line(
+    grid: &Grid,
+    nodes: IndexBox,
+    spans: impl Fn(&Line) -> Spans + Sync,
+) -> bool {
+    let meets = |axis, start| !GridLine::new(grid, nodes, axis, start).contacts(&spans).is_empty();
+    let middle = std::array::from_fn(|axis| nodes.lower[axis].midpoint(nodes.upper[axis]));
+    // The lines through the middle meet most shapes.
     !nodes.is_empty()
-        && (0..grid.dimensions).any(|axis| {
-            line_starts(nodes, axis)
-                .any(|start| !GridLine::new(grid, nodes, axis, start).contacts(solid).is_empty())
-        })
+        && ((0..grid.dimensions).any(|axis| meets(axis, middle))
+            || (0..grid.dimensions).any(|axis| line_starts(nodes, axis).any(|it| meets(axis, it))))
 }
 
 fn line_starts(nodes: IndexBox, axis: usize) -> impl ParallelIterator<Item = Index> {
@@ -100,14 +112,14 @@ impl<'a> GridLine<'a> {
         Self { line, axis: &grid.axes[axis], ends }
     }
 
-    /// Where it is in the solid, as fractional indices snapped to the nodes.
-    fn contacts(&self, solid: &Solid) -> Spans {
+    /// Its `spans`, as fractional indices snapped to the nodes.
+    fn contacts(&self, spans: impl Fn(&Line) -> Spans) -> Spans {
         let Self { line, axis, ends: [lowest, highest] } = *self;
         let snapped = |t: f64| {
             let index = Line::index_at(axis, t);
             if (index - index.round()).abs() <= SNAP { index.round() } else { index }
         };
-        let spans = solid.closed_spans(&line).into_iter();
+        let spans = spans(&line).into_iter();
         spans.map(|[from, to]| [snapped(from).max(lowest), snapped(to).min(highest)]).collect()
     }
 }

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod bvh;
+mod csg;
 mod cut;
 mod line;
 mod mesh;
@@ -19,14 +20,17 @@ mod spans;
 #[cfg(test)]
 mod tests;
 mod torus;
+mod unseen;
 pub(crate) mod vector;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use csg::Supplied;
 pub(crate) use cut::{Cuts, cut, touches};
 pub(crate) use line::Line;
 pub(crate) use mesh::{Hole, Mesh};
 pub(crate) use region::Region;
 pub(crate) use shape::Shape;
-pub(crate) use solid::{Solid, Supplied};
+pub(crate) use solid::Solid;
 pub(crate) use solids::Solids;
 pub(crate) use spans::Spans;
+pub(crate) use unseen::unseen_parts;

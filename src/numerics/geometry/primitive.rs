@@ -32,6 +32,25 @@ impl PrimitiveSolid {
         }
     }
 
+    /// Some points spread along the shape, from which to find it however thin it is. A mesh's
+    /// are those of its shells, and a region has none.
+    pub(super) fn landmarks(&self) -> Vec<Point> {
+        let fractions = [0.5, 0.01, 0.125, 0.25, 0.375, 0.625, 0.75, 0.875, 0.99];
+        match self {
+            Self::Box(bounds) => fractions.map(|it| bounds.at([it; 3])).to_vec(),
+            Self::Sphere { center, .. } => vec![*center],
+            Self::Tube(Tube { start, axis, length, .. }) => {
+                fractions.map(|it| add(*start, scale(*axis, it * length))).to_vec()
+            }
+            Self::Torus(torus) => fractions.map(|it| torus.on_ring(it)).to_vec(),
+            Self::Polygon(points) => {
+                self.bounds().drawn_in(points.iter().map(|&[x, y]| [x, y, 0.0]))
+            }
+            Self::Mesh(mesh) => mesh.bodies().into_iter().flat_map(|it| it.landmarks).collect(),
+            Self::Region { .. } => Vec::new(),
+        }
+    }
+
     /// Where the line is within about `margin` of the shape. Beyond the line's range the answer
     /// means nothing.
     pub(super) fn spans(&self, line: &Line, ruler: Ruler, margin: f64) -> Spans {

@@ -5,7 +5,7 @@ use super::{Bounds, Line};
 use crate::numerics::grid::Point;
 
 /// A shape's own origin and axes, in the grid's coordinates.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct RigidMotion {
     origin: Point,
     axes: [Point; 3],
@@ -30,6 +30,12 @@ impl RigidMotion {
             add(along, add(scale(subtract(vector, along), cosine), around))
         };
         Self { axes: Self::IDENTITY.axes.map(|vector| self.vector_to_grid(turn(vector))), ..*self }
+    }
+
+    /// For a 3-D shape on a cylindrical grid: its z runs along the grid's z, and its x along r.
+    pub(super) fn with_z_as_axis(&self) -> Self {
+        let [z, r, phi] = self.axes;
+        Self { axes: [r, phi, z], ..*self }
     }
 
     /// A point of the grid in the shape's own coordinates.
@@ -76,7 +82,7 @@ impl RigidMotion {
         [dot(x, vector), dot(y, vector), dot(z, vector)]
     }
 
-    fn point_to_grid(&self, point: Point) -> Point {
+    pub(super) fn point_to_grid(&self, point: Point) -> Point {
         add(self.origin, self.vector_to_grid(point))
     }
 

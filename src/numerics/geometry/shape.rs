@@ -58,6 +58,9 @@ pub(crate) enum Shape {
         angle: f64,
         axis: Point,
     },
+    /// What a 3-D shape stands for on a 2-D grid: its section in the plane z = 0, or on a cylindrical
+    /// grid in the half plane y = 0, x >= 0. Points within it are `[x, y, z]`.
+    Section(Arc<Shape>),
 }
 
 impl Shape {
@@ -69,6 +72,7 @@ impl Shape {
             }
             Self::Difference(kept, removed) => vec![kept, removed],
             Self::Complement(shape)
+            | Self::Section(shape)
             | Self::Translate { shape, .. }
             | Self::Rotate { shape, .. } => vec![shape],
             _ => Vec::new(),
@@ -79,6 +83,10 @@ impl Shape {
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
         let mut waiting = vec![self];
         std::iter::from_fn(move || waiting.pop().inspect(|shape| waiting.extend(shape.operands())))
+    }
+
+    pub(crate) fn has_section(&self) -> bool {
+        self.parts().any(|part| matches!(part, Self::Section(_)))
     }
 
     /// The index of each [`Shape::Supplied`] in this shape.

@@ -26,10 +26,14 @@ impl Solids {
         !self.spans(&Line { origin: point, direction: [1.0, 0.0, 0.0], range, cell }).is_empty()
     }
 
-    /// Those whose bounds overlap a box.
+    /// Those whose bounds overlap a box, and perhaps others.
     pub(crate) fn near(&self, bounds: Bounds) -> Vec<&Solid> {
+        self.indices_near(bounds).into_iter().map(|place| &*self.solids[place]).collect()
+    }
+
+    pub(super) fn indices_near(&self, bounds: Bounds) -> Vec<usize> {
         let mut found = Vec::new();
-        self.tree.visit_where(|it| it.overlaps(&bounds), |&place| found.push(&*self.solids[place]));
+        self.tree.visit_where(|it| it.overlaps(&bounds), |&place| found.push(place));
         found
     }
 

@@ -77,6 +77,10 @@ impl Spans {
         common
     }
 
+    pub(super) fn within(self, range: LineSpan) -> Self {
+        if self.is_empty() { self } else { self.intersection(&Self::of(range)) }
+    }
+
     /// Each interval made longer by `margin` at both ends.
     pub(super) fn grown(&self, margin: f64) -> Self {
         self.0.iter().map(|[start, end]| [start - margin, end + margin]).collect()

@@ -323,3 +323,38 @@ fn a_graded_grid_is_cut_by_its_local_cells() {
         }
     }
 }
+
+#[test]
+fn the_faces_of_a_box_as_a_sheet_are_met_where_its_surface_is() {
+    let (grid, [lower, upper]) = (grid(&[10; 3]), [[0.2; 3], [0.7, 0.6, 0.75]]);
+    let turned = |shape| Shape::Rotate { shape, angle: 0.3, axis: [1.0, 2.0, 3.0] };
+    let mesh = Supplied::Mesh(Arc::new(Mesh::sheet(&box_triangles(lower, upper)).unwrap()));
+    let sheet = Solid::new(&turned(Arc::new(Shape::Supplied(0))), &grid, &|_| mesh.clone());
+    let filled = solid(&turned(block(lower, upper)), &grid);
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut crossings = 0;
+    for _ in 0..500 {
+        let [origin, towards] = [(); 2].map(|()| [(); 3].map(|()| random.f64()));
+        let direction = unit(subtract(towards, origin));
+        let line = Line { origin, direction, range: [-2.0, 2.0], cell: 0.1 };
+        let expected: Vec<_> = filled.spans(&line).into_iter().flatten().collect();
+        let found: Vec<_> = sheet.spans(&line).into_iter().collect();
+        assert_eq!(found.len(), expected.len());
+        assert!(
+            found.iter().zip(expected).all(|(span, t)| span.iter().all(|it| (it - t).abs() < 1e-9))
+        );
+        crossings += found.len();
+    }
+    assert!(crossings > 200);
+}
+
+#[test]
+fn a_shell_is_unseen_unless_it_is_a_cavity_or_buried() {
+    let grid = grid(&[10; 3]);
+    let speck = |[x, y, z]: Point| box_triangles([x, y, z], [x + 0.04, y + 0.04, z + 0.04]);
+    let specks = [[0.73; 3], [0.23; 3], [0.41, 0.33, 0.33], [1.23; 3]].map(speck).concat();
+    let bodies = [box_triangles([0.1; 3], [0.43; 3]), box_triangles([0.42, 0.2, 0.2], [0.6; 3])];
+    let found =
+        unseen_parts(&[Arc::new(meshed(&[specks, bodies.concat()].concat(), &grid))], &grid);
+    assert!(matches!(found[0][..], [at] if length(subtract(at, [0.75; 3])) < 1e-9), "{found:?}");
+}

@@ -4,7 +4,9 @@
 //! tangent. So they are found by bisection between the quartic's turning points, which need little
 //! accuracy: between two of them the line crosses the surface at most once.
 
-use super::vector::{across, add, dot, length, scale, subtract};
+use std::f64::consts::TAU;
+
+use super::vector::{across, add, cross, dot, length, perpendicular, scale, subtract};
 use super::{Bounds, Line, Spans};
 use crate::numerics::grid::Point;
 
@@ -21,6 +23,13 @@ impl Torus {
         let ring = self.axis.map(|along| self.major_radius * (1.0 - along * along).max(0.0).sqrt());
         Bounds::around([subtract(self.center, ring), add(self.center, ring)])
             .grown(self.minor_radius)
+    }
+
+    /// The point of the ring's middle line at a fraction of a turn.
+    pub(super) fn on_ring(&self, turns: f64) -> Point {
+        let (first, (sine, cosine)) = (perpendicular(self.axis), (turns * TAU).sin_cos());
+        let outwards = add(scale(first, cosine), scale(cross(self.axis, first), sine));
+        add(self.center, scale(outwards, self.major_radius))
     }
 
     pub(super) fn spans(&self, line: &Line, margin: f64) -> Spans {

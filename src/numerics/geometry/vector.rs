@@ -49,3 +49,10 @@ pub(crate) fn longest_axis(a: Point) -> usize {
 pub(crate) fn across(a: Point, axis: Point) -> Point {
     subtract(a, scale(axis, dot(a, axis)))
 }
+
+/// A unit vector at right angles to `a`, which must not be zero.
+pub(super) fn perpendicular(a: Point) -> Point {
+    let mut other = [0.0; 3];
+    other[(longest_axis(a) + 1) % 3] = 1.0;
+    unit(cross(a, other))
+}

@@ -7,8 +7,9 @@
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
-use super::cut_edges::{Contact, CutEdge, EdgeId, EdgeSplitter, Overlap, SurfacePoint, Terminal};
+use super::cut_edges::{Contact, CutEdge, EdgeId, EdgeSplitter, SharedEnd, SurfacePoint, Terminal};
 use super::permittivity::Segment;
+use super::touching::{Overlap, Touching};
 use crate::numerics::geometry::Cuts;
 use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Point, Side};
 use crate::numerics::parallel::Partition;
@@ -50,6 +51,10 @@ pub(crate) struct Boundary {
     /// The points of each electrode.
     terminals: Vec<Vec<Terminal>>,
     pub flux_patches: Vec<FluxPatch>,
+    /// Set this before adding conductors, to let some of them touch.
+    pub touching: Touching,
+    /// Where touching conductors meet the field together. Sorted by cut edge, and then by end.
+    pub(super) shared_ends: Vec<SharedEnd>,
 }
 
 impl Boundary {
@@ -63,6 +68,8 @@ impl Boundary {
             surface: Vec::new(),
             terminals: vec![Vec::new(); electrodes],
             flux_patches: Vec::new(),
+            touching: Touching::default(),
+            shared_ends: Vec::new(),
             partition,
         }
     }
@@ -82,13 +89,15 @@ impl Boundary {
         self.flux_patches.push(FluxPatch { face, nodes });
     }
 
-    /// `cuts` may be of just that part of the box which is near the conductor.
+    /// `cuts` may be of just that part of the box which is near the conductor. It takes over any
+    /// nodes that it shares with an earlier one.
     pub(crate) fn add_conductor(&mut self, electrode: usize, cuts: Cuts) -> Result<(), Overlap> {
         let nodes = self.partition.nodes;
         for node in self.nodes_inside(&cuts.inside) {
             if let Some(other) = self.conductor_at(node) {
                 let at = self.position(Terminal::Node(node));
-                return Err(Overlap { electrodes: [other, electrode], at });
+                self.touching.meet(other, electrode, at)?;
+                self.touching.displace(node, other);
             }
             self.owners.values[node] = electrode as u32;
             self.flags[node] |= IN_CONDUCTOR;
@@ -135,15 +144,18 @@ impl Boundary {
     /// Finds the cut edges, and lists the points of each electrode.
     pub(crate) fn finish(&mut self) -> Result<(), Overlap> {
         let contacts = std::mem::take(&mut self.contacts);
+        let mut touching = std::mem::take(&mut self.touching);
         let mut splitter = EdgeSplitter {
             grid: self.grid(),
             nodes: self.nodes(),
             conductor_at: &|node| self.conductor_at(node),
+            touching: &mut touching,
             cut_edges: Vec::new(),
             surface: Vec::new(),
         };
         splitter.split_all(self.edges_between_owners(), contacts)?;
         (self.cut_edges, self.surface) = (splitter.cut_edges, splitter.surface);
+        self.touching = touching;
         for edge in &self.cut_edges {
             self.flags[edge.node] |= 1 << edge.axis;
         }

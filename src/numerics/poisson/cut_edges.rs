@@ -7,7 +7,11 @@
 //! Source: F. Gibou, R. P. Fedkiw, L.-T. Cheng and M. Kang, "A second-order-accurate symmetric
 //! discretization of the Poisson equation on irregular domains", J. Comput. Phys. 176 (2002).
 
-use crate::numerics::grid::{Grid, IndexBox, Point};
+use smallvec::SmallVec;
+
+use super::touching::{Overlap, Touching};
+use crate::numerics::geometry::Line;
+use crate::numerics::grid::{Grid, IndexBox, Point, SNAP};
 
 /// A point that has a potential, and at which an edge or its open part can end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +49,16 @@ impl CutEdge {
     }
 }
 
+/// An end of a cut edge whose flux does not all go to the conductor that it ends on.
+pub(super) struct SharedEnd {
+    /// The place of the cut edge in the boundary's list, and which of its ends this is.
+    pub place: (usize, usize),
+    pub shares: Shares,
+}
+
+/// Electrodes, each with its fraction of a whole.
+pub(super) type Shares = SmallVec<[(usize, f64); 2]>;
+
 /// An edge of the grid. Edges sort by axis, and then by node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct EdgeId {
@@ -62,13 +76,6 @@ pub(super) struct Contact {
     pub electrode: usize,
 }
 
-/// Two electrodes claim one point.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Overlap {
-    pub electrodes: [usize; 2],
-    pub at: Point,
-}
-
 /// A point at which a conductor cuts an edge.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SurfacePoint {
@@ -82,6 +89,7 @@ pub(super) struct EdgeSplitter<'a> {
     pub nodes: IndexBox,
     /// The conductor, if any, that holds the node at an offset.
     pub conductor_at: &'a dyn Fn(usize) -> Option<usize>,
+    pub touching: &'a mut Touching,
     pub cut_edges: Vec<CutEdge>,
     pub surface: Vec<SurfacePoint>,
 }
@@ -112,22 +120,59 @@ impl EdgeSplitter<'_> {
     fn split(&mut self, edge: EdgeId, contacts: &[Contact]) -> Result<(), Overlap> {
         let EdgeId { axis, node } = edge;
         let next = node + self.nodes.strides()[axis];
+        if self.is_filled(edge, [node, next], contacts)? {
+            return Ok(());
+        }
         let end = Contact { edge, first: 1.0, last: 1.0, electrode: usize::MAX };
         let (mut from, mut behind) = (0.0, (self.conductor_at)(node));
         let ahead = contacts.iter().map(|contact| (contact, Some(contact.electrode)));
         for (contact, electrode) in ahead.chain([(&end, (self.conductor_at)(next))]) {
-            let to = contact.first;
-            if to > from {
+            let (to, pair) =
+                (contact.first, behind.zip(electrode).filter(|(one, other)| one != other));
+            // Rounding must leave no gap between two conductors that may touch.
+            let may_touch = pair.is_some_and(|(one, other)| self.touching.is_allowed(one, other));
+            if to > from + if may_touch { SNAP } else { 0.0 } {
                 let ends = [self.terminal(edge, from, behind), self.terminal(edge, to, electrode)];
                 self.cut_edges.push(CutEdge { axis, node, from, to, ends });
-            } else if let (Some(one), Some(other)) = (behind, electrode)
-                && one != other
-            {
-                return Err(Overlap { electrodes: [one, other], at: self.position(edge, to) });
+            } else if let Some((one, other)) = pair {
+                self.touching.meet(one, other, self.position(edge, to))?;
             }
-            (from, behind) = (contact.last.max(from), electrode);
+            if contact.last >= from {
+                (from, behind) = (contact.last, electrode);
+            }
         }
         Ok(())
+    }
+
+    /// Whether the edge has no open part, since one conductor holds both of its ends and all the
+    /// contacts between them.
+    fn is_filled(
+        &mut self,
+        edge: EdgeId,
+        ends: [usize; 2],
+        contacts: &[Contact],
+    ) -> Result<bool, Overlap> {
+        let holders = |node| {
+            let owner = (self.conductor_at)(node);
+            owner.into_iter().chain(self.touching.other_holders(node).iter().copied())
+        };
+        let Some(filler) = holders(ends[0]).find(|&one| holders(ends[1]).any(|other| one == other))
+        else {
+            return Ok(false);
+        };
+        let mut is_filled = true;
+        for contact in contacts {
+            let through = self.nodes.index(edge.node).map(|index| index as f64);
+            let middle = contact.first.midpoint(contact.last);
+            let line =
+                Line::on_grid(self.grid, edge.axis, through, [through[edge.axis] + middle; 2]);
+            if self.touching.meets_line(filler, &line) {
+                self.touching.meet(filler, contact.electrode, self.position(edge, middle))?;
+            } else {
+                is_filled = false;
+            }
+        }
+        Ok(is_filled)
     }
 
     fn terminal(&mut self, edge: EdgeId, at: f64, electrode: Option<usize>) -> Terminal {

@@ -37,6 +37,7 @@ impl PoissonOperator {
         if sources.has_charge() {
             self.subtract_space_charge(sources, &mut charges);
         }
+        self.share_charges(sources, potential, &mut charges);
         boundary.partition.ranks.sum_each(&mut charges);
         charges
     }

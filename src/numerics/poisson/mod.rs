@@ -20,6 +20,7 @@ mod cut_edges;
 mod edge_fields;
 mod integrals;
 mod interfaces;
+mod junctions;
 mod largest_field;
 mod metric;
 mod nodal_field;
@@ -33,11 +34,11 @@ mod scene;
 mod solution;
 mod solver;
 mod sources;
+mod touching;
 mod values;
 
 pub(crate) use backend::Backend;
 pub(crate) use boundary_nodes::{Boundary, FluxPatch, WallEdge};
-pub(crate) use cut_edges::Overlap;
 pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
 pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use nodal_field::{Interior, NodalField};
@@ -52,6 +53,7 @@ pub(crate) use scene::Scene;
 pub(crate) use solution::Solution;
 pub(crate) use solver::PoissonSolver;
 pub(crate) use sources::SourceTerms;
+pub(crate) use touching::{Overlap, Touching};
 pub(crate) use values::Values;
 
 /// The permittivity of vacuum in F/m, from CODATA 2022.

@@ -17,12 +17,32 @@ struct WallContact {
     at: Point,
 }
 
+/// Whether a wall and a conductor differ in potential, given a node of the wall and where they meet.
+type Differ<'a> = &'a dyn Fn([usize; 2], [Point; 2]) -> bool;
+
 pub(crate) fn warnings(context: &RunContext, boundary: &Boundary) -> Vec<Diagnostic> {
+    warnings_where(context, boundary, &|electrodes, points| differ(context, electrodes, points))
+}
+
+/// For a job that raises the `driven` electrodes one at a time.
+pub(crate) fn warnings_when_driven(
+    context: &RunContext,
+    boundary: &Boundary,
+    driven: &[usize],
+) -> impl Iterator<Item = Diagnostic> {
+    let differ = |[wall, conductor]: [usize; 2], _| {
+        wall != conductor && (driven.contains(&wall) || driven.contains(&conductor))
+    };
+    let hint = "for a capacitance each named electrode is raised alone, whatever its value";
+    warnings_where(context, boundary, &differ).into_iter().map(move |warning| warning.hint(hint))
+}
+
+fn warnings_where(context: &RunContext, boundary: &Boundary, differ: Differ) -> Vec<Diagnostic> {
     let conditions = &context.model.conditions;
     // Each conductor's first contact on this rank, as numbers that the ranks can exchange.
     let mut first_contacts = vec![None; conditions.len()];
     for WallContact { conductor, wall, at } in
-        exposed(context, boundary).chain(buried(context, boundary))
+        exposed(context, boundary, differ).chain(buried(context, boundary, differ))
     {
         first_contacts[conductor].get_or_insert([wall as f64, at[0], at[1], at[2]]);
     }
@@ -60,14 +80,18 @@ fn touches_wall(conductor: &Condition, wall: &Condition, at: &str) -> Diagnostic
 }
 
 /// The contacts with walls that are partly open to the field.
-fn exposed(context: &RunContext, boundary: &Boundary) -> impl Iterator<Item = WallContact> {
+fn exposed(
+    context: &RunContext,
+    boundary: &Boundary,
+    differ: Differ,
+) -> impl Iterator<Item = WallContact> {
     let lies_in_wall = |edge: &WallEdge| {
         let mut patches =
             context.model.patches.iter().filter(|patch| patch.condition.index() == edge.wall);
         patches.any(|patch| edge.nodes.iter().all(|&node| patch.nodes.contains(node)))
     };
     let edges = boundary.wall_edges().filter(lies_in_wall);
-    let shorts = edges.filter(|edge| differ(context, [edge.wall, edge.conductor], edge.points));
+    let shorts = edges.filter(move |edge| differ([edge.wall, edge.conductor], edge.points));
     shorts.map(|edge| WallContact {
         conductor: edge.conductor,
         wall: edge.wall,
@@ -77,19 +101,23 @@ fn exposed(context: &RunContext, boundary: &Boundary) -> impl Iterator<Item = Wa
 
 /// The contacts with walls that a conductor covers whole. A wall of `other_faces` does not count,
 /// since that stands only for what nothing else covers.
-fn buried(context: &RunContext, boundary: &Boundary) -> impl Iterator<Item = WallContact> {
+fn buried(
+    context: &RunContext,
+    boundary: &Boundary,
+    differ: Differ,
+) -> impl Iterator<Item = WallContact> {
     let is_named = |patch: &&Patch| {
         patch.extent != Extent::OtherFaces
             && context.model.conditions[patch.condition].kind.is_electrode()
     };
-    context.model.patches.iter().filter(is_named).filter_map(|patch| {
+    context.model.patches.iter().filter(is_named).filter_map(move |patch| {
         let conductor_at = |node| boundary.conductor_at(boundary.nodes().offset(node));
         let here = patch.nodes.intersection(boundary.nodes());
         let is_open = context.ranks().any(here.indices().any(|node| conductor_at(node).is_none()));
         let node = here.indices().next().filter(|_| !is_open)?;
         let (conductor, at) = (conductor_at(node)?, boundary.grid().position(node));
         let wall = patch.condition.index();
-        differ(context, [wall, conductor], [at; 2]).then_some(WallContact { conductor, wall, at })
+        differ([wall, conductor], [at; 2]).then_some(WallContact { conductor, wall, at })
     })
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod instances;
 pub(crate) mod periodic;
 pub(crate) mod samples;
 mod thin_layers;
+pub(crate) mod unseen_parts;
 
 use super::context::RunContext;
 use super::solids::SolidCache;

@@ -11,6 +11,7 @@ pub(crate) mod elaborator;
 mod evaluator;
 pub(crate) mod formulas;
 mod result_functions;
+mod sections;
 mod shapes;
 pub(crate) mod state;
 pub(crate) mod tables;

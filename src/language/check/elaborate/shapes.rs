@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::blocks::entries::{entry_of, read_value};
 use super::blocks::reader::read_choice;
 use super::evaluator::Evaluator;
+use super::sections;
 use super::state::reporter::Reporter;
-use super::state::side_tables::Substitution;
+use super::state::side_tables::{SideTables, Substitution};
 use super::values::dependencies::Dependencies;
 use super::values::record::{Entry, Record};
 use super::values::value::{Content, ShapeValue, Shared, Value};
@@ -35,6 +36,7 @@ pub(super) fn primitive<'a>(
         && let Meaning::Primitive(kind) = choice.meaning
         && let Some((needed, found)) = kind.dimensions().zip(evaluator.side_tables().axes)
         && needed != found
+        && (needed, found) != (3, 2)
     {
         return evaluator.context().reporter.fail(wrong_grid(
             choice.word,
@@ -48,12 +50,16 @@ pub(super) fn primitive<'a>(
         return Value::OPAQUE;
     };
     record_substitution(evaluator, Type::Shape, &entry);
+    let is_planar = evaluator.side_tables().axes == Some(2);
     let context = evaluator.context();
+    let is_section = if is_planar { sections::is_3d(kind, record) } else { Ok(false) };
+    let Some(is_section) = context.reporter.accept(is_section) else { return Value::OPAQUE };
     let shape = match leaf(&mut context.reporter, context.scope.sources, kind, record) {
         Some(Leaf::Analytic(shape)) => shape,
         Some(Leaf::Supplied(shape)) => evaluator.side_tables().supply(shape),
         None => return Value::OPAQUE,
     };
+    let shape = if is_section { Shape::Section(Arc::new(shape)) } else { shape };
     // A region's condition is about the coordinates, but the region itself does not vary.
     let constants = record.filled().filter(|(key, _)| !matches!(key.accepts, Type::Condition));
     shape_value(shape, 1, Dependencies::union(constants.map(|(_, entry)| entry.dependencies)))
@@ -118,7 +124,8 @@ fn leaf(
         PrimitiveKind::Stl => {
             let filename = keys.get(&key::FILENAME)?;
             let (path, scale) = (filename.path(sources)?, keys.number(&key::SCALE)?);
-            return Some(Leaf::Supplied(SuppliedShape::Stl { path, scale, span: filename.span }));
+            let (is_sheet, span) = (keys.truth(&key::SHEET)?, filename.span);
+            return Some(Leaf::Supplied(SuppliedShape::Stl { path, scale, is_sheet, span }));
         }
         PrimitiveKind::Region => {
             return Some(Leaf::Supplied(SuppliedShape::Region(keys.formula(&key::INSIDE)?)));
@@ -201,23 +208,71 @@ pub(super) fn operation<'a>(
     for (key, entry) in keys.iter().zip(&others).filter(|(_, entry)| !entry.needs_source()) {
         record_substitution(evaluator, key.accepts, entry);
     }
-    let Some(operands) = shapes.iter().map(Entry::shape).collect::<Option<Vec<_>>>() else {
-        return Value::OPAQUE;
-    };
-    let axes = evaluator.side_tables().axes;
-    let reporter = &mut evaluator.context().reporter;
-    if operands.is_empty() {
-        let message = format!("`{}` needs at least one shape, but its list is empty", called.name);
-        return reporter.fail(Diagnostic::new(blocks::LIST_LENGTH, span, message));
-    }
-    let parts = 1 + operands.iter().map(|operand| operand.parts).sum::<usize>();
-    if parts > MAX_PARTS {
-        return reporter.fail(too_many_parts(span));
-    }
-    let operands = operands.iter().map(|operand| Arc::clone(&operand.shape)).collect();
     let dependencies = Dependencies::union(shapes.iter().chain(&others).map(|it| it.dependencies));
-    let shape = apply_operation(reporter, called.operator, operands, &others, axes, span);
-    shape.map_or(Value::OPAQUE, |shape| shape_value(shape, parts, dependencies))
+    combined(evaluator, called, &shapes, &others, span)
+        .map_or(Value::OPAQUE, |(shape, parts)| shape_value(shape, parts, dependencies))
+}
+
+/// The result of an operation, and its number of parts.
+fn combined<'a>(
+    evaluator: &mut impl Evaluator<'a>,
+    called: &ShapeOperation,
+    shapes: &[Entry],
+    others: &[Entry],
+    span: Span,
+) -> Option<(Shape, usize)> {
+    let operands = shapes.iter().map(Entry::shape).collect::<Option<Vec<_>>>()?;
+    let parts = 1 + operands.iter().map(|operand| operand.parts).sum::<usize>();
+    let operands: Vec<_> = operands.iter().map(|operand| Arc::clone(&operand.shape)).collect();
+    let (operator, system) = (called.operator, evaluator.context().scope.system);
+    let SideTables { axes, supplied_shapes: supplied, .. } = &*evaluator.side_tables();
+    let axes = *axes;
+    let in_space = if operands.is_empty() {
+        let message = format!("`{}` needs at least one shape, but its list is empty", called.name);
+        Err(Diagnostic::new(blocks::LIST_LENGTH, span, message))
+    } else if parts > MAX_PARTS {
+        Err(too_many_parts(span))
+    } else if let Some(error) = subtracted_sheet(called, shapes, supplied) {
+        Err(error)
+    } else if axes == Some(2) {
+        sections::operands_in_space(operator, &operands, others, system, supplied)
+    } else {
+        Ok(None)
+    };
+    let reporter = &mut evaluator.context().reporter;
+    let shape = match reporter.accept(in_space)? {
+        Some(solids) => {
+            let solid = apply_operation(reporter, operator, solids, others, Some(3), span)?;
+            Shape::Section(Arc::new(solid))
+        }
+        None => apply_operation(reporter, operator, operands, others, axes, span)?,
+    };
+    Some((shape, parts))
+}
+
+/// The error for a sheet that an operation would take away, which would change nothing.
+fn subtracted_sheet(
+    called: &ShapeOperation,
+    operands: &[Entry],
+    supplied: &[SuppliedShape],
+) -> Option<Diagnostic> {
+    let subtracted = match called.operator {
+        ShapeOperator::Difference => operands.get(1..)?,
+        ShapeOperator::Complement => operands,
+        _ => return None,
+    };
+    // This spares a long chain of operations the walks through its operands.
+    supplied.iter().find(|it| matches!(it, SuppliedShape::Stl { is_sheet: true, .. }))?;
+    subtracted.iter().find_map(|entry| {
+        let file = SuppliedShape::sheet_in(&entry.shape()?.shape, supplied)?;
+        let message = format!("`{}` cannot take away a sheet, which has no inside", called.name);
+        let error = Diagnostic::new(geometry::SHEET_HAS_NO_VOLUME, entry.span, message);
+        Some(
+            error
+                .also(file, "this is read as a sheet")
+                .hint("use a closed surface, without `sheet`"),
+        )
+    })
 }
 
 /// The argument at `position`: one shape, or where the operation takes several, lists of them.
@@ -283,13 +338,12 @@ fn rotation_axis(
     call: Span,
 ) -> Option<Point> {
     let axis = written.map_or(Some([0.0, 0.0, 1.0]), |entry| direction(reporter, entry))?;
-    let (span, message) = match (axes, axis) {
-        (Some(1), _) => (call, "a shape on a 1-D grid cannot be rotated"),
-        (Some(2), [0.0, 0.0, along]) if along > 0.0 => return Some([0.0, 0.0, 1.0]),
-        (Some(2), _) => (written?.span, "on a 2-D grid a shape turns in the plane: give no axis"),
-        _ => return Some(axis),
-    };
-    reporter.refuse(Diagnostic::new(blocks::NOT_ON_THIS_GRID, span, message))
+    let message = "a shape on a 1-D grid cannot be rotated";
+    match axes {
+        Some(1) => reporter.refuse(Diagnostic::new(blocks::NOT_ON_THIS_GRID, call, message)),
+        Some(2) => Some([0.0, 0.0, 1.0]),
+        _ => Some(axis),
+    }
 }
 
 fn shape_value(shape: Shape, parts: usize, dependencies: Dependencies) -> Value {
@@ -305,10 +359,10 @@ fn too_many_parts(span: Span) -> Diagnostic {
 }
 
 fn wrong_grid(word: &str, needed: usize, found: usize, span: Span) -> Diagnostic {
-    let message = format!("`{word}` needs a {needed}-D grid, but this one is {found}-D");
+    let needed = if needed == 3 { "2-D or 3-D" } else { "2-D" };
+    let message = format!("`{word}` needs a {needed} grid, but this one is {found}-D");
     Diagnostic::new(blocks::NOT_ON_THIS_GRID, span, message).hint(match found {
         1 => "in 1-D use `box`, `sphere` or `region`",
-        2 => "in 2-D use `box`, `sphere` (a disc), `polygon` or `region`",
         _ => "in 3-D use `region`, or `stl` for a solid from a CAD program",
     })
 }

@@ -1,9 +1,8 @@
 //! The triangles of a mesh, and the search for those near a line.
 
-use crate::numerics::geometry::Line;
 use crate::numerics::geometry::bvh::Bvh;
-use crate::numerics::geometry::spans::EVERYWHERE;
 use crate::numerics::geometry::vector::{length, subtract};
+use crate::numerics::geometry::{Bounds, Line};
 use crate::numerics::grid::Point;
 
 pub(crate) type Triangle = [Point; 3];
@@ -16,11 +15,17 @@ pub(super) struct Facet {
 
 pub(super) type FacetTree = Bvh<Facet>;
 
-/// Every triangle within `margin` of the line, continued without end, and some others.
-pub(super) fn facets_near<'a>(tree: &'a FacetTree, line: &Line, margin: f64) -> Vec<&'a Facet> {
+/// Every triangle in `bounds` that is within `margin` of the line, and some others.
+pub(super) fn facets_near<'a>(
+    tree: &'a FacetTree,
+    line: &Line,
+    margin: f64,
+    bounds: Bounds,
+) -> Vec<&'a Facet> {
     // A missed crossing would swap inside and outside, so allow for the rounding of a large mesh.
     let margin = margin + 1e-14 * length(subtract(tree.bounds().upper, tree.bounds().lower));
     let mut found = Vec::new();
-    tree.visit_near(&Line { range: EVERYWHERE, ..*line }, margin, |facet| found.push(facet));
+    let is_near = |it: &Bounds| it.grown(margin).meets(line) && it.overlaps(&bounds);
+    tree.visit_where(is_near, |facet| found.push(facet));
     found
 }

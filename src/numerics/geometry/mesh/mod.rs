@@ -1,59 +1,94 @@
-//! Solids bounded by triangles. A point is inside a shell if a ray from it crosses an odd
-//! number of them, so the order of their corners does not matter.
+//! Solids bounded by triangles, and sheets made of them. A point is inside a closed shell if a ray
+//! from it crosses an odd number of triangles, so the order of their corners does not matter.
 
 mod facet;
 mod projection;
 mod repair;
+mod sheet;
 mod shells;
 
 pub(crate) use facet::Triangle;
-use facet::{FacetTree, facets_near};
+use facet::{Facet, FacetTree, facets_near};
 use projection::LineProjection;
 pub(crate) use repair::Hole;
+pub(super) use shells::Shell;
 
-use super::spans::LineSpan;
+use super::spans::{EVERYWHERE, LineSpan};
 use super::{Bounds, Line, Spans};
 
 pub(crate) struct Mesh {
     tree: FacetTree,
-    /// For each shell, how many others enclose it. Those with an odd number are cavities.
-    depths: Vec<usize>,
+    /// For each shell, how many others enclose it. Those with an odd number are cavities. A sheet
+    /// has no inside, and so no depths.
+    depths: Option<Vec<usize>>,
 }
 
 impl Mesh {
     /// Closes the gaps that rounding left in the surface. Any other hole is an error.
     pub(crate) fn new(triangles: &[Triangle]) -> Result<Self, Hole> {
-        let tree =
-            FacetTree::new(repair::sealed(triangles)?, |facet| Bounds::around(facet.corners));
-        Ok(Self { depths: shells::depths(&tree), tree })
+        let tree = tree_of(repair::sealed(triangles)?);
+        Ok(Self { depths: Some(shells::depths(&tree)), tree })
+    }
+
+    /// The triangles themselves, with no thickness. `None` if they have no area.
+    pub(crate) fn sheet(triangles: &[Triangle]) -> Option<Self> {
+        let facets = sheet::stitched(triangles);
+        (!facets.is_empty()).then(|| Self { tree: tree_of(facets), depths: None })
     }
 
     pub(super) fn bounds(&self) -> Bounds {
         self.tree.bounds()
     }
 
-    /// Where the line is inside, as the union over four parallel lines that are shifted by `margin`
-    /// to each side.
+    /// The shells that are not cavities.
+    pub(super) fn bodies(&self) -> Vec<Shell> {
+        let mut all = shells::list(self.tree.items());
+        all.retain(|shell| self.depths.as_ref().is_none_or(|depths| depths[shell.number] % 2 == 0));
+        all
+    }
+
+    /// Where the line is within about `margin` of the solid or the sheet.
     pub(super) fn spans(&self, line: &Line, margin: f64) -> Spans {
-        let near = facets_near(&self.tree, line, 8.0 * margin);
+        self.spans_of_shells(line, margin, Bounds::ALL, |_| true)
+    }
+
+    /// As [`Self::spans`], for only some of the shells, which all lie in `bounds`.
+    pub(super) fn spans_of_shells(
+        &self,
+        line: &Line,
+        margin: f64,
+        bounds: Bounds,
+        is_kept: impl Fn(usize) -> bool,
+    ) -> Spans {
+        let range = if self.depths.is_some() { EVERYWHERE } else { line.range };
+        let mut near = facets_near(&self.tree, &Line { range, ..*line }, 8.0 * margin, bounds);
+        near.retain(|facet| is_kept(facet.shell));
+        let Some(depths) = &self.depths else {
+            return near.iter().map(|facet| sheet::contact(&facet.corners, line, margin)).collect();
+        };
+        // The union over four parallel lines, shifted to each side.
         let sides = [[-margin, -margin], [-margin, margin], [margin, -margin], [margin, margin]];
         let spans = sides
             .into_iter()
-            .flat_map(|side| self.combine(LineProjection::along(line, side).spans(&near)));
+            .flat_map(|side| combine(depths, LineProjection::along(line, side).spans(&near)));
         spans.collect::<Spans>().grown(margin)
     }
+}
 
-    /// Joins bodies and takes cavities out of them, from the outermost in.
-    fn combine(&self, mut spans: Vec<(usize, LineSpan)>) -> Spans {
-        let depth = |(shell, _): &(usize, LineSpan)| self.depths[*shell];
-        spans.sort_by_key(depth);
-        spans.chunk_by(|a, b| depth(a) == depth(b)).fold(Spans::default(), |so_far, level| {
-            let spans = level.iter().map(|(_, span)| *span);
-            if depth(&level[0]) % 2 == 0 {
-                so_far.into_iter().chain(spans).collect()
-            } else {
-                so_far.intersection(&spans.collect::<Spans>().complement())
-            }
-        })
-    }
+fn tree_of(facets: Vec<Facet>) -> FacetTree {
+    FacetTree::new(facets, |facet| Bounds::around(facet.corners))
+}
+
+/// Joins bodies and takes cavities out of them, from the outermost in.
+fn combine(depths: &[usize], mut spans: Vec<(usize, LineSpan)>) -> Spans {
+    let depth = |(shell, _): &(usize, LineSpan)| depths[*shell];
+    spans.sort_by_key(depth);
+    spans.chunk_by(|a, b| depth(a) == depth(b)).fold(Spans::default(), |so_far, level| {
+        let spans = level.iter().map(|(_, span)| *span);
+        if depth(&level[0]) % 2 == 0 {
+            so_far.into_iter().chain(spans).collect()
+        } else {
+            so_far.intersection(&spans.collect::<Spans>().complement())
+        }
+    })
 }

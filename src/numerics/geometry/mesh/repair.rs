@@ -6,14 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facet::{Facet, Triangle};
 use super::shells;
+use crate::numerics::geometry::bvh::Bvh;
 use crate::numerics::geometry::vector::{across, dot, length, subtract, unit};
+use crate::numerics::geometry::{Bounds, Line};
 use crate::numerics::grid::{IndexBox, Point};
 
 /// Corners closer than this fraction of the largest coordinate differ only by rounding, to single
 /// precision or to the six digits of a text file.
-const WELD_TOLERANCE: f64 = 2e-6;
-/// The search for corners that lie on an edge is quadratic, so it is left out past this many.
-const MOST_EDGES_TO_SPLIT: usize = 20_000;
+pub(super) const WELD_TOLERANCE: f64 = 2e-6;
 
 /// Where a surface is open.
 #[derive(Debug)]
@@ -26,9 +26,9 @@ pub(crate) struct Hole {
 
 type Edge = [usize; 2];
 
-struct IndexedMesh {
-    corners: Vec<Point>,
-    triangles: Vec<[usize; 3]>,
+pub(super) struct IndexedMesh {
+    pub corners: Vec<Point>,
+    pub triangles: Vec<[usize; 3]>,
     weld_distance: f64,
 }
 
@@ -52,7 +52,7 @@ pub(super) fn sealed(triangles: &[Triangle]) -> Result<Vec<Facet>, Hole> {
 }
 
 impl IndexedMesh {
-    fn new(triangles: &[Triangle]) -> Self {
+    pub(super) fn new(triangles: &[Triangle]) -> Self {
         let mut corners = Vec::new();
         let mut numbers = FxHashMap::default();
         let mut number = |corner: Point| {
@@ -67,7 +67,7 @@ impl IndexedMesh {
         Self { corners, triangles, weld_distance: WELD_TOLERANCE * size }
     }
 
-    fn open_edges(&self) -> Vec<Edge> {
+    pub(super) fn open_edges(&self) -> Vec<Edge> {
         let sides = self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
         let mut edges: Vec<Edge> =
             sides.filter(|[a, b]| a != b).map(|[a, b]| [a.min(b), a.max(b)]).collect();
@@ -77,7 +77,7 @@ impl IndexedMesh {
     }
 
     /// Joins the ends of open edges that nearly coincide, as where a surface of revolution closes.
-    fn weld(&mut self, open: &[Edge]) {
+    pub(super) fn weld(&mut self, open: &[Edge]) {
         let mut kept: FxHashMap<[i64; 3], usize> = FxHashMap::default();
         let mut renumbered: Vec<usize> = (0..self.corners.len()).collect();
         for corner in ends(open) {
@@ -97,11 +97,8 @@ impl IndexedMesh {
 
     /// Closes T-junctions, where one long edge faces several short ones, with triangles of almost
     /// no area.
-    fn fill_t_junctions(&mut self, open: &[Edge]) {
-        if open.len() > MOST_EDGES_TO_SPLIT {
-            return;
-        }
-        let open_ends = ends(open);
+    pub(super) fn fill_t_junctions(&mut self, open: &[Edge]) {
+        let open_ends = Bvh::new(ends(open), |&corner| Bounds::around([self.corners[corner]]));
         for &[from, to] in open {
             let edge = subtract(self.corners[to], self.corners[from]);
             let (direction, edge_length) = (unit(edge), length(edge));
@@ -112,7 +109,11 @@ impl IndexedMesh {
                 (between && length(across(offset, direction)) <= self.weld_distance)
                     .then_some((along, corner))
             };
-            let mut splits: Vec<(f64, usize)> = open_ends.iter().filter_map(on_edge).collect();
+            let (origin, range) = (self.corners[from], [0.0, edge_length]);
+            let (line, mut splits) =
+                (Line { origin, direction, range, cell: edge_length }, Vec::new());
+            open_ends
+                .visit_near(&line, self.weld_distance, |corner| splits.extend(on_edge(corner)));
             splits.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
             splits.push((edge_length, to));
             self.triangles.extend(splits.windows(2).map(|pair| [from, pair[0].1, pair[1].1]));

@@ -9,13 +9,38 @@ use rayon::prelude::*;
 
 use super::facet::{Facet, FacetTree, facets_near};
 use super::projection::LineProjection;
-use crate::numerics::geometry::Line;
 use crate::numerics::geometry::spans::EVERYWHERE;
 use crate::numerics::geometry::vector::{dot, length, subtract, unit};
+use crate::numerics::geometry::{Bounds, Line};
 use crate::numerics::grid::{IndexBox, Point};
 
 /// The corners of a shell that reach farthest towards the faces, edges and corners of a cube.
 type ExtremeCorners = [Point; 27];
+
+/// At most this many of a shell's facets give it a landmark.
+const LANDMARKS: usize = 12;
+
+/// One connected surface of a mesh.
+pub(in crate::numerics::geometry) struct Shell {
+    pub number: usize,
+    pub bounds: Bounds,
+    /// Some points spread over it.
+    pub landmarks: Vec<Point>,
+}
+
+pub(super) fn list(facets: &[Facet]) -> Vec<Shell> {
+    let mut sorted: Vec<&Facet> = facets.iter().collect();
+    sorted.sort_by_key(|facet| facet.shell);
+    let shell = |facets: &[&Facet]| {
+        let bounds = Bounds::around(facets.iter().flat_map(|facet| facet.corners));
+        let centroid = |Facet { corners: [a, b, c], .. }: &&Facet| {
+            from_fn(|axis| (a[axis] + b[axis] + c[axis]) / 3.0)
+        };
+        let spread = facets.iter().step_by(facets.len().div_ceil(LANDMARKS));
+        Shell { number: facets[0].shell, bounds, landmarks: bounds.drawn_in(spread.map(centroid)) }
+    };
+    sorted.chunk_by(|a, b| a.shell == b.shell).map(shell).collect()
+}
 
 /// For each corner, the number of its shell. Shells count from 0.
 pub(super) fn connect(corners: usize, triangles: &[[usize; 3]]) -> Vec<usize> {
@@ -110,7 +135,7 @@ fn shells_around_segment(
     reach: f64,
 ) -> Vec<usize> {
     let line = Line { origin, direction, range: EVERYWHERE, cell: 1.0 };
-    let mut near = facets_near(tree, &line, 0.0);
+    let mut near = facets_near(tree, &line, 0.0, Bounds::ALL);
     near.retain(|facet| facet.shell != own);
     let spans = LineProjection::along(&line, [0.0; 2]).spans(&near).into_iter();
     spans.filter(|&(_, [from, to])| from < 0.0 && to > reach).map(|(other, _)| other).collect()

@@ -172,6 +172,11 @@ impl Conversion<'_, '_> {
     }
 
     fn check_length(&self, length: Length, found: usize, span: Span) -> Result<(), Diagnostic> {
+        let length = match length {
+            Length::AxesOrThree if (self.axes, found) == (Some(2), 3) => return Ok(()),
+            Length::AxesOrThree => Length::Axes,
+            other => other,
+        };
         let entries = |count| counted_as(count, "entry", "entries");
         let needed = match (length, self.axes) {
             (Length::Axes, Some(axes)) if found != axes => {
@@ -201,7 +206,7 @@ impl Conversion<'_, '_> {
         error.hints.extend(use_of_block(found));
         match (accepts, found, self.axes) {
             (
-                Type::List(_, Length::Axes | Length::UpToThree),
+                Type::List(_, Length::Axes | Length::AxesOrThree | Length::UpToThree),
                 Content::Number(_),
                 None | Some(1),
             ) => {

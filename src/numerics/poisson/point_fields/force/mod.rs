@@ -110,10 +110,12 @@ impl ForceStencils {
 /// For each electrode.
 fn contacts(operator: &PoissonOperator) -> Vec<Vec<Contact>> {
     let mut contacts = vec![Vec::new(); operator.boundary.electrode_count()];
-    for (part, conductance) in operator.cut_edge_conductances() {
+    for (place, (part, conductance)) in operator.cut_edge_conductances().enumerate() {
         let owners = part.ends.map(|end| operator.boundary.electrode_of(end));
         for end in (0..2).filter(|_| owners[0] != owners[1]) {
-            owners[end].iter().for_each(|&it| contacts[it].push((*part, end, conductance)));
+            for (electrode, share) in operator.boundary.shares(place, end) {
+                contacts[electrode].push((*part, end, share * conductance));
+            }
         }
     }
     contacts

@@ -1,0 +1,77 @@
+//! Which conductors may touch, because they always have one potential, and which do.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::numerics::geometry::{Line, Solid};
+use crate::numerics::grid::Point;
+
+/// Two electrodes claim one point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Overlap {
+    pub electrodes: [usize; 2],
+    pub at: Point,
+}
+
+/// By default no conductor may touch another.
+#[derive(Default)]
+pub(crate) struct Touching {
+    /// For each electrode, a number that is the same for those that may touch.
+    potentials: Vec<usize>,
+    /// The solids of each electrode.
+    solids: Vec<Vec<Arc<Solid>>>,
+    /// For each node that several conductors hold, those that do not own it.
+    other_holders: FxHashMap<usize, SmallVec<[usize; 2]>>,
+    /// A point at which each pair was found to touch, on this rank.
+    found: BTreeMap<[usize; 2], Point>,
+}
+
+impl Touching {
+    pub(crate) fn new(potentials: Vec<usize>, solids: Vec<Vec<Arc<Solid>>>) -> Self {
+        Self { potentials, solids, ..Self::default() }
+    }
+
+    /// The pairs that touch on this rank.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = Overlap> {
+        self.found.iter().map(|(&electrodes, &at)| Overlap { electrodes, at })
+    }
+
+    pub(super) fn is_allowed(&self, one: usize, other: usize) -> bool {
+        let potential =
+            |electrode: usize| self.potentials.get(electrode).copied().unwrap_or(electrode);
+        potential(one) == potential(other)
+    }
+
+    /// Notes that two conductors meet, or refuses it.
+    pub(super) fn meet(&mut self, one: usize, other: usize, at: Point) -> Result<(), Overlap> {
+        let electrodes = [one.min(other), one.max(other)];
+        if !self.is_allowed(one, other) {
+            return Err(Overlap { electrodes, at });
+        }
+        if one != other {
+            self.found.entry(electrodes).or_insert(at);
+        }
+        Ok(())
+    }
+
+    /// Notes that a later conductor has taken a node from this one.
+    pub(super) fn displace(&mut self, node: usize, electrode: usize) {
+        self.other_holders.entry(node).or_default().push(electrode);
+    }
+
+    /// The conductors that hold a node, apart from its owner.
+    pub(super) fn other_holders(&self, node: usize) -> &[usize] {
+        self.other_holders.get(&node).map_or(&[], |holders| holders)
+    }
+
+    pub(super) fn solids(&self, electrode: usize) -> &[Arc<Solid>] {
+        self.solids.get(electrode).map_or(&[], |solids| solids)
+    }
+
+    pub(super) fn meets_line(&self, electrode: usize, line: &Line) -> bool {
+        self.solids(electrode).iter().any(|solid| !solid.spans(line).is_empty())
+    }
+}
