@@ -30,7 +30,7 @@ impl CheckpointWriter {
     ) -> Result<Self, FileError> {
         let file = H5Writer::create(staged)?;
         file.write(|file| {
-            stamp.write(file, STATE)?;
+            stamp.write_for_restart(file, STATE)?;
             let group = file.create_group(STATE)?;
             h5::set_texts(&group, &[("variables", &variables.join(","))])
         })?;

@@ -22,6 +22,6 @@ pub(crate) use hdf5_checkpoint::{Checkpoint, CheckpointWriter};
 pub(crate) use staged::Staged;
 pub(crate) use stl::read_stl;
 pub(crate) use vizschema::{
-    Catalog, Centering, Contents, FieldFile, FieldInfo, Header, MeshAxis, ParticleFile, RunInfo,
-    Stamp, Unusable, Variable, shape_text,
+    Catalog, Centering, Contents, FieldFile, FieldInfo, Header, ParticleFile, RunInfo, Stamp,
+    Unusable, Variable, shape_text,
 };

@@ -1,4 +1,4 @@
-//! Writes VTK's XML files: fields as image data, and particles as points.
+//! Writes VTK's XML files: fields as image data or on a rectilinear grid, and particles as points.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -55,14 +55,25 @@ impl DataArray<'_> {
     }
 }
 
+/// The extensions of a file of fields: on a uniform grid, and on a graded one.
+pub(crate) const FIELD_EXTENSIONS: [&str; 2] = ["vti", "vtr"];
+
+pub(crate) fn field_extension(grid: &Grid) -> &'static str {
+    FIELD_EXTENSIONS[usize::from(!grid.is_uniform())]
+}
+
 pub(crate) fn write_fields(path: &Path, grid: &Grid, fields: &[Variable]) -> Result<(), FileError> {
-    let extent = grid.axes.each_ref().map(|axis| format!("0 {}", axis.cells)).join(" ");
-    let origin = grid.axes.each_ref().map(|axis| format!("{:?}", axis.lower)).join(" ");
-    let spacing =
-        grid.axes.each_ref().map(|axis| if axis.cells == 0 { 1.0 } else { axis.spacing() });
-    let spacing = spacing.map(|size| format!("{size:?}")).join(" ");
-    let attributes = format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#);
-    write_document(path, "ImageData", &attributes, |out| {
+    let axes = grid.axes.each_ref();
+    let extent = axes.map(|axis| format!("0 {}", axis.cells)).join(" ");
+    let (kind, placement) = if grid.is_uniform() {
+        let origin = axes.map(|axis| format!("{:?}", axis.lower)).join(" ");
+        let sizes = axes.map(|axis| if axis.cells == 0 { 1.0 } else { axis.cell_size(0) });
+        let spacing = sizes.map(|size| format!("{size:?}")).join(" ");
+        ("ImageData", format!(r#" Origin="{origin}" Spacing="{spacing}""#))
+    } else {
+        ("RectilinearGrid", String::new())
+    };
+    write_document(path, kind, &format!(r#" WholeExtent="{extent}"{placement}"#), |out| {
         writeln!(out, "<Piece Extent=\"{extent}\">\n<PointData Scalars=\"Phi\">")?;
         for field in fields {
             let array = DataArray {
@@ -73,8 +84,21 @@ pub(crate) fn write_fields(path: &Path, grid: &Grid, fields: &[Variable]) -> Res
             };
             array.write(out, |out| write_nodes(out, grid, field))?;
         }
-        writeln!(out, "</PointData>\n</Piece>")
+        writeln!(out, "</PointData>")?;
+        if !grid.is_uniform() {
+            write_coordinates(out, grid)?;
+        }
+        writeln!(out, "</Piece>")
     })
+}
+
+fn write_coordinates(out: &mut dyn Write, grid: &Grid) -> io::Result<()> {
+    writeln!(out, "<Coordinates>")?;
+    for (nodes, name) in grid.coordinates(grid.nodes()).iter().zip(grid.system.axis_names()) {
+        let array = DataArray { number_type: "Float64", name, tuples: nodes.len(), components: 1 };
+        array.write(out, |out| out.write_all(bytemuck::cast_slice(nodes)))?;
+    }
+    writeln!(out, "</Coordinates>")
 }
 
 /// A field at the nodes in VTK's order, in which the first axis runs fastest.

@@ -5,13 +5,15 @@ use crate::diagnostic::codes::restart::DECK_CHANGED;
 use crate::formats::{Checkpoint, RunInfo};
 use crate::language::{self, Differences, Inventory};
 use crate::model::dimension::{Dimension, readable};
-use crate::numerics::grid::{Axis, Grid};
+use crate::numerics::grid::{Axis, Grid, SNAP};
 use crate::setup::context::RunContext;
 
 /// The name of the deck's inventory in a checkpoint.
 pub(crate) const INVENTORY: &str = "inventory";
 
 const MOST_DIFFERENCES: usize = 40;
+
+const SAME_GRID: &str = "a restart needs the same Grid, Refine blocks and `--refine`";
 
 /// Gives any warning, or else the reason why the deck cannot go on from this checkpoint.
 pub(crate) fn check(
@@ -53,12 +55,8 @@ fn recorded_inventory(checkpoint: &Checkpoint) -> Option<Inventory> {
 fn check_grid_and_time(context: &RunContext, checkpoint: &Checkpoint) -> Result<(), String> {
     let (grid, settings) = (&context.model.grid, &context.model.settings);
     let (step, time) = (checkpoint.step, context.instant(checkpoint.step).time);
-    Err(if (&checkpoint.grid.axes, checkpoint.grid.system) != (&grid.axes, grid.system) {
-        format!(
-            "its grid has {}, and this deck's has {}",
-            describe(&checkpoint.grid),
-            describe(grid)
-        )
+    Err(if let Some(difference) = grid_difference(&checkpoint.grid, grid) {
+        difference
     } else if checkpoint.grid.transverse != grid.transverse {
         let (key, dimension) = if grid.dimensions == 1 {
             ("area", Dimension::AREA)
@@ -75,6 +73,36 @@ fn check_grid_and_time(context: &RunContext, checkpoint: &Checkpoint) -> Result<
     } else {
         return Ok(());
     })
+}
+
+/// How the grid of a checkpoint differs from the deck's, if it does.
+fn grid_difference(old: &Grid, new: &Grid) -> Option<String> {
+    let outline = |grid: &Grid| {
+        (grid.system, grid.axes.each_ref().map(|it| (it.lower, it.upper, it.cells, it.periodic)))
+    };
+    if outline(old) != outline(new) {
+        let [old, new] = [old, new].map(describe);
+        return Some(format!("its grid has {old}, and this deck's has {new}; {SAME_GRID}"));
+    }
+    let (axis, node) = (0..new.dimensions)
+        .find_map(|axis| Some((axis, first_moved_node(&old.axes[axis], &new.axes[axis])?)))?;
+    let was = old.axes[axis].node(node);
+    let [was, shift] =
+        [was, (new.axes[axis].node(node) - was).abs()].map(|it| readable(it, Dimension::LENGTH));
+    let name = new.axis_name(axis);
+    Some(format!(
+        "its grid has other nodes than this deck's: the one at {name} = {was} has moved by {shift}; \
+         {SAME_GRID}"
+    ))
+}
+
+/// The last digits of graded nodes may depend on the machine that computed them.
+fn first_moved_node(old: &Axis, new: &Axis) -> Option<usize> {
+    let has_moved = |&node: &usize| {
+        let cell = new.cell_size(node - 1).min(new.cell_size(node));
+        (old.node(node) - new.node(node)).abs() > SNAP * cell
+    };
+    (old != new).then(|| (1..new.cells).find(has_moved))?
 }
 
 fn describe(grid: &Grid) -> String {

@@ -2,16 +2,17 @@
 
 use super::cut::{self, Cut};
 use super::field::Field;
+use super::fine_cells::suggest_window;
 use super::recorded_deck::RecordedDeck;
 use super::render::Figure;
 use super::request::Request;
 use super::side::{self, Coordinate};
 use super::units::{self, Unit};
 use crate::diagnostic::Error;
-use crate::formats::{Header, MeshAxis, Variable};
+use crate::formats::{Header, Variable};
 use crate::model::FieldId;
 use crate::model::dimension::Dimension;
-use crate::numerics::grid::CoordinateSystem;
+use crate::numerics::grid::{Axis, CoordinateSystem};
 use crate::study::events::Watcher;
 
 const OPTIONS: &[&str] =
@@ -28,6 +29,7 @@ pub(super) fn figure(
     let cut = Cut::chosen(&field.coordinates, 2, request.options, "a field")?;
     let sides = side::sides(cut.shown(&field.coordinates), request.options)?;
     let mut panel = field.panel(&cut, &sides, request.options)?;
+    suggest_window(&sides, watcher);
     if let Some(header) = &header {
         panel.bodies = RecordedDeck::of(header).bodies(&cut, &sides, watcher);
     }
@@ -48,9 +50,9 @@ pub(super) fn stored_field<'a>(
 ) -> Field<'a> {
     let system = header.map(|header| header.grid.system).or(variable.system);
     let axis_names = system.unwrap_or(CoordinateSystem::Cartesian).axis_names();
-    let coordinate = |(mesh, name): (&MeshAxis, &str)| Coordinate {
-        cells: matches!(mesh, MeshAxis::Uniform(_)).then(|| mesh.cells()),
-        ..Coordinate::in_space(name, mesh.extent())
+    let coordinate = |(mesh, name): (&Axis, &str)| Coordinate {
+        cells: mesh.uniform_cell_size().map(|_| mesh.cells),
+        ..Coordinate::of_axis(name, mesh)
     };
     let sample = move |component, lattice: &[Vec<f64>]| {
         let lattice = std::array::from_fn(|axis| lattice.get(axis).cloned().unwrap_or(vec![0.0]));

@@ -1,7 +1,7 @@
 //! Values over space, stored or computed: as curves along a line, or as a colour map of a plane.
 
 use super::cut::Cut;
-use super::positions::{curve_positions, map_positions};
+use super::positions::{curve_positions, map_positions, peak_positions};
 use super::render::{ColourMap, Curve, CurveStyle, Panel, Samples, palette};
 use super::request::{PlotOptions, refuse_if};
 use super::side::{self, Coordinate, Side};
@@ -136,26 +136,25 @@ impl Field<'_> {
         options: &PlotOptions,
     ) -> Result<Panel, Error> {
         let positions: Vec<_> = sides.iter().map(map_positions).collect();
-        let samples_of = |component| self.values(cut, sides, &positions, component);
-        let (name, samples, arrows) = if self.is_vector && component.is_none() {
-            let parts = [samples_of(0)?, samples_of(1)?, samples_of(2)?];
-            let size = ndarray::Zip::from(&parts[0]).and(&parts[1]).and(&parts[2]);
-            let size = size.map_collect(|a, &b, &c| a.hypot(b).hypot(c));
-            let arrows = [0, 1].map(|number| {
-                direction(
-                    parts[cut.along[number]].clone(),
-                    number,
-                    &sides[number],
-                    &positions[number],
-                )
-            });
-            (format!("|{}|", self.name), size, Some(arrows))
-        } else {
-            let component = component.unwrap_or(0);
-            (self.component_name(component), samples_of(component)?, None)
+        let shown = component.or((!self.is_vector).then_some(0));
+        let parts_at = |positions: &[Vec<f64>]| {
+            let components = shown.map_or(0..3, |only| only..only + 1);
+            let parts = components.map(|component| self.values(cut, sides, positions, component));
+            parts.collect::<Result<Vec<_>, _>>()
         };
-        let values = samples.iter().copied().collect();
-        let fitted = ValueAxis::new(&name, &self.unit, options)?.for_map(values, self.has_peaks)?;
+        let parts = parts_at(&positions)?;
+        let arrow = |number: usize| {
+            direction(parts[cut.along[number]].clone(), number, &sides[number], &positions[number])
+        };
+        let arrows = shown.is_none().then(|| [0, 1].map(arrow));
+        let name = shown.map_or_else(|| format!("|{}|", self.name), |it| self.component_name(it));
+        let samples = coloured_values(parts);
+        let unseen = match peak_positions(sides) {
+            Some(positions) => coloured_values(parts_at(&positions)?).into_iter().collect(),
+            None => Vec::new(),
+        };
+        let (axis, values) = (ValueAxis::new(&name, &self.unit, options)?, samples.iter().copied());
+        let fitted = axis.for_map(values.collect(), &unseen, self.has_peaks)?;
         let map = ColourMap {
             samples,
             scale: fitted.scale,
@@ -171,6 +170,12 @@ impl Field<'_> {
             ..Panel::new(side::plane_scales(sides), Vec::new())
         })
     }
+}
+
+/// The magnitude of three components, or else the only one.
+fn coloured_values(mut parts: Vec<Samples>) -> Samples {
+    let [a, b, c] = &parts[..] else { return parts.swap_remove(0) };
+    ndarray::Zip::from(a).and(b).and(c).map_collect(|a, &b, &c| a.hypot(b).hypot(c))
 }
 
 /// Turns the component along a side into that on the page. Beyond the axis, outward is down.

@@ -8,13 +8,15 @@
 //!
 //! The user's `request` is read by `cut` (the plane or line), `side` (the window and the mirror)
 //! and `values` (the range and the logarithm). The rest serve them all: `columns`, `units`, the
-//! `positions` of samples, the `sections` of shapes, and the `recorded_deck` among the `run_files`.
+//! `positions` of samples, the `fine_cells` of a graded grid, the `sections` of shapes, and the
+//! `recorded_deck` among the `run_files`.
 
 mod columns;
 mod cut;
 mod device;
 mod dump;
 mod field;
+mod fine_cells;
 mod function;
 mod particles;
 mod positions;

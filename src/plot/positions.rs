@@ -4,9 +4,11 @@ use super::side::{Reach, Side};
 
 /// A map is sampled at no more than about the picture's pixels.
 const MOST_CELLS_ON_A_MAP: usize = 1200;
-/// A formula, or a mesh that is not uniform, is sampled at this many cells along a map's side.
+/// A formula, or a graded mesh with no fine cells, is sampled at this many cells along a map's side.
 const CELLS_WITHOUT_A_MESH: usize = 600;
-/// The same along a curve, unless its coordinate asks for more.
+/// The search for its peaks takes every node and edge middle, up to this many along a side.
+const MOST_POSITIONS_FOR_PEAKS: usize = 4000;
+/// Like [`CELLS_WITHOUT_A_MESH`] along a curve, unless its coordinate asks for more.
 const CELLS_ON_A_CURVE: usize = 20_000;
 /// A curve shows every node of any grid that a run would use.
 const MOST_CELLS_ON_A_CURVE: usize = 1 << 22;
@@ -30,6 +32,9 @@ pub(super) fn unevenly_spaced(range: [f64; 2], cells: usize) -> Vec<f64> {
 /// Evenly spaced positions, which take in the nodes and edge middles of a whole uniform axis.
 pub(super) fn map_positions(side: &Side) -> Vec<f64> {
     let length = |[lower, upper]: [f64; 2]| upper - lower;
+    if has_cells_below(side, 2.0 / CELLS_WITHOUT_A_MESH as f64) {
+        return evenly_spaced(side.range, MOST_CELLS_ON_A_MAP);
+    }
     let mesh = side.coordinate.cells.filter(|_| side.coordinate.reach == Reach::Bounded);
     let cells = mesh.map_or(CELLS_WITHOUT_A_MESH, |cells| {
         let halves = 2.0 * cells as f64 * length(side.range) / length(side.coordinate.extent);
@@ -39,16 +44,51 @@ pub(super) fn map_positions(side: &Side) -> Vec<f64> {
     evenly_spaced(side.range, cells.clamp(1, MOST_CELLS_ON_A_MAP))
 }
 
+/// Whether a graded axis has a cell in view that is smaller than this share of the side.
+pub(super) fn has_cells_below(side: &Side, share: f64) -> bool {
+    let least = share * (side.range[1] - side.range[0]);
+    side.graded_cells().any(|[from, to]| to - from < least)
+}
+
+/// Where a map's largest and smallest values are sought, if some cells are too small for its own
+/// positions to find them.
+pub(super) fn peak_positions(sides: &[Side]) -> Option<Vec<Vec<f64>>> {
+    let is_too_fine = |side| has_cells_below(side, 2.0 / MOST_CELLS_ON_A_MAP as f64);
+    let positions = |side| match is_too_fine(side) {
+        true => {
+            let all = in_view(side, graded_positions(side));
+            all.iter().copied().step_by(all.len().div_ceil(MOST_POSITIONS_FOR_PEAKS)).collect()
+        }
+        false => map_positions(side),
+    };
+    sides.iter().any(is_too_fine).then(|| sides.iter().map(positions).collect())
+}
+
 /// The ends of a side, and the nodes and edge middles between them.
 pub(super) fn curve_positions(side: &Side) -> Vec<f64> {
-    let cells = match (side.coordinate.cells, side.coordinate.reach) {
-        (Some(cells), Reach::Bounded) => cells,
+    match (side.coordinate.cells, side.coordinate.reach) {
+        (Some(cells), Reach::Bounded) => {
+            let halves = (2 * cells).min(MOST_CELLS_ON_A_CURVE);
+            in_view(side, evenly_spaced(side.coordinate.extent, halves))
+        }
         (wanted, _) => {
             let cells = wanted.unwrap_or(0).clamp(CELLS_ON_A_CURVE, MOST_CELLS_ON_A_CURVE);
-            return unevenly_spaced(side.range, cells);
+            let spread = unevenly_spaced(side.range, cells);
+            match side.coordinate.graded {
+                Some(_) => in_view(side, [spread, graded_positions(side)].concat()),
+                None => spread,
+            }
         }
-    };
-    let stored = evenly_spaced(side.coordinate.extent, (2 * cells).min(MOST_CELLS_ON_A_CURVE));
+    }
+}
+
+/// The nodes and edge middles of a graded axis.
+fn graded_positions(side: &Side) -> Vec<f64> {
+    side.graded_cells().flat_map(|[from, to]| [from, from.midpoint(to), to]).collect()
+}
+
+/// The ends of a side, and in order between them some positions and their mirror images.
+fn in_view(side: &Side, stored: Vec<f64>) -> Vec<f64> {
     let images = stored.iter().filter_map(|&at| side.reflection(at));
     // The mirror plane breaks the curve where the grid does not reach it.
     let all = stored.iter().copied().chain(images).chain(side.mirror).chain(side.range);

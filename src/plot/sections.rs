@@ -41,7 +41,7 @@ impl Section {
     /// Whether the section passes through an interval of each axis that it does not run along.
     pub(super) fn meets(&self, intervals: [[f64; 2]; 3]) -> bool {
         (0..self.grid.dimensions).filter(|axis| !self.along.contains(axis)).all(|axis| {
-            let slack = SNAP * self.grid.axes[axis].spacing();
+            let slack = SNAP * self.grid.axes[axis].cell_size_at(self.through[axis]);
             (intervals[axis][0] - slack..=intervals[axis][1] + slack).contains(&self.through[axis])
         })
     }

@@ -6,7 +6,7 @@ use super::request::PlotOptions;
 use super::units::{self, Unit};
 use crate::diagnostic::Error;
 use crate::model::dimension::Dimension;
-use crate::numerics::grid::Grid;
+use crate::numerics::grid::{Axis, Grid};
 use crate::study::arguments::split_outside_brackets;
 
 /// An axis of a grid, the time, a Table's argument, or a column.
@@ -19,6 +19,8 @@ pub(super) struct Coordinate {
     /// How many equal cells the values are stored on, if they are. For an endless coordinate, how
     /// many a curve needs at least.
     pub cells: Option<usize>,
+    /// The axis of a grid, if its cells are unequal.
+    pub graded: Option<Axis>,
     /// Where `--mirror` reflects it, if it can.
     pub mirror_plane: Option<f64>,
 }
@@ -36,7 +38,8 @@ pub(super) enum Reach {
 
 impl Coordinate {
     pub(super) fn new(name: &str, unit: Unit, extent: [f64; 2], reach: Reach) -> Self {
-        Self { name: name.to_owned(), unit, extent, reach, cells: None, mirror_plane: None }
+        let name = name.to_owned();
+        Self { name, unit, extent, reach, cells: None, graded: None, mirror_plane: None }
     }
 
     /// An axis in space. It is mirrored at its lower end, unless its upper end is the one at 0.
@@ -46,10 +49,13 @@ impl Coordinate {
         Self { mirror_plane: Some(plane), ..plain }
     }
 
+    pub(super) fn of_axis(name: &str, axis: &Axis) -> Self {
+        let graded = axis.uniform_cell_size().is_none().then(|| axis.clone());
+        Self { graded, ..Self::in_space(name, [axis.lower, axis.upper]) }
+    }
+
     pub(super) fn of_grid(grid: &Grid) -> Vec<Self> {
-        let of_axis = |axis: usize| {
-            Self::in_space(grid.axis_name(axis), [grid.axes[axis].lower, grid.axes[axis].upper])
-        };
+        let of_axis = |axis: usize| Self::of_axis(grid.axis_name(axis), &grid.axes[axis]);
         (0..grid.dimensions).map(of_axis).collect()
     }
 
@@ -193,6 +199,15 @@ impl Side {
     pub(super) fn images(&self, [from, to]: [f64; 2]) -> impl Iterator<Item = [f64; 2]> + use<> {
         let image = self.reflection(to).zip(self.reflection(from)).map(<[f64; 2]>::from);
         [[from, to]].into_iter().chain(image)
+    }
+
+    /// The ends of each cell of a graded axis that is in view, itself or in the mirror.
+    pub(super) fn graded_cells(&self) -> impl Iterator<Item = [f64; 2]> {
+        let axis = self.coordinate.graded.iter();
+        let cells =
+            axis.flat_map(|it| (0..it.cells).map(|cell| [it.node(cell), it.node(cell + 1)]));
+        let is_in_view = |[from, to]: [f64; 2]| to > self.range[0] && from < self.range[1];
+        cells.filter(move |&cell| self.images(cell).any(is_in_view))
     }
 
     pub(super) fn scale(&self) -> Scale {

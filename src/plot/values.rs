@@ -45,17 +45,28 @@ impl ValueAxis {
     /// The vertical axis for the part of some curves that lies within `across`.
     pub(super) fn for_curves(&self, curves: &[Curve], across: [f64; 2]) -> Result<Scale, Error> {
         let values = curves.iter().flat_map(|curve| values_within(curve, across)).collect();
-        let fitted = self.fit(values, SMALLEST_ON_A_CURVE, false)?;
+        let fitted = self.fit(values, &[], SMALLEST_ON_A_CURVE, false)?;
         Ok(fitted.scale.padded(self.given.map(|end| end.is_none())))
     }
 
     /// A colour bar. A field that `has_peaks`, as at sharp edges, would be all one colour if the bar
-    /// reached them.
-    pub(super) fn for_map(&self, values: Vec<f64>, has_peaks: bool) -> Result<Fitted, Error> {
-        self.fit(values, SMALLEST_ON_A_MAP, has_peaks)
+    /// reached them. So would any, if it reached the `unseen` values in cells too small for the map.
+    pub(super) fn for_map(
+        &self,
+        values: Vec<f64>,
+        unseen: &[f64],
+        has_peaks: bool,
+    ) -> Result<Fitted, Error> {
+        self.fit(values, unseen, SMALLEST_ON_A_MAP, has_peaks)
     }
 
-    fn fit(&self, mut values: Vec<f64>, smallest: f64, has_peaks: bool) -> Result<Fitted, Error> {
+    fn fit(
+        &self,
+        mut values: Vec<f64>,
+        unseen: &[f64],
+        smallest: f64,
+        has_peaks: bool,
+    ) -> Result<Fitted, Error> {
         values.retain(|value| value.is_finite());
         // Zeros alone have no place on a logarithmic scale.
         let is_logarithmic = self.is_logarithmic
@@ -73,6 +84,13 @@ impl ValueAxis {
         } else {
             extent
         };
+        let unseen = unseen.iter().filter(|&&value| !is_logarithmic || value != 0.0);
+        let unseen = unseen.map(|&value| if is_logarithmic { value.abs() } else { value });
+        let (seen, extent) = (extent, units::extent(unseen.chain(extent)));
+        // What is only a little beyond the seen values costs the colours nothing.
+        let is_near = |end: usize| (extent[end] - seen[end]).abs() <= 0.1 * (seen[1] - seen[0]);
+        let reaches = |end: usize| automatic[end] == seen[end] && !is_logarithmic && is_near(end);
+        let automatic = [0, 1].map(|end| if reaches(end) { extent[end] } else { automatic[end] });
         let range = [0, 1].map(|end| self.given[end].unwrap_or(automatic[end]));
         if self.given != [None; 2] && range[0] >= range[1] && extent[0] <= extent[1] {
             let values = self.unit.interval_text(extent);
@@ -127,7 +145,7 @@ mod tests {
     fn fitted(range: Option<&str>, log: bool, values: Vec<f64>) -> Fitted {
         let options = PlotOptions { range: range.map(String::from), log, ..Default::default() };
         let axis = ValueAxis::new("U", &Unit::Si(Dimension::VOLTAGE), &options).unwrap();
-        axis.for_map(values, true).unwrap()
+        axis.for_map(values, &[], true).unwrap()
     }
 
     #[test]

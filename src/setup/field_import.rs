@@ -1,10 +1,12 @@
 //! Places a field from a VizSchema file on the grid, or says why it does not fit.
 
+use std::ops::Range;
+
 use crate::diagnostic::codes::files;
 use crate::diagnostic::source::Sources;
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Code, Diagnostic, excerpt};
-use crate::formats::{Catalog, MeshAxis, Unusable, Variable, shape_text};
+use crate::formats::{Catalog, Unusable, Variable, shape_text};
 use crate::language;
 use crate::language::file_units::{FileUnit, unit_of_component};
 use crate::model::dimension::{Dimension, readable};
@@ -125,7 +127,25 @@ impl FieldImport<'_> {
             let text = format!("gives a window of {from}, but the simulation's bounds hold {to}");
             return Err(self.misfit(&text).hint("the two windows must have the same size"));
         }
+        // On a uniform grid this is only a warning, as it has always been.
+        if let Some(text) = self.distortion(source, target).filter(|_| !self.grid.is_uniform()) {
+            let text = format!("cannot be copied by index onto this graded grid: it {text}");
+            return Err(self.misfit(&text).hint(INTERPOLATE));
+        }
         Ok(Some((source, target)))
+    }
+
+    /// Says along which axis a copy would stretch some parts of the field more than others.
+    fn distortion(&self, source: IndexBox, target: IndexBox) -> Option<String> {
+        let is_distorted = |&axis: &usize| {
+            let (from, to) = (&self.variable.axes[axis], &self.grid.axes[axis]);
+            !are_spaced_alike(from, source.range(axis), to, target.range(axis))
+        };
+        let name = self.grid.axis_name((0..self.grid.dimensions).find(is_distorted)?);
+        Some(match self.grid.is_uniform() {
+            true => format!("has unevenly spaced nodes along {name}, unlike the grid"),
+            false => format!("has its nodes spaced otherwise along {name}"),
+        })
     }
 
     fn check_window(&self, window: IndexBox, whole: IndexBox, of: &str) -> Result<(), Diagnostic> {
@@ -142,9 +162,9 @@ impl FieldImport<'_> {
     }
 
     fn check_cover(&self) -> Result<(), Diagnostic> {
-        let falls_short = |mesh: &MeshAxis, axis: &Axis| {
-            let [lower, upper] = mesh.extent();
-            lower > axis.lower + tolerance(axis) || upper < axis.upper - tolerance(axis)
+        let falls_short = |mesh: &Axis, axis: &Axis| {
+            mesh.lower > axis.lower + tolerance(axis, 0)
+                || mesh.upper < axis.upper - tolerance(axis, axis.cells)
         };
         match self.first_axis(falls_short) {
             Some(axis) => {
@@ -201,35 +221,31 @@ impl FieldImport<'_> {
         Some(about(self.file, files::OTHER_QUANTITY, &text).hint(hint))
     }
 
-    /// How a file of the grid's shape that is copied to the same indices differs from the grid.
+    /// How a copy by index puts values elsewhere than the file has them, beyond what was asked for.
     fn displacement(&self) -> Option<String> {
-        let is_copied = matches!(self.file.placement, Placement::SameIndices(_));
-        if !is_copied || self.variable.node_shape() != self.grid.nodes().shape() {
-            return None;
+        let (source, target) = self.windows().ok()??;
+        let is_like_grid = matches!(self.file.placement, Placement::SameIndices(_))
+            && self.variable.node_shape() == self.grid.nodes().shape();
+        let has_other_ends = |mesh: &Axis, axis: &Axis| {
+            [0, axis.cells]
+                .iter()
+                .any(|&i| (mesh.node(i) - axis.node(i)).abs() > tolerance(axis, i))
+        };
+        match is_like_grid.then(|| self.first_axis(has_other_ends)).flatten() {
+            Some(axis) => Some(format!("has another extent than the grid: {}", self.extents(axis))),
+            None => self.distortion(source, target),
         }
-        let differs =
-            |mesh: &MeshAxis, axis: &Axis, i| (mesh.node(i) - axis.node(i)).abs() > tolerance(axis);
-        let ends =
-            self.first_axis(|mesh, axis| [0, axis.cells].iter().any(|&i| differs(mesh, axis, i)));
-        if let Some(axis) = ends {
-            return Some(format!("has another extent than the grid: {}", self.extents(axis)));
-        }
-        let axis = self.first_axis(|mesh, axis| (1..axis.cells).any(|i| differs(mesh, axis, i)))?;
-        Some(format!(
-            "has unevenly spaced nodes along {}, unlike the grid",
-            self.grid.axis_name(axis)
-        ))
     }
 
-    fn first_axis(&self, test: impl Fn(&MeshAxis, &Axis) -> bool) -> Option<usize> {
+    fn first_axis(&self, test: impl Fn(&Axis, &Axis) -> bool) -> Option<usize> {
         self.variable.axes.iter().zip(&self.grid.axes).position(|(mesh, axis)| test(mesh, axis))
     }
 
     fn extents(&self, axis: usize) -> String {
         let span = |ends: [f64; 2]| ends.map(|end| readable(end, Dimension::LENGTH)).join(" to ");
-        let Axis { lower, upper, .. } = self.grid.axes[axis];
-        let (name, held) = (self.grid.axis_name(axis), span(self.variable.axes[axis].extent()));
-        format!("its {name} runs from {held}, and the grid's from {}", span([lower, upper]))
+        let [held, needed] =
+            [&self.variable.axes[axis], &self.grid.axes[axis]].map(|it| span([it.lower, it.upper]));
+        format!("its {} runs from {held}, and the grid's from {needed}", self.grid.axis_name(axis))
     }
 
     fn misfit(&self, text: &str) -> Diagnostic {
@@ -263,8 +279,25 @@ fn magnetic_unit(text: &str) -> Option<FileUnit> {
     Some(FileUnit { size, dimension: Dimension::MAGNETIC_FIELD })
 }
 
-/// How far positions may differ and still agree. A file may hold them in single precision.
-fn tolerance(axis: &Axis) -> f64 {
+/// How far a position may lie from a node and still agree with it. A file may hold positions in
+/// single precision.
+fn tolerance(axis: &Axis, node: usize) -> f64 {
     let rounding = f64::from(f32::EPSILON) * axis.lower.abs().max(axis.upper.abs());
-    (SNAP * axis.spacing() + rounding).min(0.01 * axis.spacing())
+    let cell = axis.cell_size(node.saturating_sub(1)).min(axis.cell_size(node));
+    (SNAP * cell + rounding).min(0.01 * cell)
+}
+
+/// Whether the nodes of two ranges of one length are spaced in the same proportions, so that a copy
+/// from one to the other does no more than move and scale a field.
+fn are_spaced_alike(mesh: &Axis, source: Range<usize>, axis: &Axis, target: Range<usize>) -> bool {
+    let length =
+        |axis: &Axis, nodes: &Range<usize>| axis.node(nodes.end - 1) - axis.node(nodes.start);
+    let scale = length(axis, &target) / length(mesh, &source);
+    let origins = [mesh.node(source.start), axis.node(target.start)];
+    let agrees = |(from, to): (usize, usize)| {
+        let offset = scale * (mesh.node(from) - origins[0]) - (axis.node(to) - origins[1]);
+        offset.abs() <= scale * tolerance(mesh, from) + tolerance(axis, to)
+    };
+    [mesh, axis].iter().all(|it| it.uniform_cell_size().is_some())
+        || source.zip(target).skip(1).all(agrees)
 }

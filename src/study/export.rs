@@ -9,7 +9,9 @@ use super::events::{Event, Watcher};
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Error, ErrorKind};
 use crate::formats::staged::create_folder;
-use crate::formats::vtk::{escaped, write_document, write_fields, write_particles};
+use crate::formats::vtk::{
+    escaped, field_extension, write_document, write_fields, write_particles,
+};
 use crate::formats::{Catalog, Contents, FileError};
 use crate::output::folder::{VTK_FOLDER, file_names};
 
@@ -116,14 +118,13 @@ impl DumpSeries {
             }
         }
         let Some(header) = header else { return Ok(Vec::new()) };
-        if let Some(odd) =
-            fields.iter().find(|field| field.node_shape() != header.grid.nodes().shape())
-        {
+        let axes = &header.grid.axes[..header.grid.dimensions];
+        if let Some(odd) = fields.iter().find(|field| field.axes != axes) {
             let text = format!("has another grid than `{}` in the same dump", odd.name);
             return Err(unusable(&files[0], text));
         }
         if !fields.is_empty() {
-            let file = format!("{}_{number}.vti", self.deck);
+            let file = format!("{}_{number}.{}", self.deck, field_extension(&header.grid));
             write_fields(&self.folder.join(&file), &header.grid, &fields).map_err(failed_write)?;
             parts.insert(0, ("fields".to_owned(), file));
         }

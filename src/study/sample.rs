@@ -61,7 +61,7 @@ pub struct Sample {
     pub min: f64,
     /// The greatest value.
     pub max: f64,
-    /// The mean over the nodes.
+    /// The mean over the nodes, which on a graded grid is not the mean over space.
     pub mean: f64,
     /// The step that these values describe.
     pub step: u64,
@@ -78,8 +78,8 @@ pub struct Sample {
 }
 
 /// Names that promise a format which a sample is not written in.
-const OTHER_FORMATS: [&str; 12] =
-    ["txt", "tsv", "json", "xls", "xlsx", "npy", "npz", "png", "svg", "vtk", "vti", "vsd"];
+const OTHER_FORMATS: [&str; 13] =
+    ["txt", "tsv", "json", "xls", "xlsx", "npy", "npz", "png", "svg", "vtk", "vti", "vtr", "vsd"];
 
 /// The deck needs a Grid, but none of the blocks that only a solve needs.
 pub(crate) fn sample(
@@ -293,7 +293,8 @@ impl fmt::Display for Sample {
         let [compile, step] = [self.compile_seconds, self.step_seconds].map(|time| time * 1e3);
         let time = readable(self.time, Dimension::TIME);
         write!(formatter, "At step {}, t = {time}, ", self.step)?;
-        writeln!(formatter, "{} lies from {min} to {max}, with a mean of {mean}.", self.name)?;
+        write!(formatter, "{} lies from {min} to {max}, ", self.name)?;
+        writeln!(formatter, "with a mean of {mean} over the nodes.")?;
         write!(formatter, "Compiling took {compile:.3} ms, and the fastest fill {step:.3} ms.")
     }
 }

@@ -223,8 +223,8 @@ impl Run {
 pub struct Dump {
     /// Indexed by node, then component.
     pub values: ArrayD<f64>,
-    lower: Vec<f64>,
-    upper: Vec<f64>,
+    /// The coordinates of the nodes along each axis.
+    pub axes: Vec<Vec<f64>>,
 }
 
 impl Dump {
@@ -234,9 +234,19 @@ impl Dump {
         let mesh: hdf5::types::FixedAscii<64> =
             dataset.attr("vsMesh").unwrap().read_scalar().unwrap();
         let mesh = file.group(&mesh).unwrap();
-        let [lower, upper] = ["vsLowerBounds", "vsUpperBounds"]
-            .map(|bound| mesh.attr(bound).unwrap().read_raw().unwrap());
-        Self { values: dataset.read_dyn().unwrap(), lower, upper }
+        let values: ArrayD<f64> = dataset.read_dyn().unwrap();
+        let nodes = |axis: usize| match mesh.dataset(&format!("axis{axis}")) {
+            Ok(listed) => listed.read_raw().unwrap(),
+            Err(_) => {
+                let [lower, upper] = ["vsLowerBounds", "vsUpperBounds"]
+                    .map(|bound| mesh.attr(bound).unwrap().read_raw::<f64>().unwrap()[axis]);
+                let cells = values.shape()[axis] - 1;
+                (0..=cells)
+                    .map(|node| lower + (upper - lower) * node as f64 / cells as f64)
+                    .collect()
+            }
+        };
+        Self { axes: (0..values.ndim() - 1).map(nodes).collect(), values }
     }
 
     /// Each node's position, with 0 for axes that the grid lacks, and its components.
@@ -245,9 +255,7 @@ impl Dump {
         let position = move |mut offset: usize| {
             let mut point = [0.0; 3];
             for (axis, &nodes) in shape.iter().enumerate().rev() {
-                let length = self.upper[axis] - self.lower[axis];
-                point[axis] =
-                    self.lower[axis] + length * (offset % nodes) as f64 / (nodes - 1) as f64;
+                point[axis] = self.axes[axis][offset % nodes];
                 offset /= nodes;
             }
             point
@@ -279,7 +287,6 @@ impl Dump {
 #[test]
 #[should_panic(expected = "NaN")]
 fn a_field_of_nan_agrees_with_nothing() {
-    let dump =
-        |value| Dump { values: ArrayD::from_elem(vec![2, 1], value), lower: vec![], upper: vec![] };
+    let dump = |value| Dump { values: ArrayD::from_elem(vec![2, 1], value), axes: vec![] };
     dump(f64::NAN).difference(&dump(1.0));
 }

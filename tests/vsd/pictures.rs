@@ -214,7 +214,7 @@ fn what_cannot_be_drawn_is_refused() {
 }
 
 /// The numbers of one array of a VTK file, after their count of bytes.
-fn vtk_array(text: &str, name: &str) -> Vec<f64> {
+pub fn vtk_array(text: &str, name: &str) -> Vec<f64> {
     let (_, rest) = text.split_once(&format!("Name=\"{name}\"")).unwrap();
     let bytes = STANDARD.decode(rest.lines().nth(1).unwrap()).unwrap();
     let (count, values) = bytes.as_chunks::<8>().0.split_first().unwrap();

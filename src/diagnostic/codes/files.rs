@@ -42,7 +42,8 @@ super::codes! {
     }
 
     /// With no bounds, the file must have as many nodes as the grid along each axis. Bounds count
-    /// nodes from 0, leave out the upper one, and must lie in both arrays. With
+    /// nodes from 0, leave out the upper one, and must lie in both arrays. On a graded grid the
+    /// nodes that are copied must also be spaced like those that they go to. With
     /// `interpolate = true` any mesh will do that has the grid's dimensions and covers it.
     MISFITTING_FIELD = "E0703", "an imported field does not fit the grid" {
         wrong: importing!("1 m", 25, r#"filename = "magnet_output/magnet_B_0.h5""#),

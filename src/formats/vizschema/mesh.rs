@@ -1,4 +1,4 @@
-//! The uniform or rectilinear mesh of a variable that is read from a file.
+//! Reads a uniform or rectilinear mesh.
 
 use hdf5::{Dataset, File, Group};
 
@@ -9,38 +9,11 @@ use crate::numerics::grid::{Axis, CoordinateSystem};
 /// A mesh that claims more cells along one axis is refused.
 const MAX_CELLS: f64 = 1e12;
 
-/// The same for an axis whose coordinates must all be read.
+/// The same for an axis whose coordinates must all be read, unless the file does hold that many.
 const MAX_LISTED_NODES: usize = 1 << 24;
 
-#[derive(Clone, Debug)]
-pub(crate) enum MeshAxis {
-    Uniform(Axis),
-    /// At least two increasing coordinates.
-    Listed(Vec<f64>),
-}
-
-impl MeshAxis {
-    pub(crate) fn cells(&self) -> usize {
-        match self {
-            Self::Uniform(axis) => axis.cells,
-            Self::Listed(nodes) => nodes.len() - 1,
-        }
-    }
-
-    pub(crate) fn node(&self, index: usize) -> f64 {
-        match self {
-            Self::Uniform(axis) => axis.node(index),
-            Self::Listed(nodes) => nodes[index],
-        }
-    }
-
-    pub(crate) fn extent(&self) -> [f64; 2] {
-        [self.node(0), self.node(self.cells())]
-    }
-}
-
 pub(super) struct VariableMesh {
-    pub axes: Vec<MeshAxis>,
+    pub axes: Vec<Axis>,
     pub system: Option<CoordinateSystem>,
 }
 
@@ -56,12 +29,21 @@ pub(super) fn read(file: &File, path: &str, variable: &Dataset) -> Result<Variab
         let reason = if is_points { "is neither uniform nor rectilinear" } else { "is missing" };
         return Err(refuse_mesh(reason));
     };
-    let axes = match h5::text(&mesh, "vsKind").as_deref() {
-        Some("uniform" | "uniformCartesian") | None => uniform(&mesh),
-        Some("rectilinear") => rectilinear(&mesh),
+    let axes = axes(&mesh).map_err(|reason| refuse_mesh(&reason))?;
+    Ok(VariableMesh { axes, system: system(&mesh) })
+}
+
+/// One to three axes, or else why there are none, worded to follow the mesh's name.
+pub(super) fn axes(mesh: &Group) -> Result<Vec<Axis>, String> {
+    let axes = match h5::text(mesh, "vsKind").as_deref() {
+        Some("uniform" | "uniformCartesian") | None => uniform(mesh),
+        Some("rectilinear") => rectilinear(mesh),
         Some(kind) => Err(format!("is {}, neither uniform nor rectilinear", quoted(kind))),
     };
-    Ok(VariableMesh { axes: axes.map_err(|reason| refuse_mesh(&reason))?, system: system(&mesh) })
+    let periodic = h5::numbers(mesh, "periodic").unwrap_or_default();
+    let joined =
+        |(number, axis): (usize, Axis)| axis.with_periodic(periodic.get(number) == Some(&1.0));
+    Ok(axes?.into_iter().enumerate().map(joined).collect())
 }
 
 /// The coordinate system, if the file gives it. The labels `x` and `y` prove nothing, since VSim
@@ -83,7 +65,7 @@ fn search_paths<'a>(path: &'a str, name: &'a str) -> impl Iterator<Item = String
     })
 }
 
-fn uniform(mesh: &Group) -> Result<Vec<MeshAxis>, String> {
+fn uniform(mesh: &Group) -> Result<Vec<Axis>, String> {
     let attribute = |name, old_name| {
         let found = h5::numbers(mesh, name).or_else(|| h5::numbers(mesh, old_name));
         found.ok_or_else(|| format!("has no numbers in {name}"))
@@ -95,14 +77,12 @@ fn uniform(mesh: &Group) -> Result<Vec<MeshAxis>, String> {
         let counts = format!("{} cell counts for {} and {}", cells.len(), lower.len(), upper.len());
         return Err(format!("has {counts} bounds"));
     }
-    let periodic = h5::numbers(mesh, "periodic").unwrap_or_default();
     let axis = |number: usize| {
         let (cells, lower, upper) = (cells[number], lower[number], upper[number]);
         if !(1.0..=MAX_CELLS).contains(&cells) || cells.fract() != 0.0 {
             Err(format!("claims {cells:?} cells along an axis"))
         } else if lower < upper && (upper - lower).is_finite() {
-            let periodic = periodic.get(number) == Some(&1.0);
-            Ok(MeshAxis::Uniform(Axis::new(lower, upper, cells as usize).with_periodic(periodic)))
+            Ok(Axis::new(lower, upper, cells as usize))
         } else {
             Err(format!("has an axis from {lower:?} to {upper:?}"))
         }
@@ -110,7 +90,7 @@ fn uniform(mesh: &Group) -> Result<Vec<MeshAxis>, String> {
     (0..cells.len()).map(axis).collect()
 }
 
-fn rectilinear(mesh: &Group) -> Result<Vec<MeshAxis>, String> {
+fn rectilinear(mesh: &Group) -> Result<Vec<Axis>, String> {
     let mut axes = Vec::new();
     for number in 0..3 {
         let name = h5::text(mesh, &format!("vsAxis{number}")).unwrap_or(format!("axis{number}"));
@@ -127,14 +107,15 @@ fn rectilinear(mesh: &Group) -> Result<Vec<MeshAxis>, String> {
     Ok(axes)
 }
 
-fn listed_axis(dataset: &Dataset) -> Result<MeshAxis, String> {
+fn listed_axis(dataset: &Dataset) -> Result<Axis, String> {
     let count = dataset.shape().into_iter().fold(1, usize::saturating_mul);
-    if !(2..=MAX_LISTED_NODES).contains(&count) {
+    let is_stored = count as u64 <= dataset.storage_size() / size_of::<f32>() as u64;
+    if count < 2 || count > MAX_LISTED_NODES && !is_stored {
         return Err(format!("claims {count} nodes"));
     }
     let nodes: Vec<f64> = dataset.read_raw().map_err(|_| "cannot be read as numbers")?;
     if !nodes.is_sorted_by(|a, b| a < b && (b - a).is_finite()) {
         return Err("does not increase from each node to the next".to_owned());
     }
-    Ok(MeshAxis::Listed(nodes))
+    Ok(Axis::graded(nodes))
 }

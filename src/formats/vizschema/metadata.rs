@@ -1,18 +1,23 @@
 //! What every file of a run carries beside its data: the mesh, the time, and how it was made.
 
-use hdf5::{Extents, File, Group, Location};
+use hdf5::{Dataset, Extents, File, Group};
 
+use super::mesh;
 use crate::formats::h5;
-use crate::numerics::grid::{Axis, CoordinateSystem, Grid};
+use crate::numerics::grid::{Axis, CoordinateSystem, Grid, Point};
 
-/// Increase this when a release writes files that an earlier one would misread.
-pub(in crate::formats) const FORMAT_VERSION: u32 = 1;
+/// The latest format. Increase it when a release writes files that an earlier one would misread.
+pub(in crate::formats) const FORMAT_VERSION: u32 = 2;
+
+/// A file gets the earliest format that can hold it. Format 2 added the rectilinear mesh.
+const UNIFORM_FORMAT: u32 = 1;
 
 const SOFTWARE: &str = "vsd";
 const MESH: &str = "mesh";
 const LIMITS: &str = "limits";
 const TIME: &str = "time";
 const RUN_INFO: &str = "runInfo";
+const EXPRESSIONS: &str = "vsVars";
 
 /// What is needed to repeat a run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,13 +45,9 @@ fn group_name(group: &str, variable: &str) -> String {
 
 impl Stamp<'_> {
     /// Writes the groups of a file whose one variable is called `variable`.
-    pub(in crate::formats) fn write(&self, file: &File, variable: &str) -> hdf5::Result<()> {
+    pub(super) fn write(&self, file: &File, variable: &str) -> hdf5::Result<()> {
         let create = |group| file.create_group(&group_name(group, variable));
         self.write_mesh(&create(MESH)?)?;
-
-        let limits = create(LIMITS)?;
-        h5::set_texts(&limits, &[("vsType", "limits"), ("vsKind", "Cartesian")])?;
-        self.write_bounds(&limits)?;
 
         let time = create(TIME)?;
         h5::set_texts(&time, &[("vsType", "time")])?;
@@ -54,7 +55,8 @@ impl Stamp<'_> {
         write_counts(&time, "vsStep", Extents::Scalar, &[self.step])?;
 
         let run = create(RUN_INFO)?;
-        h5::set_number(&run, "format", FORMAT_VERSION as i32)?;
+        let format = if self.grid.is_uniform() { UNIFORM_FORMAT } else { FORMAT_VERSION };
+        h5::set_number(&run, "format", format as i32)?;
         let texts = [
             ("vsType", "runInfo"),
             ("vsSoftware", SOFTWARE),
@@ -66,10 +68,34 @@ impl Stamp<'_> {
         h5::set_texts(&run, &texts)
     }
 
-    /// Points a variable at the time and the limits.
-    pub(super) fn link(dataset: &Location, variable: &str) -> hdf5::Result<()> {
-        let [time, limits] = [TIME, LIMITS].map(|group| group_name(group, variable));
-        h5::set_texts(dataset, &[("vsTimeGroup", &time), ("vsLimits", &limits)])
+    /// Writes the groups of a checkpoint. Its mesh always has the attributes of a uniform one, without
+    /// which a reader of format 1 would take the file for damaged, and not for one of a later format.
+    pub(in crate::formats) fn write_for_restart(
+        &self,
+        file: &File,
+        name: &str,
+    ) -> hdf5::Result<()> {
+        self.write(file, name)?;
+        match self.grid.is_uniform() {
+            true => Ok(()),
+            false => self.write_uniform_axes(&file.group(&Self::mesh_name(name))?),
+        }
+    }
+
+    /// The lower and the upper corner of the grid, with 0 along the axes that it lacks.
+    pub(super) fn corners(&self) -> [Point; 2] {
+        let axes = self.grid.axes.each_ref();
+        [axes.map(|axis| axis.lower), axes.map(|axis| axis.upper)]
+    }
+
+    /// The same in the Cartesian coordinates that particles have.
+    pub(super) fn cartesian_corners(&self) -> [Point; 2] {
+        match (self.grid.system, self.corners()) {
+            (CoordinateSystem::Cartesian, corners) => corners,
+            (CoordinateSystem::Cylindrical, [[bottom, ..], [top, radius, _]]) => {
+                [[-radius, -radius, bottom], [radius, radius, top]]
+            }
+        }
     }
 
     pub(super) fn mesh_name(variable: &str) -> String {
@@ -91,23 +117,64 @@ impl Stamp<'_> {
         };
         let texts = [
             ("vsType", "mesh"),
-            ("vsKind", "uniform"),
+            ("vsKind", if self.grid.is_uniform() { "uniform" } else { "rectilinear" }),
             ("vsAxisLabels", &self.axis_labels()),
             ("coordinateSystem", system),
         ];
         h5::set_texts(mesh, &texts)?;
+        h5::set_numbers(mesh, "periodic", self.axes().map(|axis| i32::from(axis.periodic)))?;
+        h5::set_number(mesh, "transverseSize", self.grid.transverse)?;
+        if self.grid.is_uniform() { self.write_uniform_axes(mesh) } else { self.write_nodes(mesh) }
+    }
+
+    /// VisIt refuses a mesh whose bounds have more entries than its counts of cells.
+    fn write_uniform_axes(&self, mesh: &Group) -> hdf5::Result<()> {
         let cells: Vec<u64> = self.axes().map(|axis| axis.cells as u64).collect();
         write_counts(mesh, "vsNumCells", cells.len().into(), &cells)?;
         h5::set_numbers(mesh, "vsStartCell", self.axes().map(|_| 0_i32))?;
-        h5::set_numbers(mesh, "periodic", self.axes().map(|axis| i32::from(axis.periodic)))?;
-        h5::set_number(mesh, "transverseSize", self.grid.transverse)?;
-        self.write_bounds(mesh)
+        h5::set_numbers(mesh, "vsLowerBounds", self.axes().map(|axis| axis.lower))?;
+        h5::set_numbers(mesh, "vsUpperBounds", self.axes().map(|axis| axis.upper))
     }
 
-    fn write_bounds(&self, group: &Group) -> hdf5::Result<()> {
-        h5::set_numbers(group, "vsLowerBounds", self.axes().map(|axis| axis.lower))?;
-        h5::set_numbers(group, "vsUpperBounds", self.axes().map(|axis| axis.upper))
+    /// There are no bounds or counts beside the nodes, so a script that expects equal cells fails
+    /// rather than put the values in the wrong places.
+    fn write_nodes(&self, mesh: &Group) -> hdf5::Result<()> {
+        let coordinates = self.grid.coordinates(self.grid.nodes());
+        for (number, nodes) in coordinates[..self.grid.dimensions].iter().enumerate() {
+            let name = format!("axis{number}");
+            mesh.new_dataset_builder().with_data(nodes).create(name.as_str())?;
+            h5::set_texts(mesh, &[(&format!("vsAxis{number}"), &name)])?;
+        }
+        Ok(())
     }
+}
+
+/// Writes the box that holds a variable, and points the variable at that and at the time.
+pub(super) fn link(dataset: &Dataset, variable: &str, corners: [Point; 2]) -> hdf5::Result<()> {
+    let [time, limits] = [TIME, LIMITS].map(|group| group_name(group, variable));
+    let group = dataset.file()?.create_group(&limits)?;
+    h5::set_texts(&group, &[("vsType", "limits"), ("vsKind", "Cartesian")])?;
+    h5::set_numbers(&group, "vsLowerBounds", corners[0])?;
+    h5::set_numbers(&group, "vsUpperBounds", corners[1])?;
+    h5::set_texts(dataset, &[("vsTimeGroup", &time), ("vsLimits", &limits)])
+}
+
+/// VisIt reads each component of a variable as a scalar. This writes the expression that joins the
+/// components with these labels into a vector called `name`.
+pub(super) fn define_vector(
+    file: &File,
+    variable: &str,
+    name: &str,
+    labels: &[impl AsRef<str>],
+) -> hdf5::Result<()> {
+    // VisIt turns the brackets of an indexed block's name into underscores.
+    let in_visit = |name: &str| name.replace(['[', ']'], "_");
+    let components: Vec<_> =
+        labels.iter().map(|it| format!("<{}>", in_visit(it.as_ref()))).collect();
+    let definition = format!("{{{}}}", components.join(", "));
+    let group = file.create_group(&group_name(EXPRESSIONS, variable))?;
+    let name = group_name(&in_visit(name), "vsType");
+    h5::set_texts(&group, &[("vsType", "vsVars"), (&name, &definition)])
 }
 
 /// VisIt expects 32-bit integers, so counts are wider only where they must be.
@@ -152,15 +219,7 @@ impl Header {
 }
 
 fn read_grid(mesh: &Group) -> Option<Grid> {
-    let [lower, upper, cells, periodic] =
-        ["vsLowerBounds", "vsUpperBounds", "vsNumCells", "periodic"]
-            .map(|name| h5::numbers(mesh, name).unwrap_or_default());
-    let axes: Vec<Axis> = (0..cells.len().clamp(1, 3))
-        .map(|axis| {
-            let plain = Axis::new(*lower.get(axis)?, *upper.get(axis)?, *cells.get(axis)? as usize);
-            Some(plain.with_periodic(*periodic.get(axis)? != 0.0))
-        })
-        .collect::<Option<_>>()?;
+    let axes = mesh::axes(mesh).ok()?;
     let system = match h5::text(mesh, "coordinateSystem")?.as_str() {
         "cylindrical" => CoordinateSystem::Cylindrical,
         _ => CoordinateSystem::Cartesian,

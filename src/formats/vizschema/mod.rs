@@ -13,7 +13,6 @@ mod virtual_dataset;
 mod writer;
 
 pub(crate) use error::{Unusable, shape_text};
-pub(crate) use mesh::MeshAxis;
 pub(super) use metadata::FORMAT_VERSION;
 pub(crate) use metadata::{Header, RunInfo, Stamp};
 pub(crate) use reader::{Catalog, Contents};

@@ -3,8 +3,8 @@
 //! Copying a window, moving cell data to nodes and interpolating by position are all the same
 //! operation, with different [`LinearWeights`]. A *window* is a box of the stored values.
 
+use super::Variable;
 use super::error::{Unusable, quoted, shape_text};
-use super::{MeshAxis, Variable};
 use crate::numerics::grid::{Array, Axis, Index, IndexBox};
 
 /// How many stored values of one component are in memory at a time.
@@ -30,6 +30,41 @@ impl LinearWeights {
         Self { first, weight: 0.0 }
     }
 
+    /// For a position among increasing coordinates, whose indices run from 0 to `last`.
+    fn among(coordinate: impl Fn(usize) -> f64, last: usize, position: f64) -> Self {
+        if last == 0 {
+            return Self::exactly(0);
+        }
+        let (mut first, mut next) = (0, last);
+        while next - first > 1 {
+            let middle = first.midpoint(next);
+            if coordinate(middle) <= position {
+                first = middle;
+            } else {
+                next = middle;
+            }
+        }
+        let (lower, upper) = (coordinate(first), coordinate(next));
+        // Rounding must not give a tiny weight to a neighbour, which may be NaN.
+        match (position - lower) / (upper - lower) {
+            weight if weight.abs() < 1e-12 => Self::exactly(first),
+            weight if (weight - 1.0).abs() < 1e-12 => Self::exactly(next),
+            weight => Self { first, weight },
+        }
+    }
+
+    /// For values at the middle of the edge above each node. Below the first of them the value is
+    /// held, unless the axis is periodic.
+    fn among_edges(mesh: &Axis, position: f64) -> Self {
+        let middle = |edge: usize| mesh.at(edge as f64 + 0.5);
+        let position = match position >= middle(0) {
+            true => position,
+            false if mesh.periodic => position + mesh.length(),
+            false => middle(0),
+        };
+        Self::among(middle, mesh.cells, position)
+    }
+
     /// The indices whose weights are not zero, with those weights.
     fn terms(self) -> impl Iterator<Item = (usize, f64)> + Clone {
         let terms = [(self.first, 1.0 - self.weight), (self.first + 1, self.weight)];
@@ -48,26 +83,8 @@ impl Variable {
 
     pub(crate) fn at_position(&self, axis: usize, position: f64) -> LinearWeights {
         let Some(mesh) = self.axes.get(axis) else { return LinearWeights::exactly(0) };
-        let last = mesh.cells() - usize::from(self.on_cells);
-        if last == 0 {
-            return LinearWeights::exactly(0);
-        }
-        let (mut first, mut next) = (0, last);
-        while next - first > 1 {
-            let middle = first.midpoint(next);
-            if self.coordinate(mesh, middle) <= position {
-                first = middle;
-            } else {
-                next = middle;
-            }
-        }
-        let (lower, upper) = (self.coordinate(mesh, first), self.coordinate(mesh, next));
-        // Rounding must not give a tiny weight to a neighbour, which may be NaN.
-        match (position - lower) / (upper - lower) {
-            weight if weight.abs() < 1e-12 => LinearWeights::exactly(first),
-            weight if (weight - 1.0).abs() < 1e-12 => LinearWeights::exactly(next),
-            weight => LinearWeights { first, weight },
-        }
+        let last = mesh.cells - usize::from(self.on_cells);
+        LinearWeights::among(|index| self.coordinate(mesh, index), last, position)
     }
 
     /// One component at the points of a lattice. Edge-centred values count as lying at the middles
@@ -81,8 +98,8 @@ impl Variable {
         let weights = |axis: usize, index: usize| {
             let position = lattice[axis][index];
             match self.axes.get(axis) {
-                Some(MeshAxis::Uniform(mesh)) if on_edges && axis == component => {
-                    self.at_position(axis, start_of_edge(mesh, position))
+                Some(mesh) if on_edges && !self.on_cells && axis == component => {
+                    LinearWeights::among_edges(mesh, position)
                 }
                 _ => self.at_position(axis, position),
             }
@@ -100,7 +117,7 @@ impl Variable {
     }
 
     /// The coordinate of a stored value.
-    fn coordinate(&self, mesh: &MeshAxis, index: usize) -> f64 {
+    fn coordinate(&self, mesh: &Axis, index: usize) -> f64 {
         if self.on_cells {
             mesh.node(index).midpoint(mesh.node(index + 1))
         } else {
@@ -174,15 +191,6 @@ impl Variable {
             stored[at],
             &at[..self.axes.len()],
         ))
-    }
-}
-
-/// Where an edge would start whose middle is at `position`.
-fn start_of_edge(mesh: &Axis, position: f64) -> f64 {
-    match position - mesh.spacing() / 2.0 {
-        start if start >= mesh.lower => start,
-        start if mesh.periodic => start + (mesh.upper - mesh.lower),
-        _ => mesh.lower,
     }
 }
 

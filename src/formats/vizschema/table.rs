@@ -3,11 +3,11 @@
 //! Values that lie at the middles of cells, edges or faces keep those positions. The table goes on
 //! to the walls of the mesh by linear extrapolation, or across the join of a periodic axis.
 
+use super::Variable;
 use super::error::{Unusable, quoted, shape_text};
 use super::resample::LinearWeights;
-use super::{MeshAxis, Variable};
 use crate::formats::data_table::DataTable;
-use crate::numerics::grid::{Array, IndexBox};
+use crate::numerics::grid::{Array, Axis, IndexBox};
 
 /// 2 GiB of numbers.
 const MAX_TABLE_VALUES: usize = 1 << 28;
@@ -35,8 +35,7 @@ impl Variable {
         for (axis, mesh) in self.axes.iter().enumerate() {
             let along = coordinates(mesh, is_centred[axis]);
             if is_centred[axis] {
-                let is_periodic = matches!(mesh, MeshAxis::Uniform(it) if it.periodic);
-                fill_walls(&mut array, axis, &along, is_periodic);
+                fill_walls(&mut array, axis, &along, mesh.periodic);
             }
             axes.push(along);
         }
@@ -67,13 +66,12 @@ impl Variable {
 }
 
 /// The nodes, or else the middles of the cells with a wall at each end.
-fn coordinates(mesh: &MeshAxis, is_centred: bool) -> Vec<f64> {
+fn coordinates(mesh: &Axis, is_centred: bool) -> Vec<f64> {
     if !is_centred {
-        return (0..=mesh.cells()).map(|index| mesh.node(index)).collect();
+        return (0..=mesh.cells).map(|index| mesh.node(index)).collect();
     }
-    let [lower, upper] = mesh.extent();
-    let middles = (0..mesh.cells()).map(|cell| mesh.node(cell).midpoint(mesh.node(cell + 1)));
-    [lower].into_iter().chain(middles).chain([upper]).collect()
+    let middles = (0..mesh.cells).map(|cell| mesh.node(cell).midpoint(mesh.node(cell + 1)));
+    [mesh.node(0)].into_iter().chain(middles).chain([mesh.node(mesh.cells)]).collect()
 }
 
 /// Sets the first and last values along an axis from those at the middles of the cells.
@@ -84,8 +82,9 @@ fn fill_walls(array: &mut Array, axis: usize, along: &[f64], is_periodic: bool) 
         return;
     }
     for (wall, near, far, opposite) in [(0, 1, 2, last - 1), (last, last - 1, last - 2, 1)] {
+        let [inside, beyond] = [along[wall] - along[near], along[opposite] - along[last - wall]];
         let (other, weight) = match is_periodic {
-            true => (opposite, 0.5),
+            true => (opposite, inside / (inside + beyond)),
             false => (far, (along[wall] - along[near]) / (along[far] - along[near])),
         };
         for node in array.region.with_range(axis, wall..wall + 1).indices() {

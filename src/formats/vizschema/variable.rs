@@ -6,15 +6,15 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
 use super::error::{Unusable, quoted, shape_text};
+use super::mesh;
 use super::virtual_dataset::check_sources;
-use super::{MeshAxis, mesh};
 use crate::formats::h5::{self, last_name};
-use crate::numerics::grid::{Array, CoordinateSystem, IndexBox};
+use crate::numerics::grid::{Array, Axis, CoordinateSystem, IndexBox};
 
 pub(crate) struct Variable {
     pub name: String,
     /// One to three.
-    pub axes: Vec<MeshAxis>,
+    pub axes: Vec<Axis>,
     /// `None` where the file does not say.
     pub system: Option<CoordinateSystem>,
     pub components: usize,
@@ -43,7 +43,7 @@ impl Variable {
         check_sources(&dataset)?;
         let mesh::VariableMesh { axes, system } = mesh::read(file, path, &dataset)?;
         let shape = dataset.shape();
-        let cells: Vec<_> = axes.iter().map(MeshAxis::cells).collect();
+        let cells: Vec<_> = axes.iter().map(|axis| axis.cells).collect();
         let order = h5::text(&dataset, "vsIndexOrder").unwrap_or_else(|| "compMinorC".to_owned());
         let layout = layout(&order, axes.len(), shape.len() > axes.len())
             .ok_or_else(|| refuse(format!("in the unknown index order {}", quoted(&order))))?;
@@ -68,7 +68,7 @@ impl Variable {
 
     /// How many nodes the mesh has along each axis; 1 along those that it lacks.
     pub(crate) fn node_shape(&self) -> [usize; 3] {
-        std::array::from_fn(|axis| self.axes.get(axis).map_or(1, |axis| axis.cells() + 1))
+        std::array::from_fn(|axis| self.axes.get(axis).map_or(1, |axis| axis.cells + 1))
     }
 
     pub(crate) fn attribute(&self, name: &str) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use hdf5::Dataset;
 
-use super::metadata::Stamp;
+use super::metadata::{self, Stamp};
 use crate::formats::h5::{self, H5Writer};
 use crate::formats::{FileError, Staged};
 use crate::numerics::grid::{Array, IndexBox};
@@ -45,13 +45,8 @@ impl FieldFile {
         let dimensions = stamp.grid.dimensions;
         let shape = [&stamp.grid.nodes().shape()[..dimensions], &[field.components]].concat();
         let labels = match field.components {
-            1 => field.name.to_owned(),
-            _ => stamp
-                .grid
-                .system
-                .axis_names()
-                .map(|axis| format!("{}_{axis}", field.name))
-                .join(","),
+            1 => vec![field.name.to_owned()],
+            _ => stamp.grid.system.axis_names().map(|axis| format!("{}_{axis}", field.name)).into(),
         };
         let centering = match field.centering {
             Centering::Nodal => "nodal",
@@ -61,12 +56,18 @@ impl FieldFile {
             ("vsType", "variable"),
             ("vsMesh", &Stamp::mesh_name(field.name)),
             ("vsCentering", centering),
-            ("vsLabels", &labels),
+            ("vsLabels", &labels.join(",")),
             ("vsAxisLabels", &stamp.axis_labels()),
             ("units", field.units),
             ("description", field.description),
         ];
         let (file, dataset) = create_variable(staged, stamp, field.name, &shape, &texts)?;
+        file.write(|_| metadata::link(&dataset, field.name, stamp.corners()))?;
+        // VisIt composes as many components as the mesh has axes, and on one axis has only curves.
+        if field.components > 1 && dimensions > 1 {
+            let labels = &labels[..dimensions];
+            file.write(|file| metadata::define_vector(file, field.name, field.name, labels))?;
+        }
         Ok(Self { dataset, file, dimensions })
     }
 
@@ -122,7 +123,8 @@ pub(crate) struct ParticleFile {
 }
 
 impl ParticleFile {
-    /// `columns` are labels and units. The first three are the Cartesian position.
+    /// `columns` are labels and units. The first three are the Cartesian position, and the next three
+    /// the velocity.
     pub(crate) fn create(
         staged: &Staged,
         stamp: Stamp,
@@ -137,7 +139,12 @@ impl ParticleFile {
             ("units", &units.join(",")),
         ];
         let (file, dataset) = create_variable(staged, stamp, name, &[rows, columns.len()], &texts)?;
-        file.write(|_| h5::set_number(&dataset, "vsNumSpatialDims", 3_i32))?;
+        file.write(|file| {
+            h5::set_number(&dataset, "vsNumSpatialDims", 3_i32)?;
+            metadata::link(&dataset, name, stamp.cartesian_corners())?;
+            let define = |velocity| metadata::define_vector(file, name, "velocity", velocity);
+            labels.get(3..6).map_or(Ok(()), define)
+        })?;
         Ok(Self { dataset, file, columns: columns.len() })
     }
 
@@ -167,7 +174,6 @@ fn create_variable(
         stamp.write(file, name)?;
         let dataset = h5::new_dataset(file, name, shape)?;
         h5::set_texts(&dataset, &texts)?;
-        Stamp::link(&dataset, name)?;
         Ok(dataset)
     })?;
     Ok((file, dataset))

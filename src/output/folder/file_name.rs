@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::formats::vtk::FIELD_EXTENSIONS;
+
 /// The subfolder that an export goes to.
 pub(crate) const VTK_FOLDER: &str = "vtk";
 
@@ -49,14 +51,14 @@ impl RunFile {
     pub(super) fn derived(&self, deck: &str) -> Vec<PathBuf> {
         let file = PathBuf::from(self.file_name(deck));
         let (picture, vtk) = (file.with_extension("png"), Path::new(VTK_FOLDER));
-        let fields = self.dump().map(|dump| vtk.join(format!("{deck}_{dump}.vti")));
+        let of_dump = |dump| FIELD_EXTENSIONS.map(|it| vtk.join(format!("{deck}_{dump}.{it}")));
         let others = match self {
             Self::History => vec![picture, vtk.join(format!("{deck}.pvd"))],
             Self::Tracks(_) => vec![picture],
             Self::Variable { .. } => vec![picture, vtk.join(file.with_extension("vtp"))],
             Self::Checkpoint(_) => Vec::new(),
         };
-        fields.into_iter().chain(others).collect()
+        self.dump().into_iter().flat_map(of_dump).chain(others).collect()
     }
 
     pub(super) fn dump(&self) -> Option<u64> {

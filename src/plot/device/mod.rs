@@ -2,28 +2,28 @@
 //!
 //! Nothing is laid on the grid, so a deck whose conductors overlap or miss it can be looked at too.
 
+mod grid_lines;
 mod parts;
 mod room;
 mod walls;
 
 use std::sync::Arc;
 
+use grid_lines::round_stride;
 use parts::{Family, Part, Role};
 
 use super::cut::{self, Cut};
+use super::fine_cells::suggest_window;
 use super::render::{Body, Figure, Label, LegendEntry, Panel, Scale, Swatch, palette};
 use super::request::Request;
 use super::sections::Section;
 use super::side::{self, Coordinate, Side};
 use crate::diagnostic::Error;
 use crate::model::Patch;
-use crate::numerics::grid::{Grid, IndexBox};
+use crate::numerics::grid::IndexBox;
 use crate::setup::solids::SolidCache;
 use crate::study::deck::CheckedDeck;
 use crate::study::events::Watcher;
-
-/// Grid lines that would lie closer than this share of the widest frame are thinned.
-const CLOSEST_LINES: f64 = 1.0 / 170.0;
 
 /// A frame that is thinner than this share of the widest has no room for labels, and is stretched.
 const THINNEST: f64 = 0.08;
@@ -47,6 +47,7 @@ pub(super) fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, 
     let sides = side::sides(cut.shown(&coordinates), options)?;
     let section = Section::new(&model.grid, &cut, &sides);
     section.warn_of_false_mirrors(model, watcher);
+    suggest_window(&sides, watcher);
 
     let axes = match &sides[..] {
         [only] => [only.scale(), Scale::blank()],
@@ -58,7 +59,7 @@ pub(super) fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, 
         panel.true_aspect = false;
         panel.remarks.push("not to scale".to_owned());
     }
-    add_grid_lines(&mut panel, &section);
+    grid_lines::add(&mut panel, &section);
     panel.remarks.extend(sides.iter().filter_map(Side::remark));
     panel.remarks.extend(parts::background_text(&deck, model));
     let cache = &mut SolidCache::new(model, &deck.checked.graph);
@@ -67,35 +68,6 @@ pub(super) fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, 
     let Drawing { section, mut panel, .. } = drawing;
     walls::add_open_faces(&mut panel, &section, model, cache).map_err(|error| deck.error(error))?;
     Ok(Figure { title: cut::title(&deck.name(), &cut.places(&coordinates)), panels: vec![panel] })
-}
-
-fn add_grid_lines(panel: &mut Panel, section: &Section) {
-    let (grid, size) = (&section.grid, panel.relative_size());
-    let mut lines = [Vec::new(), Vec::new()];
-    let mut remark = cells_text(grid);
-    for (number, (side, &axis)) in section.sides.iter().zip(&section.along).enumerate() {
-        let axis = &grid.axes[axis];
-        let apart = size[number] * axis.spacing() / (side.range[1] - side.range[0]);
-        let stride = round_stride(CLOSEST_LINES / apart);
-        let nodes = (0..=axis.cells).step_by(stride).map(|node| axis.at(node as f64));
-        lines[number] = nodes.flat_map(|at| side.images([at; 2])).map(|[at, _]| at).collect();
-        if stride > 1 {
-            remark += &format!("; a line every {stride} along {}", side.coordinate.name);
-        }
-    }
-    panel.grid_lines = Some(lines);
-    panel.remarks.push(remark);
-}
-
-/// The first of 1, 2, 5, 10, 20 and so on that reaches `least`.
-fn round_stride(least: f64) -> usize {
-    let mut strides = (0..19).flat_map(|power| [1, 2, 5].map(|it| it * 10_usize.pow(power)));
-    strides.find(|&stride| stride as f64 >= least).unwrap_or(usize::MAX)
-}
-
-fn cells_text(grid: &Grid) -> String {
-    let counts = grid.axes[..grid.dimensions].iter().map(|axis| axis.cells.to_string());
-    format!("{} cells", counts.collect::<Vec<_>>().join(" × "))
 }
 
 struct Drawing<'a> {
