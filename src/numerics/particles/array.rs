@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::boris::{Impulse, momentum_of, velocity_of};
 use super::fields::{DielectricCells, NodeFields};
 use super::gather::impulse;
+use super::mirrors::{Arrival, Deflection};
 use super::obstacles::Hit;
 use super::{GatheredFields, Obstacle, ParticleDomain};
 use crate::numerics::geometry::vector::{add, dot, scale};
@@ -51,9 +52,11 @@ struct Stopped {
 
 /// A particle that hit an obstacle in the last drift. The next kick finds its momentum at impact.
 struct Impact {
+    /// With the momentum that it had before any mirror.
     particle: Particle,
     came_from: Point,
     hit: Hit,
+    deflection: Option<Deflection>,
 }
 
 /// What a drift found.
@@ -123,9 +126,10 @@ impl ParticleArray {
     /// gyrates in a step, or `None` if a momentum is no longer finite.
     pub(crate) fn kick(&mut self, fields: GatheredFields) -> Option<f64> {
         self.stopped_earlier = self.stopped.len();
-        for Impact { mut particle, came_from, hit } in std::mem::take(&mut self.impacts) {
+        for Impact { mut particle, came_from, hit, deflection } in std::mem::take(&mut self.impacts) {
             let impulse = self.impulse_at(fields, came_from);
-            particle.momentum = impulse.partial_kick(particle.momentum, hit.fraction - 0.5);
+            let momentum = impulse.partial_kick(particle.momentum, hit.fraction - 0.5);
+            particle.momentum = deflection.map_or(momentum, |it| it.of(momentum));
             self.stopped.push(Stopped {
                 particle,
                 obstacle: hit.obstacle,
@@ -317,11 +321,14 @@ fn drift_all(domain: &ParticleDomain, time_step: f64, particles: &mut [Particle]
         if is_clear {
             continue;
         }
-        let (end, hit) = domain.follow(came_from, particle.position);
-        particle.position = end;
+        let Arrival { position, hit, deflection } = domain.follow(came_from, particle.position);
+        particle.position = position;
+        if let (None, Some(deflection)) = (hit, deflection) {
+            particle.momentum = deflection.of(particle.momentum);
+        }
         match hit {
-            Some(hit) => result.impacts.push(Impact { particle: *particle, came_from, hit }),
-            None if domain.holds(domain.on_grid(end)) => continue,
+            Some(hit) => result.impacts.push(Impact { particle: *particle, came_from, hit, deflection }),
+            None if domain.holds(domain.on_grid(position)) => continue,
             None => result.leavers.push(*particle),
         }
         result.removed.push(particle.number);

@@ -3,8 +3,9 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
+use super::cell_search::CellSearch;
 use super::thin_conductors::cells_at_sheets;
-use crate::numerics::geometry::vector::subtract;
+use crate::numerics::geometry::vector::{add, dot, scale, subtract};
 use crate::numerics::geometry::{Cuts, Solid};
 use crate::numerics::grid::{
     Array, CoordinateSystem, Face, Grid, Index, IndexBox, Point, RADIAL, Side,
@@ -18,8 +19,13 @@ pub(crate) struct ParticleDomain {
     pub(super) grid: Grid,
     pub(super) nodes: IndexBox,
     pub(super) strides: [usize; 3],
-    /// One over the size of a cell, and 0 along an axis that the grid lacks.
-    pub(super) inverse_spacing: Point,
+    /// One over the size of a cell along each uniform axis, and 0 along the others.
+    inverse_sizes: Point,
+    /// For each graded axis.
+    searches: [Option<CellSearch>; 3],
+    is_graded: bool,
+    /// The walls that reflect.
+    pub(super) mirrors: Vec<Face>,
     pub(super) conductors: Vec<(usize, Arc<Solid>)>,
     /// For each cell, by its lower node: whether a move of up to one cell from it might meet an
     /// obstacle.
@@ -65,14 +71,22 @@ impl ParticleDomain {
             grid: grid.clone(),
             nodes,
             strides: nodes.strides(),
-            inverse_spacing: grid
-                .axes
-                .each_ref()
-                .map(|it| if it.cells > 0 { 1.0 / it.spacing() } else { 0.0 }),
+            inverse_sizes: grid.axes.each_ref().map(|axis| {
+                axis.uniform_cell_size().filter(|_| axis.cells > 0).map_or(0.0, f64::recip)
+            }),
+            searches: (grid.axes.each_ref())
+                .map(|axis| axis.uniform_cell_size().is_none().then(|| CellSearch::new(axis))),
+            is_graded: !grid.is_uniform(),
+            mirrors: Vec::new(),
             conductors,
             at_sheet,
             near_obstacle: nodes.indices().map(|node| near[node]).collect(),
         }
+    }
+
+    /// Makes these walls reflect particles, where the others stop them.
+    pub(crate) fn with_mirrors(self, mirrors: Vec<Face>) -> Self {
+        Self { mirrors, ..self }
     }
 
     #[inline]
@@ -111,44 +125,105 @@ impl ParticleDomain {
     pub(super) fn locate(&self, point: Point) -> (usize, Point) {
         let (mut corner, mut fractions) = (0, [0.0; 3]);
         for (axis, fraction) in fractions.iter_mut().enumerate() {
-            let index = self.index(point, axis) - self.nodes.lower[axis] as i64 as f64;
-            let last = (self.nodes.upper[axis] - self.nodes.lower[axis]) as i64 - 2;
-            let cell = (index as i64).min(last).max(0);
-            corner += cell as usize * self.strides[axis];
-            *fraction = index - cell as f64;
+            let cell;
+            (cell, *fraction) = self.cell_in_box(axis, self.index(point, axis));
+            corner += cell * self.strides[axis];
         }
         (corner, fractions)
     }
 
+    /// The box's cell that is nearest to a fractional index, counted from the box's first, and the
+    /// fractional position in it.
+    #[inline(always)]
+    fn cell_in_box(&self, axis: usize, index: f64) -> (usize, f64) {
+        let index = index - self.nodes.lower[axis] as i64 as f64;
+        let last = (self.nodes.upper[axis] - self.nodes.lower[axis]) as i64 - 2;
+        let cell = (index as i64).min(last).max(0);
+        (cell as usize, index - cell as f64)
+    }
+
     #[inline(always)]
     pub(super) fn index(&self, point: Point, axis: usize) -> f64 {
-        (point[axis] - self.grid.axes[axis].lower) * self.inverse_spacing[axis]
+        match &self.searches[axis] {
+            None => (point[axis] - self.grid.axes[axis].lower) * self.inverse_sizes[axis],
+            Some(search) => search.index(point[axis]),
+        }
+    }
+
+    /// One over the size of the smallest cell between two coordinates, and 0 along an axis that the
+    /// grid lacks.
+    pub(super) fn inverse_size(&self, axis: usize, ends: [f64; 2]) -> f64 {
+        let Some(search) = &self.searches[axis] else { return self.inverse_sizes[axis] };
+        let [one, other] = ends.map(|end| search.index(end) as usize);
+        let extent = &self.grid.axes[axis];
+        let cells = one.min(other).min(extent.cells)..=one.max(other).min(extent.cells);
+        cells.map(|cell| extent.cell_size(cell)).fold(f64::INFINITY, f64::min).recip()
     }
 
     /// The most cells that a move spans along any axis, and whether it surely meets nothing and
     /// stays in the box.
     #[inline(always)]
     pub(super) fn screen_move(&self, from: Point, to: Point) -> (f64, bool) {
+        if self.is_graded {
+            return self.screen_graded_move(from, to);
+        }
         let (start, end) = (self.on_grid(from), self.on_grid(to));
         let (mut cells, mut within) = (0.0, true);
         for axis in 0..self.grid.dimensions.min(3) {
-            let index = self.index(end, axis);
-            let (lower, upper) = (self.nodes.lower[axis] as i64, self.nodes.upper[axis] as i64 - 1);
-            within &= (index >= lower as f64) & (index < upper as f64);
-            let crossed = (end[axis] - start[axis]).abs() * self.inverse_spacing[axis];
+            within &= self.spans(axis, self.index(end, axis));
+            let crossed = (end[axis] - start[axis]).abs() * self.inverse_sizes[axis];
             cells = if crossed > cells { crossed } else { cells };
         }
         if self.is_cylindrical() {
             let [x, y, _] = subtract(to, from);
-            cells = cells.max((x * x + y * y).sqrt() * self.inverse_spacing[RADIAL]);
+            cells = cells.max((x * x + y * y).sqrt() * self.inverse_sizes[RADIAL]);
         }
         (cells, within && cells <= 1.0 && !self.is_near_obstacle(start))
+    }
+
+    /// The same on a graded grid, where cells are counted by their indices. Those beyond a wall do
+    /// not count, since their size would be a guess.
+    fn screen_graded_move(&self, from: Point, to: Point) -> (f64, bool) {
+        let (start, end) = (self.on_grid(from), self.on_grid(to));
+        let (mut cells, mut within, mut corner) = (0.0_f64, true, 0);
+        for axis in 0..self.grid.dimensions.min(3) {
+            let extent = &self.grid.axes[axis];
+            let (first, mut last) = (self.index(start, axis), self.index(end, axis));
+            if !self.spans(axis, last) {
+                within = false;
+                last = match extent.periodic {
+                    true => extent.index_at(end[axis]),
+                    false => last.clamp(0.0, extent.cells as f64),
+                };
+            }
+            let turn = self.grid.is_radial(axis).then(|| nearest_to_axis(from, to)).flatten();
+            let turn = turn.map_or(first, |it| self.index(self.on_grid(it), axis).max(0.0));
+            cells = cells.max((first - turn).abs() + (last - turn).abs());
+            corner += self.cell_in_box(axis, first).0 * self.strides[axis];
+        }
+        (cells, within && cells <= 1.0 && !self.near_obstacle[corner])
+    }
+
+    /// Whether a fractional index lies in a cell of this box.
+    #[inline(always)]
+    fn spans(&self, axis: usize, index: f64) -> bool {
+        let (lower, upper) = (self.nodes.lower[axis] as i64, self.nodes.upper[axis] as i64 - 1);
+        (index >= lower as f64) & (index < upper as f64)
     }
 
     #[inline(always)]
     pub(super) fn is_near_obstacle(&self, point: Point) -> bool {
         self.near_obstacle[self.locate(point).0]
     }
+}
+
+/// The point at which a move is nearest to the z axis, unless that is one of its ends.
+#[inline(always)]
+fn nearest_to_axis(from: Point, to: Point) -> Option<Point> {
+    let [u, v, _] = subtract(to, from);
+    let across = [u, v, 0.0];
+    let (inwards, square) = (-dot(from, across), dot(across, across));
+    (0.0 < inwards && inwards < square).then(|| add(from, scale(across, inwards / square)))
 }
 
 /// Sets every flag that is within [`CLEARANCE`] cells of a set one along `axis`.

@@ -3,13 +3,16 @@
 //! The time stepping is leapfrog. A step is a *drift* of the position and then a *kick* of the
 //! momentum (`boris`), with the fields gathered from the nodes (`gather`). Between steps a particle
 //! holds only its position at the whole step and its momentum half a step later. Positions and
-//! momenta are Cartesian on every grid.
+//! momenta are Cartesian on every grid. A drift ends on one of the `obstacles`, and is folded at
+//! `mirrors`.
 
 mod array;
 mod boris;
+mod cell_search;
 mod domain;
 mod fields;
 mod gather;
+mod mirrors;
 mod obstacles;
 mod one_sided;
 #[cfg(test)]

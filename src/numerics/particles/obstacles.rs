@@ -57,6 +57,13 @@ pub(super) struct Hit {
     point: Point,
 }
 
+impl Hit {
+    /// The hit of a part of a move, as a hit of the whole. The part starts at the fraction `start`.
+    pub(super) fn within(self, start: f64, length: f64) -> Self {
+        Self { fraction: start + length * self.fraction, ..self }
+    }
+}
+
 /// A straight piece of a move, in the grid's coordinates.
 #[derive(Clone, Copy)]
 pub(super) struct Chord {
@@ -92,19 +99,18 @@ impl ParticleDomain {
     /// Whether a point is inside, and not just on the surface.
     fn is_buried(&self, point: Point, solid: &Solid) -> bool {
         (0..self.grid.dimensions).all(|axis| {
-            let cell = self.grid.axes[axis].spacing();
+            let cell = self.grid.axes[axis].cell_size_at(point[axis]);
             let direction = from_fn(|other| f64::from(other == axis));
             let range = [-SNAP * cell, SNAP * cell];
             solid.spans(&Line { origin: point, direction, range, cell }).into_iter().eq([range])
         })
     }
 
-    /// Where a straight move ends, and what stopped it.
-    pub(super) fn follow(&self, from: Point, to: Point) -> (Point, Option<Hit>) {
+    /// Where a straight leg of a move ends, and what stopped it. It passes through no mirror.
+    pub(super) fn follow_leg(&self, from: Point, to: Point, begins_move: bool) -> (Point, Option<Hit>) {
         let along = |fraction: f64| add(from, scale(subtract(to, from), fraction));
-        let hit =
-            self.first_hit(&|fraction| self.on_grid(along(fraction)), [0.0, 1.0], MOST_HALVINGS);
-        match hit {
+        let path = |fraction| self.on_grid(along(fraction));
+        match self.first_hit(&path, [0.0, 1.0], MOST_HALVINGS, begins_move) {
             Some(hit) => (self.moved_to(along(hit.fraction), self.wrapped(hit.point)), Some(hit)),
             None => (self.moved_to(to, self.wrapped(self.on_grid(to))), None),
         }
@@ -115,23 +121,26 @@ impl ParticleDomain {
         path: &impl Fn(f64) -> Point,
         part: [f64; 2],
         halvings: u32,
+        begins_move: bool,
     ) -> Option<Hit> {
         let (middle, [start, end]) = (part[0].midpoint(part[1]), part.map(path));
         let sagitta = start[RADIAL].midpoint(end[RADIAL]) - path(middle)[RADIAL];
+        // The curve is convex, so it is nowhere more than twice its sagitta from the chord.
+        let radii = [start[RADIAL].min(end[RADIAL]) - 2.0 * sagitta, start[RADIAL].max(end[RADIAL])];
         if self.is_cylindrical()
             && halvings > 0
-            && sagitta * self.inverse_spacing[RADIAL] > CHORD_ERROR
+            && sagitta * self.inverse_size(RADIAL, radii) > CHORD_ERROR
         {
             return self
-                .first_hit(path, [part[0], middle], halvings - 1)
-                .or_else(|| self.first_hit(path, [middle, part[1]], halvings - 1));
+                .first_hit(path, [part[0], middle], halvings - 1, begins_move)
+                .or_else(|| self.first_hit(path, [middle, part[1]], halvings - 1, false));
         }
         let chord = subtract(end, start);
         let wall = self.wall_hit(start, chord);
         let reach = wall.map_or(1.0, |hit| hit.fraction);
-        let chord = Chord { start, vector: chord, reach, begins_move: part[0] == 0.0 };
+        let chord = Chord { start, vector: chord, reach, begins_move };
         let hit = self.conductor_hit(chord).or(wall)?;
-        Some(Hit { fraction: part[0] + (part[1] - part[0]) * hit.fraction, ..hit })
+        Some(hit.within(part[0], part[1] - part[0]))
     }
 
     fn wall_hit(&self, start: Point, chord: Point) -> Option<Hit> {
@@ -147,7 +156,8 @@ impl ParticleDomain {
                 Hit { obstacle: Obstacle::Wall(face), fraction, point }
             })
         };
-        self.grid.walls().filter_map(crossing).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+        let walls = self.grid.walls().filter(|face| !self.mirrors.contains(face));
+        walls.filter_map(crossing).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
     }
 
     /// The first conductor on a chord, which is followed in legs between periodic faces.
@@ -158,18 +168,19 @@ impl ParticleDomain {
             return None;
         }
         let direction = scale(vector, 1.0 / distance);
-        let cell = 1.0 / length(from_fn(|axis| direction[axis] * self.inverse_spacing[axis]));
         let (mut origin, mut done) = (self.wrapped(start), 0.0);
+        let first_cell = self.cell_along(origin, direction, 0.0);
         for _ in 0..MOST_WRAPS {
             let left = reach * distance - done;
             let wrap =
                 self.next_periodic_face(origin, direction).filter(|&(ahead, _)| ahead < left);
             let leg = wrap.map_or(left, |(ahead, _)| ahead);
+            let cell = self.cell_along(origin, direction, leg);
             let line = Line { origin, direction, range: [0.0, leg], cell };
             // A particle that starts on a surface may move away from it, even through a periodic
             // face.
-            let is_at_start = begins_move && done < ON_PERIODIC_FACE * cell;
-            let skin = if is_at_start { left.min(2.0 * SNAP * cell) } else { 0.0 };
+            let is_at_start = begins_move && done < ON_PERIODIC_FACE * first_cell;
+            let skin = if is_at_start { left.min(2.0 * SNAP * first_cell) } else { 0.0 };
             if let Some((ahead, number)) = self.first_contact(&line, skin) {
                 let (obstacle, fraction) = (Obstacle::Conductor(number), (done + ahead) / distance);
                 return Some(Hit { obstacle, fraction, point: line.at(ahead) });
@@ -181,14 +192,20 @@ impl ParticleDomain {
         None
     }
 
+    /// The length of a cell in a direction, with the smallest sides that lie within `distance`.
+    fn cell_along(&self, origin: Point, direction: Point, distance: f64) -> f64 {
+        let ends = |axis: usize| [origin[axis], origin[axis] + distance * direction[axis]];
+        1.0 / length(from_fn(|axis| direction[axis] * self.inverse_size(axis, ends(axis))))
+    }
+
     /// How far along the line it first meets a conductor, and which. One that the line starts on
-    /// and leaves within `skin` does not count.
+    /// and leaves within `skin` does not count. Where surfaces coincide, it is the later one.
     fn first_contact(&self, line: &Line, skin: f64) -> Option<(f64, usize)> {
         let stops = |&[from, to]: &[f64; 2]| !(from == 0.0 && to < skin);
         let contact = |(number, solid): &(usize, Arc<Solid>)| {
             solid.spans(line).into_iter().find(stops).map(|[from, _]| (from, *number))
         };
-        self.conductors.iter().filter_map(contact).min_by(|a, b| a.0.total_cmp(&b.0))
+        self.conductors.iter().rev().filter_map(contact).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// The distance to the next periodic face, and the opposite face, through which the particle
@@ -205,7 +222,7 @@ impl ParticleDomain {
         axes.map(wrap).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    fn position_of(&self, Face { axis, side }: Face) -> f64 {
+    pub(super) fn position_of(&self, Face { axis, side }: Face) -> f64 {
         let extent = &self.grid.axes[axis];
         if side == Side::Lower { extent.lower } else { extent.upper }
     }
@@ -221,7 +238,7 @@ impl ParticleDomain {
     }
 
     /// `position` with its grid coordinates changed to `point`.
-    fn moved_to(&self, position: Point, point: Point) -> Point {
+    pub(super) fn moved_to(&self, position: Point, point: Point) -> Point {
         if !self.is_cylindrical() {
             return from_fn(
                 |axis| if axis < self.grid.dimensions { point } else { position }[axis],

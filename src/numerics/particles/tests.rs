@@ -26,11 +26,23 @@ impl Experiment {
         fields: [FieldFunction; 2],
         step: f64,
     ) -> Self {
+        Self::with_mirrors(grid, nodes, shapes, fields, step, &[])
+    }
+
+    fn with_mirrors(
+        grid: &Grid,
+        nodes: IndexBox,
+        shapes: &[Shape],
+        fields: [FieldFunction; 2],
+        step: f64,
+        mirrors: &[Face],
+    ) -> Self {
         let solid = |shape| Arc::new(Solid::new(shape, grid, &|_| unreachable!()));
         let solids: Vec<_> = shapes.iter().map(solid).collect();
         let all: Vec<&Solid> = solids.iter().map(Arc::as_ref).collect();
         let cuts = cut(&all, grid, ParticleDomain::surroundings(grid, nodes));
-        let domain = Arc::new(ParticleDomain::new(grid, nodes, (0..).zip(solids).collect(), cuts));
+        let domain = ParticleDomain::new(grid, nodes, (0..).zip(solids).collect(), cuts);
+        let domain = Arc::new(domain.with_mirrors(mirrors.to_vec()));
         let arrays = fields.map(|field| {
             [0, 1, 2].map(|axis| Array::from_fn(nodes, |node| field(grid.position(node))[axis]))
         });
@@ -69,6 +81,22 @@ fn cylinder(inner_radius: f64) -> Grid {
     Grid::new(CoordinateSystem::Cylindrical, &axes)
 }
 
+/// The same box, with cells that grow from its lower faces by a factor of 10⁴.
+fn graded(mut grid: Grid) -> Grid {
+    for axis in &mut grid.axes[..grid.dimensions] {
+        let node = |i| axis.lower + axis.length() * (1.63_f64.powi(i) - 1.0) / 1.63_f64.powi(20);
+        let nodes = (0..20).map(node).chain([axis.upper]).collect();
+        *axis = Axis::graded(nodes).with_periodic(axis.periodic);
+    }
+    grid
+}
+
+/// An experiment in which all walls are mirrors.
+fn mirrored(grid: &Grid, shapes: &[Shape], fields: [FieldFunction; 2], step: f64) -> Experiment {
+    let walls: Vec<Face> = grid.walls().collect();
+    Experiment::with_mirrors(grid, grid.nodes(), shapes, fields, step, &walls)
+}
+
 fn experiment(grid: &Grid, shapes: &[Shape], fields: [FieldFunction; 2], step: f64) -> Experiment {
     Experiment::new(grid, grid.nodes(), shapes, fields, step)
 }
@@ -83,7 +111,7 @@ fn assert_near(actual: Point, expected: Point, tolerance: f64) {
 }
 
 #[test]
-fn position_and_velocity_in_a_trap_are_second_order_on_both_kinds_of_grid() {
+fn position_and_velocity_in_a_trap_are_second_order_on_every_kind_of_grid() {
     // The radial frequencies are 2 and 1, and the axial one is 2.
     let cartesian: [FieldFunction; 2] =
         [|[x, y, z]| [2.0 * x, 2.0 * y, -4.0 * z], |_| [0.0, 0.0, 3.0]];
@@ -92,7 +120,8 @@ fn position_and_velocity_in_a_trap_are_second_order_on_both_kinds_of_grid() {
     let ((s1, c1), (s2, c2)) = (1_f64.sin_cos(), 2_f64.sin_cos());
     let position = [0.4 * c1 - 0.2 * c2, 0.2 * s2 - 0.4 * s1, 0.5 * c2];
     let velocity = [0.4 * (s2 - s1), 0.4 * (c2 - c1), -s2];
-    for (grid, fields) in [(cube(3, 1.0), cartesian), (cylinder(0.0), cylindrical)] {
+    let uniform = [(cube(3, 1.0), cartesian), (cylinder(0.0), cylindrical)];
+    for (grid, fields) in uniform.clone().map(|(grid, it)| (graded(grid), it)).into_iter().chain(uniform) {
         let [coarse, fine] = [50, 100].map(|steps| {
             let end = experiment(&grid, &[], fields, 1.0 / steps as f64).fly(
                 [0.2, 0.0, 0.5],
@@ -139,7 +168,7 @@ fn a_particle_stops_on_the_surface_with_the_speed_that_it_has_gained() {
 #[test]
 fn a_long_move_past_the_axis_meets_the_wire_or_wall_on_its_way() {
     let wire = [Shape::Box { lower: [-2.0, 0.0, 0.0], upper: [2.0, 0.25, 0.0] }];
-    for (grid, shapes) in [(cylinder(0.0), &wire[..]), (cylinder(0.25), &[])] {
+    for (grid, shapes) in [(cylinder(0.0), &wire[..]), (cylinder(0.25), &[]), (graded(cylinder(0.25)), &[])] {
         let fly =
             |y| experiment(&grid, shapes, [NONE; 2], 1.0).fly([-0.7, y, 0.0], [1.5, 0.0, 0.0], 1);
         assert_near(fly(0.15).position, [-0.2, 0.15, 0.0], 1e-4);
@@ -151,11 +180,13 @@ fn a_long_move_past_the_axis_meets_the_wire_or_wall_on_its_way() {
 fn a_particle_wraps_and_meets_what_lies_past_the_periodic_face() {
     let mut grid = cube(1, 1.0);
     grid.axes[0].periodic = true;
+    for grid in [graded(grid.clone()), grid] {
     let free = experiment(&grid, &[], [NONE; 2], 1.0).fly([0.5, 0.0, 0.0], [-4.3, 1.0, 0.0], 7);
     assert_near(free.position, [0.4, 7.0, 0.0], 1e-12);
     let end =
         experiment(&grid, &[sheet(-0.98)], [NONE; 2], 1.0).fly([0.9, 0.0, 0.0], [0.3, 0.3, 0.0], 1);
     assert_near(end.position, [-0.98, 0.12, 0.0], 1e-12);
+}
 }
 
 #[test]
@@ -169,11 +200,15 @@ fn only_starts_in_the_open_or_on_a_surface_are_admitted() {
 
 #[test]
 fn an_orbit_is_the_same_when_it_passes_between_boxes() {
-    let grid = cube(2, 1.0);
+    pass_between_boxes(cube(2, 1.0), 10);
+    pass_between_boxes(graded(cube(2, 1.0)), 19);
+}
+
+fn pass_between_boxes(grid: Grid, shared_node: usize) {
     let field: [FieldFunction; 2] =
         [|[x, y, _]| [-x, -2.0 * y, 0.0], |[x, ..]| [0.0, 0.0, 1.0 + x]];
     let (position, velocity) = ([0.5, 0.2, 0.0], [0.0, 0.3, 0.1]);
-    let mut boxes = [0..11, 10..21]
+    let mut boxes = [0..shared_node + 1, shared_node..21]
         .map(|x| Experiment::new(&grid, grid.nodes().with_range(0, x), &[], field, 0.05));
     boxes.iter_mut().for_each(|experiment| experiment.launch(position, velocity));
     let mut passed = 0;
@@ -191,4 +226,82 @@ fn an_orbit_is_the_same_when_it_passes_between_boxes() {
     assert!(ends.len() == 1 && passed >= 2);
     let alone = experiment(&grid, &[], field, 0.05).fly(position, velocity, 300);
     assert_near(ends[0].position, alone.position, 1e-13);
+}
+
+#[test]
+fn a_move_is_measured_in_the_cells_that_it_crosses() {
+    let grid = graded(cube(1, 1.0));
+    let at = |index| [grid.axes[0].at(index), 0.0, 0.0];
+    for (from, to, cells) in [(19.2, 19.9, 0.7), (12.5, 2.0, 10.5), (3.0, -1e4, 3.0)] {
+        let mut experiment = experiment(&grid, &[], [NONE; 2], 1.0);
+        experiment.launch(at(from), subtract(at(to), at(from)));
+        assert!((experiment.particles.drift().most_cells - cells).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_thin_wire_among_tiny_cells_stops_a_move_between_large_ones() {
+    let wire = [Shape::Box { lower: [-2.0, 0.0, 0.0], upper: [2.0, 2e-4, 0.0] }];
+    let grid = graded(cylinder(0.0));
+    let fly = |y| experiment(&grid, &wire, [NONE; 2], 1.0).fly([-0.3, y, 0.0], [0.59, 0.0, 0.0], 1);
+    assert_near(fly(1.2e-4).position, [-1.6e-4, 1.2e-4, 0.0], 1e-6);
+    assert_eq!(fly(2.01e-4).stopped_by, None);
+}
+
+#[test]
+fn mirrors_fold_a_move_as_often_as_it_takes() {
+    for grid in [cube(3, 1.0), graded(cube(3, 1.0))] {
+        let fly = |velocity| mirrored(&grid, &[], [NONE; 2], 1.0).fly([0.0; 3], velocity, 1);
+        let end = fly([1.25, -3.5, 41.5]);
+        assert_near(end.position, [0.75, 0.5, 0.5], 1e-12);
+        assert_near(end.velocity, [-1.25, -3.5, -41.5], 1e-12);
+        let from_corner = fly([1.5; 3]);
+        assert_near(from_corner.position, [0.5; 3], 1e-14);
+        assert_near(from_corner.velocity, [-1.5; 3], 1e-14);
+    }
+}
+
+#[test]
+fn an_orbit_at_a_mirror_is_the_image_of_the_whole_one_up_to_its_impact() {
+    let field: [FieldFunction; 2] = [|[_, y, _]| [0.1, -y, 0.0], NONE];
+    let axes = [Axis::new(-1.0, 1.0, 20), Axis::new(0.0, 1.0, 10)];
+    let half = Grid::new(CoordinateSystem::Cartesian, &axes);
+    // It crosses y = 0 at t = 1.555, and meets the first sheet later in the same step.
+    for (x, steps) in [(0.1257, 8), (0.9, 15), (0.9, 30)] {
+        let [whole, folded] = [experiment(&cube(2, 1.0), &[sheet(x)], field, 0.2), mirrored(&half, &[sheet(x)], field, 0.2)]
+            .map(|experiment| experiment.fly([0.0, 0.5, 0.0], [0.0; 3], steps));
+        let image = |[x, y, z]: Point| [x, -y, z];
+        assert_eq!(folded.stopped_by, whole.stopped_by);
+        assert_near(folded.position, image(whole.position), 1e-13);
+        assert_near(folded.velocity, image(whole.velocity), 1e-13);
+    }
+}
+
+#[test]
+fn a_sheet_on_a_mirror_stops_what_arrives_but_not_what_starts_there() {
+    let fly = |x, speed| {
+        mirrored(&cube(2, 1.0), &[sheet(1.0)], [NONE; 2], 1.0).fly([x, 0.0, 0.0], [speed, 0.1, 0.0], 1)
+    };
+    assert_eq!(fly(0.7, 0.7).stopped_by, Some(Obstacle::Conductor(0)));
+    assert_near(fly(1.0, -0.5).position, [0.5, 0.1, 0.0], 1e-14);
+}
+
+#[test]
+fn cylinders_reflect_as_their_tangent_planes_do() {
+    let fly = |inner, position, velocity| {
+        mirrored(&cylinder(inner), &[], [NONE; 2], 1.0).fly(position, velocity, 1)
+    };
+    // Once round an inscribed square, and once off the end.
+    let around = fly(0.0, [0.5, 0.5, 0.0], [-4.0, 4.0, 1.5]);
+    assert_near(around.position, [0.5, 0.5, 0.5], 1e-13);
+    assert_near(around.velocity, [-4.0, 4.0, -1.5], 1e-13);
+
+    let glancing = fly(0.5, [-0.9, 0.3, 0.0], [0.75, 0.0, 0.0]);
+    assert_near(glancing.position, [-0.47, 0.54, 0.0], 1e-14);
+    assert_near(glancing.velocity, [-0.21, 0.72, 0.0], 1e-14);
+
+    let (sine, cosine) = 0.5_f64.sin_cos();
+    let gliding = fly(0.0, [1.0, 0.0, 0.0], [0.0, 0.5, 0.3]);
+    assert_near(gliding.position, [cosine, sine, 0.3], 1e-5);
+    assert_near(gliding.velocity, [-0.5 * sine, 0.5 * cosine, 0.3], 1e-5);
 }
