@@ -1,35 +1,35 @@
-//! Halves one axis of a level, so that the result is again a network of conductances.
+//! Coarsens one axis of a level, so that the result is again a network of conductances.
 //!
-//! The even layers of nodes stay. Along the axis, an odd node is eliminated exactly: its two links
-//! add in series, and its ground passes to its neighbours. Its *transverse* links, those along the
-//! other axes, add in parallel to the neighbours' own. A coarse index stands for an even node and
-//! the odd node after it.
+//! A [`Pairing`] says which layers of nodes go. Along the axis, a removed node is eliminated
+//! exactly: its two links add in series, and its ground passes to its neighbours. Its *transverse*
+//! links, those along the other axes, add in parallel to the neighbours' own. Where a coarse layer
+//! has no removed one, the same formulas serve, as if for a node with nothing but a link to the kept
+//! one.
 
 use std::borrow::Cow;
 
 use rayon::prelude::*;
 
 use super::level_operator::{LevelOperator, NODES_PER_TASK, PlaneMut};
+use super::pairing::Member::{self, Kept, Last, Removed};
+use super::pairing::Pairing;
+use super::slices::add_product;
 use super::plane_views::{self, NO_SHIFT, Shift, moved};
 use super::precision::Real;
 use crate::numerics::linear::vector::vectorised;
 
-const EVEN: usize = 0;
-const ODD: usize = 1;
-
-/// The interpolation weights of each odd node, for the even nodes before and after it. Their sum is
-/// below 1 where the node also has a conductance to ground.
+/// The interpolation weights of each removed node, for the kept nodes before and after it. Their sum
+/// is below 1 where the node also has a conductance to ground.
 pub(super) type Weights<T> = [Vec<T>; 2];
 
-pub(super) fn halve<T: Real>(
+pub(super) fn coarsen<T: Real>(
     fine: &LevelOperator<T>,
-    axis: usize,
+    pairing: &Pairing,
 ) -> (LevelOperator<T>, Weights<T>) {
-    let LevelOperator { mut shape, periodic, mut spacing, .. } = *fine;
-    shape[axis] = shape[axis].div_ceil(2);
-    spacing[axis] *= 2.0;
-    let mut coarse = LevelOperator::empty(shape, periodic, spacing);
-    let mut coarsening = AxisCoarsening { fine, axis, shape, weights: Weights::default() };
+    let (axis, mut shape) = (pairing.axis, fine.shape);
+    shape[axis] = pairing.coarse_count();
+    let mut coarse = LevelOperator::empty(shape, fine.periodic);
+    let mut coarsening = AxisCoarsening { fine, pairing, axis, shape, weights: Weights::default() };
     coarsening.weights = coarsening.all_weights();
     coarse.write_planes(
         #[inline(always)]
@@ -40,6 +40,7 @@ pub(super) fn halve<T: Real>(
 
 struct AxisCoarsening<'a, T> {
     fine: &'a LevelOperator<T>,
+    pairing: &'a Pairing,
     axis: usize,
     /// The shape of the coarse level.
     shape: [usize; 3],
@@ -51,11 +52,11 @@ impl<T: Real> AxisCoarsening<'_, T> {
     fn layers<'a>(
         &self,
         values: &'a [T],
-        parity: usize,
+        member: Member,
         plane: usize,
         shift: Shift,
     ) -> Cow<'a, [T]> {
-        plane_views::alternate(values, self.fine.shape, (self.axis, parity), plane, shift)
+        plane_views::members(values, self.fine.shape, (self.pairing, member), plane, shift)
     }
 
     #[inline(always)]
@@ -77,10 +78,10 @@ impl<T: Real> AxisCoarsening<'_, T> {
                 #[inline(always)]
                 || {
                     let links = &self.fine.links[self.axis];
-                    let to_before = &self.layers(links, EVEN, plane, NO_SHIFT)[..len];
-                    let to_after = &self.layers(links, ODD, plane, NO_SHIFT)[..len];
+                    let to_before = &self.layers(links, Kept, plane, NO_SHIFT)[..len];
+                    let to_after = &self.layers(links, Removed, plane, NO_SHIFT)[..len];
                     let ground =
-                        &self.layers(&self.fine.ground[self.axis], ODD, plane, NO_SHIFT)[..len];
+                        &self.layers(&self.fine.ground[self.axis], Removed, plane, NO_SHIFT)[..len];
                     for i in 0..len {
                         let total =
                             to_before[i] + to_after[i] + ground[i] + T::min_positive_value();
@@ -96,27 +97,27 @@ impl<T: Real> AxisCoarsening<'_, T> {
     fn write_plane(&self, plane: usize, coarse: PlaneMut<T>) {
         let Self { fine, axis, .. } = *self;
         let back = moved(NO_SHIFT, axis, -1);
-        // The odd node after each even one, and the odd node before it.
+        // The removed node after each kept one, and the removed node before it.
         let (own, previous) = (self.weights(plane, NO_SHIFT), self.weights(plane, back));
         for (coarse, fine) in coarse.ground.into_iter().zip(&fine.ground) {
-            coarse.copy_from_slice(&self.layers(fine, EVEN, plane, NO_SHIFT));
-            add_product(coarse, &self.layers(fine, ODD, plane, NO_SHIFT), &own[0]);
-            add_product(coarse, &self.layers(fine, ODD, plane, back), &previous[1]);
+            coarse.copy_from_slice(&self.layers(fine, Kept, plane, NO_SHIFT));
+            add_product(coarse, &self.layers(fine, Removed, plane, NO_SHIFT), &own[0]);
+            add_product(coarse, &self.layers(fine, Removed, plane, back), &previous[1]);
         }
-        let mut along = self.layers(&fine.links[axis], ODD, plane, NO_SHIFT).into_owned();
+        let mut along = self.layers(&fine.links[axis], Last, plane, NO_SHIFT).into_owned();
         along.iter_mut().zip(&*own[0]).for_each(|(link, &weight)| *link = *link * weight);
 
         for side in (0..3).filter(|&side| side != axis && self.shape[side] > 1) {
-            let odd_links = |shift| self.layers(&fine.links[side], ODD, plane, shift);
+            let removed_links = |shift| self.layers(&fine.links[side], Removed, plane, shift);
             let (links, ahead) =
-                (odd_links(NO_SHIFT), self.weights(plane, moved(NO_SHIFT, side, 1)));
+                (removed_links(NO_SHIFT), self.weights(plane, moved(NO_SHIFT, side, 1)));
             let transverse = &mut *coarse.links[side];
-            transverse.copy_from_slice(&self.layers(&fine.links[side], EVEN, plane, NO_SHIFT));
+            transverse.copy_from_slice(&self.layers(&fine.links[side], Kept, plane, NO_SHIFT));
             add_part(transverse, &links, &own, &ahead, transverse_fraction::<T, 0>);
             let previous_ahead = self.weights(plane, moved(back, side, 1));
             add_part(
                 transverse,
-                &odd_links(back),
+                &removed_links(back),
                 &previous,
                 &previous_ahead,
                 transverse_fraction::<T, 1>,
@@ -126,7 +127,7 @@ impl<T: Real> AxisCoarsening<'_, T> {
             add_part(&mut along, &links, &own, &ahead, axial_fraction);
             add_part(
                 &mut along,
-                &odd_links(behind),
+                &removed_links(behind),
                 &own,
                 &self.weights(plane, behind),
                 axial_fraction,
@@ -139,14 +140,7 @@ impl<T: Real> AxisCoarsening<'_, T> {
     }
 }
 
-#[inline(always)]
-fn add_product<T: Real>(sums: &mut [T], a: &[T], b: &[T]) {
-    for (sum, (&a, &b)) in sums.iter_mut().zip(a.iter().zip(b)) {
-        *sum += a * b;
-    }
-}
-
-/// Adds a fraction of each transverse link between odd nodes. `part` gives the fraction from the
+/// Adds a fraction of each transverse link between removed nodes. `part` gives the fraction from the
 /// interpolation weights of the link's two ends.
 #[inline(always)]
 fn add_part<T: Real>(
@@ -162,7 +156,7 @@ fn add_part<T: Real>(
     }
 }
 
-/// The fraction of a transverse link that goes to the even layer on one side. It is proportional to
+/// The fraction of a transverse link that goes to the kept layer on one side. It is proportional to
 /// the product of both ends' weights for that side. So the link moves to the layer to which both
 /// ends are strongly coupled, and a dielectric does not grow from level to level.
 #[inline(always)]

@@ -17,7 +17,6 @@ const INSERTED_FRACTION: f64 = 1e-4;
 pub(super) struct LevelOperator<T> {
     pub shape: [usize; 3],
     pub periodic: [bool; 3],
-    pub spacing: [f64; 3],
     /// The conductance from each node to the next along an axis.
     pub links: [Vec<T>; 3],
     /// The conductance to ground, split by the axis along which it acts. A Dirichlet wall must
@@ -29,6 +28,16 @@ pub(super) struct LevelOperator<T> {
 pub(super) struct PlaneMut<'a, T> {
     pub links: [&'a mut [T]; 3],
     pub ground: [&'a mut [T]; 3],
+}
+
+/// The stencil's axis for each axis of a level. A 2-D stencil becomes planes of one row each, which
+/// leaves the order of its nodes alone.
+pub(super) fn axis_order(shape: [usize; 3]) -> [usize; 3] {
+    match shape {
+        [_, 1, 1] => [2, 1, 0],
+        [_, _, 1] => [0, 2, 1],
+        _ => [0, 1, 2],
+    }
 }
 
 /// The places of the nodes before and after one along an axis, wrapping around its ends.
@@ -43,28 +52,20 @@ pub(super) fn adjacent(shape: [usize; 3], index: Index, place: usize, axis: usiz
 
 impl<T: Real> LevelOperator<T> {
     /// An operator with no conductances. Pages of zeros that are never written take no memory.
-    pub(super) fn empty(shape: [usize; 3], periodic: [bool; 3], spacing: [f64; 3]) -> Self {
+    pub(super) fn empty(shape: [usize; 3], periodic: [bool; 3]) -> Self {
         let zeros = || [(); 3].map(|()| vec![T::zero(); shape.iter().product()]);
         let periodic = [0, 1, 2].map(|axis| periodic[axis] && shape[axis] > 1);
-        Self { shape, periodic, spacing, links: zeros(), ground: zeros() }
+        Self { shape, periodic, links: zeros(), ground: zeros() }
     }
 
-    /// A 2-D stencil becomes planes of one row each, which leaves the order of its nodes alone.
     pub(super) fn of_stencil(stencil: &Stencil) -> Self {
-        let order = match stencil.shape {
-            [_, 1, 1] => [2, 1, 0],
-            [_, _, 1] => [0, 2, 1],
-            _ => [0, 1, 2],
-        };
+        let order = axis_order(stencil.shape);
         let (shape, periodic) =
             (order.map(|a| stencil.shape[a]), order.map(|a| stencil.periodic[a]));
         let links = order.map(|axis| stencil.links[axis].as_slice());
-        let mut operator = Self::empty(
-            shape,
-            periodic,
-            order.map(|axis| stencil.cell_sizes[axis].first().copied().unwrap_or(0.0)),
-        );
+        let mut operator = Self::empty(shape, periodic);
         let plane_len = operator.plane_len();
+        let cell_sizes = stencil.is_graded().then(|| order.map(|a| stencil.cell_sizes[a].as_slice()));
         operator.write_planes(
             #[inline(always)]
             |number, mut plane| {
@@ -83,6 +84,7 @@ impl<T: Real> LevelOperator<T> {
                         shape,
                         periodic,
                         links,
+                        cell_sizes,
                         [number, at / shape[2], at % shape[2]],
                     );
                     for axis in (0..3).filter(|&axis| shares[axis] > 0.0) {
@@ -155,33 +157,32 @@ impl<T: Real> LevelOperator<T> {
     fn odd_periodic_axes(&self) -> [bool; 3] {
         [0, 1, 2].map(|axis| self.periodic[axis] && self.shape[axis] % 2 == 1)
     }
-
-    /// The axes to halve next: those whose spacing is about the finest.
-    pub(super) fn finest_axes(&self) -> Vec<usize> {
-        let axes = (0..3).filter(|&axis| self.shape[axis] > 1);
-        let finest = axes.clone().map(|axis| self.spacing[axis]).fold(f64::INFINITY, f64::min);
-        axes.filter(|&axis| self.spacing[axis] <= 1.42 * finest).collect()
-    }
 }
 
 /// Splits a node's conductance to ground among the axes. It acts along the node's edges that carry
-/// no link, since those lead to an electrode.
+/// no link, since those lead to an electrode. On a graded grid, for which `cell_sizes` are given,
+/// each counts by its conductance in a vacuum.
 fn ground_shares(
     shape: [usize; 3],
     periodic: [bool; 3],
     links: [&[f64]; 3],
+    cell_sizes: Option<[&[f64]; 3]>,
     index: Index,
 ) -> [f64; 3] {
     let place = (index[0] * shape[1] + index[1]) * shape[2] + index[2];
     let mut cuts = [0.0; 3];
     for axis in (0..3).filter(|&axis| shape[axis] > 1) {
         let [before, _] = adjacent(shape, index, place, axis);
-        for (is_inside, start) in
-            [(index[axis] > 0, before), (index[axis] + 1 < shape[axis], place)]
-        {
-            if (is_inside || periodic[axis]) && links[axis][start] == 0.0 {
-                cuts[axis] += 1.0;
-            }
+        // The edges before and after the node, each with its cell and the place where it starts.
+        let previous = index[axis].checked_sub(1).or(periodic[axis].then_some(shape[axis] - 1));
+        let own = (periodic[axis] || index[axis] + 1 < shape[axis]).then_some(index[axis]);
+        let edges = [(previous, before), (own, place)].into_iter();
+        let edges = edges.filter_map(|(cell, start)| Some((cell?, start)));
+        for (cell, _) in edges.clone().filter(|&(_, start)| links[axis][start] == 0.0) {
+            cuts[axis] += cell_sizes.map_or(1.0, |sizes| {
+                let width: f64 = edges.clone().map(|(cell, _)| sizes[axis][cell]).sum();
+                (sizes[axis][cell] * width).recip()
+            });
         }
     }
     let total: f64 = cuts.iter().sum();
@@ -208,6 +209,7 @@ fn with_last_layer_twice<T: Real>(
 }
 
 /// A cyclic shift by two layers along some periodic axes.
+#[derive(Default)]
 pub(super) struct PeriodicShift {
     shape: [usize; 3],
     is_shifted: [bool; 3],

@@ -2,7 +2,7 @@
 //! preconditioner.
 //!
 //! Every level is a network of conductances on a box, like the stencil itself (`level_operator`).
-//! The next level halves the axes with the finest spacing, one after the other (`coarsening`,
+//! The next level merges the finest cells (`schedule`), one axis after the other (`coarsening`,
 //! `transfer`). The `v_cycle` smooths by red-black Gauss-Seidel, with all the sweeps of one leg in
 //! a single pass over memory (`wavefront`). The coarsest level is solved by `banded_elimination`.
 //!
@@ -11,17 +11,23 @@
 mod banded_elimination;
 mod coarsening;
 mod level_operator;
+mod pairing;
 mod plane_views;
 mod precision;
 mod red_black_gauss_seidel;
 mod red_black_layout;
+mod schedule;
+mod slices;
 mod transfer;
+mod transfer_across_planes;
+mod transfer_within_planes;
 mod v_cycle;
 mod wavefront;
 
 use banded_elimination::BandedElimination;
-use level_operator::LevelOperator;
+use level_operator::{LevelOperator, axis_order};
 use precision::Real;
+use schedule::Schedule;
 use v_cycle::GridLevel;
 
 use super::Preconditioner;
@@ -57,7 +63,14 @@ struct StructuredMultigrid<T> {
 
 impl<T: Real> StructuredMultigrid<T> {
     fn new(stencil: &Stencil) -> Self {
-        Self { finest: GridLevel::new(LevelOperator::of_stencil(stencil), 0) }
+        let order = axis_order(stencil.shape);
+        let sizes = order.map(|axis| stencil.cell_sizes[axis].as_slice());
+        let schedule = if stencil.is_graded() {
+            Schedule::graded(sizes, order.map(|axis| stencil.periodic[axis]))
+        } else {
+            Schedule::uniform(sizes.map(|sizes| sizes.first().copied().unwrap_or(0.0)))
+        };
+        Self { finest: GridLevel::new(LevelOperator::of_stencil(stencil), schedule) }
     }
 }
 

@@ -1,8 +1,9 @@
-//! Views of one plane of an array: shifted by a node, or with only every second layer. With them,
+//! Views of one plane of an array: shifted by a node, or with only some of its layers. With them,
 //! coarsening is plain arithmetic on slices of equal length.
 
 use std::borrow::Cow;
 
+use super::pairing::{Member, Pairing};
 use super::precision::Real;
 
 /// How far from each node a view looks along each axis: -1, 0 or 1. It wraps around the ends.
@@ -27,42 +28,52 @@ pub(super) fn shifted<T: Real>(
     shifted_within(Cow::Borrowed(plane), shape, shift)
 }
 
-/// The same for the even or the odd layers along `axis`, with `plane` and `shift` counted in those.
-/// A last odd layer that the box lacks is zero.
+/// The same for one member of each coarse layer, with `plane` and `shift` counted on the coarse
+/// level. A member that a layer lacks is zero.
 #[inline(always)]
-pub(super) fn alternate<T: Real>(
-    values: &[T],
+pub(super) fn members<'a, T: Real>(
+    values: &'a [T],
     fine: [usize; 3],
-    (axis, parity): (usize, usize),
+    (pairing, member): (&Pairing, Member),
     plane: usize,
     shift: Shift,
-) -> Cow<'_, [T]> {
-    let mut shape = fine;
-    shape[axis] = fine[axis].div_ceil(2);
+) -> Cow<'a, [T]> {
+    let (axis, mut shape) = (pairing.axis, fine);
+    shape[axis] = pairing.coarse_count();
     let (plane, fine_len) = (wrapped(plane, shift[0], shape[0]), fine[1] * fine[2]);
-    let source = values.chunks(fine_len).nth(if axis == 0 { 2 * plane + parity } else { plane });
-    let source = source.unwrap_or_default();
+    let source = if axis == 0 { pairing.member(plane, member) } else { Some(plane) };
+    let source = source.map_or(&[][..], |plane| &values[plane * fine_len..][..fine_len]);
     if axis == 0 && !source.is_empty() {
         return shifted_within(Cow::Borrowed(source), shape, shift);
     }
-    let mut kept = vec![T::zero(); shape[1] * shape[2]];
-    let (rows, kept_rows) = (source.chunks(fine[2]), kept.chunks_mut(shape[2]));
+    let mut picked = vec![T::zero(); shape[1] * shape[2]];
+    let rows = picked.chunks_mut(shape[2]);
     if axis == 1 {
-        kept_rows
-            .zip(rows.skip(parity).step_by(2))
-            .for_each(|(kept, row)| kept.copy_from_slice(row));
-    } else {
-        for (kept, row) in kept_rows.zip(rows) {
-            let (pairs, rest) = row[parity..].as_chunks::<2>();
-            for (kept, pair) in kept.iter_mut().zip(pairs) {
-                *kept = pair[0];
-            }
-            if let [last] = rest {
-                kept[pairs.len()] = *last;
+        for (at, picked) in rows.enumerate() {
+            if let Some(row) = pairing.member(at, member) {
+                picked.copy_from_slice(&source[row * fine[2]..][..fine[2]]);
             }
         }
+    } else {
+        for (picked, row) in rows.zip(source.chunks(fine[2])) {
+            pick_in_row(row, pairing, member, picked);
+        }
     }
-    shifted_within(Cow::Owned(kept), shape, shift)
+    shifted_within(Cow::Owned(picked), shape, shift)
+}
+
+#[inline(always)]
+fn pick_in_row<T: Real>(row: &[T], pairing: &Pairing, member: Member, picked: &mut [T]) {
+    for run in &pairing.runs {
+        let (row, picked) = (&row[run.fine.clone()], &mut picked[run.coarse.clone()]);
+        let pairs = row.as_chunks::<2>().0;
+        match (run.is_paired(), member) {
+            (true, Member::Kept) => picked.iter_mut().zip(pairs).for_each(|(x, pair)| *x = pair[0]),
+            (true, _) => picked.iter_mut().zip(pairs).for_each(|(x, pair)| *x = pair[1]),
+            (false, Member::Removed) => {}
+            (false, _) => picked.copy_from_slice(row),
+        }
+    }
 }
 
 #[inline(always)]

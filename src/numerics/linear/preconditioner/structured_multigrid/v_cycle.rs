@@ -5,6 +5,7 @@ use super::level_operator::{LevelOperator, PeriodicShift};
 use super::precision::Real;
 use super::red_black_gauss_seidel::{RedBlackGaussSeidel, SweepInputs};
 use super::red_black_layout::{halves, halves_mut};
+use super::schedule::{Schedule, Step};
 use super::transfer::GridTransfer;
 use super::wavefront;
 use crate::numerics::linear::vector;
@@ -39,30 +40,35 @@ struct SweepPlane<'a, T, Extra> {
 }
 
 impl<T: Real> GridLevel<T> {
-    pub(super) fn new(mut operator: LevelOperator<T>, depth: usize) -> Self {
+    pub(super) fn new(mut operator: LevelOperator<T>, mut schedule: Schedule) -> Self {
         let shape = operator.shape;
         operator.make_periodic_axes_even();
         let smoother = RedBlackGaussSeidel::new(&operator);
-        let (transfer, mut operator) = GridTransfer::new(operator, smoother.layout);
-        let shift = operator.shift_odd_periodic_axes();
+        let Step { pairings, sweeps } = schedule.next(operator.shape);
+        let (transfer, mut operator) = GridTransfer::new(operator, smoother.layout, pairings);
+        let shift = match schedule {
+            Schedule::Uniform { .. } => operator.shift_odd_periodic_axes(),
+            // Its steps remove an inserted layer again before they merge any cells.
+            Schedule::Graded(_) => PeriodicShift::default(),
+        };
+        let red_halves = vec![T::zero(); transfer.halves_needed * smoother.layout.stored_len()];
         let zeros = |len| vec![T::zero(); len];
         let half_len = smoother.plane_count * smoother.layout.stored_len();
         Self {
             shape,
-            // Coarser levels are cheap, and a third sweep there often saves an iteration.
-            sweeps: if depth == 0 { 2 } else { 3 },
+            sweeps,
             smoother,
             transfer,
             shift,
             b: zeros(2 * half_len),
             x: zeros(2 * half_len),
-            red_halves: zeros(half_len),
+            red_halves,
             coarse_b: zeros(operator.len()),
             coarse_x: zeros(operator.len()),
             coarse: if BandedElimination::is_cheap(operator.shape) {
                 Coarse::Last(BandedElimination::new(&operator))
             } else {
-                Coarse::Next(Box::new(Self::new(operator, depth + 1)))
+                Coarse::Next(Box::new(Self::new(operator, schedule)))
             },
         }
     }

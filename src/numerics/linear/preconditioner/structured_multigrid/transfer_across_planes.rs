@@ -1,0 +1,136 @@
+//! The part of a transfer that runs along axis 0. It works on stored halves of planes.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::coarsening::Weights;
+use super::level_operator::NODES_PER_TASK;
+use super::pairing::Pairing;
+use super::slices::{add, add_product, combine};
+use super::precision::Real;
+use super::red_black_layout::{RedBlackLayout, halves, halves_mut};
+
+pub(super) struct TransferAcrossPlanes<T> {
+    layout: RedBlackLayout,
+    /// One for each coarse plane.
+    groups: Vec<PlaneGroup<T>>,
+}
+
+/// A kept plane, and the removed planes up to the next kept one.
+struct PlaneGroup<T> {
+    kept: usize,
+    removed: Range<usize>,
+    /// For the red half of each removed plane, its weights for the kept planes before and after.
+    weights: Vec<T>,
+}
+
+impl<T: Real> TransferAcrossPlanes<T> {
+    pub(super) fn identity(planes: usize, layout: RedBlackLayout) -> Self {
+        let alone = |kept| PlaneGroup { kept, removed: kept + 1..kept + 1, weights: Vec::new() };
+        Self { layout, groups: (0..planes).map(alone).collect() }
+    }
+
+    /// Makes this the transfer to a level that is coarsened once more.
+    pub(super) fn append(&mut self, pairing: &Pairing, weights: &Weights<T>, plane: [usize; 2]) {
+        let (layout, len, [rows, columns]) = (self.layout, self.layout.stored_len(), plane);
+        let coarse_planes = (0..pairing.coarse_count()).into_par_iter();
+        let groups = coarse_planes.with_min_len(NODES_PER_TASK / len).map_init(
+            || [(); 2].map(|()| vec![T::zero(); 2 * len]),
+            |split, coarse| {
+                for (split, weights) in split.iter_mut().zip(weights) {
+                    let weights = &weights[coarse * rows * columns..][..rows * columns];
+                    layout.split((weights, columns), halves_mut(split), |weight| weight);
+                }
+                joined(&self.groups[pairing.members(coarse)], split)
+            },
+        );
+        self.groups = groups.collect();
+    }
+
+    /// The two halves of a coarse plane, before its own axes are coarsened. `spare` has room for
+    /// both.
+    #[inline(always)]
+    pub(super) fn restrict<'a>(
+        &self,
+        red_halves: &'a [T],
+        coarse: usize,
+        spare: &'a mut [T],
+    ) -> [&'a [T]; 2] {
+        let len = self.layout.stored_len();
+        let red_half = |plane: usize| &red_halves[plane * len..][..len];
+        let own = &self.groups[coarse];
+        let previous = &self.groups[coarse.checked_sub(1).unwrap_or(self.groups.len() - 1)];
+        // The usual case, which takes one pass.
+        if own.kept % 2 == 0 && own.removed.len() == 1 && previous.removed.len() == 1 {
+            let [before, after] = [previous.removed.start, own.removed.start];
+            if before % 2 == 1 {
+                let before = (previous.weights_of(before, len)[1], red_half(before));
+                let after = (own.weights_of(after, len)[0], red_half(after));
+                combine(&mut spare[..len], before, after, |_, sum| sum);
+                return [red_half(own.kept), &spare[..len]];
+            }
+        }
+        let sums = halves_mut(spare);
+        sums[own.kept % 2].copy_from_slice(red_half(own.kept));
+        sums[1 - own.kept % 2].fill(T::zero());
+        for (group, side) in [(previous, 1), (own, 0)] {
+            for plane in group.removed.clone() {
+                add_product(sums[plane % 2], group.weights_of(plane, len)[side], red_half(plane));
+            }
+        }
+        halves(spare)
+    }
+
+    /// Adds the correction to the red half of a fine plane. `coarse` has both halves of each coarse
+    /// plane.
+    #[inline(always)]
+    pub(super) fn correct(&self, coarse: &[T], plane: usize, red: &mut [T]) {
+        let len = self.layout.stored_len();
+        let half = |number: usize| &coarse[(2 * number + plane % 2) * len..][..len];
+        let number = self.groups.partition_point(|group| group.kept <= plane) - 1;
+        let group = &self.groups[number];
+        if plane == group.kept {
+            add(red, half(number));
+        } else if group.removed.contains(&plane) {
+            let [before, after] = group.weights_of(plane, len);
+            let next = half((number + 1) % self.groups.len());
+            combine(red, (before, half(number)), (after, next), |x, sum| x + sum);
+        }
+    }
+}
+
+impl<T> PlaneGroup<T> {
+    #[inline(always)]
+    fn weights_of(&self, plane: usize, len: usize) -> [&[T]; 2] {
+        halves(&self.weights[2 * len * (plane - self.removed.start)..][..2 * len])
+    }
+}
+
+/// One group from one or two. The kept plane of the second is removed, with the weights `middle`,
+/// and the planes that were interpolated from it get their share of those.
+fn joined<T: Real>(groups: &[PlaneGroup<T>], middle: &[Vec<T>; 2]) -> PlaneGroup<T> {
+    let first = &groups[0];
+    let Some(second) = groups.get(1) else {
+        let (removed, weights) = (first.removed.clone(), first.weights.clone());
+        return PlaneGroup { kept: first.kept, removed, weights };
+    };
+    let (removed, len) = (first.removed.start..second.removed.end, middle[0].len() / 2);
+    let mut weights = vec![T::zero(); 2 * len * removed.len()];
+    for (plane, weights) in removed.clone().zip(weights.chunks_mut(2 * len)) {
+        for (side, weights) in halves_mut(weights).into_iter().enumerate() {
+            let middle = halves(&middle[side])[plane % 2];
+            if plane == second.kept {
+                weights.copy_from_slice(middle);
+                continue;
+            }
+            let (group, outer) = if plane < second.kept { (first, 0) } else { (second, 1) };
+            let old = group.weights_of(plane, len);
+            if side == outer {
+                weights.copy_from_slice(old[outer]);
+            }
+            add_product(weights, old[1 - outer], middle);
+        }
+    }
+    PlaneGroup { kept: first.kept, removed, weights }
+}
