@@ -10,7 +10,8 @@ const ROUNDING: f64 = 1e-9;
 impl Stencil {
     /// Whether the cells differ along any axis.
     pub(super) fn is_graded(&self) -> bool {
-        let differ = |sizes: &Vec<f64>| sizes.iter().any(|it| (it / sizes[0] - 1.0).abs() > ROUNDING);
+        let differ =
+            |sizes: &Vec<f64>| sizes.iter().any(|it| (it / sizes[0] - 1.0).abs() > ROUNDING);
         self.cell_sizes.iter().any(differ)
     }
 
@@ -20,7 +21,11 @@ impl Stencil {
     pub(super) fn weigh_rows_by_diagonal(&mut self) {
         let weight = |(node, &old): (usize, &f32)| {
             let diagonal = self.ground[node] + self.links_of(node).map(|it| it.1).sum::<f64>();
-            if old > 0.0 { (diagonal.recip() as f32).clamp(f32::MIN_POSITIVE, f32::MAX) } else { 0.0 }
+            if old > 0.0 {
+                (diagonal.recip() as f32).clamp(f32::MIN_POSITIVE, f32::MAX)
+            } else {
+                0.0
+            }
         };
         self.weights = self.weights.par_iter().enumerate().map(weight).collect();
     }

@@ -7,6 +7,7 @@
 
 mod cost;
 mod error;
+mod grading;
 #[cfg(feature = "mpi")]
 pub(crate) mod hypre;
 mod initial_guess;

@@ -43,7 +43,10 @@ pub(crate) struct LinearSolver {
 }
 
 impl LinearSolver {
-    pub(crate) fn new(stencil: Stencil, options: &SolverOptions) -> Result<Self, SolveError> {
+    pub(crate) fn new(mut stencil: Stencil, options: &SolverOptions) -> Result<Self, SolveError> {
+        if stencil.is_graded() {
+            stencil.weigh_rows_by_diagonal();
+        }
         let mut options = options.clone();
         if options.method == Method::Direct {
             options.preconditioner = PreconditionerChoice::Automatic;

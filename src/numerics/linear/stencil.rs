@@ -20,6 +20,7 @@ pub(crate) struct Stencil {
     /// The conductance from each node to all fixed potentials. With none, `A` is singular.
     pub ground: Vec<f64>,
     /// A row's weight in a norm: its diagonal without cut edges, divided by its diagonal with them.
+    /// On a graded grid, the solvers replace it by the inverse of the diagonal.
     pub weights: Vec<f32>,
     /// Set where the fast Poisson solver applies.
     pub uniform: Option<UniformBox>,

@@ -126,7 +126,8 @@ impl ParticleArray {
     /// gyrates in a step, or `None` if a momentum is no longer finite.
     pub(crate) fn kick(&mut self, fields: GatheredFields) -> Option<f64> {
         self.stopped_earlier = self.stopped.len();
-        for Impact { mut particle, came_from, hit, deflection } in std::mem::take(&mut self.impacts) {
+        for Impact { mut particle, came_from, hit, deflection } in std::mem::take(&mut self.impacts)
+        {
             let impulse = self.impulse_at(fields, came_from);
             let momentum = impulse.partial_kick(particle.momentum, hit.fraction - 0.5);
             particle.momentum = deflection.map_or(momentum, |it| it.of(momentum));
@@ -327,7 +328,9 @@ fn drift_all(domain: &ParticleDomain, time_step: f64, particles: &mut [Particle]
             particle.momentum = deflection.of(particle.momentum);
         }
         match hit {
-            Some(hit) => result.impacts.push(Impact { particle: *particle, came_from, hit, deflection }),
+            Some(hit) => {
+                result.impacts.push(Impact { particle: *particle, came_from, hit, deflection })
+            }
             None if domain.holds(domain.on_grid(position)) => continue,
             None => result.leavers.push(*particle),
         }

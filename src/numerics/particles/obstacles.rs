@@ -107,7 +107,12 @@ impl ParticleDomain {
     }
 
     /// Where a straight leg of a move ends, and what stopped it. It passes through no mirror.
-    pub(super) fn follow_leg(&self, from: Point, to: Point, begins_move: bool) -> (Point, Option<Hit>) {
+    pub(super) fn follow_leg(
+        &self,
+        from: Point,
+        to: Point,
+        begins_move: bool,
+    ) -> (Point, Option<Hit>) {
         let along = |fraction: f64| add(from, scale(subtract(to, from), fraction));
         let path = |fraction| self.on_grid(along(fraction));
         match self.first_hit(&path, [0.0, 1.0], MOST_HALVINGS, begins_move) {
@@ -126,7 +131,8 @@ impl ParticleDomain {
         let (middle, [start, end]) = (part[0].midpoint(part[1]), part.map(path));
         let sagitta = start[RADIAL].midpoint(end[RADIAL]) - path(middle)[RADIAL];
         // The curve is convex, so it is nowhere more than twice its sagitta from the chord.
-        let radii = [start[RADIAL].min(end[RADIAL]) - 2.0 * sagitta, start[RADIAL].max(end[RADIAL])];
+        let radii =
+            [start[RADIAL].min(end[RADIAL]) - 2.0 * sagitta, start[RADIAL].max(end[RADIAL])];
         if self.is_cylindrical()
             && halvings > 0
             && sagitta * self.inverse_size(RADIAL, radii) > CHORD_ERROR

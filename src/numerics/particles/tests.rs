@@ -121,7 +121,9 @@ fn position_and_velocity_in_a_trap_are_second_order_on_every_kind_of_grid() {
     let position = [0.4 * c1 - 0.2 * c2, 0.2 * s2 - 0.4 * s1, 0.5 * c2];
     let velocity = [0.4 * (s2 - s1), 0.4 * (c2 - c1), -s2];
     let uniform = [(cube(3, 1.0), cartesian), (cylinder(0.0), cylindrical)];
-    for (grid, fields) in uniform.clone().map(|(grid, it)| (graded(grid), it)).into_iter().chain(uniform) {
+    for (grid, fields) in
+        uniform.clone().map(|(grid, it)| (graded(grid), it)).into_iter().chain(uniform)
+    {
         let [coarse, fine] = [50, 100].map(|steps| {
             let end = experiment(&grid, &[], fields, 1.0 / steps as f64).fly(
                 [0.2, 0.0, 0.5],
@@ -168,7 +170,9 @@ fn a_particle_stops_on_the_surface_with_the_speed_that_it_has_gained() {
 #[test]
 fn a_long_move_past_the_axis_meets_the_wire_or_wall_on_its_way() {
     let wire = [Shape::Box { lower: [-2.0, 0.0, 0.0], upper: [2.0, 0.25, 0.0] }];
-    for (grid, shapes) in [(cylinder(0.0), &wire[..]), (cylinder(0.25), &[]), (graded(cylinder(0.25)), &[])] {
+    for (grid, shapes) in
+        [(cylinder(0.0), &wire[..]), (cylinder(0.25), &[]), (graded(cylinder(0.25)), &[])]
+    {
         let fly =
             |y| experiment(&grid, shapes, [NONE; 2], 1.0).fly([-0.7, y, 0.0], [1.5, 0.0, 0.0], 1);
         assert_near(fly(0.15).position, [-0.2, 0.15, 0.0], 1e-4);
@@ -181,12 +185,15 @@ fn a_particle_wraps_and_meets_what_lies_past_the_periodic_face() {
     let mut grid = cube(1, 1.0);
     grid.axes[0].periodic = true;
     for grid in [graded(grid.clone()), grid] {
-    let free = experiment(&grid, &[], [NONE; 2], 1.0).fly([0.5, 0.0, 0.0], [-4.3, 1.0, 0.0], 7);
-    assert_near(free.position, [0.4, 7.0, 0.0], 1e-12);
-    let end =
-        experiment(&grid, &[sheet(-0.98)], [NONE; 2], 1.0).fly([0.9, 0.0, 0.0], [0.3, 0.3, 0.0], 1);
-    assert_near(end.position, [-0.98, 0.12, 0.0], 1e-12);
-}
+        let free = experiment(&grid, &[], [NONE; 2], 1.0).fly([0.5, 0.0, 0.0], [-4.3, 1.0, 0.0], 7);
+        assert_near(free.position, [0.4, 7.0, 0.0], 1e-12);
+        let end = experiment(&grid, &[sheet(-0.98)], [NONE; 2], 1.0).fly(
+            [0.9, 0.0, 0.0],
+            [0.3, 0.3, 0.0],
+            1,
+        );
+        assert_near(end.position, [-0.98, 0.12, 0.0], 1e-12);
+    }
 }
 
 #[test]
@@ -268,8 +275,11 @@ fn an_orbit_at_a_mirror_is_the_image_of_the_whole_one_up_to_its_impact() {
     let half = Grid::new(CoordinateSystem::Cartesian, &axes);
     // It crosses y = 0 at t = 1.555, and meets the first sheet later in the same step.
     for (x, steps) in [(0.1257, 8), (0.9, 15), (0.9, 30)] {
-        let [whole, folded] = [experiment(&cube(2, 1.0), &[sheet(x)], field, 0.2), mirrored(&half, &[sheet(x)], field, 0.2)]
-            .map(|experiment| experiment.fly([0.0, 0.5, 0.0], [0.0; 3], steps));
+        let [whole, folded] = [
+            experiment(&cube(2, 1.0), &[sheet(x)], field, 0.2),
+            mirrored(&half, &[sheet(x)], field, 0.2),
+        ]
+        .map(|experiment| experiment.fly([0.0, 0.5, 0.0], [0.0; 3], steps));
         let image = |[x, y, z]: Point| [x, -y, z];
         assert_eq!(folded.stopped_by, whole.stopped_by);
         assert_near(folded.position, image(whole.position), 1e-13);
@@ -280,7 +290,11 @@ fn an_orbit_at_a_mirror_is_the_image_of_the_whole_one_up_to_its_impact() {
 #[test]
 fn a_sheet_on_a_mirror_stops_what_arrives_but_not_what_starts_there() {
     let fly = |x, speed| {
-        mirrored(&cube(2, 1.0), &[sheet(1.0)], [NONE; 2], 1.0).fly([x, 0.0, 0.0], [speed, 0.1, 0.0], 1)
+        mirrored(&cube(2, 1.0), &[sheet(1.0)], [NONE; 2], 1.0).fly(
+            [x, 0.0, 0.0],
+            [speed, 0.1, 0.0],
+            1,
+        )
     };
     assert_eq!(fly(0.7, 0.7).stopped_by, Some(Obstacle::Conductor(0)));
     assert_near(fly(1.0, -0.5).position, [0.5, 0.1, 0.0], 1e-14);

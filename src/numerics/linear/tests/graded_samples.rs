@@ -23,7 +23,8 @@ impl SampleAxis {
     pub(super) fn refined(places: &[f64], smallest: f64, growth: f64, largest: f64) -> Self {
         Self::with_cells(|x| {
             let towards = |place: f64| if x < place { growth } else { 1.0 };
-            let size = |&place: &f64| (smallest + (growth - 1.0) * (x - place).abs()) / towards(place);
+            let size =
+                |&place: &f64| (smallest + (growth - 1.0) * (x - place).abs()) / towards(place);
             places.iter().map(size).fold(largest, f64::min)
         })
     }
@@ -43,10 +44,10 @@ impl SampleAxis {
     /// Adds cells beyond the ends, each `ratio` times the last, as an open wall does.
     pub(super) fn padded(mut self, layers: usize, ratio: f64) -> Self {
         for _ in 0..layers {
-            let (nodes, last) = (&mut self.nodes, self.is_radial);
+            let nodes = &mut self.nodes;
             let end = nodes.len() - 1;
             nodes.push(nodes[end] + ratio * (nodes[end] - nodes[end - 1]));
-            if !last {
+            if !self.is_radial {
                 nodes.insert(0, nodes[0] - ratio * (nodes[1] - nodes[0]));
             }
         }
@@ -107,7 +108,8 @@ impl GradedBox {
 
     pub(super) fn stencil(&self) -> Stencil {
         let shape = [0, 1, 2].map(|axis| self.axes.get(axis).map_or(1, SampleAxis::count));
-        let cell_sizes = [0, 1, 2].map(|axis| self.axes.get(axis).map_or(vec![], SampleAxis::cells));
+        let cell_sizes =
+            [0, 1, 2].map(|axis| self.axes.get(axis).map_or(vec![], SampleAxis::cells));
         let widths: Vec<_> = self.axes.iter().map(SampleAxis::widths).collect();
         let region = IndexBox::of_shape(shape);
         let clearance: Vec<f64> = region.indices().map(|index| self.clearance(index)).collect();
@@ -122,12 +124,15 @@ impl GradedBox {
                 next[axis] = (index[axis] + 1) % shape[axis];
                 let across = (0..widths.len()).filter(|&other| other != axis);
                 let area: f64 = across.map(|other| widths[other][index[other]]).product();
-                let whole = (self.permittivity)(middle) * area * extent.jacobian(middle[axis]) / size;
+                let whole =
+                    (self.permittivity)(middle) * area * extent.jacobian(middle[axis]) / size;
                 let next = region.offset(next);
                 for (own, other) in [(node, next), (next, node)] {
                     match (clearance[own], clearance[other]) {
                         (..=0.0, _) => continue,
-                        (here, there @ ..=0.0) => ground[own] += whole * (1.0 - there / here).min(1e6),
+                        (here, there @ ..=0.0) => {
+                            ground[own] += whole * (1.0 - there / here).min(1e6)
+                        }
                         _ => links[axis][node] = whole,
                     }
                     uncut[own] += whole;

@@ -2,12 +2,14 @@
 
 mod automatic;
 mod choices;
+mod graded;
+mod graded_samples;
 mod samples;
 mod stopping_rule;
 
 use self::samples::{DIRICHLET, Ends, NEUMANN, SampleBox, distance};
 use super::*;
-use crate::numerics::grid::{IndexBox, Point};
+use crate::numerics::grid::{Index, IndexBox, Point};
 
 const PERIODIC: Ends = Ends::Periodic;
 
@@ -25,19 +27,22 @@ impl KnownProblem {
         Self::with_answer(sample, |[x, y, z]| (3.0 * x + y).sin() + y * z + 0.01 * random.f64())
     }
 
-    /// Sums the fluxes edge by edge, apart from the code under test.
     fn with_answer(sample: SampleBox, mut answer: impl FnMut(Point) -> f64) -> Self {
-        let (stencil, region) = (sample.stencil(), IndexBox::of_shape(sample.shape));
+        Self::on_stencil(sample.stencil(), |index| answer(sample.point(index)))
+    }
+
+    /// Sums the fluxes edge by edge, apart from the code under test.
+    fn on_stencil(stencil: Stencil, mut answer: impl FnMut(Index) -> f64) -> Self {
+        let region = IndexBox::of_shape(stencil.shape);
         let nodes = region.indices().zip(&stencil.weights);
-        let answer: Vec<f64> = nodes
-            .map(|(index, &weight)| if weight > 0.0 { answer(sample.point(index)) } else { 0.0 })
-            .collect();
+        let answer: Vec<f64> =
+            nodes.map(|(index, &weight)| if weight > 0.0 { answer(index) } else { 0.0 }).collect();
         let mut b: Vec<f64> =
             answer.iter().zip(&stencil.ground).map(|(x, ground)| x * ground).collect();
         for (axis, links) in stencil.links.iter().enumerate() {
             for (node, link) in links.iter().enumerate() {
                 let mut next = region.index(node);
-                next[axis] = (next[axis] + 1) % sample.shape[axis];
+                next[axis] = (next[axis] + 1) % stencil.shape[axis];
                 let flux = link * (answer[node] - answer[region.offset(next)]);
                 b[node] += flux;
                 b[region.offset(next)] -= flux;

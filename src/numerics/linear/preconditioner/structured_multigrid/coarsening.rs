@@ -13,9 +13,9 @@ use rayon::prelude::*;
 use super::level_operator::{LevelOperator, NODES_PER_TASK, PlaneMut};
 use super::pairing::Member::{self, Kept, Last, Removed};
 use super::pairing::Pairing;
-use super::slices::add_product;
 use super::plane_views::{self, NO_SHIFT, Shift, moved};
 use super::precision::Real;
+use super::slices::add_product;
 use crate::numerics::linear::vector::vectorised;
 
 /// The interpolation weights of each removed node, for the kept nodes before and after it. Their sum

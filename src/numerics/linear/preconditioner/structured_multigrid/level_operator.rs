@@ -65,7 +65,8 @@ impl<T: Real> LevelOperator<T> {
         let links = order.map(|axis| stencil.links[axis].as_slice());
         let mut operator = Self::empty(shape, periodic);
         let plane_len = operator.plane_len();
-        let cell_sizes = stencil.is_graded().then(|| order.map(|a| stencil.cell_sizes[a].as_slice()));
+        let cell_sizes =
+            stencil.is_graded().then(|| order.map(|a| stencil.cell_sizes[a].as_slice()));
         operator.write_planes(
             #[inline(always)]
             |number, mut plane| {

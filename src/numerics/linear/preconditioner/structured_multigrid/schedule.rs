@@ -122,7 +122,8 @@ impl Level {
     /// Removes the layer that the smoother needs at the end of each odd periodic axis.
     fn without_inserted_layers(&self) -> Vec<Pairing> {
         let shape = self.shape();
-        let is_odd = |&axis: &usize| self.0[axis].periodic && shape[axis] > 1 && shape[axis] % 2 == 1;
+        let is_odd =
+            |&axis: &usize| self.0[axis].periodic && shape[axis] > 1 && shape[axis] % 2 == 1;
         let without = |axis: usize| Pairing::new(axis, shape[axis] + 1, |at| at == shape[axis]);
         (0..3).filter(is_odd).map(without).collect()
     }

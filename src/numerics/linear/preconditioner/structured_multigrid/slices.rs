@@ -16,7 +16,12 @@ pub(super) fn add_product<T: Real>(sums: &mut [T], a: &[T], b: &[T]) {
 
 /// Sets `out` to `finish(out, a.0 * a.1 + b.0 * b.1)`.
 #[inline(always)]
-pub(super) fn combine<T: Real>(out: &mut [T], a: (&[T], &[T]), b: (&[T], &[T]), finish: impl Fn(T, T) -> T) {
+pub(super) fn combine<T: Real>(
+    out: &mut [T],
+    a: (&[T], &[T]),
+    b: (&[T], &[T]),
+    finish: impl Fn(T, T) -> T,
+) {
     let terms = a.0.iter().zip(a.1).zip(b.0.iter().zip(b.1));
     for (out, ((&a0, &a1), (&b0, &b1))) in out.iter_mut().zip(terms) {
         *out = finish(*out, a0 * a1 + b0 * b1);

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::coarsening::Weights;
 use super::level_operator::NODES_PER_TASK;
 use super::pairing::Pairing;
-use super::slices::{add, add_product, combine};
 use super::precision::Real;
 use super::red_black_layout::{RedBlackLayout, halves, halves_mut};
+use super::slices::{add, add_product, combine};
 
 pub(super) struct TransferAcrossPlanes<T> {
     layout: RedBlackLayout,

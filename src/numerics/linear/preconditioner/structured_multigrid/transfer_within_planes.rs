@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::coarsening::Weights;
 use super::pairing::Pairing;
-use super::slices::{add_product, combine};
 use super::precision::Real;
+use super::slices::{add_product, combine};
 
 pub(super) struct TransferWithinPlanes<T> {
     pairing: Pairing,
@@ -22,8 +22,10 @@ pub(super) struct TransferWithinPlanes<T> {
 impl<T: Real> TransferWithinPlanes<T> {
     /// `weights` are over the whole coarse level, which has this shape.
     pub(super) fn new(pairing: Pairing, weights: Weights<T>, shape: [usize; 3]) -> Self {
-        let (stride, lines_per_plane) = if pairing.axis == 1 { (shape[2], 1) } else { (1, shape[1]) };
-        let (coarse, removed) = (pairing.coarse_count(), pairing.fine_count() - pairing.coarse_count());
+        let (stride, lines_per_plane) =
+            if pairing.axis == 1 { (shape[2], 1) } else { (1, shape[1]) };
+        let (coarse, removed) =
+            (pairing.coarse_count(), pairing.fine_count() - pairing.coarse_count());
         let weights = weights.map(|all| {
             let mut kept = Vec::with_capacity(all.len() / coarse * removed);
             for line in all.chunks(coarse * stride) {
@@ -83,7 +85,12 @@ impl<T: Real> TransferWithinPlanes<T> {
 
     /// The weights for one side, and the values, of the layer that is removed after a coarse one.
     #[inline(always)]
-    fn removed<'a>(&self, at: usize, weights: &'a [T], fine: &'a [T]) -> Option<(&'a [T], &'a [T])> {
+    fn removed<'a>(
+        &self,
+        at: usize,
+        weights: &'a [T],
+        fine: &'a [T],
+    ) -> Option<(&'a [T], &'a [T])> {
         let removed = self.pairing.members(at).nth(1)?;
         Some((self.layer(weights, removed - 1 - at), self.layer(fine, removed)))
     }
@@ -131,10 +138,13 @@ impl<T: Real> TransferWithinPlanes<T> {
             }
             let (to_before, to_after) = (&to_before[run.removed()], &to_after[run.removed()]);
             let pairs = fine.as_chunks::<2>().0;
-            for ((coarse, &[kept, removed]), &weight) in coarse.iter_mut().zip(pairs).zip(to_before) {
+            for ((coarse, &[kept, removed]), &weight) in coarse.iter_mut().zip(pairs).zip(to_before)
+            {
                 *coarse = kept + weight * removed;
             }
-            for ((coarse, &[_, removed]), &weight) in coarse[1..].iter_mut().zip(pairs).zip(to_after) {
+            for ((coarse, &[_, removed]), &weight) in
+                coarse[1..].iter_mut().zip(pairs).zip(to_after)
+            {
                 *coarse += weight * removed;
             }
             carried = to_after[pairs.len() - 1] * fine[fine.len() - 1];
@@ -150,14 +160,16 @@ impl<T: Real> TransferWithinPlanes<T> {
                 fine.copy_from_slice(coarse);
                 continue;
             }
-            let (from_before, from_after) = (&from_before[run.removed()], &from_after[run.removed()]);
+            let (from_before, from_after) =
+                (&from_before[run.removed()], &from_after[run.removed()]);
             let (pairs, last) = (fine.as_chunks_mut::<2>().0, coarse.len() - 1);
             let terms = coarse.iter().zip(from_before).zip(coarse[1..].iter().zip(from_after));
             for (pair, ((&before, &a), (&after, &b))) in pairs.iter_mut().zip(terms) {
                 *pair = [before, a * before + b * after];
             }
             let after = *row.get(run.coarse.end).unwrap_or(&row[0]);
-            pairs[last] = [coarse[last], from_before[last] * coarse[last] + from_after[last] * after];
+            pairs[last] =
+                [coarse[last], from_before[last] * coarse[last] + from_after[last] * after];
         }
     }
 }
