@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Error, ErrorKind, Message, Report};
 use crate::language;
 use crate::numerics::parallel::Ranks;
 use crate::study::capacitance::{Capacitance, capacitance};
-use crate::study::deck::{CheckedDeck, overrides};
+use crate::study::deck::{CheckedDeck, overrides, refined};
 use crate::study::events::{Event, Watcher};
 use crate::study::preflight::preflight;
 use crate::study::run::{RunOptions, run};
@@ -53,7 +53,19 @@ impl Deck {
     /// Reads and checks a file. `parameters` replace the values of Parameters, as `--set` does:
     /// each is a name and an expression, such as `("gap", "2 mm")`.
     pub fn load(path: impl AsRef<Path>, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::accept(CheckedDeck::load(path.as_ref(), overrides(parameters))?)
+        Self::load_refined(path, parameters, 1.0)
+    }
+
+    /// As [`load`](Self::load), on a grid that is `factor` times as fine, as `--refine` makes it.
+    pub fn load_refined(
+        path: impl AsRef<Path>,
+        parameters: &[(&str, &str)],
+        factor: f64,
+    ) -> Result<Self, Error> {
+        Self::accept(CheckedDeck::load(
+            path.as_ref(),
+            refined(overrides(parameters), Some(factor))?,
+        )?)
     }
 
     /// As [`load`](Self::load), for a deck in memory. The files that it names are looked for in
@@ -62,6 +74,23 @@ impl Deck {
         let mut sources = Sources::default();
         let root = sources.add("deck", text);
         Self::accept(CheckedDeck::check(sources, root, overrides(parameters)))
+    }
+
+    /// The same deck on a grid that is `factor` times as fine as this one's. Any positive factor
+    /// will do.
+    ///
+    /// ```
+    /// let deck = vsdeck::Deck::from_text(
+    ///     "Grid { lower = [0]; upper = [1]; cells = [10] }
+    ///      Dirichlet { surface = other_faces; value = x }",
+    ///     &[],
+    /// )?;
+    /// let phi = deck.refined(1.5)?.start()?.field("Phi").expect("every deck has a potential");
+    /// assert_eq!(phi.values.len(), 16);
+    /// # Ok::<(), vsdeck::Error>(())
+    /// ```
+    pub fn refined(&self, factor: f64) -> Result<Self, Error> {
+        Self::accept(self.inner.refined(factor)?)
     }
 
     fn accept(inner: CheckedDeck) -> Result<Self, Error> {

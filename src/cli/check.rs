@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::options::{Overrides, Threads};
 use super::shell::{self, Failure, Outcome};
-use crate::api::{Deck, Error};
+use crate::api::Error;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -26,7 +26,7 @@ pub(super) fn run(args: Args) -> Outcome {
     let mut objects = Vec::new();
     let mut worst = None;
     for path in &args.decks {
-        let checked = Deck::load(path, &args.overrides.pairs()).and_then(|deck| deck.preflight());
+        let checked = args.overrides.check(path).and_then(|deck| deck.preflight());
         worst = worst.max(checked.as_ref().err().map(|error| Failure::from(error.kind())));
         let report = checked.as_ref().unwrap_or_else(Error::report);
         if args.json {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::Overrides;
+use super::options::Parameters;
 use super::shell::{self, Outcome};
 use super::watch;
 use crate::api::{self, EvaluateOptions};
@@ -19,12 +19,12 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME=VALUE,...")]
     at: Vec<String>,
     #[command(flatten)]
-    overrides: Overrides,
+    parameters: Parameters,
 }
 
 pub(super) fn run(args: Args) -> Outcome {
     let options = EvaluateOptions { deck: args.deck, at: args.at };
     let value =
-        api::evaluate(&args.expression, &args.overrides.pairs(), &options, watch::on_terminal());
+        api::evaluate(&args.expression, &args.parameters.pairs(), &options, watch::on_terminal());
     shell::print(value.map_err(shell::fail)?)
 }

@@ -43,7 +43,9 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
     args.threads.start_on(cluster)?;
     let Args { deck, vary, minimize, maximize, matches, subject_to, max_runs, out, .. } = args;
-    let options = OptimizeOptions { vary, minimize, maximize, matches, subject_to, max_runs, out };
+    let refine = args.overrides.refine;
+    let options =
+        OptimizeOptions { vary, minimize, maximize, matches, subject_to, max_runs, out, refine };
     let summary = cluster
         .optimize(deck, &args.overrides.pairs(), &options, watch::on_terminal())
         .map_err(shell::fail_on_cluster)?;

@@ -1,26 +1,50 @@
-//! The options that several commands share: `--set` and `--threads`.
+//! The options that several commands share: `--set`, `--refine` and `--threads`.
 
 use std::num::NonZeroU16;
 use std::path::Path;
 
 use super::shell::{self, Failure, Outcome};
-use crate::api::{Cluster, Deck, Override};
+use crate::api::{Cluster, Deck, Error, Override};
 
 #[derive(clap::Args)]
-pub(super) struct Overrides {
+pub(super) struct Parameters {
     /// Give a Parameter another value, as in --set gap=2mm
     #[arg(long = "set", value_name = "NAME=EXPR")]
     list: Vec<Override>,
 }
 
-impl Overrides {
+impl Parameters {
     pub(super) fn pairs(&self) -> Vec<(&str, &str)> {
         self.list.iter().map(|it| (it.name.as_str(), it.expression.as_str())).collect()
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Overrides {
+    #[command(flatten)]
+    parameters: Parameters,
+    /// Make the grid F times as fine along each axis; below 1 it is coarser
+    #[arg(long, value_name = "F", allow_negative_numbers = true, value_parser = factor)]
+    pub refine: Option<f64>,
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    let factor = text.trim().parse().ok().filter(|it: &f64| it.is_finite() && *it > 0.0);
+    factor.ok_or("give a positive number: 2 for twice the cells along each axis, or 0.5 for half")
+}
+
+impl Overrides {
+    pub(super) fn pairs(&self) -> Vec<(&str, &str)> {
+        self.parameters.pairs()
+    }
+
+    pub(super) fn check(&self, path: &Path) -> Result<Deck, Error> {
+        Deck::load_refined(path, &self.pairs(), self.refine.unwrap_or(1.0))
     }
 
     /// Checks a deck with these values, and shows its warnings or its errors.
     pub(super) fn load(&self, path: &Path) -> Outcome<Deck> {
-        let deck = Deck::load(path, &self.pairs()).map_err(shell::fail)?;
+        let deck = self.check(path).map_err(shell::fail)?;
         shell::report(&deck.report());
         Ok(deck)
     }

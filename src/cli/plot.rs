@@ -70,6 +70,7 @@ pub(super) fn run(args: Args) -> Outcome {
     let owned = |(name, expression): (&str, &str)| (name.to_owned(), expression.to_owned());
     let options = PlotOptions {
         parameters: args.overrides.pairs().into_iter().map(owned).collect(),
+        refine: args.overrides.refine,
         out: args.out,
         slice: args.slice,
         component: args.component,

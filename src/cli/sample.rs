@@ -36,7 +36,8 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Outcome {
     args.threads.start()?;
     let Args { deck, name, time, steps, out, explain, .. } = args;
-    let options = SampleOptions { time: Some(time), steps, out, explain };
+    let options =
+        SampleOptions { time: Some(time), steps, out, explain, refine: args.overrides.refine };
     let sample = api::sample(deck, &args.overrides.pairs(), &name, &options, watch::on_terminal())
         .map_err(shell::fail)?;
     shell::print_either(args.json.then(|| sample.to_json()), &sample)

@@ -27,7 +27,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
     args.threads.start_on(cluster)?;
-    let options = SweepOptions { vary: args.vary, out: args.out, restart: args.restart };
+    let Args { vary, out, restart, .. } = args;
+    let options = SweepOptions { vary, out, restart, refine: args.overrides.refine };
     let summary = cluster
         .sweep(args.deck, &args.overrides.pairs(), &options, watch::on_terminal())
         .map_err(shell::fail_on_cluster)?;

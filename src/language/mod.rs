@@ -34,5 +34,6 @@ pub(crate) use inventory::{Differences, Inventory};
 pub(crate) use load::library;
 pub(crate) use load::loaded_deck::read;
 pub use load::overrides::Override;
+pub(crate) use load::overrides::Overrides;
 pub(crate) use show::show;
 pub(crate) use units::is_unit;

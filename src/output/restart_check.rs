@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::restart::DECK_CHANGED;
-use crate::formats::{Checkpoint, RunInfo};
+use crate::formats::Checkpoint;
 use crate::language::{self, Differences, Inventory};
 use crate::model::dimension::{Dimension, readable};
 use crate::numerics::grid::{Axis, Grid, SNAP};
@@ -46,8 +46,7 @@ pub(crate) fn check(
 /// is checked again to make one.
 fn recorded_inventory(checkpoint: &Checkpoint) -> Option<Inventory> {
     checkpoint.text(INVENTORY).and_then(|text| Inventory::from_json(&text)).or_else(|| {
-        let RunInfo { deck_path, deck_text, overrides } = &checkpoint.run;
-        let (checked, sources) = language::check_recorded(deck_path, deck_text, overrides);
+        let (checked, sources) = language::check_recorded(&checkpoint.run);
         Inventory::of(&checked, &sources)
     })
 }
@@ -56,7 +55,10 @@ fn check_grid_and_time(context: &RunContext, checkpoint: &Checkpoint) -> Result<
     let (grid, settings) = (&context.model.grid, &context.model.settings);
     let (step, time) = (checkpoint.step, context.instant(checkpoint.step).time);
     Err(if let Some(difference) = grid_difference(&checkpoint.grid, grid) {
-        difference
+        match checkpoint.run.refinement {
+            Some(factor) => format!("{difference} (it was run with `--refine {factor}`)"),
+            None => difference,
+        }
     } else if checkpoint.grid.transverse != grid.transverse {
         let (key, dimension) = if grid.dimensions == 1 {
             ("area", Dimension::AREA)

@@ -7,7 +7,7 @@ use super::cut::Cut;
 use super::render::Body;
 use super::sections::Section;
 use super::side::Side;
-use crate::formats::{Header, RunInfo};
+use crate::formats::Header;
 use crate::language::{self, Checked};
 use crate::model::dimension::Dimension;
 use crate::model::results::Output;
@@ -24,8 +24,7 @@ pub(super) struct RecordedDeck {
 
 impl RecordedDeck {
     pub(super) fn of(header: &Header) -> Self {
-        let RunInfo { deck_path, deck_text, overrides } = &header.run;
-        let (mut checked, _) = language::check_recorded(deck_path, deck_text, overrides);
+        let (mut checked, _) = language::check_recorded(&header.run);
         checked.excuse_missing_blocks();
         let history = checked.model.iter().flat_map(|model| history_columns(model, &checked.graph));
         let columns: FxHashMap<_, _> = history.map(|it| (it.name, it.dimension)).collect();

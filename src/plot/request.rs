@@ -60,6 +60,8 @@ pub struct PlotOptions {
     pub time: Option<String>,
     /// For a deck: pairs of a Parameter's name and the expression that it is given.
     pub parameters: Vec<(String, String)>,
+    /// For a deck: how many times finer its grid is made.
+    pub refine: Option<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -89,6 +91,7 @@ impl Request<'_> {
             ("--function", options.function.is_some()),
             ("--time", options.time.is_some()),
             ("--set", !options.parameters.is_empty()),
+            ("--refine", options.refine.is_some()),
         ];
         let refused = given.iter().filter(|(name, is_given)| *is_given && !allowed.contains(name));
         let refused: Vec<&str> = refused.map(|&(name, _)| name).collect();

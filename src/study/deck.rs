@@ -9,7 +9,7 @@ use crate::diagnostic::source::{FileId, Sources};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Report};
 use crate::formats::RunInfo;
 use crate::language::syntax::Expr;
-use crate::language::{self, Checked, Override};
+use crate::language::{self, Checked, Override, Overrides};
 use crate::model::Model;
 use crate::numerics::parallel::Ranks;
 use crate::setup::error::{SimulationError, agree};
@@ -22,7 +22,7 @@ pub(crate) struct CheckedDeck {
     /// What reading and checking took, which counts towards the time of a run.
     pub load_time: Duration,
     root: FileId,
-    overrides: Vec<Override>,
+    pub overrides: Overrides,
 }
 
 /// Reads a deck's own file.
@@ -41,6 +41,18 @@ pub(crate) fn overrides(parameters: &[(&str, &str)]) -> Vec<Override> {
     parameters.iter().map(to_override).collect()
 }
 
+/// Adds the factor of `--refine` to the values of Parameters.
+pub(crate) fn refined(parameters: Vec<Override>, factor: Option<f64>) -> Result<Overrides, Error> {
+    let refinement = factor.unwrap_or(1.0);
+    if !(refinement.is_finite() && refinement > 0.0) {
+        return Err(Error::usage(format!(
+            "--refine must be a positive number, not {refinement}; 2 gives twice the cells along \
+             each axis, and 0.5 half"
+        )));
+    }
+    Ok(Overrides { parameters, refinement })
+}
+
 /// Fails if the checker found an error. The error holds the warnings too.
 pub(crate) fn verdict(checked: &Checked, sources: &Arc<Sources>) -> Result<(), Error> {
     if !checked.has_errors() {
@@ -56,25 +68,35 @@ pub(crate) fn name_of(path: &Path) -> String {
 }
 
 impl CheckedDeck {
-    pub(crate) fn load(path: &Path, overrides: Vec<Override>) -> Result<Self, Error> {
+    pub(crate) fn load(path: &Path, overrides: impl Into<Overrides>) -> Result<Self, Error> {
         let (sources, root) = read(path)?;
         Ok(Self::check(sources, root, overrides))
     }
 
-    pub(crate) fn check(sources: Sources, root: FileId, overrides: Vec<Override>) -> Self {
-        Self::with_outputs(sources, root, overrides, Vec::new())
+    pub(crate) fn check(sources: Sources, root: FileId, overrides: impl Into<Overrides>) -> Self {
+        Self::with_outputs(sources, root, overrides.into(), Vec::new())
     }
 
     /// `outputs` are the names and formulas of further Outputs, which come from options.
     pub(crate) fn with_outputs(
         mut sources: Sources,
         root: FileId,
-        overrides: Vec<Override>,
+        overrides: Overrides,
         outputs: Vec<(String, Expr)>,
     ) -> Self {
         let started = Instant::now();
         let checked = language::check_with_outputs(&mut sources, root, &overrides, outputs);
         Self { sources: Arc::new(sources), checked, load_time: started.elapsed(), root, overrides }
+    }
+
+    /// Checks the same text again, on a grid that is `factor` times as fine as this one's. The files
+    /// that it names are read again.
+    pub(crate) fn refined(&self, factor: f64) -> Result<Self, Error> {
+        let Overrides { parameters, refinement } = self.overrides.clone();
+        refined(Vec::new(), Some(factor))?;
+        let mut sources = Sources::default();
+        let root = sources.add(self.sources.path(self.root), self.sources.text(self.root));
+        Ok(Self::check(sources, root, refined(parameters, Some(refinement * factor))?))
     }
 
     pub(crate) fn verdict(&self) -> Result<(), Error> {
@@ -123,7 +145,8 @@ impl CheckedDeck {
         RunInfo {
             deck_path: absolute.to_string_lossy().into_owned(),
             deck_text: self.sources.text(self.root).to_owned(),
-            overrides: self.overrides.iter().map(Override::to_string).collect(),
+            overrides: self.overrides.parameters.iter().map(Override::to_string).collect(),
+            refinement: Some(self.overrides.refinement).filter(|&factor| factor != 1.0),
         }
     }
 }

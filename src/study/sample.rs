@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::arguments::{has_extension, quantity};
-use super::deck::CheckedDeck;
+use super::deck::{CheckedDeck, refined};
 use super::events::{Event, Watcher};
 use crate::compiler::expr::{Graph, Instant};
 use crate::compiler::kernel::Kernel;
@@ -40,6 +40,8 @@ pub struct SampleOptions {
     pub out: Option<PathBuf>,
     /// Whether to give [`Sample::plan`].
     pub explain: bool,
+    /// How many times finer the grid is made. By default it is the deck's own.
+    pub refine: Option<f64>,
 }
 
 /// A function's values on the nodes of the grid, at the last fill. It displays as `vsd sample`
@@ -92,7 +94,7 @@ pub(crate) fn sample(
     let start =
         options.time.as_ref().map_or(Ok(0.0), |time| quantity("--time", time, Dimension::TIME))?;
     options.out.as_deref().map_or(Ok(()), check_destination)?;
-    let mut deck = CheckedDeck::load(path, overrides)?;
+    let mut deck = CheckedDeck::load(path, refined(overrides, options.refine)?)?;
     deck.checked.excuse_missing_blocks();
     deck.verdict()?;
     watcher.warn(&deck.report());

@@ -27,6 +27,8 @@ pub(crate) struct RunInfo {
     pub deck_text: String,
     /// Each `--set`, as `NAME=EXPR`.
     pub overrides: Vec<String>,
+    /// The factor of `--refine`, unless it is 1.
+    pub refinement: Option<f64>,
 }
 
 /// The metadata to write with a file's data.
@@ -57,6 +59,7 @@ impl Stamp<'_> {
         let run = create(RUN_INFO)?;
         let format = if self.grid.is_uniform() { UNIFORM_FORMAT } else { FORMAT_VERSION };
         h5::set_number(&run, "format", format as i32)?;
+        self.run.refinement.map_or(Ok(()), |factor| h5::set_number(&run, "refine", factor))?;
         let texts = [
             ("vsType", "runInfo"),
             ("vsSoftware", SOFTWARE),
@@ -211,6 +214,7 @@ impl Header {
                 deck_path: h5::text(&run, "deckPath")?,
                 deck_text: h5::text(&run, "deck")?,
                 overrides: h5::text(&run, "set")?.lines().map(str::to_owned).collect(),
+                refinement: h5::number(&run, "refine").filter(|it| it.is_finite() && *it > 0.0),
             },
             step: h5::number(&time, "vsStep")? as u64,
             time: h5::number(&time, "vsTime")?,

@@ -10,35 +10,39 @@ use super::lower::assemble::lower;
 use super::resolve::resolver::resolve;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Sources};
+use crate::formats::RunInfo;
 use crate::language::load::loaded_deck::LoadedDeck;
-use crate::language::load::overrides::Override;
+use crate::language::load::overrides::{Override, Overrides};
 use crate::language::syntax::Expr;
 use crate::model::dimension::Dimension;
 use crate::numerics::grid::CoordinateSystem;
 
 /// Checks the deck in `root`, loading what it imports into `sources`.
 pub(crate) fn check(sources: &mut Sources, root: FileId, overrides: &[Override]) -> Checked {
-    check_with_outputs(sources, root, overrides, Vec::new())
+    check_with_outputs(sources, root, &overrides.to_vec().into(), Vec::new())
 }
 
-/// As [`check`], with the names and formulas of further Outputs after the deck's own.
+/// As [`check`], on a grid that may be refined, and with the names and formulas of further Outputs
+/// after the deck's own.
 pub(crate) fn check_with_outputs(
     sources: &mut Sources,
     root: FileId,
-    overrides: &[Override],
+    overrides: &Overrides,
     outputs: Vec<(String, Expr)>,
 ) -> Checked {
-    let mut deck = LoadedDeck::load(sources, root, overrides);
+    let mut deck = LoadedDeck::load(sources, root, &overrides.parameters);
+    deck.refinement = overrides.refinement;
     outputs.into_iter().for_each(|(name, formula)| deck.add_output(name, formula));
     run_stages(deck, sources, TableFiles::Read, |_| ()).0
 }
 
 /// Checks a deck as a dump records it. The files that it names are read as they are now.
-pub(crate) fn check_recorded(path: &str, text: &str, overrides: &[String]) -> (Checked, Sources) {
+pub(crate) fn check_recorded(run: &RunInfo) -> (Checked, Sources) {
     let mut sources = Sources::default();
-    let root = sources.add(path, text);
-    let overrides: Vec<Override> = overrides.iter().filter_map(|text| text.parse().ok()).collect();
-    (check(&mut sources, root, &overrides), sources)
+    let root = sources.add(&run.deck_path, &run.deck_text);
+    let parameters = run.overrides.iter().filter_map(|text| text.parse().ok()).collect();
+    let overrides = Overrides { parameters, refinement: run.refinement.unwrap_or(1.0) };
+    (check_with_outputs(&mut sources, root, &overrides, Vec::new()), sources)
 }
 
 /// As [`check`], but quick enough for every keystroke: it reads no Table, and gives no model.

@@ -52,6 +52,8 @@ pub(crate) struct LoadedDeck {
     /// Every item, with the items of an imported file directly after its `Import`.
     order: Vec<ItemPosition>,
     pub overrides: Vec<ParsedOverride>,
+    /// The factor of `--refine`.
+    pub refinement: f64,
     /// An import failed, so a missing name or block is not a further error.
     pub is_partial: bool,
     pub diagnostics: Vec<Diagnostic>,
@@ -65,7 +67,7 @@ pub(crate) struct LoadedDeck {
 
 impl LoadedDeck {
     pub fn load(sources: &mut Sources, root: FileId, overrides: &[Override]) -> Self {
-        let mut deck = Self::default();
+        let mut deck = Self { refinement: 1.0, ..Self::default() };
         deck.add_module(sources, &CONSTANTS, 0);
         deck.add_file(sources, root, None, 0);
         for Override { name, expression } in overrides {

@@ -1,4 +1,4 @@
-//! Values for Parameters that are given outside the deck.
+//! What is given outside the deck: values for its Parameters, and a refinement of its grid.
 
 use std::fmt;
 use std::str::FromStr;
@@ -16,6 +16,33 @@ pub struct Override {
     pub name: String,
     /// Its value, as a deck would write it.
     pub expression: String,
+}
+
+/// All that the command line changes in a deck.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Overrides {
+    pub parameters: Vec<Override>,
+    /// The factor of `--refine`, which is finite and positive.
+    pub refinement: f64,
+}
+
+impl Overrides {
+    /// The same, with values for more Parameters.
+    pub fn and(&self, more: &[Override]) -> Self {
+        Self { parameters: [&self.parameters, more].concat(), ..*self }
+    }
+}
+
+impl Default for Overrides {
+    fn default() -> Self {
+        Vec::new().into()
+    }
+}
+
+impl From<Vec<Override>> for Overrides {
+    fn from(parameters: Vec<Override>) -> Self {
+        Self { parameters, refinement: 1.0 }
+    }
 }
 
 impl FromStr for Override {

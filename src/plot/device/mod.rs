@@ -22,7 +22,7 @@ use crate::diagnostic::Error;
 use crate::model::Patch;
 use crate::numerics::grid::IndexBox;
 use crate::setup::solids::SolidCache;
-use crate::study::deck::CheckedDeck;
+use crate::study::deck::{CheckedDeck, refined};
 use crate::study::events::Watcher;
 
 /// A frame that is thinner than this share of the widest has no room for labels, and is stretched.
@@ -35,10 +35,11 @@ const MOST_LEGEND_ENTRIES: usize = 20;
 pub(super) fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, Error> {
     let options = request.options;
     request.allow_only(
-        &["--set", "--slice", "--stretch", "--mirror"],
+        &["--set", "--refine", "--slice", "--stretch", "--mirror"],
         "a deck, unless with --function",
     )?;
-    let deck = CheckedDeck::load(request.file, request.overrides())?;
+    let deck =
+        CheckedDeck::load(request.file, refined(request.overrides(), request.options.refine)?)?;
     deck.verdict()?;
     watcher.warn(&deck.report());
     let model = deck.model().map_err(|error| deck.error(error))?;

@@ -54,7 +54,8 @@ pub(super) struct ParticleView<'a> {
 impl ParticleView<'_> {
     pub(super) fn note_other_runs(&self, watcher: &mut Watcher) {
         let deck = |set: &ParticleSet| {
-            set.header.as_ref().map(|it| (it.run.deck_text.clone(), it.run.overrides.clone()))
+            let run = &set.header.as_ref()?.run;
+            Some((run.deck_text.clone(), run.overrides.clone(), run.refinement))
         };
         let first = &self.sets[0];
         if first.header.is_some() && self.sets.iter().any(|set| deck(set) != deck(first)) {

@@ -118,7 +118,7 @@ fn run_best(
 
 /// Makes the trials that the search asks for, and records them.
 struct Runner<'a, 'w> {
-    plan: &'a Plan<'a>,
+    plan: &'a Plan,
     ranks: &'a Ranks,
     watcher: &'a mut Watcher<'w>,
     table: TrialTable<'a>,

@@ -34,6 +34,8 @@ pub struct OptimizeOptions {
     /// The folder for `optimize.csv` and the best run. By default it is `<deck>_optimize` in the
     /// current folder.
     pub out: Option<PathBuf>,
+    /// How many times finer the grid is made. By default it is the deck's own.
+    pub refine: Option<f64>,
 }
 
 /// A Parameter, and the range in which an optimisation looks for its value. It parses from the text

@@ -10,12 +10,12 @@ use super::variables::{self, Variable, refuse_bad_override};
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::language::Override;
-use crate::study::deck::CheckedDeck;
+use crate::study::deck::{CheckedDeck, refined};
 
 const RUNS_FOR_EACH_VARIABLE: usize = 200;
 
-pub(super) struct Plan<'a> {
-    pub template: Template<'a>,
+pub(super) struct Plan {
+    pub template: Template,
     pub criteria: Criteria,
     pub variables: Vec<Variable>,
     /// In the unit cube.
@@ -23,18 +23,18 @@ pub(super) struct Plan<'a> {
     pub most_runs: usize,
 }
 
-impl<'a> Plan<'a> {
+impl Plan {
     /// Also gives the deck at the first point where it has no errors, if there is one.
     pub(super) fn new(
         path: &Path,
-        overrides: &'a [Override],
+        overrides: &[Override],
         options: &OptimizeOptions,
     ) -> Result<(Self, Option<CheckedDeck>), Error> {
         let most_runs = options.max_runs.unwrap_or(RUNS_FOR_EACH_VARIABLE * options.vary.len());
         if options.max_runs == Some(0) {
             return Err(Error::usage("--max-runs must be at least 1"));
         }
-        let mut template = Template::read(path, overrides)?;
+        let mut template = Template::read(path, refined(overrides.to_vec(), options.refine)?)?;
         let criteria = Criteria::parse(options, &mut template.sources)?;
         let base = template.check(&[]);
         refuse_bad_override(&base)?;

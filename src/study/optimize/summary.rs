@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::{Map, Value, json};
 
 use crate::diagnostic::wording::{aligned, counted};
-use crate::language::Override;
+use crate::language::{Override, Overrides};
 
 /// The text lists no more Outputs than this.
 const MOST_OUTPUTS_SHOWN: usize = 12;
@@ -69,7 +69,7 @@ pub(super) struct Lines {
     pub comparisons: Vec<String>,
     pub outputs: Vec<String>,
     /// The overrides that held in every trial.
-    pub fixed: Vec<Override>,
+    pub fixed: Overrides,
 }
 
 impl OptimizeSummary {
@@ -90,10 +90,12 @@ impl OptimizeSummary {
         })
     }
 
-    /// All the `--set` options that give the best trial, quoted for a shell.
+    /// All the options that give the best trial, quoted for a shell.
     pub(super) fn set_options(&self) -> String {
-        let all = self.lines.fixed.iter().chain(&self.set);
-        all.map(|it| format!("--set {}", shell_word(&it.to_string()))).collect::<Vec<_>>().join(" ")
+        let Overrides { parameters, refinement } = self.lines.fixed.and(&self.set);
+        let set = parameters.iter().map(|it| format!("--set {}", shell_word(&it.to_string())));
+        let refine = (refinement != 1.0).then(|| format!("--refine {refinement}"));
+        set.chain(refine).collect::<Vec<_>>().join(" ")
     }
 
     fn output_lines(&self) -> Vec<String> {

@@ -4,19 +4,19 @@ use std::path::Path;
 
 use crate::diagnostic::Error;
 use crate::diagnostic::source::{FileId, Sources};
-use crate::language::Override;
 use crate::language::syntax::Expr;
+use crate::language::{Override, Overrides};
 use crate::study::deck::{self, CheckedDeck};
 
-pub(super) struct Template<'a> {
+pub(super) struct Template {
     pub sources: Sources,
     root: FileId,
     /// Those that hold in every trial.
-    pub overrides: &'a [Override],
+    pub overrides: Overrides,
 }
 
-impl<'a> Template<'a> {
-    pub(super) fn read(path: &Path, overrides: &'a [Override]) -> Result<Self, Error> {
+impl Template {
+    pub(super) fn read(path: &Path, overrides: Overrides) -> Result<Self, Error> {
         deck::read(path).map(|(sources, root)| Self { sources, root, overrides })
     }
 
@@ -29,7 +29,7 @@ impl<'a> Template<'a> {
         varied: &[Override],
         outputs: Vec<(String, Expr)>,
     ) -> CheckedDeck {
-        let overrides = [self.overrides, varied].concat();
+        let overrides = self.overrides.and(varied);
         CheckedDeck::with_outputs(self.sources.clone(), self.root, overrides, outputs)
     }
 }

@@ -27,7 +27,7 @@ pub(super) fn summary<E>(
         ..OptimizeSummary::default()
     };
     summary.lines.search = [ending].into_iter().chain(remarks(plan, outcome)).collect();
-    summary.lines.fixed = plan.template.overrides.to_vec();
+    summary.lines.fixed = plan.template.overrides.clone();
     let Some(best) = outcome.best else { return summary };
     let (point, step) = (&outcome.trials[best].point, &steps[best]);
     for (variable, &position) in plan.variables.iter().zip(point) {

@@ -18,7 +18,7 @@ use super::run_table::{HistoryColumns, HistoryRow, RunTable};
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Error, ErrorKind};
 use crate::formats::{Cell, FileError};
-use crate::language::Override;
+use crate::language::{Override, Overrides};
 use crate::numerics::parallel::Ranks;
 use crate::output::folder::{Study, StudyFolder};
 
@@ -39,6 +39,8 @@ pub struct SweepOptions {
     pub out: Option<PathBuf>,
     /// Whether to keep what an earlier sweep in that folder did with the same deck and values.
     pub restart: bool,
+    /// How many times finer the grid is made. By default it is the deck's own.
+    pub refine: Option<f64>,
 }
 
 /// How a sweep went. It displays as the line that `vsd sweep` prints.
@@ -76,6 +78,8 @@ pub(crate) fn sweep(
     ranks: &Ranks,
     watcher: &mut Watcher,
 ) -> Result<SweepSummary, Error> {
+    let overrides = &deck::refined(overrides.to_vec(), options.refine)
+        .map_err(|error| told_once(ranks, error))?;
     let variations = &options.vary;
     let runs = variation::count_runs(variations)
         .map_err(|reason| told_once(ranks, Error::usage(reason)))?;
@@ -112,7 +116,7 @@ struct Earlier {
 
 struct Sweep<'a> {
     path: &'a Path,
-    overrides: &'a [Override],
+    overrides: &'a Overrides,
     variations: &'a [Variation],
     ranks: &'a Ranks,
     runs: usize,
@@ -122,7 +126,7 @@ struct Sweep<'a> {
 
 impl Sweep<'_> {
     fn load(&self, run: usize) -> Result<CheckedDeck, Error> {
-        let overrides = [self.overrides, &variation::combination(self.variations, run)].concat();
+        let overrides = self.overrides.and(&variation::combination(self.variations, run));
         CheckedDeck::load(self.path, overrides).map_err(|error| told_once(self.ranks, error))
     }
 

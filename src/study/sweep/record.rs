@@ -50,7 +50,8 @@ pub(super) fn fingerprint(deck: &CheckedDeck) -> u64 {
         _ => token.text,
     });
     let inventory = Inventory::of(&deck.checked, &deck.sources).map(|it| it.to_json());
-    FxBuildHasher.hash_one((deck.name(), words.collect::<Vec<_>>(), inventory))
+    let refinement = deck.overrides.refinement.to_bits();
+    FxBuildHasher.hash_one((deck.name(), words.collect::<Vec<_>>(), inventory, refinement))
 }
 
 /// A record that is damaged, or comes from another release, counts as none.

@@ -37,7 +37,9 @@ fn axis(
 ) -> Option<Axis> {
     let entry = |key| record.get(key)?.list()?.get(number);
     let (lower, upper, cells) = (entry(&key::LOWER)?, entry(&key::UPPER)?, entry(&key::CELLS)?);
-    let axis = Axis::new(lower.number()?, upper.number()?, cells.count()?);
+    let count =
+        (cells.count()? as f64 * lowerer.scope.deck.refinement).round().clamp(1.0, MAX_NODES);
+    let axis = Axis::new(lower.number()?, upper.number()?, count as usize);
     let name = system.axis_names()[number];
     let error = |span, message| Diagnostic::new(blocks::OUT_OF_RANGE, span, message);
     let rounding = axis.lower.abs().max(axis.upper.abs()) * f64::EPSILON;
