@@ -12,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 use super::permittivity::Surfaces;
 use crate::numerics::geometry::vector::{length, subtract, unit};
 use crate::numerics::geometry::{Line, Solid, Solids};
-use crate::numerics::grid::{Face, Grid, Point, SNAP, Side};
+use crate::numerics::grid::{Axis, Face, Grid, Point, SNAP, Side};
 
 /// A point this far from a surface is clear of it, whether or not the surface was moved.
 pub(super) const CLEARANCE: f64 = 4.0 * SNAP;
@@ -94,7 +94,7 @@ impl Scene {
     ) -> Self {
         let axes = &grid.axes[..grid.dimensions];
         let size = axes.iter().map(|it| it.lower.abs().max(it.upper.abs())).fold(0.0, f64::max);
-        let cell = axes.iter().map(|it| it.spacing()).fold(f64::INFINITY, f64::min);
+        let cell = axes.iter().map(Axis::smallest_cell).fold(f64::INFINITY, f64::min);
         let (electrodes, conductors): (_, Vec<_>) = conductors.into_iter().unzip();
         Self {
             grid: grid.clone(),
@@ -281,8 +281,8 @@ impl Tracer<'_> {
         mut visit: impl FnMut(Layer, [f64; 2]),
     ) {
         let Scene { grid, solids, dielectrics, electrodes, .. } = self.scene;
-        let line = Line::on_grid(grid, axis, through, range);
-        let in_cells = |span: [f64; 2]| span.map(|t| t / line.cell);
+        let (line, extent) = (Line::on_grid(grid, axis, through, range), &grid.axes[axis]);
+        let in_cells = |span: [f64; 2]| span.map(|t| Line::index_at(extent, t));
         let layer = |solid: usize| match solid.checked_sub(*dielectrics) {
             Some(conductor) => Layer::Conductor(electrodes[conductor]),
             None => Layer::Dielectric(solid + 1),
@@ -311,4 +311,23 @@ impl Tracer<'_> {
 pub(super) fn moved(mut index: Point, axis: usize, to: f64) -> Point {
     index[axis] = to;
     index
+}
+
+/// The size of a cell, which may lie beyond an end of its axis. A periodic axis repeats, and
+/// another goes on with cells like its end cells.
+pub(super) fn cell_size(extent: &Axis, cell: isize) -> f64 {
+    let cell = if extent.periodic { cell.rem_euclid(extent.cells as isize) } else { cell.max(0) };
+    extent.cell_size(cell as usize)
+}
+
+/// The signed distance in metres from one fractional index to another nearby. It is summed over the
+/// cells between them, so that large coordinates cost no precision.
+pub(super) fn distance(extent: &Axis, from: f64, to: f64) -> f64 {
+    if let Some(size) = extent.uniform_cell_size() {
+        return (to - from) * size;
+    }
+    let (lower, upper) = (from.min(to), from.max(to));
+    let within = |cell: isize| upper.min(cell as f64 + 1.0) - lower.max(cell as f64);
+    let cells = lower.floor() as isize..upper.ceil() as isize;
+    cells.map(|cell| within(cell) * cell_size(extent, cell)).sum::<f64>().copysign(to - from)
 }

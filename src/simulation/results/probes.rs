@@ -112,7 +112,13 @@ fn neighbours(
     let wraps = on_edges && axis.periodic;
     let last_pair = count.saturating_sub(2) as f64;
     let below = if wraps { index.floor() } else { index.floor().clamp(0.0, last_pair) };
-    let fraction = if may_extrapolate { index - below } else { (index - below).clamp(0.0, 1.0) };
+    let fraction = if on_edges && axis.uniform_cell_size().is_none() {
+        let [first, second] = [below + 0.5, below + 1.5].map(|middle| axis.at(middle));
+        (coordinate - first) / (second - first)
+    } else {
+        index - below
+    };
+    let fraction = if may_extrapolate { fraction } else { fraction.clamp(0.0, 1.0) };
     let first = below.rem_euclid(count as f64) as usize;
     [(first, 1.0 - fraction), ((first + 1) % count, fraction)]
 }

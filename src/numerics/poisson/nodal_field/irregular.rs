@@ -129,19 +129,21 @@ impl IrregularNodes {
     fn find_terms(&mut self, operator: &PoissonOperator, interior: Interior, sides: Option<Sides>) {
         let (boundary, interfaces) = (&operator.boundary, sides.map(|it| it.interfaces));
         let found = self.weighted_sides(boundary, interior, interfaces);
-        let mut totals = vec![0.0; self.nodes.len()];
-        found.iter().for_each(|side| totals[side.slot] += side.weight);
-        self.merge_faces(boundary, &mut totals);
-        let spacing = boundary.grid().axes[self.axis].spacing();
+        let extent = &boundary.grid().axes[self.axis];
+        let size = |part: &CutEdge| extent.cell_size(boundary.nodes().index(part.node)[part.axis]);
+        // A side's weight counts its length in cells, and this counts the size of its cell too.
+        let scaled = |it: &WeightedSide| it.weight * (extent.cell_size(0) / size(&it.part));
+        let totals = self.totals(boundary, &found, |it| it.weight);
+        let scaled_totals = self.totals(boundary, &found, scaled);
         // By how much each slot's ratio of permittivities falls short of 1.
         let mut shortfalls = vec![0.0; self.nodes.len()];
-        for WeightedSide { slot, side, part, weight, interface } in found {
-            let factor = weight / (totals[slot] * part.length() * spacing);
+        for it @ &WeightedSide { slot, side, part, weight, interface } in &found {
+            let factor = scaled(it) / (scaled_totals[slot] * part.length() * size(&part));
             self.terms.push(DifferenceTerm { slot, ends: part.ends, factor });
             if weight == 1.0 && totals[slot] < 2.0 {
                 self.add_one_sided(slot, side, &part, interfaces);
             }
-            let share = weight / totals[slot];
+            let share = scaled(it) / scaled_totals[slot];
             if let Some((sides, (crossing, own))) =
                 sides.zip(interface).filter(|_| share > NEGLIGIBLE)
             {
@@ -154,6 +156,19 @@ impl IrregularNodes {
         }
         self.merge_faces(boundary, &mut shortfalls);
         self.ratios = shortfalls.into_iter().map(|shortfall| 1.0 - shortfall).collect();
+    }
+
+    /// The sum over the two sides of each slot.
+    fn totals(
+        &self,
+        boundary: &Boundary,
+        sides: &[WeightedSide],
+        value: impl Fn(&WeightedSide) -> f64,
+    ) -> Vec<f64> {
+        let mut totals = vec![0.0; self.nodes.len()];
+        sides.iter().for_each(|side| totals[side.slot] += value(side));
+        self.merge_faces(boundary, &mut totals);
+        totals
     }
 
     fn weighted_sides<'a>(
@@ -268,7 +283,7 @@ impl IrregularNodes {
     /// The corrections for the one-sided nodes, which so far have the field at the middle of their
     /// edge. Linear extrapolation from the next node through that value is second-order accurate.
     fn extrapolations(&self, solution: Solution, values: &[f64]) -> Vec<f64> {
-        let central = solution.central_difference(self.axis);
+        let central = |node| solution.central_difference(self.axis, node);
         let mut corrections = vec![0.0; values.len()];
         for node in self.one_sided.iter().filter(|node| self.is_smooth(solution.operator, node)) {
             let at_next = node.next_slot.map_or_else(|| central(node.next), |slot| values[slot]);

@@ -79,7 +79,7 @@ impl NodalValues<'_> {
     pub(super) fn along(&self, axis: usize, node: usize) -> f64 {
         match self.axes.get(axis).map(|it| it.slots.get(&node)) {
             Some(Some(&slot)) => self.irregular[axis][slot],
-            Some(None) => self.solution.central_difference(axis)(node),
+            Some(None) => self.solution.central_difference(axis, node),
             None => 0.0,
         }
     }

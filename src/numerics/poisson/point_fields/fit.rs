@@ -33,7 +33,7 @@ const LEAST_INDEPENDENCE: f64 = 0.3;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Datum {
     pub source: Source,
-    /// A fractional index.
+    /// From the centre, in units of the sides of the cell that holds the centre.
     pub at: Point,
     pub weight: f64,
 }
@@ -97,7 +97,7 @@ impl Fit {
     pub(super) fn new(centre: Point, data: &[Datum], dimensions: usize, highest: usize) -> Self {
         let total: f64 = data.iter().map(|it| it.weight).sum::<f64>().max(f64::MIN_POSITIVE);
         let roots: Vec<f64> = data.iter().map(|it| (it.weight / total).sqrt()).collect();
-        let rows: Vec<_> = data.iter().map(|it| powers(subtract(it.at, centre))).collect();
+        let rows: Vec<_> = data.iter().map(|it| powers(it.at)).collect();
         let column = |term: usize| Column {
             term,
             coefficients: from_fn(|it| f64::from(it == term)),
@@ -164,7 +164,7 @@ fn orthogonalised(mut waiting: Vec<Column>) -> (Vec<Column>, Point) {
     (basis, spreads)
 }
 
-/// The potential near a cell, as a function of the fractional index.
+/// The potential in a cell, as a function of the fractional index.
 pub(super) struct Polynomial {
     centre: Point,
     coefficients: [f64; TERMS],

@@ -10,6 +10,7 @@ use crate::numerics::grid::{Face, IndexBox, Point, Side};
 use crate::numerics::poisson::interfaces::Interfaces;
 use crate::numerics::poisson::nodal_field::NodalValues;
 use crate::numerics::poisson::sample::Sample;
+use crate::numerics::poisson::scene::cell_size;
 use crate::numerics::poisson::solution::Solution;
 
 /// The points that a thread takes at least.
@@ -65,12 +66,13 @@ impl PointValues<'_> {
             return vec![0.0; samples.len()];
         }
         let is_radial = grid.is_symmetry_axis(Face { axis, side: Side::Lower });
-        let (spacing, polynomials) = (grid.axes[axis].spacing(), self.polynomials(stencils));
+        let polynomials = self.polynomials(stencils);
         let value = |(sample, method): (&Sample, &Method)| match *method {
             _ if is_radial && sample.index[axis] == 0.0 => 0.0,
             Method::Interpolated => self.interpolated(sample, |node| self.nodal.along(axis, node)),
             Method::Fitted { fit, .. } => {
-                0.0 - polynomials[fit as usize].slope(sample.index, axis) / spacing
+                let size = cell_size(&grid.axes[axis], sample.cell()[axis]);
+                0.0 - polynomials[fit as usize].slope(sample.index, axis) / size
             }
             Method::InConductor => 0.0,
         };

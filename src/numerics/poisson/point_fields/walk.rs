@@ -18,7 +18,7 @@ use super::neighbourhood::{Device, End, Neighbourhood, Node, Piece, along, aroun
 use crate::numerics::geometry::vector::{add, dot, longest_axis, scale, subtract};
 use crate::numerics::grid::{Face, Point, RADIAL, Side};
 use crate::numerics::poisson::permittivity::contrast;
-use crate::numerics::poisson::scene::moved;
+use crate::numerics::poisson::scene::{cell_size, distance, moved};
 
 /// How many nodes a walk may go below its cell's lower node, and above it.
 pub(super) const REACH: [usize; 2] = [2, 3];
@@ -130,6 +130,7 @@ impl CellSide<'_> {
             centre: self.centre(),
             normal,
             data: Vec::new(),
+            indices: Vec::new(),
             reached: FxHashSet::default(),
             waiting: VecDeque::new(),
             first_interface: None,
@@ -158,6 +159,8 @@ struct Walk<'a> {
     /// The normal of the interfaces, for a walk that passes through them.
     normal: Option<Point>,
     data: Vec<Datum>,
+    /// The fractional index of each datum.
+    indices: Vec<Point>,
     reached: FxHashSet<Node>,
     /// Nodes whose edges are still to be followed, each with its shift along the normal in metres.
     waiting: VecDeque<(Node, f64)>,
@@ -171,7 +174,7 @@ impl Walk<'_> {
         let ends =
             self.side.cell_pieces.iter().flat_map(|id| id.piece(self.side.neighbourhood).ends);
         let limits =
-            ends.flatten().map(|end| Datum { source: end.source, at: self.centre, weight: 0.0 });
+            ends.flatten().map(|end| Datum { source: end.source, at: [0.0; 3], weight: 0.0 });
         let mut data = self.data.clone();
         for limit in limits {
             if data.iter().all(|it| it.source != limit.source) {
@@ -207,7 +210,7 @@ impl Walk<'_> {
         loop {
             let piece = id.piece(neighbourhood);
             if let Some(normal) = self.normal {
-                let length = piece.length() * device.scene.grid.axes[axis].spacing();
+                let length = piece.length() * cell_size(&device.scene.grid.axes[axis], node[axis]);
                 shift += direction.sign() * length * normal[axis] * (likeness.ratio(piece) - 1.0);
             } else if !likeness.holds(piece) {
                 self.first_interface.get_or_insert((axis, along(node, axis, piece.span[1 - far])));
@@ -228,20 +231,34 @@ impl Walk<'_> {
         }
         let weight = self.weight(index);
         if weight > 0.0 {
-            let (grid, normal) = (&self.side.device.scene.grid, self.normal.unwrap_or_default());
-            let shifted =
-                |axis: usize| index[axis] + shift * normal[axis] / grid.axes[axis].spacing();
-            let at = from_fn(|axis| if axis < grid.dimensions { shifted(axis) } else { 0.0 });
+            let at = self.offset(index, scale(self.normal.unwrap_or_default(), shift));
             self.data.push(Datum { source: end.source, at, weight });
+            self.indices.push(index);
             if !end.in_conductor {
                 self.waiting.push_back((node, shift));
             }
         }
     }
 
+    /// See [`Datum::at`]. `shift` is in metres.
+    fn offset(&self, index: Point, shift: Point) -> Point {
+        let CellSide { device, cell, .. } = self.side;
+        from_fn(|axis| match &device.scene.grid.axes[axis] {
+            extent if extent.cells == 0 => 0.0,
+            extent => {
+                (distance(extent, self.centre[axis], index[axis]) + shift[axis])
+                    / cell_size(extent, cell[axis])
+            }
+        })
+    }
+
+    /// It goes by the count of cells, so that there are enough points however the cells differ. A
+    /// point beyond much larger cells says less about this one, and so counts less.
     fn weight(&self, index: Point) -> f64 {
-        let offset = subtract(index, self.centre);
-        (1.0 - dot(offset, offset) / (RADIUS * RADIUS)).max(0.0).powi(2)
+        let (counted, measured) = (subtract(index, self.centre), self.offset(index, [0.0; 3]));
+        let (counted, measured) = (dot(counted, counted), dot(measured, measured));
+        let nearness = if measured > RADIUS * RADIUS { RADIUS * RADIUS / measured } else { 1.0 };
+        ((1.0 - counted / (RADIUS * RADIUS)).max(0.0) * nearness).powi(2)
     }
 
     /// Phi is even in r, so a side that reaches the axis goes on beyond it.
@@ -255,9 +272,12 @@ impl Walk<'_> {
         if !has_axis || self.normal.is_some() || !self.reached.iter().any(is_open) {
             return;
         }
-        let images = self.data.iter().filter(|datum| datum.at[RADIAL] > 0.0).map(|datum| {
-            let at = moved(datum.at, RADIAL, -datum.at[RADIAL]);
-            Datum { at, weight: self.weight(at), ..*datum }
+        let images = self.data.iter().zip(&self.indices).filter(|(_, index)| index[RADIAL] > 0.0);
+        let images = images.map(|(datum, &index)| {
+            let index = moved(index, RADIAL, -index[RADIAL]);
+            let on_axis = self.offset(moved(index, RADIAL, 0.0), [0.0; 3])[RADIAL];
+            let at = moved(datum.at, RADIAL, 2.0 * on_axis - datum.at[RADIAL]);
+            Datum { at, weight: self.weight(index), ..*datum }
         });
         let images: Vec<_> = images.filter(|image| image.weight > 0.0).collect();
         self.data.extend(images);

@@ -34,5 +34,6 @@ pub(crate) fn point_number(grid: &Grid, node: Index, ordinal: usize) -> u64 {
 /// directions that the grid lacks.
 pub(super) fn measure(grid: &Grid, axes: impl Iterator<Item = usize>, index: Point) -> f64 {
     let turn = if grid.is_radial(RADIAL) { TAU * grid.axes[RADIAL].at(index[RADIAL]) } else { 1.0 };
-    grid.transverse * turn * axes.map(|axis| grid.axes[axis].spacing()).product::<f64>()
+    let size = |axis: usize| grid.axes[axis].cell_size(index[axis] as usize);
+    grid.transverse * turn * axes.map(size).product::<f64>()
 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::subject::Subject;
 use crate::numerics::geometry::vector::{dot, longest_axis, scale, unit};
 use crate::numerics::grid::{IndexBox, Point, Side};
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, Hit, Tracer, moved};
+use crate::numerics::poisson::scene::{CLEARANCE, Filling, Hit, Tracer, distance, moved};
 
 /// A normal is found from a parallel line that is this many cells to the side.
 const SIDE_OFFSET: f64 = 1e-4;
@@ -158,18 +158,24 @@ impl Surveyor<'_> {
             found.min_by(|a, b| (a - at).abs().total_cmp(&(b - at).abs()))
         };
         let here = if at.fract() == 0.0 { nearest(index).unwrap_or(at) } else { at };
+        let size = |axis: usize| grid.axes[axis].cell_size(block.centre()[axis] as usize);
         let slope = |other: usize| {
-            let inwards = SIDE_OFFSET.copysign(block.centre()[other] - index[other]);
+            // Beside a long thin cell the line keeps close, or a slanted surface would leave the range.
+            let offset = SIDE_OFFSET * (size(axis) / size(other)).min(1.0);
+            let inwards = offset.copysign(block.centre()[other] - index[other]);
             // Where the line grazes the surface, only a very near one meets it within the range.
             [inwards, -inwards, inwards / 100.0].into_iter().find_map(|offset| {
-                let rise = nearest(moved(index, other, index[other] + offset))? - here;
-                Some(if rise.abs() < LEAST_RISE { 0.0 } else { rise / offset })
+                let beside = index[other] + offset;
+                let there = nearest(moved(index, other, beside))?;
+                let rise = distance(&grid.axes[axis], here, there);
+                let run = distance(&grid.axes[other], index[other], beside);
+                Some(if (there - here).abs() < LEAST_RISE { 0.0 } else { rise / run })
             })
         };
         let gradient = from_fn(|other| match other {
-            _ if other == axis => 1.0 / grid.axes[axis].spacing(),
+            _ if other == axis => 1.0,
             _ if block.axes().all(|it| it != other) => 0.0,
-            _ => 0.0 - slope(other).unwrap_or(0.0) / grid.axes[other].spacing(),
+            _ => 0.0 - slope(other).unwrap_or(0.0),
         });
         scale(unit(gradient), view.sign())
     }

@@ -53,7 +53,8 @@ impl SurfaceCharge {
         let (axis, grid) = (self.part.axis, operator.boundary.grid());
         if density != 0.0 && force_axes(grid).contains(&axis) && !self.is_crowded[axis] {
             // Take away the force on that volume's charge, whose centre is a quarter of the way along.
-            let quarter = outwards * self.part.length() * grid.axes[axis].spacing() / 4.0;
+            let cell = operator.boundary.nodes().index(self.part.node)[axis];
+            let quarter = outwards * self.part.length() * grid.axes[axis].cell_size(cell) / 4.0;
             let slope = density / (EPSILON0 * operator.permittivity_of(&self.part));
             let field = operator.mean_field(potential, &self.part) - slope * quarter;
             force[axis] -= density * volume * field;

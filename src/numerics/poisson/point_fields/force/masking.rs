@@ -13,6 +13,7 @@ use crate::numerics::poisson::point_fields::neighbourhood::{
     Neighbourhood, Node, around, stepped, wrapped,
 };
 use crate::numerics::poisson::point_fields::remote::{Potentials, Source};
+use crate::numerics::poisson::scene::cell_size;
 
 /// The nodes around an edge's lower node that decide about it, below and above.
 pub(super) const WINDOW: [usize; 2] = [1, 2];
@@ -80,8 +81,10 @@ impl EdgePair {
         {
             return Vec::new();
         }
-        let factor = EPSILON0 * metric.conductance(edge_axis, node, 0.0, 1.0)
-            / (2.0 * grid.axes[axis].spacing());
+        let at = self.first()[axis];
+        let cells = if axis == edge_axis { [at + 1; 2] } else { [at - 1, at] };
+        let span: f64 = cells.iter().map(|&cell| cell_size(&grid.axes[axis], cell)).sum();
+        let factor = EPSILON0 * metric.conductance(edge_axis, node, 0.0, 1.0) / span;
         let mut products = Vec::new();
         for (pieces, other, sign) in [(edges[0], second, 1.0), (edges[1], first, -1.0)] {
             for part in pieces.split_inclusive(|piece| piece.ends[1].is_some()) {

@@ -10,7 +10,7 @@ use crate::numerics::poisson::point_fields::neighbourhood::{
 };
 use crate::numerics::poisson::point_fields::remote::Source;
 use crate::numerics::poisson::sample::Sample;
-use crate::numerics::poisson::scene::{CLEARANCE, Filling};
+use crate::numerics::poisson::scene::{CLEARANCE, Filling, cell_size};
 
 /// What is needed to build a [`SurfaceCharge`].
 pub(super) struct ChargeSite<'a> {
@@ -160,7 +160,7 @@ impl ChargeSite<'_> {
     fn add_wall_pressure(&self, axis: usize, out: &mut Vec<Difference>) {
         let Some(inwards) = self.inwards(self.node, axis) else { return };
         let outwards = if self.end == 0 { 1.0 } else { -1.0 };
-        let factor = inwards * outwards / self.device.scene.grid.axes[axis].spacing();
+        let factor = inwards * outwards / self.cell_size(self.node, axis);
         let mut add = |ends, share: f64| {
             out.push(Difference { axis, ends, at_charge: factor * share, at_space_charge: 0.0 })
         };
@@ -170,9 +170,22 @@ impl ChargeSite<'_> {
         }
     }
 
+    /// That of the cell that starts at a node.
+    fn cell_size(&self, node: Node, axis: usize) -> f64 {
+        cell_size(&self.device.scene.grid.axes[axis], node[axis])
+    }
+
+    /// What the fall in potential along an edge of a node is divided by. On unequal cells the sum by
+    /// parts needs the mean of the two edges' fields along the charge's own edge, and the mean field
+    /// over both edges across it.
+    fn span(&self, node: Node, edge: Node, axis: usize) -> f64 {
+        let edges =
+            if axis == self.part.axis { [edge; 2] } else { [stepped(node, axis, -1), node] };
+        edges.iter().map(|&edge| self.cell_size(edge, axis)).sum()
+    }
+
     fn add_differences(&self, axis: usize, sample: &Sample, out: &mut Vec<Difference>) {
-        let (spacing, is_along) =
-            (self.device.scene.grid.axes[axis].spacing(), axis == self.part.axis);
+        let is_along = axis == self.part.axis;
         let open_node = stepped(self.node, self.part.axis, 1 - self.end as isize);
         let is_shortened = self.part.is_shortened() && self.space_charge().is_some();
         // An insulated wall is a mirror, in which the field across it cancels.
@@ -181,16 +194,17 @@ impl ChargeSite<'_> {
         {
             for (edge, piece) in self.pieces_around(node, axis) {
                 let [Some(from), Some(to)] = piece.ends else { continue };
+                let span = self.span(node, edge, axis);
                 let grading = if is_along {
                     self.grading(sample, along(edge, axis, piece.middle()))
                 } else {
                     1.0
                 };
                 let at_space_charge = match is_shortened && node == open_node {
-                    true => self.space_charge_factor(axis, edge, piece) / (2.0 * spacing),
+                    true => self.space_charge_factor(axis, edge, piece) / span,
                     false => 0.0,
                 };
-                let at_charge = share * grading / (2.0 * spacing);
+                let at_charge = share * grading / span;
                 out.push(Difference {
                     axis,
                     ends: [from.source, to.source],
@@ -225,11 +239,11 @@ impl ChargeSite<'_> {
         if edge != self.node {
             return 0.0;
         }
-        let beyond = match self.end {
-            0 => self.neighbourhood.edge(stepped(self.node, axis, 1), axis).first(),
-            _ => self.neighbourhood.edge(stepped(self.node, axis, -1), axis).last(),
-        };
-        let volume = own + self.volume(0.0, beyond.map_or(0.0, Piece::length)) / 2.0;
+        let next = stepped(self.node, axis, if self.end == 0 { 1 } else { -1 });
+        let pieces = self.neighbourhood.edge(next, axis);
+        let beyond = if self.end == 0 { pieces.first() } else { pieces.last() };
+        let growth = self.cell_size(next, axis) / self.cell_size(self.node, axis);
+        let volume = own + growth * self.volume(0.0, beyond.map_or(0.0, Piece::length)) / 2.0;
         let is_own = (from..to).contains(&piece.middle());
         volume * if is_own { 1.0 - 1.0 / self.part.length() } else { 1.0 }
     }
