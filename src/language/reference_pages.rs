@@ -44,7 +44,7 @@ impl BlockPage {
             vec![format!("`{}`", key.name), takes(&key.accepts), default, key.help.into()]
         });
         self.text += &table(&["Key", "Takes", "Default", "Meaning"], rows);
-        for key in keys.iter().filter(|key| !matches!(key.accepts, Type::Shape)) {
+        for key in keys.iter().filter(|key| !matches!(key.accepts, Type::Shape | Type::Body)) {
             self.choices(&format!("`{}`", key.name), key.accepts.choices());
         }
     }

@@ -20,7 +20,7 @@ mod shapes;
 mod solver;
 
 pub(crate) use boundary_conditions::{Condition, ConditionId, ConditionKind, Extent, Patch};
-pub(crate) use charge_densities::{ChargeDensity, ChargeDensityId};
+pub(crate) use charge_densities::{ChargeDensity, ChargeDensityId, SurfaceCharge};
 pub(crate) use circuits::{Circuit, CircuitId};
 pub(crate) use dielectrics::{Dielectric, DielectricId};
 pub(crate) use external_fields::{
@@ -57,6 +57,7 @@ pub(crate) struct Model {
     /// What each `Shape::Supplied` stands for.
     pub supplied_shapes: Vec<SuppliedShape>,
     pub charge_densities: Vec<ChargeDensity>,
+    pub surface_charges: Vec<SurfaceCharge>,
     pub external_fields: Vec<ExternalField>,
     /// The solver's first iterate.
     pub initial_potential: Option<Formula>,
@@ -80,6 +81,14 @@ impl Model {
 
     pub(crate) fn dielectric_shapes(&self) -> impl Iterator<Item = &NamedShape> + Clone {
         self.dielectrics.iter().map(|dielectric| &dielectric.shape)
+    }
+
+    /// The shapes of the surface charges that name no Dielectric.
+    pub(crate) fn charged_shapes(&self) -> impl Iterator<Item = &NamedShape> + Clone {
+        self.surface_charges.iter().filter_map(|charge| match &charge.body {
+            Body::Shape(named) => Some(named),
+            Body::Dielectric(_) => None,
+        })
     }
 
     pub(crate) fn shape_of<'a>(&'a self, body: &'a Body) -> &'a NamedShape {

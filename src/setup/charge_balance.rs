@@ -74,5 +74,6 @@ fn cause(context: &RunContext) -> Span {
         _ => None,
     });
     let from_density = model.charge_densities.first().map(|density| density.expression.span);
-    from_density.or(from_condition).unwrap_or(model.grid_span)
+    let from_surface = model.surface_charges.first().map(|charge| charge.density.span);
+    from_density.or(from_surface).or(from_condition).unwrap_or(model.grid_span)
 }

@@ -2,7 +2,7 @@
 //! place in the deck here.
 //!
 //! - What is laid on the grid: `solids`, `boundary_conditions`, `permittivity`, `sources` (charge
-//!   and boundary values), `external_fields` with `field_import`, and `particles`.
+//!   and boundary values) with `surface_charges`, `external_fields` with `field_import`, and `particles`.
 //! - What is checked: `memory` with `result_memory`, `charge_balance` and `likely_mistakes`.
 //! - What those share: `context`, `error`, `sampling`, `stopwatch` and `wording`.
 
@@ -21,4 +21,5 @@ pub(crate) mod sampling;
 pub(crate) mod solids;
 pub(crate) mod sources;
 pub(crate) mod stopwatch;
+pub(crate) mod surface_charges;
 pub(crate) mod wording;

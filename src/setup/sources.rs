@@ -5,6 +5,7 @@ use super::boundary_conditions::neumann_patches;
 use super::context::RunContext;
 use super::error::{Errors, SimulationError};
 use super::sampling::{NodalInput, Places, Sampler};
+use super::surface_charges::ChargedSurfaces;
 use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
 use crate::model::{ConditionKind, Formula, Model};
@@ -15,6 +16,7 @@ use crate::numerics::poisson::{Boundary, SourceTerms, Values};
 pub(crate) struct SourceFormulas {
     pub conditions: Vec<Option<Formula>>,
     pub densities: Vec<Option<Formula>>,
+    pub surface_densities: Vec<Option<Formula>>,
     /// What replaces a density at step 0.
     pub initial_densities: Vec<Option<Formula>>,
 }
@@ -29,6 +31,7 @@ impl SourceFormulas {
         Self {
             conditions: model.conditions.iter().map(|condition| given(condition.kind)).collect(),
             densities: densities.iter().map(|density| Some(density.expression)).collect(),
+            surface_densities: model.surface_charges.iter().map(|it| Some(it.density)).collect(),
             initial_densities: densities.iter().map(|density| density.initial).collect(),
         }
     }
@@ -39,6 +42,9 @@ pub(crate) struct SourceSampler {
     potentials: Vec<Option<Sampler>>,
     /// The same for each Neumann patch.
     gradients: Vec<Option<Sampler>>,
+    /// The same for each charged surface, with its last values.
+    surface_densities: Vec<Option<Sampler>>,
+    surface_parts: Vec<Values>,
     densities: Vec<NodalInput>,
     /// Each density's values, where a dump or a later sum may need them.
     pub density_parts: Vec<Values>,
@@ -48,6 +54,7 @@ impl SourceSampler {
     pub(crate) fn new(
         context: &RunContext,
         boundary: &Boundary,
+        surfaces: &ChargedSurfaces,
         formulas: &SourceFormulas,
     ) -> Self {
         let potential = |(electrode, formula): (usize, &Option<Formula>)| {
@@ -62,10 +69,21 @@ impl SourceSampler {
             let compile = |formula| Sampler::new(context, formula, || Places::Nodes(local.nodes));
             formulas.conditions[patch.condition.index()].map(compile)
         });
+        let on_surface = |(block, formula): (usize, &Option<Formula>)| {
+            formula
+                .map(|it| Sampler::new(context, it, || Places::Points(surfaces.positions(block))))
+        };
         let densities = formulas.densities.iter().zip(&formulas.initial_densities);
         Self {
             potentials: formulas.conditions.iter().enumerate().map(potential).collect(),
             gradients: gradients.collect(),
+            surface_densities: formulas
+                .surface_densities
+                .iter()
+                .enumerate()
+                .map(on_surface)
+                .collect(),
+            surface_parts: vec![Values::ZERO; formulas.surface_densities.len()],
             densities: densities
                 .map(|(&formula, &initial)| NodalInput::new(context, formula, initial))
                 .collect(),
@@ -75,7 +93,11 @@ impl SourceSampler {
 
     /// Meaningful after the first call of `sample`.
     pub(crate) fn varies_in_time(&self) -> bool {
-        self.potentials.iter().chain(&self.gradients).any(Option::is_some)
+        self.potentials
+            .iter()
+            .chain(&self.gradients)
+            .chain(&self.surface_densities)
+            .any(Option::is_some)
             || self.densities.iter().any(NodalInput::varies_in_time)
     }
 
@@ -84,6 +106,7 @@ impl SourceSampler {
         &mut self,
         context: &RunContext,
         boundary: &Boundary,
+        surfaces: &ChargedSurfaces,
         instant: Instant,
         sources: &mut SourceTerms,
     ) -> Result<(), SimulationError> {
@@ -101,8 +124,17 @@ impl SourceSampler {
             errors
                 .keep(refresh(sampler, values, |sampler| sampler.sample(context, instant, unused)));
         }
+        let surfaces_change =
+            surfaces.vary_in_time() || self.surface_densities.iter().any(Option::is_some);
+        for (sampler, values) in self.surface_densities.iter_mut().zip(&mut self.surface_parts) {
+            errors.keep(refresh(sampler, values, |it| it.sample(context, instant, |_| false)));
+        }
         self.sample_densities(context, boundary, instant, sources, &mut errors);
-        context.agree(errors.finish())
+        context.agree(errors.finish())?;
+        if surfaces_change {
+            sources.surface = surfaces.deposition.deposit(boundary, &self.surface_parts);
+        }
+        Ok(())
     }
 
     fn sample_densities(

@@ -43,7 +43,9 @@ fn check_without_arrays(
 ) -> Result<RunContext, SimulationError> {
     let context = RunContext::of_any_size(model, graph, Ranks::alone())?;
     let (mut cache, mut errors) = (SolidCache::new(model, graph), Errors::default());
-    for named in model.conductor_shapes().chain(model.dielectric_shapes()) {
+    for named in
+        model.conductor_shapes().chain(model.dielectric_shapes()).chain(model.charged_shapes())
+    {
         let solid = errors.keep(cache.solids([named], IndexBox::EMPTY)).unwrap_or_default();
         if solid.iter().any(|solid| solid.bounds().nodes_near(&model.grid).is_empty()) {
             errors.add(solids::untouched(named, &model.grid));

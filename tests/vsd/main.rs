@@ -38,6 +38,7 @@ mod sheets;
 mod show;
 mod solvers;
 mod steps;
+mod surface_charges;
 mod sweeps;
 mod tables;
 mod touching;

@@ -1,6 +1,7 @@
 //! Every diagnostic code, with the explanation and examples that `vsd explain` prints.
 
 pub(crate) mod blocks;
+pub(crate) mod charges;
 mod code;
 pub(crate) mod files;
 pub(crate) mod geometry;
@@ -22,6 +23,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         blocks::ALL,
         run::ALL,
         geometry::ALL,
+        charges::ALL,
         files::ALL,
         restart::ALL,
     ]

@@ -98,6 +98,10 @@ impl Analysis {
                     .chain(numbers.unwrap_or_default())
                     .collect()
             }
+            Type::Body => {
+                let names = self.symbols(|kind| kind == SymbolKind::Block(BlockKind::Dielectric));
+                [names, self.values(&Type::Shape, context)].concat()
+            }
             Type::Declared(declared, otherwise) => {
                 let names = match declared {
                     Declared::Shape => shapes(),

@@ -16,6 +16,7 @@ pub(crate) enum BlockKind {
     ExternalCircuit,
     Dielectric,
     BackgroundChargeDensity,
+    SurfaceCharge,
     ExternalField,
     InitialCondition,
     PoissonSolver,
@@ -103,6 +104,7 @@ pub(crate) static BLOCKS: &[BlockSchema] = &[
         fields::CHARGE_DENSITY,
         "A given charge density. Several add up."
     ),
+    block!(SurfaceCharge, fields::SURFACE_CHARGE, "A given charge on a surface. Several add up."),
     block!(
         ExternalField,
         external_fields::EXTERNAL_FIELD,

@@ -15,6 +15,7 @@ impl Type {
             Self::Text => "a string".into(),
             Self::Path => "a file name in double quotes".into(),
             Self::Shape => "a Shape".into(),
+            Self::Body => "a Shape, or the name of a Dielectric".into(),
             Self::Choice(choices) => {
                 let words: Vec<_> = Choice::offered(choices).map(|choice| choice.word).collect();
                 let lead = if words.len() == 1 { "" } else { "one of " };

@@ -1,4 +1,5 @@
-//! The built-in fields, and the keys of BackgroundChargeDensity, InitialCondition and Probe.
+//! The built-in fields, and the keys of BackgroundChargeDensity, SurfaceCharge, InitialCondition
+//! and Probe.
 
 use super::meaning::Meaning;
 use super::types::*;
@@ -33,6 +34,13 @@ pub(super) const CHARGE_DENSITY: &[Key] = &[DENSITY_EXPRESSION, ENABLED];
 
 pub(crate) const DENSITY_EXPRESSION: Key =
     required("expression", varying(Dimension::CHARGE_DENSITY), "The charge per volume.");
+
+pub(super) const SURFACE_CHARGE: &[Key] = &[CHARGED_SURFACE, SURFACE_DENSITY, ENABLED];
+
+pub(crate) const CHARGED_SURFACE: Key =
+    required("surface", Type::Body, "The body whose surface is charged. A sheet counts once.");
+pub(crate) const SURFACE_DENSITY: Key =
+    required("density", varying(Dimension::SURFACE_CHARGE), "The charge per area.");
 
 pub(super) const INITIAL_CONDITION: &[Key] =
     &[INITIAL_FIELD, COMPONENT, INITIAL_EXPRESSION, ENABLED];

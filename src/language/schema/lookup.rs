@@ -10,7 +10,7 @@ impl Type {
     pub fn choices(&self) -> &'static [Choice] {
         match self {
             Self::Choice(choices) => choices,
-            Self::Shape => SHAPES,
+            Self::Shape | Self::Body => SHAPES,
             Self::List(inner, _) | Self::Several(inner) | Self::Declared(_, inner) => {
                 inner.choices()
             }

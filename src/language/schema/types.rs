@@ -33,6 +33,8 @@ pub(crate) enum Type {
     /// A string that names a file, relative to the file that holds the string.
     Path,
     Shape,
+    /// A Shape or a Dielectric.
+    Body,
     Choice(&'static [Choice]),
     List(&'static Type, Length),
     /// A list whose entries need not be alike. Lists within it are flattened, and one needs no brackets.

@@ -121,6 +121,7 @@ impl PoissonOperator {
         for volume in &self.cut_cell_volumes {
             rhs.values[volume.node] += volume.node_change * density(volume.node);
         }
+        sources.surface.add_to_right_hand_side(&mut rhs);
         self.add_neumann_terms(sources, &mut rhs);
         self.add_dirichlet_terms(fixed, &mut rhs);
         self.boundary.partition.merge_halos(&mut rhs, add);

@@ -38,6 +38,7 @@ impl PoissonOperator {
             self.subtract_space_charge(sources, &mut charges);
         }
         self.share_charges(sources, potential, &mut charges);
+        sources.surface.subtract_from_fluxes(&mut charges);
         boundary.partition.ranks.sum_each(&mut charges);
         charges
     }
@@ -96,7 +97,9 @@ impl PoissonOperator {
         let neumann_fluxes = self.neumann_fluxes(sources);
         let total = |counted: fn(f64) -> f64| {
             let flux: f64 = neumann_fluxes.iter().map(|&(_, flux)| counted(flux)).sum();
-            self.open_integral(|node| counted(sources.density.at(node))) + EPSILON0 * flux
+            self.open_integral(|node| counted(sources.density.at(node)))
+                + sources.surface.total(counted)
+                + EPSILON0 * flux
         };
         let mut sums = [total(|term| term), total(f64::abs), self.open_integral(|_| 1.0)];
         self.boundary.partition.ranks.sum_each(&mut sums);

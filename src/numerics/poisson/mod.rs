@@ -35,6 +35,7 @@ mod solution;
 mod solver;
 mod sources;
 mod touching;
+mod surface_charge;
 mod values;
 
 pub(crate) use backend::Backend;
@@ -54,6 +55,7 @@ pub(crate) use solution::Solution;
 pub(crate) use solver::PoissonSolver;
 pub(crate) use sources::SourceTerms;
 pub(crate) use touching::{Overlap, Touching};
+pub(crate) use surface_charge::{ChargedPoint, Deposition};
 pub(crate) use values::Values;
 
 /// The permittivity of vacuum in F/m, from CODATA 2022.

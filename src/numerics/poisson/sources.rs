@@ -1,6 +1,7 @@
-//! What drives the field at one instant: the charge density and the boundary values.
+//! What drives the field at one instant: the charge and the boundary values.
 
 use super::boundary_nodes::Boundary;
+use super::surface_charge::SurfaceSources;
 use super::values::Values;
 
 #[derive(Clone, Debug)]
@@ -9,6 +10,7 @@ pub(crate) struct SourceTerms {
     pub density: Values,
     /// A uniform density on top of that, which neutralises a problem with no ground.
     pub background: f64,
+    pub surface: SurfaceSources,
     /// For each electrode, the potential at its terminals.
     pub potentials: Vec<Values>,
     /// For each flux patch, the derivative of Phi along the patch's axis at its nodes.
@@ -20,6 +22,7 @@ impl SourceTerms {
         Self {
             density: Values::ZERO,
             background: 0.0,
+            surface: SurfaceSources::default(),
             potentials: vec![Values::ZERO; boundary.electrode_count()],
             gradients: vec![Values::ZERO; boundary.flux_patches.len()],
         }

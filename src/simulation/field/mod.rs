@@ -23,6 +23,7 @@ use crate::setup::sampling::{Places, Sampler};
 use crate::setup::solids::SolidCache;
 use crate::setup::sources::{SourceFormulas, SourceSampler};
 use crate::setup::stopwatch::Phase;
+use crate::setup::surface_charges::ChargedSurfaces;
 use crate::setup::{boundary_conditions, charge_balance};
 
 /// How many earlier solutions a first guess is projected from, where each step needs a solve.
@@ -46,6 +47,7 @@ pub(crate) struct ElectricField {
     pub medium: Medium,
     pub coupled: Option<CoupledElectrodes>,
     operator: PoissonOperator,
+    surfaces: ChargedSurfaces,
     sampler: SourceSampler,
     sources: SourceTerms,
     solver: FieldSolver,
@@ -68,10 +70,14 @@ impl ElectricField {
         let is_ungrounded = charge_balance::is_ungrounded(context, &boundary);
         let mut errors = Errors::default();
         let medium = errors.keep(Medium::sampled(context, cache, &boundary));
+        let lay_out = |(medium, _): &(Medium, _)| {
+            errors.keep(ChargedSurfaces::lay_out(context, cache, &boundary, medium))
+        };
+        let surfaces = medium.as_ref().and_then(lay_out).unwrap_or_default();
         let mut sampler =
-            SourceSampler::new(context, &boundary, &SourceFormulas::of(&context.model));
+            SourceSampler::new(context, &boundary, &surfaces, &SourceFormulas::of(&context.model));
         let mut sources = SourceTerms::zero(&boundary);
-        errors.keep(sampler.sample(context, &boundary, start, &mut sources));
+        errors.keep(sampler.sample(context, &boundary, &surfaces, start, &mut sources));
         let mut coupled = CoupledElectrodes::new(context, &boundary, is_ungrounded);
         let mut potential = Potential::zero(&boundary);
         if let Some(coupled) = &mut coupled {
@@ -91,6 +97,7 @@ impl ElectricField {
             medium,
             coupled,
             operator,
+            surfaces,
             sampler,
             sources,
             solver: FieldSolver::default(),
@@ -145,7 +152,8 @@ impl ElectricField {
             return Ok(());
         }
         if !self.is_ungrounded
-            && let Some(basis) = SuperpositionBasis::new(context, &self.operator, &mut self.solver)?
+            && let Some(basis) =
+                SuperpositionBasis::new(context, &self.operator, &self.surfaces, &mut self.solver)?
         {
             self.strategy = Strategy::Superposed { basis, has_needed_solve: false };
             return Ok(());
@@ -175,8 +183,15 @@ impl ElectricField {
             self.coupled.iter_mut().for_each(CoupledElectrodes::forget_solutions);
             let permittivity = self.medium.sample(context, &self.operator.boundary, instant)?;
             self.operator.set_permittivity(permittivity);
+            self.surfaces.follow(&self.operator.boundary, &self.medium, instant);
         }
-        self.sampler.sample(context, &self.operator.boundary, instant, &mut self.sources)?;
+        self.sampler.sample(
+            context,
+            &self.operator.boundary,
+            &self.surfaces,
+            instant,
+            &mut self.sources,
+        )?;
         if self.is_ungrounded {
             charge_balance::neutralise(context, &self.operator, instant, &mut self.sources)?;
         }

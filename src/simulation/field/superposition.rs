@@ -15,6 +15,7 @@ use crate::setup::error::SimulationError;
 use crate::setup::sampling::value_in_time;
 use crate::setup::sources::{SourceFormulas, SourceSampler};
 use crate::setup::stopwatch::Phase;
+use crate::setup::surface_charges::ChargedSurfaces;
 
 /// Past this many, adding the solutions up takes about as long as a solve.
 const MOST_SOLUTIONS: usize = 100;
@@ -38,6 +39,7 @@ impl SuperpositionBasis {
     pub(crate) fn new(
         context: &RunContext,
         operator: &PoissonOperator,
+        surfaces: &ChargedSurfaces,
         solver: &mut FieldSolver,
     ) -> Result<Option<Self>, SimulationError> {
         let mut graph = Graph::clone(&context.graph);
@@ -55,10 +57,13 @@ impl SuperpositionBasis {
         let mut solutions = Vec::new();
         for (in_time, formulas) in patterns {
             let mut sources = SourceTerms::zero(boundary);
-            let mut sampler = SourceSampler::new(&with_patterns, boundary, &formulas);
+            let mut sampler = SourceSampler::new(&with_patterns, boundary, surfaces, &formulas);
             // A pattern alone may be undefined where the whole formula is not, since its function
             // of time may be 0 there. The steps are then solved one by one.
-            if sampler.sample(&with_patterns, boundary, context.instant(0), &mut sources).is_err() {
+            if sampler
+                .sample(&with_patterns, boundary, surfaces, context.instant(0), &mut sources)
+                .is_err()
+            {
                 return Ok(None);
             }
             let mut potential = Potential::zero(boundary);
@@ -99,7 +104,7 @@ impl SuperpositionBasis {
 
 /// Each distinct function of time, with the pattern in space that it multiplies.
 fn patterns(graph: &mut Graph, formulas: SourceFormulas) -> Option<Vec<(NodeId, SourceFormulas)>> {
-    let mut inputs = formulas.conditions.clone();
+    let mut inputs = [&formulas.conditions[..], &formulas.surface_densities].concat();
     for (&density, initial) in formulas.densities.iter().zip(formulas.initial_densities) {
         let varies = density.is_some_and(|formula| graph.dependence(formula.root).on_time());
         inputs.push(if varies { density } else { initial.or(density) });
@@ -123,11 +128,13 @@ fn patterns(graph: &mut Graph, formulas: SourceFormulas) -> Option<Vec<(NodeId, 
         }
     }
     let as_formulas = |(in_time, mut conditions): (NodeId, Vec<_>)| {
-        let densities = conditions.split_off(formulas.conditions.len());
+        let mut surface_densities = conditions.split_off(formulas.conditions.len());
+        let densities = surface_densities.split_off(formulas.surface_densities.len());
         (
             in_time,
             SourceFormulas {
                 conditions,
+                surface_densities,
                 initial_densities: vec![None; densities.len()],
                 densities,
             },

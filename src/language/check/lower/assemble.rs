@@ -4,7 +4,7 @@ use super::fields::DeclaredFields;
 use super::lowerer::Lowerer;
 use super::{
     boundary_conditions, dielectrics, external_fields, fields, grid, particles, probes, results,
-    settings, solver,
+    settings, solver, surface_charges,
 };
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::Span;
@@ -59,6 +59,7 @@ fn model(
     let probes = probes::lower(lowerer, grid, declared_fields);
     let solver = solver::lower(lowerer);
     let dielectrics = dielectrics::lower(lowerer);
+    let surface_charges = surface_charges::lower(lowerer);
     let particles = particles::lower(lowerer.blocks());
     let results = results::lower(lowerer, grid, declared_fields);
 
@@ -74,6 +75,7 @@ fn model(
         dielectrics: dielectrics?,
         supplied_shapes: lowerer.elaborated.supplied_shapes.clone(),
         charge_densities: charge_densities?,
+        surface_charges: surface_charges?,
         external_fields: external_fields?,
         initial_potential: initial.get(FieldId::Phi, 0),
         solver: solver?,

@@ -18,3 +18,4 @@ mod probes;
 mod results;
 mod settings;
 pub(crate) mod solver;
+mod surface_charges;

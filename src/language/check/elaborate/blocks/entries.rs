@@ -16,7 +16,7 @@ use crate::language::check::elaborate::state::side_tables::Substitution;
 use crate::language::check::elaborate::values::dependencies::Dependency;
 use crate::language::check::elaborate::values::record::{Entry, EntryValue};
 use crate::language::check::elaborate::values::value::{Content, Value};
-use crate::language::schema::{Length, Type, Varies};
+use crate::language::schema::{BlockKind, Length, Type, Varies};
 use crate::language::syntax::{Expr, ExprKind};
 
 /// Reads a key that takes an expression, and no word of the schema. Messages call it `key`.
@@ -125,7 +125,12 @@ impl Conversion<'_, '_> {
                 Ok(node.map_or(EntryValue::Invalid, EntryValue::Condition))
             }
             (Type::Text | Type::Path, Content::Text(text)) => Ok(EntryValue::Text(text.clone())),
-            (Type::Shape, Content::Shape(shape)) => Ok(EntryValue::Shape(shape.clone())),
+            (Type::Shape | Type::Body, Content::Shape(shape)) => {
+                Ok(EntryValue::Shape(shape.clone()))
+            }
+            (Type::Body, Content::Block(block)) if block.kind == BlockKind::Dielectric => {
+                Ok(EntryValue::Block(block.id))
+            }
             (Type::List(each, length), Content::List(list)) => {
                 self.check_length(*length, list.entries.len(), span)?;
                 Ok(self.list(each, &list.entries, value, written))
@@ -215,7 +220,7 @@ impl Conversion<'_, '_> {
                     .hint(format!("in 1-D, write `[{}]`", self.context.scope.quote(span)))
                     .fix(span, list)
             }
-            (Type::Shape, Content::List(_), _) => error.hint(format!(
+            (Type::Shape | Type::Body, Content::List(_), _) => error.hint(format!(
                 "to join a list of shapes, write `union({})`",
                 self.context.scope.quote(span)
             )),

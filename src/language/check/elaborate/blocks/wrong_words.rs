@@ -68,7 +68,9 @@ pub(super) fn unknown_key(
     let in_choice = keys.iter().find_map(|key| {
         Some((key, key.accepts.choices().iter().find(|choice| has_it(choice.keys))?.word))
     });
-    if let Some((key, choice)) = in_choice.filter(|&(key, _)| !matches!(key.accepts, Type::Shape)) {
+    if let Some((key, choice)) =
+        in_choice.filter(|&(key, _)| !matches!(key.accepts, Type::Shape | Type::Body))
+    {
         let key = key.name;
         return error.hint(format!("it goes inside: `{key} = {choice} {{ {} = ... }}`", word.text));
     }
