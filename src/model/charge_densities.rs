@@ -14,8 +14,17 @@ define_id! {
 pub(crate) struct ChargeDensity {
     pub name: Option<String>,
     pub expression: Formula,
+    /// Whether the expression uses Phi, which is then its only input.
+    pub uses_potential: bool,
     /// From an InitialCondition block.
     pub initial: Option<Formula>,
+}
+
+impl ChargeDensity {
+    /// The expression, if its values are known before the solve.
+    pub(crate) fn given(&self) -> Option<Formula> {
+        (!self.uses_potential).then_some(self.expression)
+    }
 }
 
 /// Charge on what `surface(body)` covers.

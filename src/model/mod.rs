@@ -98,13 +98,13 @@ impl Model {
         }
     }
 
-    /// The densities, and the components of the external fields that formulas give.
+    /// The given densities, and the components of the external fields that formulas give.
     pub(crate) fn nodal_formulas(&self) -> impl Iterator<Item = Formula> {
         let components = self.external_fields.iter().flat_map(|field| match &field.source {
             FieldSource::Functions { components, .. } => &components[..],
             FieldSource::File(_) => &[],
         });
-        self.charge_densities.iter().map(|density| density.expression).chain(components.copied())
+        self.charge_densities.iter().filter_map(ChargeDensity::given).chain(components.copied())
     }
 
     /// The name of a field that a deck can dump or probe.

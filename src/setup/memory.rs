@@ -102,6 +102,9 @@ fn field_bytes(model: &Model, graph: &Graph, partition: &Partition) -> f64 {
     let densities = densities.filter(|&root| graph.dependence(root).on_space()).count();
     let electrodes = coupled_electrodes(model);
     let arrays = 3 * vectors + densities + electrodes + usize::from(electrodes > 0);
+    // The iterates and tangents of Newton's method.
+    let arrays =
+        arrays + 20 * usize::from(model.charge_densities.iter().any(|it| it.uses_potential));
     let per_node = FIELD_BYTES_PER_NODE + (arrays * size_of::<f64>()) as f64;
     let solver = Backend::forecast(partition, &model.solver.options).bytes as f64;
     count(partition.nodes.shape()) * per_node

@@ -2,13 +2,15 @@
 //! place in the deck here.
 //!
 //! - What is laid on the grid: `solids`, `boundary_conditions`, `permittivity`, `sources` (charge
-//!   and boundary values) with `surface_charges`, `external_fields` with `field_import`, and `particles`.
+//!   and boundary values) with `surface_charges` and `density_laws`,
+//!   `external_fields` with `field_import`, and `particles`.
 //! - What is checked: `memory` with `result_memory`, `charge_balance` and `likely_mistakes`.
 //! - What those share: `context`, `error`, `sampling`, `stopwatch` and `wording`.
 
 pub(crate) mod boundary_conditions;
 pub(crate) mod charge_balance;
 pub(crate) mod context;
+pub(crate) mod density_laws;
 pub(crate) mod error;
 pub(crate) mod external_fields;
 pub(crate) mod field_import;

@@ -22,13 +22,30 @@ pub(crate) fn non_finite(
     point: Point,
     instant: Instant,
 ) -> Diagnostic {
+    non_finite_at_potential(graph, grid, formula, point, instant, None)
+}
+
+/// The same for a formula that may use Phi.
+pub(crate) fn non_finite_at_potential(
+    graph: &Graph,
+    grid: &Grid,
+    formula: Formula,
+    point: Point,
+    instant: Instant,
+    phi: Option<f64>,
+) -> Diagnostic {
+    let inputs = &|_| phi.unwrap_or(f64::NAN);
     let is_random = graph.dependence(formula.root).is_random();
     let tried = if is_random { grid.drawn_at(point) } else { point };
-    let is_nan = graph.evaluate(formula.root, tried, instant).is_nan();
+    let is_nan = graph.evaluate_with_inputs(formula.root, tried, instant, inputs).is_nan();
     let outcome = if is_nan { "undefined (NaN)" } else { "infinite" };
-    let cause = graph.blame(formula.root, tried, instant).unwrap_or(formula.span);
+    let cause =
+        graph.blame_with_inputs(formula.root, tried, instant, inputs).unwrap_or(formula.span);
     let time = dimension::readable(instant.time, Dimension::TIME);
-    let message = format!("the value is {outcome} at {}, t = {time}", point_text(grid, point));
+    let mut message = format!("the value is {outcome} at {}, t = {time}", point_text(grid, point));
+    message.extend(
+        phi.map(|phi| format!(", `Phi` = {}", dimension::readable(phi, Dimension::VOLTAGE))),
+    );
     let diagnostic = Diagnostic::new(NOT_FINITE, cause, message)
         .label("this has no finite value there")
         .hint("limit it to where it holds, with `if(condition, a, b)` or a factor `H(...)`");

@@ -11,7 +11,8 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{ConditionKind, Formula, Model};
 use crate::numerics::poisson::{Boundary, SourceTerms, Values};
 
-/// A formula for each of the deck's conditions and charge densities. `None` stands for 0.
+/// A formula for each of the deck's conditions and charge densities. `None` stands for 0, and for
+/// a density that depends on Phi.
 #[derive(Clone)]
 pub(crate) struct SourceFormulas {
     pub conditions: Vec<Option<Formula>>,
@@ -30,7 +31,7 @@ impl SourceFormulas {
         let densities = &model.charge_densities;
         Self {
             conditions: model.conditions.iter().map(|condition| given(condition.kind)).collect(),
-            densities: densities.iter().map(|density| Some(density.expression)).collect(),
+            densities: densities.iter().map(|density| density.given()).collect(),
             surface_densities: model.surface_charges.iter().map(|it| Some(it.density)).collect(),
             initial_densities: densities.iter().map(|density| density.initial).collect(),
         }

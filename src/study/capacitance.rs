@@ -13,11 +13,11 @@ use crate::model::{ConditionKind, Model};
 use crate::numerics::parallel::Ranks;
 use crate::numerics::poisson::circuit::float_last_electrode;
 use crate::numerics::poisson::{Boundary, PoissonOperator};
-use crate::setup::boundary_conditions;
 use crate::setup::context::RunContext;
 use crate::setup::error::{SimulationError, agree};
 use crate::setup::permittivity::Medium;
 use crate::setup::solids::SolidCache;
+use crate::setup::{boundary_conditions, density_laws};
 use crate::simulation::field::solver::FieldSolver;
 use crate::simulation::results::measurements::named_electrodes;
 
@@ -74,6 +74,7 @@ fn solve(context: &RunContext, watcher: &mut Watcher) -> Result<Capacitance, Sim
     let boundary = boundary_conditions::lay_out(context, &mut cache)?;
     boundary_conditions::require_separate(context, &boundary, &driven)?;
     context.warn(ground_warning(context, &boundary, &driven, names.len()));
+    context.warn(density_laws::left_out(model));
     let (_, permittivity) = Medium::sampled(context, &mut cache, &boundary)?;
     let operator = PoissonOperator::new(boundary, permittivity);
     let mut solver = FieldSolver::default();

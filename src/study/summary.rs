@@ -155,6 +155,7 @@ impl Summary {
             "dumps": self.dumps,
             "solver": self.statistics.method,
             "iterations": self.statistics.iterations,
+            "newton_steps": self.statistics.newton_steps.unwrap_or(0),
             "residual": self.statistics.worst_residual,
             "seconds": object(seconds),
             "energy": self.energy,
@@ -230,8 +231,9 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let SolveStatistics { method, iterations, worst_residual } = &self.statistics;
-        let iterations = counted(*iterations, "iteration");
+        let SolveStatistics { method, iterations, worst_residual, newton_steps } = &self.statistics;
+        let mut iterations = counted(*iterations, "iteration");
+        iterations.extend(newton_steps.map(|it| format!(" in {}", counted(it, "Newton step"))));
         let (dumps, folder) = (counted(self.dumps, "dump"), self.folder.display());
         let sections = [
             ("Solved", vec![self.problem()]),

@@ -29,7 +29,21 @@ impl Graph {
         if self.inputs(formula).any(|input| input.dependence.contains(self.dependence(variable))) {
             return Err(CallError::InputDerivative);
         }
-        let mut slopes = FxHashMap::from_iter([(variable, self.number(1.0))]);
+        let slope = self.derivative_in(formula, &[variable]);
+        Ok(self.record_span(slope, span))
+    }
+
+    /// The derivative of `formula` as all its inputs rise together. Random numbers stay as they are.
+    pub(crate) fn derivative_in_inputs(&mut self, formula: NodeId) -> NodeId {
+        let mut inputs = self.reachable(formula);
+        inputs.retain(|&node| matches!(self.operation(node), Operation::Input(_)));
+        self.derivative_in(formula, &inputs)
+    }
+
+    fn derivative_in(&mut self, formula: NodeId, variables: &[NodeId]) -> NodeId {
+        let one = self.number(1.0);
+        let mut slopes: FxHashMap<_, _> =
+            variables.iter().map(|&variable| (variable, one)).collect();
         for node in self.reachable(formula) {
             let of_operands = std::array::from_fn(|position| {
                 slopes.get(self.operands(node).get(position)?).copied()
@@ -38,8 +52,7 @@ impl Graph {
                 slopes.extend(self.slope(node, of_operands).map(|slope| (node, slope)));
             }
         }
-        let slope = self.or_zero(slopes.get(&formula).copied());
-        Ok(self.record_span(slope, span))
+        self.or_zero(slopes.get(&formula).copied())
     }
 
     fn slope(&mut self, node: NodeId, [da, db, dc]: [Slope; 3]) -> Slope {

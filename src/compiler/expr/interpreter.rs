@@ -51,6 +51,17 @@ impl Graph {
         self.trace(node, &self.values(node, point, point, instant))
     }
 
+    /// As `blame`, where `inputs` gives the value of each input from its number.
+    pub(crate) fn blame_with_inputs(
+        &self,
+        node: NodeId,
+        point: Point,
+        instant: Instant,
+        inputs: &dyn Fn(usize) -> f64,
+    ) -> Option<Span> {
+        self.trace(node, &self.values_with(node, point, point, instant, inputs))
+    }
+
     /// As `blame`, with the random numbers of the particle that has this number.
     pub(crate) fn blame_particle(
         &self,

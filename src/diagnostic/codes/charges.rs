@@ -23,4 +23,37 @@ super::codes! {
             "SurfaceCharge { surface = box { lower = [0]; upper = [0.3 m] }; density = 1 nC/m^2 }"
         ),
     }
+
+    /// A density that uses `Phi` is solved by Newton's method. That converges if the density falls
+    /// as `Phi` rises, as that of any charges in thermal equilibrium does, and if there is a
+    /// solution. A density that rises with `Phi` feeds itself, and beyond some size has no stable
+    /// state: check its signs. Where a formula has a value only in some range of `Phi`, an
+    /// InitialCondition on `Phi` can start the method within that range.
+    NEWTON_FAILED = "E0651", "a density that uses `Phi` did not converge" {
+        wrong: between_plates!("BackgroundChargeDensity { expression = 10 * EPSILON0 * exp(Phi) }"),
+        right: between_plates!("BackgroundChargeDensity { expression = -EPSILON0 * exp(Phi) }"),
+    }
+
+    /// Charge that depends on `Phi` screens an electrode within a Debye length, which is shorter
+    /// the denser the charge is there. With cells of half that length the electrode's charge is 3%
+    /// off, and with longer ones it can be wrong by any factor. `Refine` the grid at the electrode.
+    UNRESOLVED_SCREENING = "W0652", "the layer of charge on an electrode is not resolved" {
+        wrong: between_plates!("BackgroundChargeDensity { expression = EPSILON0 * 1e4 * (1 - Phi) }"),
+        right: between_plates!("BackgroundChargeDensity { expression = EPSILON0 * 1e2 * (1 - Phi) }"),
+    }
+
+    /// The capacitance matrix is that of the conductors and dielectrics, with no other charge.
+    /// Charge that depends on `Phi` screens the electrodes, so their charges are no longer
+    /// proportional to their potentials. For the differential capacitance, sweep a potential and
+    /// take the slope of the electrode's charge.
+    SCREENING_LEFT_OUT = "W0653", "the capacitance leaves out a density that uses `Phi`" {
+        wrong: concat!("# Run `vsd capacitance`\n", between_plates!(
+            "Dirichlet gate { surface = lower_x; value = 1 V }",
+            "BackgroundChargeDensity { expression = -EPSILON0 * sinh(Phi) }"
+        )),
+        right: concat!("# Run `vsd capacitance`\n", between_plates!(
+            "Dirichlet gate { surface = lower_x; value = 1 V }",
+            "BackgroundChargeDensity { expression = -EPSILON0 * sinh(Phi); enabled = false }"
+        )),
+    }
 }

@@ -141,8 +141,9 @@ super::codes! {
     }
 
     /// Results, such as `Phi`, an electrode's charge or an Output, exist only after the solve. So
-    /// only an Output, a Field or `stop_when` may use one, and nothing that feeds the solve. The
-    /// message follows the chain of names that leads to it.
+    /// only an Output, a Field or `stop_when` may use one, and nothing that feeds the solve, but
+    /// for a BackgroundChargeDensity, which may use `Phi`. The message follows the chain of names
+    /// that leads to it.
     USES_RESULT = "E0118", "a result is used before the solve" {
         wrong: "Output peak = maximum(Phi)\nParameter half = peak/2",
         right: "Output peak = maximum(Phi)\nOutput half = peak/2",

@@ -9,7 +9,7 @@ use crate::language::library::MODULES;
 use crate::language::schema::functions::FunctionKind;
 use crate::language::schema::results::{ELECTRODE_RESULTS, RESULTS};
 use crate::language::schema::{
-    BLOCKS, BlockKind, Choice, Declared, FUNCTIONS, Key, SHAPE_OPERATIONS, Type,
+    BLOCKS, BlockKind, Choice, Declared, FUNCTIONS, Key, SHAPE_OPERATIONS, Type, Varies,
 };
 use crate::language::symbols::{SymbolKind, Target};
 use crate::language::syntax::Keyword;
@@ -129,7 +129,9 @@ impl Analysis {
             .iter()
             .filter(|it| context.may_use_results || matches!(it.kind, FunctionKind::List(_)));
         let functions = functions.map(|it| (it.name, WordMeaning::Target(Target::Function(it))));
-        let results = RESULTS.iter().filter(|_| context.may_use_results);
+        let varies = context.accepts.and_then(Type::number).map(|number| number.varies);
+        let is_allowed = |word| word == "Phi" && varies == Some(Varies::WithPotential);
+        let results = RESULTS.iter().filter(|it| context.may_use_results || is_allowed(it.word));
         let results = results.map(|it| (it.word, WordMeaning::Target(Target::Result(it))));
         // Blocks and shapes are the owners and the places of results.
         let symbols = self.symbols(|kind| {

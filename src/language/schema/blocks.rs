@@ -102,7 +102,7 @@ pub(crate) static BLOCKS: &[BlockSchema] = &[
     block!(
         BackgroundChargeDensity,
         fields::CHARGE_DENSITY,
-        "A given charge density. Several add up."
+        "A charge density, given or a function of the potential. Several add up."
     ),
     block!(SurfaceCharge, fields::SURFACE_CHARGE, "A given charge on a surface. Several add up."),
     block!(

@@ -50,6 +50,7 @@ impl Number {
             Varies::InTime => ", which may vary in time",
             Varies::InSpace => ", which may vary in space",
             Varies::InSpaceAndTime => ", which may vary in space and time",
+            Varies::WithPotential => ", which may vary in space and time, and use `Phi`",
             Varies::ByParticle => ", which may use `rand` and `gauss`",
         };
         format!("{quantity}{range}{varies}")

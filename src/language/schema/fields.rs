@@ -32,8 +32,11 @@ pub(crate) const COMPONENT: Key = key(
 
 pub(super) const CHARGE_DENSITY: &[Key] = &[DENSITY_EXPRESSION, ENABLED];
 
-pub(crate) const DENSITY_EXPRESSION: Key =
-    required("expression", varying(Dimension::CHARGE_DENSITY), "The charge per volume.");
+pub(crate) const DENSITY_EXPRESSION: Key = required(
+    "expression",
+    number(Dimension::CHARGE_DENSITY, AllowedRange::Any, Varies::WithPotential),
+    "The charge per volume.",
+);
 
 pub(super) const SURFACE_CHARGE: &[Key] = &[CHARGED_SURFACE, SURFACE_DENSITY, ENABLED];
 

@@ -66,6 +66,8 @@ pub(crate) enum Varies {
     InTime,
     InSpace,
     InSpaceAndTime,
+    /// In space and time, and with the potential at the same point.
+    WithPotential,
     /// Through `rand` and `gauss` alone.
     ByParticle,
 }

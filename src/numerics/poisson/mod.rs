@@ -4,6 +4,8 @@
 //!   averages the materials, and `operator` turns both into conductances and volumes.
 //! - A solve: `assembly` builds the linear system, with the terms of `boundary_conditions`, and
 //!   `solver` hands it to a `backend`. `circuit` finds the potentials that are not given.
+//! - Charge: `sources` holds it, with `surface_charge`. If it depends on Phi, `newton` repeats the
+//!   solve with a `screening` term.
 //! - What follows from a solution: `edge_fields`, `nodal_field`, `largest_field` and `integrals`.
 //! - Between the nodes: `quadrature` lays each `sample` of a volume or a surface in the `scene`,
 //!   and `point_fields` gives the field there, and the forces on electrodes.
@@ -23,6 +25,7 @@ mod interfaces;
 mod junctions;
 mod largest_field;
 mod metric;
+pub(crate) mod newton;
 mod nodal_field;
 mod operator;
 pub(crate) mod permittivity;
@@ -31,6 +34,7 @@ mod potential;
 mod quadrature;
 mod sample;
 mod scene;
+mod screening;
 mod solution;
 mod solver;
 mod sources;
@@ -51,6 +55,7 @@ pub(crate) use potential::Potential;
 pub(crate) use quadrature::{Body, Quadrature, QuadratureBuilder, WeightedSample, point_number};
 pub(crate) use sample::Sample;
 pub(crate) use scene::Scene;
+pub(crate) use screening::ElectrodeEdge;
 pub(crate) use solution::Solution;
 pub(crate) use solver::PoissonSolver;
 pub(crate) use sources::SourceTerms;

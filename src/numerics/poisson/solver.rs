@@ -5,6 +5,7 @@ use super::backend::Backend;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::sources::SourceTerms;
+use super::values::Values;
 use crate::numerics::grid::Array;
 use crate::numerics::linear::{SolveError, SolveReport, SolverOptions};
 use crate::numerics::parallel::add;
@@ -19,9 +20,11 @@ pub(crate) struct PoissonSolver {
 impl PoissonSolver {
     pub(crate) fn new(
         operator: &PoissonOperator,
+        screening: Option<&Values>,
         options: &SolverOptions,
     ) -> Result<Self, SolveError> {
-        let Assembly { stencil, scale, near_surface_nodes } = operator.assemble();
+        let Assembly { stencil, scale, near_surface_nodes } =
+            operator.assemble().screened(operator, screening);
         let linear = Backend::new(stencil, &operator.boundary.partition, options)?;
         Ok(Self { linear, scale, near_surface_nodes })
     }

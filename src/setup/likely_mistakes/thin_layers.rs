@@ -23,7 +23,7 @@ const SMALLEST_BOX: f64 = 1e-9;
 
 pub(crate) fn warnings(context: &RunContext, conductors: &Solids) -> Vec<Diagnostic> {
     let (grid, densities) = (&context.model.grid, &context.model.charge_densities);
-    let formulas = densities.iter().flat_map(|density| [Some(density.expression), density.initial]);
+    let formulas = densities.iter().flat_map(|density| [density.given(), density.initial]);
     let warning = |formula: Formula| {
         let (axis, at) = thin_peak(context, formula, conductors)?;
         let (name, at) = (grid.axis_name(axis), point_text(grid, at));

@@ -128,7 +128,8 @@ impl CoupledElectrodes {
         loop {
             self.find_solutions(context, operator, solver)?;
             if !is_restored {
-                self.advance(context, operator, sources, &before)?;
+                let induced = self.own(&solver.charges(operator, sources, &self.grounded));
+                self.advance(context, &induced, &before)?;
             }
             // Each solution's residual is multiplied by its electrode's potential. If their sum
             // could pass an absolute tolerance, the solutions are found again at a higher voltage.
@@ -138,9 +139,6 @@ impl CoupledElectrodes {
             }
             self.solved_at = 2.0 * needed;
             self.forget_solutions();
-        }
-        if before.is_empty() || is_restored {
-            context.warn(self.resonance_warnings(context));
         }
         Ok(())
     }
@@ -160,7 +158,7 @@ impl CoupledElectrodes {
         Ok(())
     }
 
-    fn resonance_warnings(&self, context: &RunContext) -> Vec<Diagnostic> {
+    pub(super) fn resonance_warnings(&self, context: &RunContext) -> Vec<Diagnostic> {
         let Settings { time_step, number_of_steps, .. } = context.model.settings;
         if number_of_steps == 0 || context.model.circuits.iter().all(|it| it.inductance == 0.0) {
             return Vec::new();
@@ -185,14 +183,13 @@ impl CoupledElectrodes {
         self.electrodes.iter().zip(periods).filter_map(warning).collect()
     }
 
+    /// `induced` are these electrodes' charges in the grounded solution.
     fn advance(
         &mut self,
         context: &RunContext,
-        operator: &PoissonOperator,
-        sources: &SourceTerms,
+        induced: &[f64],
         before: &[CouplingState],
     ) -> Result<(), SimulationError> {
-        let induced = &self.own(&operator.charges(sources, &self.grounded));
         let (capacitance, sources) = (&self.capacitance, &self.source_voltages);
         let inputs =
             CircuitInputs { capacitance, induced, sources, is_ungrounded: self.is_ungrounded };

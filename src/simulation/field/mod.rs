@@ -1,6 +1,7 @@
 //! The electric field of a step: sample what has changed, then find the potential the cheapest way.
 
 pub(crate) mod circuits;
+mod nonlinear;
 pub(super) mod one_sided;
 pub(crate) mod solver;
 mod superposition;
@@ -8,6 +9,7 @@ mod superposition;
 use std::cell::OnceCell;
 
 use circuits::CoupledElectrodes;
+use nonlinear::{NonlinearCharge, Problem};
 use solver::{FieldSolver, SolveStatistics};
 use superposition::SuperpositionBasis;
 
@@ -17,6 +19,7 @@ use crate::numerics::poisson::{
     Boundary, Interior, NodalField, PoissonOperator, Potential, Solution, SourceTerms, Values,
 };
 use crate::setup::context::RunContext;
+use crate::setup::density_laws::DensityLaws;
 use crate::setup::error::{Errors, SimulationError};
 use crate::setup::permittivity::Medium;
 use crate::setup::sampling::{Places, Sampler};
@@ -49,11 +52,13 @@ pub(crate) struct ElectricField {
     operator: PoissonOperator,
     surfaces: ChargedSurfaces,
     sampler: SourceSampler,
+    /// Only for a deck with a density that depends on Phi.
+    nonlinear: Option<NonlinearCharge>,
     sources: SourceTerms,
     solver: FieldSolver,
     strategy: Strategy,
     potential: Potential,
-    /// Whether no potential is given anywhere, so that Phi is fixed only up to a constant.
+    /// Whether nothing fixes the level, so that Phi is fixed only up to a constant.
     is_ungrounded: bool,
     /// The stencils of `nodalE`, made when it is first asked for.
     nodal_field: OnceCell<NodalField>,
@@ -67,7 +72,9 @@ impl ElectricField {
     ) -> Result<Self, SimulationError> {
         let start = context.instant(0);
         let boundary = boundary_conditions::lay_out(context, cache)?;
-        let is_ungrounded = charge_balance::is_ungrounded(context, &boundary);
+        let (lacks_ground, laws) =
+            (charge_balance::is_ungrounded(context, &boundary), DensityLaws::compile(context));
+        let is_ungrounded = lacks_ground && laws.is_none();
         let mut errors = Errors::default();
         let medium = errors.keep(Medium::sampled(context, cache, &boundary));
         let lay_out = |(medium, _): &(Medium, _)| {
@@ -83,7 +90,11 @@ impl ElectricField {
         if let Some(coupled) = &mut coupled {
             errors.keep(coupled.sample(context, start));
         }
-        let first_guess = coupled.as_mut().map_or(&mut potential, |coupled| &mut coupled.grounded);
+        let nonlinear = laws.map(|laws| NonlinearCharge::new(laws, coupled.as_ref(), lacks_ground));
+        let first_guess = coupled
+            .as_mut()
+            .filter(|_| nonlinear.is_none())
+            .map_or(&mut potential, |coupled| &mut coupled.grounded);
         errors.keep(sample_first_guess(context, &boundary, first_guess));
         let (medium, permittivity) = errors.finish_with(medium)?;
 
@@ -92,13 +103,20 @@ impl ElectricField {
         if is_ungrounded {
             charge_balance::neutralise(context, &operator, start, &mut sources)?;
         }
-        let varies = sampler.varies_in_time() || medium.varies_in_time;
+        let mut varies = sampler.varies_in_time() || medium.varies_in_time;
+        if let Some(nonlinear) = &nonlinear {
+            // This finds a density that has no value, also for a check that solves nothing.
+            nonlinear.start(context, &operator, &sources, &mut potential)?;
+            varies |= nonlinear.laws.varies_in_time
+                || coupled.as_ref().is_some_and(CoupledElectrodes::has_circuits);
+        }
         Ok(Self {
             medium,
             coupled,
             operator,
             surfaces,
             sampler,
+            nonlinear,
             sources,
             solver: FieldSolver::default(),
             strategy: if varies { Strategy::Solved } else { Strategy::Static },
@@ -148,7 +166,7 @@ impl ElectricField {
     /// Looks for something cheaper than a whole solve at each step. Call it before the first one.
     pub(super) fn choose_strategy(&mut self, context: &RunContext) -> Result<(), SimulationError> {
         // Solutions of one operator are of no use with another.
-        if self.is_static() || self.medium.varies_in_time {
+        if self.is_static() || self.medium.varies_in_time || self.nonlinear.is_some() {
             return Ok(());
         }
         if !self.is_ungrounded
@@ -205,6 +223,34 @@ impl ElectricField {
         instant: Instant,
         kind: StepKind,
     ) -> Result<(), SimulationError> {
+        if let Some(nonlinear) = &mut self.nonlinear {
+            let problem = Problem {
+                operator: &self.operator,
+                solver: &mut self.solver,
+                coupled: self.coupled.as_mut(),
+                sources: &mut self.sources,
+                density_parts: &mut self.sampler.density_parts,
+                potential: &mut self.potential,
+            };
+            nonlinear.solve(context, (instant, kind), problem)?;
+        } else {
+            self.solve_linear(context, instant, kind)?;
+        }
+        if let Some(coupled) = self.coupled.as_ref().filter(|_| kind != StepKind::Next) {
+            context.warn(coupled.resonance_warnings(context));
+        }
+        if instant.step == context.model.settings.number_of_steps || !self.expects_more_solves() {
+            self.solver.release();
+        }
+        Ok(())
+    }
+
+    fn solve_linear(
+        &mut self,
+        context: &RunContext,
+        instant: Instant,
+        kind: StepKind,
+    ) -> Result<(), SimulationError> {
         self.coupled.iter().for_each(|coupled| coupled.ground(&mut self.sources));
         if kind != StepKind::Next || !self.is_static() {
             self.solve_for_sources(context, instant)?;
@@ -216,9 +262,6 @@ impl ElectricField {
         }
         if self.is_ungrounded {
             potential.shift(-operator.mean(potential), sources);
-        }
-        if instant.step == context.model.settings.number_of_steps || !self.expects_more_solves() {
-            self.solver.release();
         }
         Ok(())
     }

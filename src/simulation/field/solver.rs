@@ -15,12 +15,16 @@ pub(crate) struct SolveStatistics {
     pub method: String,
     pub iterations: usize,
     pub worst_residual: f64,
+    /// `None` unless a density depends on Phi.
+    pub newton_steps: Option<usize>,
 }
 
 #[derive(Default)]
 pub(crate) struct FieldSolver {
     /// Built when it is first needed.
     built: Option<PoissonSolver>,
+    /// The density that each node loses for a volt of its own potential.
+    screening: Option<Values>,
     /// How many earlier solutions a solve may combine into its first guess.
     pub remembered_solutions: usize,
     pub statistics: SolveStatistics,
@@ -30,6 +34,29 @@ impl FieldSolver {
     /// Frees the solver, which is out of date or has no more to do.
     pub(crate) fn release(&mut self) {
         self.built = None;
+    }
+
+    /// Sets the screening of later solves, and tells whether it has changed on any rank.
+    pub(super) fn screen(&mut self, context: &RunContext, screening: Vec<f64>) -> bool {
+        let is_same = matches!(&self.screening, Some(Values::Each(old)) if **old == screening);
+        let has_changed = context.ranks().any(!is_same);
+        if has_changed {
+            (self.built, self.screening) = (None, Some(screening.into()));
+        }
+        has_changed
+    }
+
+    /// The charge on each electrode, for a potential that this solver found from `sources`.
+    pub(super) fn charges(
+        &self,
+        operator: &PoissonOperator,
+        sources: &SourceTerms,
+        potential: &Potential,
+    ) -> Vec<f64> {
+        let Some(screening) = &self.screening else { return operator.charges(sources, potential) };
+        let density = |(node, phi)| sources.density.at(node) - screening.at(node) * phi;
+        let density: Vec<f64> = potential.nodes.values.iter().enumerate().map(density).collect();
+        operator.charges(&SourceTerms { density: density.into(), ..sources.clone() }, potential)
     }
 
     /// On entry `potential` holds the first guess.
@@ -42,7 +69,12 @@ impl FieldSolver {
     ) -> Result<(), SimulationError> {
         let solver = match &mut self.built {
             Some(solver) => solver,
-            vacant => vacant.insert(set_up(context, operator, self.remembered_solutions)?),
+            vacant => vacant.insert(set_up(
+                context,
+                operator,
+                self.screening.as_ref(),
+                self.remembered_solutions,
+            )?),
         };
         let solved =
             context.stopwatch.time(Phase::Solve, || solver.solve(operator, sources, potential));
@@ -68,7 +100,7 @@ impl FieldSolver {
         sources.potentials[electrode] = Values::Uniform(volts);
         let mut potential = Potential::zero(&operator.boundary);
         self.solve(context, operator, &sources, &mut potential)?;
-        let mut charges = operator.charges(&sources, &potential);
+        let mut charges = self.charges(operator, &sources, &potential);
         potential.nodes.values.iter_mut().chain(&mut charges).for_each(|value| *value /= volts);
         Ok((potential.nodes, charges))
     }
@@ -77,10 +109,12 @@ impl FieldSolver {
 fn set_up(
     context: &RunContext,
     operator: &PoissonOperator,
+    screening: Option<&Values>,
     remembered_solutions: usize,
 ) -> Result<PoissonSolver, SimulationError> {
     let options = &context.model.solver.options;
-    let built = context.stopwatch.time(Phase::Setup, || PoissonSolver::new(operator, options));
+    let built =
+        context.stopwatch.time(Phase::Setup, || PoissonSolver::new(operator, screening, options));
     let mut solver = context.agree(built.map_err(|error| explain(context, error)))?;
     solver.linear.remember_solutions(remembered_solutions);
     Ok(solver)

@@ -55,7 +55,7 @@ fn model(
     let boundary = boundary_conditions::lower(lowerer, grid);
     let initial = fields::initial_values(lowerer, declared_fields);
     let external_fields = external_fields::lower(lowerer, grid, &initial);
-    let charge_densities = fields::charge_densities(lowerer.blocks(), &initial);
+    let charge_densities = fields::charge_densities(lowerer, &initial);
     let probes = probes::lower(lowerer, grid, declared_fields);
     let solver = solver::lower(lowerer);
     let dielectrics = dielectrics::lower(lowerer);

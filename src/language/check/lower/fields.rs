@@ -6,7 +6,7 @@ use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
-use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
+use crate::language::check::elaborate::values::block::ElaboratedBlock;
 use crate::language::check::elaborate::values::block_value::BlockId;
 use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
 use crate::language::check::resolve::symbols::{Symbol, declared_as};
@@ -146,16 +146,20 @@ fn initial_condition(
 }
 
 pub(super) fn charge_densities(
-    blocks: &ElaboratedBlocks,
+    lowerer: &mut Lowerer,
     initial: &InitialValues,
 ) -> Option<Vec<ChargeDensity>> {
-    let densities = blocks.of_kind(BlockKind::BackgroundChargeDensity).enumerate();
-    let densities = densities.map(|(index, block)| {
-        Some(ChargeDensity {
-            name: block.name.clone(),
-            expression: block.record.formula(&key::DENSITY_EXPRESSION)?,
-            initial: initial.get(FieldId::Background(ChargeDensityId::new(index)), 0),
-        })
-    });
-    densities.collect()
+    let mut ids = (0..).map(ChargeDensityId::new).map(FieldId::Background);
+    lowerer.each(BlockKind::BackgroundChargeDensity, |lowerer, block| {
+        let initial = initial.get(ids.next()?, 0);
+        let expression = block.record.formula(&key::DENSITY_EXPRESSION)?;
+        let uses_potential = lowerer.elaborated.graph.inputs(expression.root).next().is_some();
+        if let Some(initial) = initial.filter(|_| uses_potential) {
+            let message = "a density that uses `Phi` is computed, so it takes no InitialCondition";
+            let error = Diagnostic::new(blocks::COMPUTED_FIELD, initial.span, message)
+                .also(expression.span, "this uses `Phi`");
+            return lowerer.refuse(error.hint("set `Phi` instead, for the first guess"));
+        }
+        Some(ChargeDensity { name: block.name.clone(), expression, uses_potential, initial })
+    })
 }

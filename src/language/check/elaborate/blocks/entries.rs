@@ -8,7 +8,7 @@ use crate::diagnostic::wording::counted_as;
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
 use crate::language::check::elaborate::formulas::independence::{
-    first_forbidden, forbidden_dependency, require_uniform,
+    first_forbidden, forbidden_dependency, require_only_potential, require_uniform,
 };
 use crate::language::check::elaborate::formulas::operands::{as_number, as_truth, use_of_block};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
@@ -77,6 +77,7 @@ fn forbidden_for(accepts: &Type) -> &'static [Dependency] {
         Varies::InTime => &[Result, Space, Random],
         Varies::InSpace => &[Result, Time, Random],
         Varies::InSpaceAndTime => &[Result],
+        Varies::WithPotential => &[],
         Varies::ByParticle => &[Result, Space, Time],
     }
 }
@@ -107,6 +108,9 @@ impl Conversion<'_, '_> {
         match (accepts, &value.content) {
             (_, Content::Opaque) => Ok(EntryValue::Invalid),
             (Type::Number(number), Content::Number(_) | Content::Truth(_)) => {
+                if number.varies == Varies::WithPotential {
+                    require_only_potential(self.context, &format!("`{key}`"), value, span)?;
+                }
                 let operand = as_number(&mut self.context.reporter, value, span);
                 numbers::real(&DimensionChecker::of(self.context), key, *number, operand)
             }

@@ -77,7 +77,9 @@ pub(super) fn check_variation(
     let is_allowed = match allowed {
         Varies::Never => graph.as_constant(node).is_some(),
         Varies::InSpace => !graph.dependence(node).on_time(),
-        Varies::InTime | Varies::InSpaceAndTime | Varies::ByParticle => true,
+        Varies::InTime | Varies::InSpaceAndTime | Varies::WithPotential | Varies::ByParticle => {
+            true
+        }
     };
     if is_allowed { Ok(()) } else { Err(varies(graph, key, node, span)) }
 }

@@ -7,14 +7,17 @@ use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::dependencies::{
     Dependencies, Dependency, Provenance,
 };
+use crate::language::check::elaborate::values::reading::{FieldName, ReadingKind};
 use crate::language::check::elaborate::values::value::Value;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::syntax::is_name;
+use crate::model::FieldId;
 
 /// The most names of a chain that a message shows.
 pub(super) const MAX_CHAIN_LENGTH: usize = 8;
 
 const RESULTS_HINT: &str = "only an Output, a Field or `stop_when` may use a result";
+const POTENTIAL_HINT: &str = "a density may depend on the potential at its own point alone";
 
 /// The first of the `forbidden` dependencies that a value has.
 pub(crate) fn first_forbidden(of: Dependencies, forbidden: &[Dependency]) -> Option<Dependency> {
@@ -32,6 +35,7 @@ pub(crate) fn forbidden_dependency(
     let (rule, what) = match forbidden {
         Dependency::Space => ("vary in space", "is a coordinate"),
         Dependency::Result => ("use a result of the solve", "is a result"),
+        Dependency::OtherResult => ("use any result but `Phi`", "is a result"),
         Dependency::Time => ("vary in time", "is the time"),
         Dependency::Random => ("be random", "draws anew at each point and step"),
         Dependency::SpaceTimeFunction => ("use a SpaceTimeFunction", "is a SpaceTimeFunction"),
@@ -40,7 +44,8 @@ pub(crate) fn forbidden_dependency(
     let chain: Vec<_> =
         provenance.chain(dependencies, forbidden).take(MAX_CHAIN_LENGTH + 1).collect();
     let message = format!("{subject} cannot {rule}, but it uses {}", chain_in_words(scope, &chain));
-    let code = if forbidden == Dependency::Result { names::USES_RESULT } else { names::DEPENDENCE };
+    let is_result = matches!(forbidden, Dependency::Result | Dependency::OtherResult);
+    let code = if is_result { names::USES_RESULT } else { names::DEPENDENCE };
     let mut error = Diagnostic::new(code, chain[0], message);
     for (position, &span) in chain.iter().enumerate().take(MAX_CHAIN_LENGTH) {
         let name = scope.quote(span);
@@ -54,10 +59,11 @@ pub(crate) fn forbidden_dependency(
         error = if position == 0 { error.label(text) } else { error.also(span, text) };
     }
     let origin = chain.last().map(|&span| (scope.quote(span), span));
-    match origin.filter(|_| forbidden == Dependency::Result) {
+    let rule = if forbidden == Dependency::Result { RESULTS_HINT } else { POTENTIAL_HINT };
+    match origin.filter(|_| is_result) {
         // Short names such as `D` are easily meant as the user's own.
         Some((name, span)) if is_name(name) && scope.lookup_value(name, span).is_none() => {
-            error.hint(RESULTS_HINT).hint(format!("if you mean your own `{name}`, declare it"))
+            error.hint(rule).hint(format!("if you mean your own `{name}`, declare it"))
         }
         Some((name, span))
             if scope
@@ -66,7 +72,7 @@ pub(crate) fn forbidden_dependency(
         {
             error.hint("declare a SpaceTimeFunction, and use that in both places")
         }
-        Some(_) => error.hint(RESULTS_HINT),
+        Some(_) => error.hint(rule),
         None => error,
     }
 }
@@ -91,6 +97,28 @@ pub(crate) fn not_constant(
         None => Diagnostic::new(names::DEPENDENCE, span, format!("{subject} must be constant"))
             .label("this varies"),
     }
+}
+
+/// Refuses a formula at `span` that uses a result other than `Phi`. It may reach that through a Field.
+pub(crate) fn require_only_potential(
+    context: &FormulaContext,
+    subject: &str,
+    value: &Value,
+    span: Span,
+) -> Result<(), Diagnostic> {
+    let FormulaContext { scope, provenance, graph, readings, .. } = context;
+    let potential = ReadingKind::Field { field: FieldName::BuiltIn(FieldId::Phi), component: 0 };
+    let mut inputs = value.nodes().into_iter().flat_map(|node| graph.inputs_of(node));
+    if inputs.all(|number| readings.list[number].kind == potential) {
+        return Ok(());
+    }
+    Err(match first_forbidden(value.dependencies, &[Dependency::OtherResult]) {
+        Some(other) => forbidden_dependency(scope, provenance, subject, value.dependencies, other),
+        None => {
+            let message = format!("{subject} cannot use any result but `Phi`");
+            Diagnostic::new(names::USES_RESULT, span, message).hint(POTENTIAL_HINT)
+        }
+    })
 }
 
 /// Refuses a formula at `span` that is not one value for the whole grid.

@@ -99,6 +99,12 @@ pub(crate) fn origin(
     varies_in_space: bool,
     span: Span,
 ) -> Dependencies {
+    context.provenance.origin(Dependency::OtherResult, span)
+        | any_origin(context, varies_in_space, span)
+}
+
+/// Those that `Phi` has too.
+fn any_origin(context: &mut FormulaContext, varies_in_space: bool, span: Span) -> Dependencies {
     let result = context.provenance.origin(Dependency::Result, span);
     if varies_in_space {
         result | context.provenance.origin(Dependency::Space, span)
@@ -120,8 +126,11 @@ pub(super) fn named(context: &mut FormulaContext, name: &str, span: Span) -> Opt
             vector(context, |axis| ReadingKind::Normal { axis }, InferredDimension::PURE, span)
         }
     };
-    let varies_in_space = !matches!(result.meaning, GlobalResult::Energy);
-    Some(Value { content, dependencies: origin(context, varies_in_space, span) })
+    let dependencies = match result.meaning {
+        GlobalResult::Field(FieldId::Phi) => any_origin(context, true, span),
+        meaning => origin(context, !matches!(meaning, GlobalResult::Energy), span),
+    };
+    Some(Value { content, dependencies })
 }
 
 /// `electrode.name`.

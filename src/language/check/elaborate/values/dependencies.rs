@@ -13,6 +13,8 @@ pub(crate) enum Dependency {
     Random,
     /// Something that the solve gives.
     Result,
+    /// Any of those but `Phi` at the same point.
+    OtherResult,
     SpaceTimeFunction,
     Parameter,
     /// A word that was read as a unit although it is also a declared name.
@@ -68,6 +70,7 @@ impl Dependencies {
             (Dependency::Random, dependence.is_random()),
             // The graph takes every result to vary in time.
             (Dependency::Result, dependence.on_time()),
+            (Dependency::OtherResult, dependence.on_time()),
         ];
         for (dependency, _) in shown.into_iter().filter(|&(_, is_shown)| !is_shown) {
             self.chains[dependency as usize] = None;
