@@ -16,13 +16,15 @@ impl PoissonOperator {
         if !self.axes().contains(&axis) {
             return field;
         }
-        let spacing = self.boundary.grid().axes[axis].spacing();
-        let ends = phi.par_iter().zip(&phi[nodes.strides()[axis]..]);
-        field
-            .values
-            .par_iter_mut()
-            .zip(ends)
-            .for_each(|(e, (from, to))| *e = (from - to) / spacing);
+        let (extent, stride) = (&self.boundary.grid().axes[axis], nodes.strides()[axis]);
+        let ends = field.values.par_iter_mut().zip(phi.par_iter().zip(&phi[stride..]));
+        if let Some(cell) = extent.uniform_cell_size() {
+            ends.for_each(|(e, (from, to))| *e = (from - to) / cell);
+        } else {
+            let cells: Vec<f64> = nodes.range(axis).map(|i| extent.cell_size(i)).collect();
+            let cell = |node: usize| cells[node / stride % cells.len()];
+            ends.enumerate().for_each(|(node, (e, (from, to)))| *e = (from - to) / cell(node));
+        }
         for (edge, _) in self.longest_open_parts(axis) {
             field.values[edge.node] = self.mean_field(potential, edge);
         }
@@ -45,8 +47,11 @@ impl PoissonOperator {
 
     /// The field along a part of an edge.
     pub(super) fn mean_field(&self, potential: &Potential, part: &CutEdge) -> f64 {
-        let spacing = self.boundary.grid().axes[part.axis].spacing();
-        potential.drop_across(part.ends) / (part.length() * spacing)
+        let extent = &self.boundary.grid().axes[part.axis];
+        let cell = extent
+            .uniform_cell_size()
+            .unwrap_or_else(|| extent.cell_size(self.boundary.nodes().index(part.node)[part.axis]));
+        potential.drop_across(part.ends) / (part.length() * cell)
     }
 
     pub(crate) fn displacement(&self, potential: &Potential, axis: usize) -> Array {

@@ -113,9 +113,10 @@ impl Medium {
 /// A grid of one thin cell just inside a wall, which gives the permittivity at the wall itself. The
 /// mean over the first edge is centred half a cell away, and would make a Neumann flux first order.
 fn wall_layer(grid: &Grid, Face { axis, side }: Face) -> Grid {
-    let Axis { lower, upper, .. } = grid.axes[axis];
+    let Axis { lower, upper, cells, .. } = grid.axes[axis];
     let resolvable = 1e3 * f64::EPSILON * lower.abs().max(upper.abs());
-    let thickness = resolvable.max(LAYER_THICKNESS * grid.axes[axis].spacing());
+    let cell = grid.axes[axis].cell_size(if side == Side::Lower { 0 } else { cells - 1 });
+    let thickness = resolvable.max(LAYER_THICKNESS * cell);
     let mut wall_layer = grid.clone();
     wall_layer.axes[axis] = match side {
         Side::Lower => Axis::new(lower, lower + thickness, 1),

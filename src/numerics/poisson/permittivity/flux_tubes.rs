@@ -6,7 +6,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::material_map::{MaterialMap, centre, halves_around, within};
+use super::material_map::{MaterialMap, centre, halves_around, relative_size, within};
 use super::materials::{Permittivities, Unphysical, is_physical};
 use super::ray_caster::RayPiece;
 use crate::numerics::grid::{Index, IndexBox, Point};
@@ -89,7 +89,7 @@ impl FluxTubes {
                 let (mut through, mut area) = ([0.0; 3], 1.0);
                 for (other, ends) in across.into_iter().zip([first, second]) {
                     through[other] = ends[0].midpoint(ends[1]);
-                    area *= ends[1] - ends[0];
+                    area *= (ends[1] - ends[0]) * relative_size(&map.grid.axes[other], half[other]);
                     if map.grid.is_radial(other) {
                         area *= map.grid.axes[other].at(through[other]);
                     }

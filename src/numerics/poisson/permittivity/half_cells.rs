@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::material_map::{MaterialMap, centre, edge_holding, halves_around, within};
+use super::material_map::{
+    MaterialMap, centre, edge_holding, halves_around, relative_size, within,
+};
 use super::materials::{BACKGROUND, Permittivities, Unphysical, is_physical};
 use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Side};
 
@@ -168,7 +170,8 @@ fn in_series(halves: &Array, axis: usize, cells: Range<usize>) -> Array {
 
 /// Joins the half cells on each side of each node along `axis`.
 fn in_parallel(grid: &Grid, halves: &Array, axis: usize, nodes: Range<usize>) -> Array {
-    let weight = |half| if grid.is_radial(axis) { grid.axes[axis].at(centre(half)) } else { 1.0 };
+    let radius = |half| if grid.is_radial(axis) { grid.axes[axis].at(centre(half)) } else { 1.0 };
+    let weight = |half| radius(half) * relative_size(&grid.axes[axis], half);
     let pairs = nodes.clone().map(|node| {
         let below = (2 * node).saturating_sub(1);
         let above = (2 * node).min(2 * grid.axes[axis].cells - 1);

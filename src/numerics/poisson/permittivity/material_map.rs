@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::ray_caster::{Ray, RayCaster, RayPiece};
-use crate::numerics::grid::{Array, Grid, Index, IndexBox};
+use crate::numerics::grid::{Array, Axis, Grid, Index, IndexBox};
 
 pub(crate) struct MaterialMap {
     pub(super) grid: Grid,
@@ -95,6 +95,11 @@ pub(super) fn halves_around(grid: &Grid, nodes: IndexBox) -> IndexBox {
 
 pub(super) fn centre(half: usize) -> f64 {
     half as f64 / 2.0 + 0.25
+}
+
+/// What a half cell counts for in a mean across an axis, beside the others along that axis.
+pub(super) fn relative_size(axis: &Axis, half: usize) -> f64 {
+    if axis.uniform_cell_size().is_some() { 1.0 } else { axis.cell_size(half / 2) / axis.length() }
 }
 
 /// The lower node of the edge along `axis` whose volume holds a half cell.

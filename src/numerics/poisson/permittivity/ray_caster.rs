@@ -44,7 +44,12 @@ impl RayCaster {
         if layers.is_empty() {
             return smallvec![background(range[1])];
         }
-        layers.iter_mut().for_each(|(_, span)| *span = span.map(|t| snapped(t / line.cell)));
+        let extent = &self.grid.axes[axis];
+        let index_at = |t: f64| match extent.uniform_cell_size() {
+            Some(cell) => t / cell,
+            None => extent.index_at(extent.lower + t),
+        };
+        layers.iter_mut().for_each(|(_, span)| *span = span.map(|t| snapped(index_at(t))));
 
         let ends = layers.iter().flat_map(|(_, span)| *span);
         let within =

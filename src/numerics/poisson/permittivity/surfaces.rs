@@ -6,7 +6,7 @@ use std::array::from_fn;
 use super::materials::{Permittivities, is_physical};
 use super::ray_caster::RayCaster;
 use crate::numerics::geometry::vector::unit;
-use crate::numerics::grid::Point;
+use crate::numerics::grid::{Axis, Point};
 
 /// A smaller ratio between two permittivities is no jump.
 const LEAST_JUMP: f64 = 1.001;
@@ -128,19 +128,23 @@ impl Surfaces<'_> {
                 .min_by(|a, b| (a - index[axis]).abs().total_cmp(&(b - index[axis]).abs()))
         };
         let here = nearest(index);
+        let cell_size = |axis: usize| grid.axes[axis].cell_size(index[axis] as usize);
         let slope = |other: usize| {
             let is_inside = |at: &f64| (0.0..=grid.axes[other].cells as f64).contains(at);
-            let mut sides = [index[other] + SIDE_OFFSET, index[other] - SIDE_OFFSET]
-                .into_iter()
-                .filter(is_inside);
+            // In a long cell, this keeps both the step and the surface's answer to it small, and
+            // both well above rounding.
+            let offset = SIDE_OFFSET * (cell_size(axis) / cell_size(other)).sqrt().min(1e3);
+            let mut sides =
+                [index[other] + offset, index[other] - offset].into_iter().filter(is_inside);
             sides.find_map(|at| {
-                Some((nearest(moved(index, other, at))? - here?) / (at - index[other]))
+                let rise = distance(&grid.axes[axis], here?, nearest(moved(index, other, at))?);
+                Some(rise / distance(&grid.axes[other], index[other], at))
             })
         };
         unit(from_fn(|other| match other {
-            _ if other == axis => 1.0 / grid.axes[axis].spacing(),
+            _ if other == axis => 1.0,
             _ if other >= grid.dimensions => 0.0,
-            _ => -slope(other).unwrap_or(0.0) / grid.axes[other].spacing(),
+            _ => -slope(other).unwrap_or(0.0),
         }))
     }
 
@@ -190,6 +194,14 @@ impl Surfaces<'_> {
             cells => index[axis].clamp(CLEARANCE, cells as f64 - CLEARANCE),
         })
     }
+}
+
+/// The signed length between two positions that lie in one cell, or in two that meet. A difference
+/// of coordinates would lose digits.
+fn distance(axis: &Axis, from: f64, to: f64) -> f64 {
+    let node = from.max(to).floor().max(from.min(to));
+    let part = |end: f64| (end - node) * axis.cell_size(end.midpoint(node) as usize);
+    part(to) - part(from)
 }
 
 fn moved(mut index: Point, axis: usize, to: f64) -> Point {

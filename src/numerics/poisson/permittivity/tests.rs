@@ -66,19 +66,21 @@ fn assert_close(actual: f64, expected: f64) {
 #[test]
 fn layers_are_exact_along_and_across_wherever_they_lie() {
     let layers = [(0.437, 0.81), (0.41, 0.42), (0.4, 0.65), (0.425, 0.575), (0.0, 0.03)];
+    let graded = Axis::graded(vec![0.0, 0.05, 0.4, 0.415, 0.5, 0.8, 0.8001, 1.0]);
     for (dimensions, normal) in [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)] {
-        for (from, to) in layers {
-            let grid = grid(dimensions);
+        let graded = Grid::new(CoordinateSystem::Cartesian, &vec![graded.clone(); dimensions]);
+        let grids = [grid(dimensions), graded];
+        for (grid, (from, to)) in grids.iter().flat_map(|grid| layers.map(|it| (grid, it))) {
             let shapes = [layer(normal, from, to)];
-            let edges = Scene::new(&grid, grid.nodes(), &[|_| 2.0, |_| 50.0], &shapes).edges();
+            let edges = Scene::new(grid, grid.nodes(), &[|_| 2.0, |_| 50.0], &shapes).edges();
             let share = |a: f64, b: f64| (b.min(to) - a.max(from)).max(0.0) / (b - a);
             for (axis, along) in edges.iter().enumerate().take(dimensions) {
                 for node in grid.nodes().edges(axis).indices() {
-                    let at = grid.position(node)[normal];
+                    let at = |by: f64| grid.axes[normal].at(node[normal] as f64 + by);
                     let expected = if axis == normal {
-                        1.0 / (0.5 - 0.48 * share(at, at + 0.1))
+                        1.0 / (0.5 - 0.48 * share(at(0.0), at(1.0)))
                     } else {
-                        2.0 + 48.0 * share((at - 0.05).max(0.0), (at + 0.05).min(1.0))
+                        2.0 + 48.0 * share(at(-0.5).max(0.0), at(0.5).min(1.0))
                     };
                     assert_close(along[node], expected);
                 }
@@ -135,6 +137,22 @@ fn shells_are_weighted_by_their_radius() {
         Scene::new(&grid, grid.nodes(), &[step], &[]).edges()[0][[3, 2, 0]],
         expected(0.2),
     );
+}
+
+#[test]
+fn a_normal_is_true_where_cells_are_long_and_change_in_size() {
+    let axes = [vec![0.0, 0.3, 0.3001, 1.0], vec![0.0, 0.4, 0.4002, 1.0]].map(Axis::graded);
+    let grid = Grid::new(CoordinateSystem::Cartesian, &axes);
+    let disc = Shape::Sphere { center: [0.0; 3], radius: 0.5 };
+    let scene = Scene::new(&grid, grid.nodes(), &[|_| 1.0, |_| 4.0], &[disc]);
+    let surfaces = Surfaces { ray_caster: &scene.map.ray_caster, values: &scene };
+    for x in [0.1, 0.29999, 0.3, 0.30005, 0.45] {
+        let point = [x, f64::sqrt(0.25 - x * x), 0.0];
+        for axis in 0..2 {
+            let normal = surfaces.normal(axis, grid.index_at(point));
+            assert!((0..2).all(|it| (normal[it] - 2.0 * point[it]).abs() < 1e-4), "{normal:?}");
+        }
+    }
 }
 
 #[test]
