@@ -33,7 +33,7 @@ pub(crate) use probes::{Probe, ProbeId};
 pub(crate) use results::{DerivedFieldId, Results};
 pub(crate) use settings::Settings;
 pub(crate) use shapes::{NamedShape, ShapeId, SuppliedShape};
-pub(crate) use solver::SolverSettings;
+pub(crate) use solver::{DielectricSurfaces, SolverSettings};
 
 use dimension::Dimension;
 use results::Body;

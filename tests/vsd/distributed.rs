@@ -106,6 +106,20 @@ fn a_dielectric_around_an_axis() {
     assert_ranks_agree(&Scratch::new(), &deck, "BoomerAMG", &[]);
 }
 
+#[test]
+fn sharp_surfaces_across_ranks_walls_and_a_periodic_face() {
+    let deck = format!(
+        "BasicSettings {{ {STEPS}; periodic_directions = [y] }}\n{}{}{INSULATED}\
+         Neumann {{ surface = upper_z; value = 0.3 }}\n\
+         PoissonSolver {{ dielectric_surfaces = sharp }}\n\
+         Shape bead = sphere {{ center = [0.3, 0.2, 0.7]; radius = 0.42 }}\n\
+         Dielectric {{ shape = union(bead, translate(bead, [0, 1, 0])); relative_permittivity = 80 }}",
+        unit_grid(&[12, 13, 11]),
+        plates("1"),
+    );
+    assert_ranks_agree(&Scratch::new(), &deck, "BiCGStab with", &[]);
+}
+
 /// Ions whose orbits in an imported magnetic field cross every rank's box.
 fn gyrating(scratch: &Scratch) -> String {
     let field =

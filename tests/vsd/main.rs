@@ -35,6 +35,7 @@ mod saved_forms;
 mod sections;
 mod shapes;
 mod sheets;
+mod sharp_surfaces;
 mod show;
 mod solvers;
 mod steps;

@@ -181,6 +181,13 @@ super::codes! {
         ),
     }
 
+    /// With `dielectric_surfaces = sharp` the matrix is not symmetric, and conjugate gradients need
+    /// one that is. Every other solver works.
+    NEEDS_SYMMETRY = "E0640", "the solver cannot take sharp dielectric surfaces" {
+        wrong: in_box!(2, "PoissonSolver { dielectric_surfaces = sharp; solver = cg }"),
+        right: in_box!(2, "PoissonSolver { dielectric_surfaces = sharp }"),
+    }
+
     /// A conductor overrides the wall where it covers it, and the rest of the wall keeps its own
     /// potential. The two are not joined, so a floating conductor on a grounded wall still floats.
     /// The field where they meet has no finite value, and their charges grow as the cells shrink.

@@ -1,6 +1,6 @@
 //! What the words that keys take stand for.
 
-use crate::model::FieldId;
+use crate::model::{DielectricSurfaces, FieldId};
 use crate::numerics::grid::{CoordinateSystem, Side};
 use crate::numerics::linear::{
     CoarseType, Method, Metric, Orthogonalization, Preset, SmootherType, WhenToSmooth,
@@ -24,6 +24,7 @@ pub(crate) enum Meaning {
     },
     OtherFaces,
     Primitive(PrimitiveKind),
+    DielectricSurfaces(DielectricSurfaces),
     Method(Method),
     /// GMRES, whose [`Method`] holds the values of its keys.
     Gmres,

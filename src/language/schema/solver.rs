@@ -4,6 +4,7 @@
 
 use super::meaning::Meaning;
 use super::types::*;
+use crate::model::DielectricSurfaces;
 use crate::model::dimension::Dimension;
 use crate::numerics::linear::{
     CoarseType, Method, Metric, MultigridOptions, Orthogonalization, Preset, SmootherType,
@@ -13,13 +14,19 @@ use crate::numerics::linear::{
 const DEFAULT_MULTIGRID: MultigridOptions = MultigridOptions::preset(Preset::Sa);
 
 pub(super) const POISSON_SOLVER: &[Key] =
-    &[RELATIVE_PERMITTIVITY, SOLVER, PRECONDITIONER, NEUTRALIZING_BACKGROUND];
+    &[RELATIVE_PERMITTIVITY, DIELECTRIC_SURFACES, SOLVER, PRECONDITIONER, NEUTRALIZING_BACKGROUND];
 
 pub(crate) const RELATIVE_PERMITTIVITY: Key = key(
     "relative_permittivity",
     PERMITTIVITY,
     KeyDefault::Number(1.0),
     "The permittivity outside all Dielectric shapes.",
+);
+pub(crate) const DIELECTRIC_SURFACES: Key = key(
+    "dielectric_surfaces",
+    Type::Choice(SURFACE_METHODS),
+    KeyDefault::Choice(Meaning::DielectricSurfaces(DielectricSurfaces::Averaged)),
+    "How a slanted or curved surface between two permittivities is treated.",
 );
 pub(crate) const SOLVER: Key = key(
     "solver",
@@ -39,6 +46,19 @@ pub(crate) const NEUTRALIZING_BACKGROUND: Key = key(
     KeyDefault::Truth(false),
     "With no Dirichlet condition, removes a net charge of any size as a uniform background.",
 );
+
+const SURFACE_METHODS: &[Choice] = &[
+    choice(
+        "averaged",
+        Meaning::DielectricSurfaces(DielectricSurfaces::Averaged),
+        "Each edge takes the mean permittivity around it. Phi is first order.",
+    ),
+    choice(
+        "sharp",
+        Meaning::DielectricSurfaces(DielectricSurfaces::Sharp),
+        "Fluxes follow the surface. Phi is second order, and `solver` cannot be `cg`.",
+    ),
+];
 
 const fn iterative(word: &'static str, method: Method, help: &'static str) -> Choice {
     choice(word, Meaning::Method(method), help).with_keys(&[TOLERANCE, MAX_ITERATIONS, METRIC])

@@ -1,11 +1,16 @@
 //! Fischer's projection method: a solve starts from the best combination of earlier solutions.
 //!
 //! They are kept orthonormal in the energy product `u · A v`. The combination with the least error
-//! in the energy norm then takes one dot product for each.
+//! in the energy norm then takes one dot product for each. The product is the stencil's, so cross
+//! terms add a small dense system, which makes the residual orthogonal to the basis.
 //!
 //! Source: P. F. Fischer, "Projection techniques for iterative solution of Ax = b with successive
 //! right-hand sides", Comput. Methods Appl. Mech. Engrg. 163 (1998).
 
+use faer::linalg::solvers::Solve;
+use faer::{Col, Mat};
+
+use super::cross_terms::CrossOperator;
 use super::operator::LinearOperator;
 use super::vector;
 
@@ -27,11 +32,30 @@ impl SolutionProjection {
     }
 
     /// Adds the best combination to `x`, whose residual is given. Returns whether there was any.
-    pub(super) fn improve(&self, x: &mut [f64], residual: &[f64]) -> bool {
-        for direction in &self.basis {
-            vector::add_scaled(x, vector::dot(direction, residual), direction);
+    pub(super) fn improve(
+        &self,
+        cross: Option<&CrossOperator>,
+        x: &mut [f64],
+        residual: &[f64],
+    ) -> bool {
+        let mut parts = Col::from_fn(self.basis.len(), |i| vector::dot(&self.basis[i], residual));
+        if let Some(cross) = cross.filter(|_| !self.basis.is_empty()) {
+            parts = self.projected_matrix(cross).partial_piv_lu().solve(&parts);
+        }
+        for (direction, &part) in self.basis.iter().zip(parts.iter()) {
+            vector::add_scaled(x, part, direction);
         }
         !self.basis.is_empty()
+    }
+
+    /// The whole matrix in the basis. The stencil's part is the identity.
+    fn projected_matrix(&self, cross: &CrossOperator) -> Mat<f64> {
+        let products: Vec<_> =
+            self.basis.iter().map(|direction| cross.product(direction)).collect();
+        Mat::from_fn(products.len(), products.len(), |row, column| {
+            let entries = products[column].iter().map(|&(node, it)| self.basis[row][node] * it);
+            f64::from(row == column) + entries.sum::<f64>()
+        })
     }
 
     /// Takes in a solution, in place of the oldest if there is no more room.

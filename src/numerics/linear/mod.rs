@@ -1,4 +1,4 @@
-//! The linear solvers: they solve `A x = b`, where `A` is a [`Stencil`].
+//! The linear solvers: they solve `A x = b`, where `A` is a [`Stencil`] and any [`CrossTerms`].
 //!
 //! Every solver is a method from `krylov` with a `preconditioner`. The exact solvers, such as
 //! sparse Cholesky and the fast Poisson solver, are preconditioners that leave only rounding to
@@ -6,6 +6,7 @@
 //! process, and `hypre` under MPI.
 
 mod cost;
+mod cross_terms;
 mod error;
 mod grading;
 #[cfg(feature = "mpi")]
@@ -19,11 +20,13 @@ mod solver;
 mod sparse;
 mod stencil;
 mod stopping;
+mod system;
 #[cfg(test)]
 mod tests;
 mod vector;
 
 pub(crate) use cost::{is_too_large_for_direct, memory_needed};
+pub(crate) use cross_terms::{CrossTerm, CrossTerms};
 pub(crate) use error::SolveError;
 pub(crate) use options::*;
 pub(crate) use solver::{LinearSolver, SolveReport};

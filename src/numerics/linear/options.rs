@@ -5,6 +5,9 @@ pub(crate) struct SolverOptions {
     pub method: Method,
     pub preconditioner: PreconditionerChoice,
     pub stopping: Stopping,
+    /// Whether the matrix may be unsymmetric. The solve follows the terms that it is given, so this
+    /// is for what must be known before there are any.
+    pub may_have_cross_terms: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

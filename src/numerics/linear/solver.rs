@@ -1,11 +1,13 @@
 //! The solver of one stencil: set up once, then used for any number of right-hand sides.
 
+use super::cross_terms::{CrossOperator, CrossTerms};
 use super::initial_guess::SolutionProjection;
 use super::krylov::{self, ConvergenceMonitor, RestartCycle, VectorPool};
 use super::preconditioner::Preconditioner;
 use super::preconditioner::choice::choose_preconditioner;
 use super::preconditioner::sparse_cholesky::SparseCholesky;
 use super::stopping::StoppingRule;
+use super::system::System;
 use super::vector::{self, SumAndMax};
 use super::{
     Method, Metric, PreconditionerChoice, SolveError, SolverOptions, Stencil, Stopping, cost,
@@ -31,10 +33,9 @@ pub(crate) struct SolveReport {
 }
 
 pub(crate) struct LinearSolver {
-    stencil: Stencil,
+    system: System,
     options: SolverOptions,
     preconditioner: Box<dyn Preconditioner>,
-    is_singular: bool,
     /// `‖A‖∞`, or NaN if the metric does not need it.
     matrix_max: f64,
     projection: SolutionProjection,
@@ -55,34 +56,58 @@ impl LinearSolver {
         let reads_matrix_norm = matches!(options.stopping.metric, Metric::Anorm | Metric::Sol);
         Ok(Self {
             preconditioner: choose_preconditioner(&stencil, &options)?,
-            is_singular: stencil.is_singular(),
             matrix_max: if reads_matrix_norm { stencil.largest_row_sum() } else { f64::NAN },
             projection: SolutionProjection::default(),
             residual: vec![0.0; stencil.len()],
             pool: VectorPool::new(stencil.len()),
             options,
-            stencil,
+            system: System::new(stencil),
         })
+    }
+
+    /// Adds terms to the matrix. The preconditioner stays that of the stencil, and BiCGStab takes
+    /// the place of conjugate gradients, which need symmetry.
+    pub(crate) fn with_cross_terms(mut self, terms: Option<CrossTerms>) -> Self {
+        let Some(terms) = terms else { return self };
+        let Stencil { shape, weights, .. } = &self.system.stencil;
+        self.system.cross = Some(CrossOperator::new(terms, *shape, weights));
+        if self.options.method == Method::Direct {
+            self.options.stopping = Stopping::DEFAULT;
+        }
+        self
+    }
+
+    fn krylov_method(&self) -> Method {
+        match self.options.method {
+            Method::Automatic | Method::Direct | Method::Cg if self.system.cross.is_some() => {
+                Method::BiCgStab
+            }
+            method => method,
+        }
+    }
+
+    /// Whether the preconditioner is the inverse of the whole matrix.
+    fn is_exact(&self) -> bool {
+        self.preconditioner.is_exact() && self.system.cross.is_none()
     }
 
     /// The method and the preconditioner, in words.
     pub(crate) fn description(&self) -> String {
         let preconditioner = self.preconditioner.description();
-        match self.options.method {
-            Method::Automatic | Method::Direct if self.preconditioner.is_exact() => preconditioner,
+        match self.krylov_method() {
+            Method::Automatic | Method::Direct if self.is_exact() => preconditioner,
             method => format!("{} with {preconditioner}", krylov::name(method)),
         }
     }
 
     /// Makes later solves start from the best combination of up to `count` earlier solutions.
     pub(crate) fn remember_solutions(&mut self, count: usize) {
-        self.projection =
-            SolutionProjection::new(if self.preconditioner.is_exact() { 0 } else { count });
+        self.projection = SolutionProjection::new(if self.is_exact() { 0 } else { count });
     }
 
     /// Solves `A x = b`. On entry `x` holds the first iterate.
     pub(crate) fn solve(&mut self, b: &[f64], x: &mut [f64]) -> Result<SolveReport, SolveError> {
-        let rhs = vector::squares(b, &self.stencil.weights);
+        let rhs = vector::squares(b, &self.system.stencil.weights);
         if rhs.sum.is_nan() || rhs.largest.is_infinite() {
             return Err(SolveError::NotFinite);
         }
@@ -111,7 +136,7 @@ impl LinearSolver {
         stopping.tolerance *= metric_factor;
         vector::scale(x, factor);
         let result =
-            self.solve_in_range(&b, vector::squares(&b, &self.stencil.weights), x, stopping);
+            self.solve_in_range(&b, vector::squares(&b, &self.system.stencil.weights), x, stopping);
         vector::scale(x, factor.recip());
         match result {
             Ok(_) if !vector::magnitudes(x).largest.is_finite() => Err(SolveError::NotFinite),
@@ -138,8 +163,8 @@ impl LinearSolver {
             first_residual_2: first.sum.sqrt(),
             matrix_max: self.matrix_max,
         };
-        if self.projection.improve(x, &self.residual) {
-            first = true_residual(&self.stencil, self.is_singular, b, x, &mut self.residual);
+        if self.projection.improve(self.system.cross.as_ref(), x, &self.residual) {
+            first = self.system.true_residual(b, x, &mut self.residual);
         }
         let report = if self.may_fall_back() {
             self.iterate_or_factorise(rule, b, x, first)
@@ -147,7 +172,7 @@ impl LinearSolver {
             self.iterate(rule, b, x, first)
         }?;
         if report.iterations > 0 {
-            self.projection.record(&self.stencil, x, &mut self.residual);
+            self.projection.record(&self.system.stencil, x, &mut self.residual);
         }
         Ok(report)
     }
@@ -155,20 +180,20 @@ impl LinearSolver {
     /// Clears `x` at the nodes that are not unknowns, and computes its residual.
     fn prepare_first_iterate(&mut self, b: &[f64], rhs: SumAndMax, x: &mut [f64]) -> SumAndMax {
         let start = vector::magnitudes(x);
-        if start.sum == 0.0 && !self.is_singular {
+        if start.sum == 0.0 && !self.system.is_singular {
             vector::copy(&mut self.residual, b);
             return rhs;
         }
         // No solution is this much larger than its right-hand side, and squares could overflow.
         let is_usable = start.sum < SAFE_SIZES.end * rhs.largest;
         let keep = |x, weight: f32| if is_usable && weight > 0.0 { x } else { 0.0 };
-        vector::update(x, &self.stencil.weights, keep);
-        if self.is_singular {
+        vector::update(x, &self.system.stencil.weights, keep);
+        if self.system.is_singular {
             // A large constant would pass for a large solution, and loosen the stopping rule.
             let mean = vector::sum(x) / x.len() as f64;
-            vector::update(x, &self.stencil.weights, move |x, _| x - mean);
+            vector::update(x, &self.system.stencil.weights, move |x, _| x - mean);
         }
-        true_residual(&self.stencil, self.is_singular, b, x, &mut self.residual)
+        self.system.true_residual(b, x, &mut self.residual)
     }
 
     fn may_fall_back(&self) -> bool {
@@ -176,7 +201,7 @@ impl LinearSolver {
             && self.options.preconditioner == PreconditionerChoice::Automatic
             && self.options.stopping.max_iterations > ITERATIONS_BEFORE_FALLBACK
             && !self.preconditioner.is_exact()
-            && !cost::is_too_large_for_direct(self.stencil.shape)
+            && !cost::is_too_large_for_direct(self.system.stencil.shape)
     }
 
     /// Iterates, and falls back on the direct solve if that takes too long. Multigrid stalls on
@@ -195,11 +220,11 @@ impl LinearSolver {
             Err(SolveError::NotConverged { iterations, .. }) => iterations,
             outcome => return outcome,
         };
-        if let Ok(direct) = SparseCholesky::new(&self.stencil) {
+        if let Ok(direct) = SparseCholesky::new(&self.system.stencil) {
             self.preconditioner = Box::new(direct);
         }
         rule.stopping.max_iterations = allowed - spent;
-        let norms = true_residual(&self.stencil, self.is_singular, b, x, &mut self.residual);
+        let norms = self.system.true_residual(b, x, &mut self.residual);
         match self.iterate(rule, b, x, norms) {
             Ok(report) => Ok(SolveReport { iterations: spent + report.iterations, ..report }),
             Err(SolveError::NotConverged { iterations, residual }) => {
@@ -217,14 +242,15 @@ impl LinearSolver {
         x: &mut [f64],
         mut norms: SumAndMax,
     ) -> Result<SolveReport, SolveError> {
-        let Self { stencil, options, preconditioner, residual, pool, .. } = self;
-        let (stencil, preconditioner) = (&*stencil, preconditioner.as_mut());
-        let mut monitor = ConvergenceMonitor::new(stencil, b, rule);
-        let is_direct = preconditioner.is_exact() && matches!(options.method, Method::Automatic);
+        let method = self.krylov_method();
+        let Self { system, options, preconditioner, residual, pool, .. } = self;
+        let (system, preconditioner) = (&*system, preconditioner.as_mut());
+        let mut monitor = ConvergenceMonitor::new(&system.stencil, b, rule);
+        let is_direct = preconditioner.is_exact() && matches!(method, Method::Automatic);
         if is_direct && x.iter().all(|&value| value == 0.0) {
             // One application usually ends the solve, so the method's vectors are never needed.
             preconditioner.apply(residual, x);
-            norms = true_residual(stencil, self.is_singular, b, x, residual);
+            norms = system.true_residual(b, x, residual);
             monitor.iterations = 1;
         }
         loop {
@@ -245,32 +271,15 @@ impl LinearSolver {
             if iterations < rule.stopping.max_iterations && reached.is_finite() {
                 let monitor = &mut monitor;
                 let cycle =
-                    RestartCycle { operator: stencil, preconditioner, monitor, x, residual, pool };
-                krylov::run(options.method, cycle);
+                    RestartCycle { operator: system, preconditioner, monitor, x, residual, pool };
+                krylov::run(method, cycle);
             }
             if monitor.iterations == iterations {
                 return Err(SolveError::NotConverged { iterations, residual: reached });
             }
-            norms = true_residual(stencil, self.is_singular, b, x, residual);
+            norms = system.true_residual(b, x, residual);
         }
     }
-}
-
-/// Sets `residual` to `b - A x`. For a singular system it removes the sum of the entries, which is
-/// rounding that no `x` can remove.
-fn true_residual(
-    stencil: &Stencil,
-    is_singular: bool,
-    b: &[f64],
-    x: &[f64],
-    residual: &mut [f64],
-) -> SumAndMax {
-    let norms = stencil.residual(b, x, residual);
-    if !is_singular {
-        return norms;
-    }
-    vector::remove_sum(residual);
-    vector::squares(residual, &stencil.weights)
 }
 
 /// The last change in `x`, or else `M⁻¹r`, for the second condition of the stopping rule.

@@ -12,6 +12,7 @@ mod launch;
 mod memory;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod node_list;
 mod partition;
 mod ranks;
 mod session;
@@ -20,6 +21,7 @@ pub(crate) mod threads;
 
 pub(crate) use launch::Launch;
 pub(crate) use memory::free_memory;
+pub(crate) use node_list::NodeList;
 pub(crate) use partition::{Partition, add, keep_owner};
 pub(crate) use ranks::Ranks;
 pub(crate) use session::Session;

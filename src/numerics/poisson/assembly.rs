@@ -124,6 +124,7 @@ impl PoissonOperator {
         sources.surface.add_to_right_hand_side(&mut rhs);
         self.add_neumann_terms(sources, &mut rhs);
         self.add_dirichlet_terms(fixed, &mut rhs);
+        self.add_cross_terms(sources, fixed, &mut rhs);
         self.boundary.partition.merge_halos(&mut rhs, add);
         rhs
     }

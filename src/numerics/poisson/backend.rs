@@ -2,7 +2,7 @@
 
 #[cfg(feature = "mpi")]
 use crate::numerics::linear::hypre;
-use crate::numerics::linear::{self, SolveError, SolveReport, SolverOptions, Stencil};
+use crate::numerics::linear::{self, CrossTerms, SolveError, SolveReport, SolverOptions, Stencil};
 use crate::numerics::parallel::Partition;
 
 pub(crate) enum Backend {
@@ -23,13 +23,25 @@ pub(crate) struct Forecast {
     pub unmatched_options: Vec<&'static str>,
 }
 
+/// Roughly what sharp surfaces add: the longer recurrence of BiCGStab, and the cross terms of
+/// surfaces as large as the box's own faces, while they are being made.
+fn cross_term_bytes(shape: [usize; 3]) -> u64 {
+    const BYTES_PER_NODE: f64 = 32.0;
+    const BYTES_PER_SURFACE_CELL: f64 = 4000.0;
+    let nodes: f64 = shape.iter().map(|&count| count as f64).product();
+    let sides = shape.iter().filter(|&&count| count > 1);
+    let faces: f64 = sides.map(|&count| 2.0 * nodes / count as f64).sum();
+    (BYTES_PER_NODE * nodes + BYTES_PER_SURFACE_CELL * faces.min(nodes)) as u64
+}
+
 impl Backend {
     pub(crate) fn forecast(partition: &Partition, options: &SolverOptions) -> Forecast {
         let shape = partition.nodes.shape();
+        let cross_terms = if options.may_have_cross_terms { cross_term_bytes(shape) } else { 0 };
         #[cfg(feature = "mpi")]
         if partition.ranks.communicator().is_some() {
             return Forecast {
-                bytes: hypre::memory_needed(shape, options),
+                bytes: hypre::memory_needed(shape, options).saturating_add(cross_terms),
                 is_large_direct_solve: false,
                 overflow: hypre::check_size(partition).err(),
                 unmatched_options: hypre::without_counterpart(options),
@@ -37,7 +49,7 @@ impl Backend {
         }
         let is_direct = options.method == linear::Method::Direct;
         Forecast {
-            bytes: linear::memory_needed(shape, options),
+            bytes: linear::memory_needed(shape, options).saturating_add(cross_terms),
             is_large_direct_solve: is_direct && linear::is_too_large_for_direct(shape),
             ..Forecast::default()
         }
@@ -45,16 +57,18 @@ impl Backend {
 
     pub(super) fn new(
         stencil: Stencil,
+        cross_terms: Option<CrossTerms>,
         partition: &Partition,
         options: &SolverOptions,
     ) -> Result<Self, SolveError> {
         #[cfg(feature = "mpi")]
         if let Some(communicator) = partition.ranks.communicator() {
             let solver = hypre::HypreSolver::new(stencil, partition, communicator, options)?;
-            return Ok(Self::Hypre(Box::new(solver)));
+            return Ok(Self::Hypre(Box::new(solver.with_cross_terms(cross_terms))));
         }
         debug_assert_eq!(partition.ranks.size(), 1, "the built-in solvers need the whole grid");
-        Ok(Self::BuiltIn(Box::new(linear::LinearSolver::new(stencil, options)?)))
+        let solver = linear::LinearSolver::new(stencil, options)?;
+        Ok(Self::BuiltIn(Box::new(solver.with_cross_terms(cross_terms))))
     }
 
     pub(super) fn solve(&mut self, b: &[f64], x: &mut [f64]) -> Result<SolveReport, SolveError> {

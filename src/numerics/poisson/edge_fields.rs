@@ -59,6 +59,14 @@ impl PoissonOperator {
         if self.axes().contains(&axis) {
             let permittivity = self.edge_permittivity(axis).values;
             field.values.iter_mut().zip(permittivity).for_each(|(e, eps)| *e *= EPSILON0 * eps);
+            if let Some(mut added) = self.cross_displacement(potential, axis) {
+                self.fill_last_layer(axis, &mut added);
+                field
+                    .values
+                    .iter_mut()
+                    .zip(added.values)
+                    .for_each(|(d, more)| *d += EPSILON0 * more);
+            }
         }
         field
     }

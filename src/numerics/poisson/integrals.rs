@@ -34,6 +34,9 @@ impl PoissonOperator {
         for (node, flux) in self.neumann_fluxes(sources) {
             give(Terminal::Node(node), -EPSILON0 * flux);
         }
+        self.visit_cross_outflows(sources, potential, |node, flux| {
+            give(Terminal::Node(node), EPSILON0 * flux)
+        });
         if sources.has_charge() {
             self.subtract_space_charge(sources, &mut charges);
         }
@@ -82,7 +85,8 @@ impl PoissonOperator {
             .cut_edge_conductances()
             .map(|(edge, conductance)| conductance * potential.drop_across(edge.ends).powi(2))
             .sum();
-        0.5 * EPSILON0 * self.boundary.partition.ranks.sum(regular + open)
+        0.5 * EPSILON0
+            * self.boundary.partition.ranks.sum(regular + open + self.cross_work(potential))
     }
 
     pub(crate) fn mean(&self, potential: &Potential) -> f64 {

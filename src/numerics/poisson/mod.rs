@@ -2,6 +2,7 @@
 //!
 //! - The problem: `boundary_nodes` and `cut_edges` say where the electrodes are, `permittivity`
 //!   averages the materials, and `operator` turns both into conductances and volumes.
+//!   `sharp` refines that at curved dielectrics, with terms that `cross_fluxes` applies.
 //! - A solve: `assembly` builds the linear system, with the terms of `boundary_conditions`, and
 //!   `solver` hands it to a `backend`. `circuit` finds the potentials that are not given.
 //! - Charge: `sources` holds it, with `surface_charge`. If it depends on Phi, `newton` repeats the
@@ -18,6 +19,7 @@ mod backend;
 mod boundary_conditions;
 mod boundary_nodes;
 pub(crate) mod circuit;
+mod cross_fluxes;
 mod cut_edges;
 mod edge_fields;
 mod integrals;
@@ -35,6 +37,7 @@ mod quadrature;
 mod sample;
 mod scene;
 mod screening;
+mod sharp;
 mod solution;
 mod solver;
 mod sources;
@@ -56,6 +59,7 @@ pub(crate) use quadrature::{Body, Quadrature, QuadratureBuilder, WeightedSample,
 pub(crate) use sample::Sample;
 pub(crate) use scene::Scene;
 pub(crate) use screening::ElectrodeEdge;
+pub(crate) use sharp::SharpSurfaces;
 pub(crate) use solution::Solution;
 pub(crate) use solver::PoissonSolver;
 pub(crate) use sources::SourceTerms;

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::boundary_nodes::Boundary;
 use super::cut_edges::CutEdge;
 use super::metric::GridMetric;
+use super::sharp::SharpSurfaces;
 use super::values::Values;
 
 /// The relative permittivity wherever the operator needs it.
@@ -20,6 +21,8 @@ pub(crate) struct Permittivity {
     pub cut_segments: Values,
     /// For each flux patch, the mean over the area of each of its nodes.
     pub walls: Vec<Values>,
+    /// The cross terms that go with `edges`, if any surface is treated as sharp.
+    pub sharp: Option<SharpSurfaces>,
 }
 
 impl Permittivity {
@@ -29,6 +32,7 @@ impl Permittivity {
             edges: [(); 3].map(|()| values.clone()),
             walls: vec![values.clone(); boundary.flux_patches.len()],
             cut_segments: values,
+            sharp: None,
         }
     }
 }

@@ -25,7 +25,8 @@ impl PoissonSolver {
     ) -> Result<Self, SolveError> {
         let Assembly { stencil, scale, near_surface_nodes } =
             operator.assemble().screened(operator, screening);
-        let linear = Backend::new(stencil, &operator.boundary.partition, options)?;
+        let partition = &operator.boundary.partition;
+        let linear = Backend::new(stencil, operator.cross_terms(scale), partition, options)?;
         Ok(Self { linear, scale, near_surface_nodes })
     }
 
@@ -67,6 +68,7 @@ impl PoissonSolver {
             let flux = |(other, link): (usize, f64)| link * (phi.values[node] - phi.values[other]);
             outflow.values[node] = operator.neighbours(node).map(flux).sum();
         }
+        operator.add_cross_outflow(phi, &mut outflow);
         partition.merge_halos(&mut outflow, add);
         for (&NearSurfaceNode { node, diagonal, ground }, rhs) in
             self.near_surface_nodes.iter().zip(near_rhs)

@@ -12,9 +12,10 @@ use super::solids::{self, SolidCache};
 use super::stopwatch::Phase;
 use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
-use crate::model::{ConditionKind, Patch};
-use crate::numerics::grid::{Axis, Face, Grid, Side};
-use crate::numerics::poisson::{Boundary, FluxPatch, Permittivity, Values};
+use crate::model::{ConditionKind, DielectricSurfaces, Patch};
+use crate::numerics::grid::{Axis, Face, Grid, RADIAL, Side};
+use crate::numerics::poisson::permittivity::Surfaces;
+use crate::numerics::poisson::{Boundary, FluxPatch, Permittivity, SharpSurfaces, Values};
 use materials::Materials;
 
 /// The thickness, in cells, of the layer over which a wall's permittivity is averaged.
@@ -81,14 +82,33 @@ impl Medium {
         if let Some(value) = self.volume.uniform() {
             return Ok(Permittivity::uniform(boundary, value));
         }
-        context.agree(context.stopwatch.time(Phase::Evaluate, || {
-            let segments: Vec<_> = boundary.cut_segments().collect();
-            Ok::<_, Diagnostic>(Permittivity {
-                edges: self.volume.sample(instant)?.map(|array| array.values.into()),
-                cut_segments: self.volume.sample_segments(&segments, instant)?.into(),
-                walls: self.sample_walls(&boundary.flux_patches, instant)?,
-            })
-        }))
+        let (mut edges, cut_segments, walls) =
+            context.agree(context.stopwatch.time(Phase::Evaluate, || {
+                let segments: Vec<_> = boundary.cut_segments().collect();
+                Ok::<_, Diagnostic>((
+                    self.volume.sample(instant)?,
+                    self.volume.sample_segments(&segments, instant)?.into(),
+                    self.sample_walls(&boundary.flux_patches, instant)?,
+                ))
+            }))?;
+        let mut sharp = None;
+        if context.model.solver.dielectric_surfaces == DielectricSurfaces::Sharp
+            && self.volume.may_jump()
+        {
+            let mirrors = mirrors(context);
+            let sharpen = |surfaces: Surfaces| {
+                SharpSurfaces::new(boundary, surfaces, &mirrors, &mut edges, &walls)
+            };
+            sharp = context
+                .stopwatch
+                .time(Phase::Setup, || self.volume.with_surfaces(instant, sharpen));
+        }
+        Ok(Permittivity {
+            edges: edges.map(|array| array.values.into()),
+            cut_segments,
+            walls,
+            sharp,
+        })
     }
 
     fn sample_walls(
@@ -108,6 +128,19 @@ impl Medium {
         }
         Ok(walls)
     }
+}
+
+/// The faces that no flux passes anywhere, so that the device may as well be reflected in them.
+fn mirrors(RunContext { model, graph, .. }: &RunContext) -> Vec<Face> {
+    let is_insulating = |patch: &Patch| match model.conditions[patch.condition].kind {
+        ConditionKind::Neumann(value) => graph.as_constant(value.root) == Some(0.0),
+        _ => false,
+    };
+    let is_mirror =
+        |face: &Face| model.patches.iter().filter(|it| it.face == *face).all(is_insulating);
+    let axis = Some(Face { axis: RADIAL, side: Side::Lower })
+        .filter(|&it| model.grid.is_symmetry_axis(it));
+    model.grid.walls().filter(is_mirror).chain(axis).collect()
 }
 
 /// A grid of one thin cell just inside a wall, which gives the permittivity at the wall itself. The

@@ -2,10 +2,10 @@
 
 use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::blocks;
+use crate::diagnostic::codes::{blocks, geometry};
 use crate::language::check::elaborate::values::record::{Entry, Record};
 use crate::language::schema::{BlockKind, Meaning, solver as key};
-use crate::model::SolverSettings;
+use crate::model::{DielectricSurfaces, SolverSettings};
 use crate::numerics::linear::{
     Method, MultigridOptions, PreconditionerChoice, SolverOptions, Stopping,
 };
@@ -14,7 +14,16 @@ pub(super) fn lower(lowerer: &mut Lowerer) -> Option<SolverSettings> {
     let record = lowerer.blocks().first(BlockKind::PoissonSolver)?;
     let (meaning, keys) = record.choice(&key::SOLVER)?;
     let method = method(meaning, keys)?;
-    let mut options = SolverOptions { method, ..SolverOptions::default() };
+    let Meaning::DielectricSurfaces(dielectric_surfaces) =
+        record.choice(&key::DIELECTRIC_SURFACES)?.0
+    else {
+        return None;
+    };
+    let may_have_cross_terms = dielectric_surfaces == DielectricSurfaces::Sharp;
+    if may_have_cross_terms && method == Method::Cg {
+        lowerer.report(needs_symmetry(record.get(&key::SOLVER)?));
+    }
+    let mut options = SolverOptions { method, may_have_cross_terms, ..SolverOptions::default() };
     let mut tolerance_span = None;
     let preconditioner = preconditioner(record)?;
     if method != Method::Direct {
@@ -29,10 +38,18 @@ pub(super) fn lower(lowerer: &mut Lowerer) -> Option<SolverSettings> {
     Some(SolverSettings {
         span: record.span,
         relative_permittivity: record.formula(&key::RELATIVE_PERMITTIVITY)?,
+        dielectric_surfaces,
         neutralizing_background: record.truth(&key::NEUTRALIZING_BACKGROUND)?,
         options,
         tolerance_span,
     })
+}
+
+fn needs_symmetry(solver: &Entry) -> Diagnostic {
+    let message = "conjugate gradients cannot solve a deck with `dielectric_surfaces = sharp`";
+    Diagnostic::new(geometry::NEEDS_SYMMETRY, solver.span, message)
+        .label("this needs a symmetric matrix")
+        .hint("choose `automatic`, `bicgstab`, `gmres`, `cgs`, `tfqmr` or `superlu`")
 }
 
 fn method(meaning: Meaning, keys: &Record) -> Option<Method> {

@@ -94,7 +94,11 @@ impl HypreKrylov {
     }
 
     pub(super) fn description(&self) -> String {
-        format!("hypre's {} with {}", self.functions.name, self.system.preconditioner.name)
+        format!("hypre's {} with {}", self.functions.name, self.preconditioner_name())
+    }
+
+    pub(super) fn preconditioner_name(&self) -> &'static str {
+        self.system.preconditioner.name
     }
 
     /// Replaces `r` by about `A⁻¹r`, and returns how many iterations that took.

@@ -10,6 +10,7 @@ mod ghost_layers;
 mod krylov;
 mod settings;
 mod system;
+mod unsymmetric;
 
 use ffi::HypreObjects;
 use ghost_layers::GhostLayers;
@@ -17,11 +18,13 @@ use krylov::HypreKrylov;
 use mpi::topology::SimpleCommunicator;
 use settings::{HypreMethod, HypreSettings};
 use system::{HypreSystem, OwnedRows};
+use unsymmetric::{SharedCrossTerms, UnsymmetricSystem};
 
 use super::stopping::{IterateNorms, StoppingRule};
 use super::vector::{self, SumAndMax};
 use super::{
-    Method, PreconditionerChoice, SolveError, SolveReport, SolverOptions, Stencil, Stopping,
+    CrossTerms, Method, PreconditionerChoice, SolveError, SolveReport, SolverOptions, Stencil,
+    Stopping,
 };
 use crate::diagnostic::wording::counted;
 use crate::numerics::grid::Array;
@@ -78,6 +81,7 @@ pub(crate) struct HypreSolver {
     ghosts: GhostLayers,
     /// Over the owned nodes and the ghost layers, like every array below.
     stencil: Stencil,
+    cross: Option<SharedCrossTerms>,
     krylov: HypreKrylov,
     stopping: Stopping,
     is_preconditioned: bool,
@@ -116,6 +120,7 @@ impl HypreSolver {
             HypreSystem::sparse(&rows, settings.boomer_amg.as_ref(), objects)
         };
         Ok(Self {
+            cross: None,
             krylov: HypreKrylov::new(system, settings.method),
             stopping: if options.method == Method::Direct {
                 Stopping::default()
@@ -130,8 +135,18 @@ impl HypreSolver {
         })
     }
 
+    /// Adds terms to the matrix. All ranks give some, or none does.
+    pub(crate) fn with_cross_terms(mut self, terms: Option<CrossTerms>) -> Self {
+        self.cross = terms.map(|terms| SharedCrossTerms::new(terms, &self.ghosts, &self.stencil));
+        self
+    }
+
     pub(crate) fn description(&self) -> String {
-        format!("{}, on {}", self.krylov.description(), counted(self.ranks().size(), "rank"))
+        let method = match self.cross {
+            Some(_) => format!("BiCGStab with hypre's {}", self.krylov.preconditioner_name()),
+            None => self.krylov.description(),
+        };
+        format!("{method}, on {}", counted(self.ranks().size(), "rank"))
     }
 
     /// Solves `A x = b` on the owned nodes. On entry `x` holds the first iterate.
@@ -204,7 +219,15 @@ impl HypreSolver {
         let factor = vector::normalising_factor(current.norms.residual_max);
         let mut correction = current.residual;
         vector::scale(&mut correction, factor);
-        let iterations = self.krylov.solve(&mut correction, reduction, most);
+        let iterations = match &self.cross {
+            None => self.krylov.solve(&mut correction, reduction, most),
+            Some(cross) => {
+                let (ghosts, stencil) = (&self.ghosts, &self.stencil);
+                let precondition = &|values: &mut [f64]| self.krylov.precondition(values);
+                let system = UnsymmetricSystem { ghosts, stencil, cross, precondition };
+                system.solve(&mut correction, reduction, most)
+            }
+        };
         for (node, change) in self.ghosts.owned_offsets().zip(correction) {
             if self.stencil.weights[node] > 0.0 {
                 x.values[node] += change / factor;
@@ -218,6 +241,10 @@ impl HypreSolver {
         self.ghosts.exchange(x);
         let mut residual = Array::filled(x.region, 0.0);
         self.stencil.residual(b, &x.values, &mut residual.values);
+        if let Some(cross) = &self.cross {
+            let x = x.window(self.ghosts.owned).values;
+            residual.edit_window(self.ghosts.owned, |values| cross.add_product(-1.0, &x, values));
+        }
         if self.is_singular {
             // What is left of the sum is rounding, which no `x` can remove.
             residual.edit_window(self.ghosts.owned, |values| {

@@ -150,6 +150,13 @@ fn krylov_method(options: &SolverOptions) -> (HypreMethod, Option<&'static str>)
         |size: usize| size.min(options.stopping.max_iterations).min(Int::MAX as usize) as Int;
     match options.method {
         Method::Automatic | Method::Cg => (HypreMethod::Cg, None),
+        Method::Direct if options.may_have_cross_terms => {
+            (HypreMethod::BiCgStab, Some("`superlu` (BiCGStab is used)"))
+        }
+        Method::Gmres { .. } if options.may_have_cross_terms => (
+            HypreMethod::BiCgStab,
+            Some("`gmres` with sharp dielectric surfaces (BiCGStab is used)"),
+        ),
         Method::Direct => (HypreMethod::Cg, Some("`superlu` (conjugate gradients are used)")),
         Method::BiCgStab => (HypreMethod::BiCgStab, None),
         Method::Cgs => (HypreMethod::BiCgStab, Some("`cgs` (BiCGStab is used)")),

@@ -83,7 +83,7 @@ impl KnownProblem {
 
 fn options(method: Method, preconditioner: PreconditionerChoice) -> SolverOptions {
     let stopping = Stopping { max_iterations: 20_000, ..Stopping::default() };
-    SolverOptions { method, preconditioner, stopping }
+    SolverOptions { method, preconditioner, stopping, ..SolverOptions::default() }
 }
 
 fn cg() -> SolverOptions {

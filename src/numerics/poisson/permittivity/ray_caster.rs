@@ -36,6 +36,18 @@ impl RayCaster {
         Self { grid: grid.clone(), solids, dielectrics: dielectrics.len() }
     }
 
+    /// Whether a line along `axis` meets a conductor between two positions, even one that is too
+    /// thin to make a piece.
+    pub(in crate::numerics::poisson) fn meets_conductor(
+        &self,
+        axis: usize,
+        through: Point,
+        range: [f64; 2],
+    ) -> bool {
+        let spans = self.solids.spans(&Line::on_grid(&self.grid, axis, through, range));
+        spans.iter().any(|&(number, _)| number >= self.dielectrics)
+    }
+
     /// The pieces of a line along `axis`, between two positions.
     pub(super) fn trace(&self, axis: usize, through: Point, range: [f64; 2]) -> Ray {
         let line = Line::on_grid(&self.grid, axis, through, range);

@@ -3,6 +3,8 @@
 
 use std::array::from_fn;
 
+use smallvec::SmallVec;
+
 use super::materials::{Permittivities, is_physical};
 use super::ray_caster::RayCaster;
 use crate::numerics::geometry::vector::unit;
@@ -79,6 +81,26 @@ impl Surfaces<'_> {
         }
         jumps.retain(|jump| is_jump(jump.values));
         jumps
+    }
+
+    /// The stretches between the jumps on such a line, each with the permittivity at its middle.
+    /// Conductors are ignored.
+    pub(in crate::numerics::poisson) fn stretches(
+        &self,
+        axis: usize,
+        through: Point,
+        range: [f64; 2],
+    ) -> SmallVec<[([f64; 2], f64); 2]> {
+        let (through, mut start, mut stretches) =
+            (self.off_walls(through), range[0], SmallVec::new());
+        for piece in self.ray_caster.trace(axis, through, range) {
+            let steps = self.steps(piece.material, axis, through, [start, piece.end]);
+            for end in steps.iter().map(|step| step.at).chain([piece.end]) {
+                let value = self.value(piece.material, moved(through, axis, start.midpoint(end)));
+                stretches.push(([std::mem::replace(&mut start, end), end], value));
+            }
+        }
+        stretches
     }
 
     /// The permittivities at the upper and the lower end of a periodic axis, if they differ.

@@ -1,0 +1,97 @@
+//! What the cross terms of [`sharp`](super::sharp) surfaces add to the right-hand side, the charges,
+//! the energy and D. Without such surfaces each method does nothing; with them it is collective.
+//!
+//! The flux of a node in a halo goes to its owner alone, so a merge that adds completes it.
+
+use super::operator::PoissonOperator;
+use super::potential::Potential;
+use super::sharp::{SharpSurfaces, WallInflow};
+use super::sources::SourceTerms;
+use crate::numerics::grid::Array;
+use crate::numerics::linear::CrossTerms;
+
+impl PoissonOperator {
+    /// Whether any surface is treated as sharp, which makes Phi second order beside it.
+    pub(crate) fn is_sharp(&self) -> bool {
+        self.permittivity.sharp.is_some()
+    }
+
+    /// The terms for a linear system that is `scale` times the operator.
+    pub(super) fn cross_terms(&self, scale: f64) -> Option<CrossTerms> {
+        self.permittivity.sharp.as_ref().map(|sharp| sharp.terms.scaled(scale))
+    }
+
+    /// Adds the flux that the free nodes drive. The electrodes' part is in the right-hand side.
+    pub(super) fn add_cross_outflow(&self, phi: &Array, outflow: &mut Array) {
+        let Some(sharp) = &self.permittivity.sharp else { return };
+        let unknown = |node| if self.boundary.is_free(node) { phi.values[node] } else { 0.0 };
+        sharp.outflows(unknown, |node, flux| outflow.values[node] += flux);
+    }
+
+    /// Adds what the electrodes and the walls drive into the free nodes.
+    pub(super) fn add_cross_terms(
+        &self,
+        sources: &SourceTerms,
+        fixed: &Potential,
+        rhs: &mut Array,
+    ) {
+        let Some(sharp) = &self.permittivity.sharp else { return };
+        let is_free = |node| self.boundary.is_free(node);
+        let given = |node| if is_free(node) { 0.0 } else { fixed.nodes.values[node] };
+        sharp.net_outflows(sources, given, |node, flux| {
+            if is_free(node) {
+                rhs.values[node] -= flux;
+            }
+        });
+    }
+
+    /// Calls `visit` with nodes and parts of the flux out of them.
+    pub(super) fn visit_cross_outflows(
+        &self,
+        sources: &SourceTerms,
+        potential: &Potential,
+        visit: impl FnMut(usize, f64),
+    ) {
+        let Some(sharp) = &self.permittivity.sharp else { return };
+        sharp.net_outflows(sources, |node| potential.nodes.values[node], visit);
+    }
+
+    /// This rank's sum of each flux times the drop that it passes.
+    pub(super) fn cross_work(&self, potential: &Potential) -> f64 {
+        let Some(sharp) = &self.permittivity.sharp else { return 0.0 };
+        let phi = sharp.nodes.gather(|node| potential.nodes.values[node]);
+        // The fluxes sum to zero, so a large offset in Phi need cost no digits.
+        let parts = sharp.terms.outflows(&phi).into_iter().zip(&phi);
+        parts.map(|(flux, value)| flux * (value - phi[0])).sum()
+    }
+
+    /// What the terms add to the mean of `eps_r E` over the face of each edge along `axis`.
+    pub(super) fn cross_displacement(&self, potential: &Potential, axis: usize) -> Option<Array> {
+        let sharp = self.permittivity.sharp.as_ref()?;
+        let phi = sharp.nodes.gather(|node| potential.nodes.values[node]);
+        let mut added = Array::filled(self.boundary.nodes(), 0.0);
+        let fields = sharp.edges.iter().zip(sharp.terms.fields(&phi));
+        for (edge, field) in fields.filter(|(edge, _)| edge.axis == axis) {
+            added.values[edge.node] = edge.excess * field;
+        }
+        Some(added)
+    }
+}
+
+impl SharpSurfaces {
+    fn outflows(&self, phi: impl Fn(usize) -> f64, visit: impl FnMut(usize, f64)) {
+        self.nodes.scatter(&self.terms.outflows(&self.nodes.gather(phi)), visit);
+    }
+
+    /// The same, with the flux that is moved along the walls.
+    fn net_outflows(
+        &self,
+        sources: &SourceTerms,
+        phi: impl Fn(usize) -> f64,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        self.outflows(phi, &mut visit);
+        let outflow = |it: &WallInflow| -it.factor * sources.gradients[it.patch].at(it.place);
+        self.wall_nodes.scatter(&self.wall_inflows.iter().map(outflow).collect::<Vec<_>>(), visit);
+    }
+}

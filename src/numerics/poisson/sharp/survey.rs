@@ -1,0 +1,136 @@
+//! What lies on each edge near a surface, found by ray casting when it is first asked for.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::unfolded::{Site, UnfoldedGrid, stepped};
+use crate::numerics::geometry::vector::scale;
+use crate::numerics::grid::{Index, Point, SNAP};
+use crate::numerics::poisson::permittivity::{Jump, Surfaces};
+
+/// A surface within this fraction of a cell of a node passes through it.
+pub(super) const ON_NODE: f64 = 2.0 * SNAP;
+
+/// A place where an edge, with its two ends, meets a surface.
+#[derive(Clone, Copy)]
+pub(super) struct Crossing {
+    /// The fractional index along the edge's axis.
+    at: f64,
+    /// The lower and the higher of the two permittivities.
+    pub values: [f64; 2],
+    /// It points to the higher.
+    pub normal: Point,
+    /// From 0 where the edge grazes the surface, to 1 where no other direction crosses it as fast.
+    pub weight: f64,
+}
+
+#[derive(Clone)]
+pub(super) enum EdgeContent {
+    /// One material from end to end.
+    Clear,
+    Crossed(Rc<[Crossing]>),
+    /// A conductor, or a periodic face with different materials on its two sides.
+    Blocked,
+}
+
+pub(super) struct Survey<'a> {
+    pub unfolded: UnfoldedGrid<'a>,
+    surfaces: Surfaces<'a>,
+    /// For each axis, by the offset in the whole grid.
+    edges: [FxHashMap<usize, EdgeContent>; 3],
+    nodes: FxHashMap<usize, f64>,
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn new(unfolded: UnfoldedGrid<'a>, surfaces: Surfaces<'a>) -> Self {
+        Self { unfolded, surfaces, edges: Default::default(), nodes: FxHashMap::default() }
+    }
+
+    /// What lies on the grid's edge that this one is an image of. `None` beyond a wall.
+    pub(super) fn edge(&mut self, axis: usize, site: Site) -> Option<EdgeContent> {
+        let (node, surfaces) = (self.unfolded.edge(axis, site)?, self.surfaces);
+        let known = self.edges[axis].entry(self.unfolded.grid.nodes().offset(node));
+        Some(known.or_insert_with(|| inspect(surfaces, axis, node)).clone())
+    }
+
+    pub(super) fn is_clear(&mut self, axis: usize, site: Site) -> bool {
+        matches!(self.edge(axis, site), Some(EdgeContent::Clear))
+    }
+
+    /// The permittivity at a node. On a surface it is the lower of the two.
+    pub(super) fn permittivity(&mut self, site: Site) -> Option<f64> {
+        let (node, grid) = (self.unfolded.node(site)?, self.unfolded.grid);
+        let key = grid.nodes().offset(node);
+        if let Some(&known) = self.nodes.get(&key) {
+            return Some(known);
+        }
+        let mut value = self.surfaces.permittivity_at(node.map(|index| index as f64));
+        for (axis, by) in (0..grid.dimensions).flat_map(|axis| [(axis, -1), (axis, 0)]) {
+            let Some(EdgeContent::Crossed(crossings)) = self.edge(axis, stepped(site, axis, by))
+            else {
+                continue;
+            };
+            let period = if grid.axes[axis].periodic { grid.axes[axis].cells } else { 0 };
+            let is_here = |at: f64| {
+                [node[axis], node[axis] + period].iter().any(|&i| (at - i as f64).abs() <= ON_NODE)
+            };
+            let here = crossings.iter().filter(|crossing| is_here(crossing.at));
+            value = here.fold(value, |least, crossing| least.min(crossing.values[0]));
+        }
+        self.nodes.insert(key, value);
+        Some(value)
+    }
+}
+
+/// The jumps on a line from one node to another. A shape that ends on a wall makes none there.
+pub(super) fn jumps_between(
+    surfaces: Surfaces,
+    axis: usize,
+    start: Index,
+    end: usize,
+) -> Vec<Jump> {
+    let (through, cells) = (start.map(|i| i as f64), surfaces.ray_caster.grid.axes[axis].cells);
+    let mut jumps = surfaces.jumps(axis, through, [through[axis] - ON_NODE, end as f64 + ON_NODE]);
+    jumps.retain(|jump| jump.at > SNAP && jump.at < cells as f64 - SNAP);
+    jumps
+}
+
+fn inspect(surfaces: Surfaces, axis: usize, node: Index) -> EdgeContent {
+    let through = node.map(|index| index as f64);
+    let range = [through[axis] - ON_NODE, through[axis] + 1.0 + ON_NODE];
+    if surfaces.ray_caster.meets_conductor(axis, through, range)
+        || ends_at_periodic_jump(surfaces, axis, node)
+    {
+        return EdgeContent::Blocked;
+    }
+    let jumps = jumps_between(surfaces, axis, node, node[axis] + 1);
+    if jumps.is_empty() {
+        return EdgeContent::Clear;
+    }
+    EdgeContent::Crossed(jumps.iter().map(|jump| crossing(surfaces, axis, node, jump)).collect())
+}
+
+fn crossing(surfaces: Surfaces, axis: usize, node: Index, jump: &Jump) -> Crossing {
+    let (mut index, [before, after]) = (node.map(|index| index as f64), jump.values);
+    index[axis] = jump.at;
+    let normal = surfaces.normal(axis, index);
+    let normal = scale(normal, (normal[axis] * (after - before)).signum());
+    let axes = &surfaces.ray_caster.grid.axes;
+    let rise = |other: usize| (normal[other] * axes[other].cell_size(node[other])).powi(2);
+    let weight = rise(axis) / (0..3).map(rise).sum::<f64>();
+    Crossing { at: jump.at, values: [before.min(after), before.max(after)], normal, weight }
+}
+
+/// Whether the edge ends on a periodic face that itself parts two materials. A surface that only
+/// passes through the node there shows on the lines within the face as well.
+fn ends_at_periodic_jump(surfaces: Surfaces, axis: usize, mut node: Index) -> bool {
+    let grid = &surfaces.ray_caster.grid;
+    let is_at_face = node[axis] == 0 || node[axis] + 1 == grid.axes[axis].cells;
+    node[axis] = 0;
+    is_at_face
+        && surfaces.jump_at_periodic_face(axis, node.map(|index| index as f64)).is_some()
+        && (0..grid.dimensions)
+            .filter(|&other| other != axis)
+            .all(|other| jumps_between(surfaces, other, node, node[other]).is_empty())
+}
