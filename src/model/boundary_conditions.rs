@@ -12,7 +12,7 @@ define_id! {
     ConditionId indexes Condition
 }
 
-/// A Dirichlet, Neumann or FloatingConductor block.
+/// A Dirichlet, Neumann, Open, Symmetry or FloatingConductor block.
 #[derive(Clone, Debug)]
 pub(crate) struct Condition {
     pub name: Option<String>,
@@ -34,6 +34,10 @@ pub(crate) enum ConditionKind {
     },
     /// The derivative of the potential along the positive axis.
     Neumann(Formula),
+    /// Free space lies beyond its faces.
+    Open,
+    /// Its faces are mirrors.
+    Symmetry,
 }
 
 impl ConditionKind {
@@ -41,7 +45,7 @@ impl ConditionKind {
     pub(crate) fn is_electrode(self) -> bool {
         match self {
             Self::Dirichlet(_) | Self::Circuit(_) | Self::Floating { .. } => true,
-            Self::Neumann(_) => false,
+            Self::Neumann(_) | Self::Open | Self::Symmetry => false,
         }
     }
 }

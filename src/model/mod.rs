@@ -46,7 +46,7 @@ pub(crate) struct Model {
     pub grid: Grid,
     pub grid_span: Span,
     pub settings: Settings,
-    /// Dirichlet, Neumann and FloatingConductor blocks, in the deck's order.
+    /// The blocks that are boundary conditions, in the deck's order.
     pub conditions: Vec<Condition>,
     /// Disjoint parts of the outer faces, with the precedence on each face already applied.
     pub patches: Vec<Patch>,
@@ -72,6 +72,23 @@ impl Model {
     /// that it hit by its position in this list.
     pub(crate) fn conductors(&self) -> impl Iterator<Item = &Condition> {
         self.conditions.iter().filter(|condition| !condition.shapes.is_empty())
+    }
+
+    /// The faces beyond which free space lies. No other condition shares one.
+    pub(crate) fn open_faces(&self) -> Vec<Face> {
+        self.faces_with(|kind| matches!(kind, ConditionKind::Open))
+    }
+
+    /// The faces that are mirrors. Patches with other conditions may cover parts of them.
+    pub(crate) fn mirror_faces(&self) -> Vec<Face> {
+        self.faces_with(|kind| matches!(kind, ConditionKind::Symmetry))
+    }
+
+    fn faces_with(&self, is_wanted: impl Fn(ConditionKind) -> bool) -> Vec<Face> {
+        let wanted = self.patches.iter().filter(|it| is_wanted(self.conditions[it.condition].kind));
+        let mut faces: Vec<_> = wanted.map(|patch| patch.face).collect();
+        faces.dedup();
+        faces
     }
 
     /// The shapes that conductors fill, in the deck's order.

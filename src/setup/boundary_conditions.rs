@@ -20,10 +20,10 @@ use crate::model::{Condition, ConditionKind, Model, Patch};
 use crate::numerics::grid::{Face, IndexBox};
 use crate::numerics::poisson::{Boundary, Overlap, Touching};
 
-/// The Neumann patches, in the order of the boundary's flux patches.
+/// The patches that hold no electrode, in the order of the boundary's flux patches. Symmetry and
+/// Open are among them, with no given flux.
 pub(crate) fn neumann_patches(model: &Model) -> impl Iterator<Item = &Patch> {
-    let kind = |patch: &Patch| model.conditions[patch.condition].kind;
-    model.patches.iter().filter(move |patch| matches!(kind(patch), ConditionKind::Neumann(_)))
+    model.patches.iter().filter(|patch| !model.conditions[patch.condition].kind.is_electrode())
 }
 
 pub(crate) fn lay_out(
@@ -52,6 +52,7 @@ pub(crate) fn lay_out(
 }
 
 fn add_walls(model: &Model, boundary: &mut Boundary) {
+    boundary.open_faces = model.open_faces();
     for patch in neumann_patches(model) {
         boundary.add_flux_patch(patch.face, patch.nodes);
     }

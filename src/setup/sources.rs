@@ -26,7 +26,7 @@ impl SourceFormulas {
     pub(crate) fn of(model: &Model) -> Self {
         let given = |kind| match kind {
             ConditionKind::Dirichlet(formula) | ConditionKind::Neumann(formula) => Some(formula),
-            ConditionKind::Circuit(_) | ConditionKind::Floating { .. } => None,
+            _ => None,
         };
         let densities = &model.charge_densities;
         Self {

@@ -10,8 +10,11 @@ use super::{
 pub(crate) enum BlockKind {
     BasicSettings,
     Grid,
+    Refine,
     Dirichlet,
     Neumann,
+    Open,
+    Symmetry,
     FloatingConductor,
     ExternalCircuit,
     Dielectric,
@@ -75,6 +78,11 @@ pub(crate) static BLOCKS: &[BlockSchema] = &[
     ),
     block!(Grid, grid::GRID, "The box that is simulated, in 1, 2 or 3 dimensions, and its cells."),
     block!(
+        Refine,
+        grid::REFINE,
+        "Gives a box smaller cells, which grow to the Grid's own away from it."
+    ),
+    block!(
         Dirichlet,
         boundary_conditions::DIRICHLET,
         "Holds a surface at a potential. If it has a name, its charge is reported."
@@ -83,6 +91,16 @@ pub(crate) static BLOCKS: &[BlockSchema] = &[
         Neumann,
         boundary_conditions::NEUMANN,
         "Sets the slope of the potential across outer faces."
+    ),
+    block!(
+        Open,
+        boundary_conditions::OPEN,
+        "Puts free space beyond whole faces. Whatever touches them goes straight on."
+    ),
+    block!(
+        Symmetry,
+        boundary_conditions::SYMMETRY,
+        "Makes mirrors of whole faces: no flux crosses them, and they reflect particles."
     ),
     block!(
         FloatingConductor,

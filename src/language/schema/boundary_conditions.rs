@@ -27,6 +27,12 @@ pub(crate) const NEUMANN_VALUE: Key = required(
     "The slope of `Phi` along the positive axis, on lower and upper faces alike.",
 );
 
+pub(super) const OPEN: &[Key] = &[WHOLE_SURFACE, ENABLED];
+pub(super) const SYMMETRY: &[Key] = OPEN;
+
+pub(crate) const WHOLE_SURFACE: Key =
+    required("surface", Type::Several(&Type::Choice(WHOLE_FACES)), "Whole outer faces.");
+
 pub(super) const FLOATING: &[Key] = &[FLOATING_SURFACE, FLOATING_CHARGE, ENABLED];
 
 pub(crate) const FLOATING_SURFACE: Key =
@@ -73,15 +79,30 @@ const fn partial(
         .with_keys(keys)
 }
 
-pub(crate) const FACES: &[Choice] = &[
-    full("lower_x", "x", Side::Lower),
-    full("upper_x", "x", Side::Upper),
-    full("lower_y", "y", Side::Lower),
-    full("upper_y", "y", Side::Upper),
-    full("lower_z", "z", Side::Lower),
-    full("upper_z", "z", Side::Upper),
-    full("lower_r", "r", Side::Lower),
-    full("upper_r", "r", Side::Upper),
+/// The whole faces, then these choices, then `other_faces`.
+macro_rules! faces {
+    ($($more:expr,)*) => {
+        &[
+            full("lower_x", "x", Side::Lower),
+            full("upper_x", "x", Side::Upper),
+            full("lower_y", "y", Side::Lower),
+            full("upper_y", "y", Side::Upper),
+            full("lower_z", "z", Side::Lower),
+            full("upper_z", "z", Side::Upper),
+            full("lower_r", "r", Side::Lower),
+            full("upper_r", "r", Side::Upper),
+            $($more,)*
+            OTHER_FACES,
+        ]
+    };
+}
+
+const OTHER_FACES: Choice =
+    choice("other_faces", Meaning::OtherFaces, "All of the boundary that nothing else covers.");
+
+const WHOLE_FACES: &[Choice] = faces![];
+
+pub(crate) const FACES: &[Choice] = faces![
     partial("partial_lower_x", "x", Side::Lower, BOUNDS_ON_X),
     partial("partial_upper_x", "x", Side::Upper, BOUNDS_ON_X),
     partial("partial_lower_y", "y", Side::Lower, BOUNDS_ON_Y),
@@ -90,5 +111,4 @@ pub(crate) const FACES: &[Choice] = &[
     partial("partial_upper_z", "z", Side::Upper, BOUNDS_ON_Z),
     partial("partial_lower_r", "r", Side::Lower, BOUNDS_ON_R),
     partial("partial_upper_r", "r", Side::Upper, BOUNDS_ON_R),
-    choice("other_faces", Meaning::OtherFaces, "All of the boundary that nothing else covers."),
 ];

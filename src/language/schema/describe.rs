@@ -24,6 +24,9 @@ impl Type {
             Self::List(entry, length) => {
                 format!("a list {}, each {}", length.description(), entry.description())
             }
+            Self::EachAxis(entry) => {
+                format!("{}; or a list with one for each axis", entry.description())
+            }
             Self::Several(entry) => format!("{}; or a list of those", entry.description()),
             Self::Declared(declared, otherwise) => {
                 format!("the name of {}, or {}", declared.description(), otherwise.description())
@@ -100,6 +103,7 @@ impl Key {
     pub fn default_description(&self) -> Option<String> {
         let value = match self.default {
             KeyDefault::Required => return None,
+            KeyDefault::RequiredWithout(other) => return Some(format!("from `{other}`")),
             KeyDefault::Means(meaning) => return Some(meaning.into()),
             KeyDefault::Number(value) => {
                 let dimension = self.accepts.number().and_then(|number| number.dimension);

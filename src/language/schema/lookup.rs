@@ -27,7 +27,9 @@ impl Type {
     pub fn number(&self) -> Option<Number> {
         match self {
             Self::Number(number) => Some(*number),
-            Self::List(inner, _) | Self::Declared(_, inner) => inner.number(),
+            Self::List(inner, _) | Self::EachAxis(inner) | Self::Declared(_, inner) => {
+                inner.number()
+            }
             _ => None,
         }
     }

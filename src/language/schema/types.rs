@@ -37,6 +37,8 @@ pub(crate) enum Type {
     Body,
     Choice(&'static [Choice]),
     List(&'static Type, Length),
+    /// One value for all the axes of the grid, or a list with one for each.
+    EachAxis(&'static Type),
     /// A list whose entries need not be alike. Lists within it are flattened, and one needs no brackets.
     Several(&'static Type),
     /// Something that the deck declares, or else a value of another type.
@@ -97,6 +99,8 @@ pub(crate) enum Declared {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum KeyDefault {
     Required,
+    /// It is required unless the key of this name is given, which takes its place.
+    RequiredWithout(&'static str),
     /// No one value stands for it; this says what happens.
     Means(&'static str),
     Number(f64),

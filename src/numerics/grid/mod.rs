@@ -7,12 +7,14 @@ mod array;
 mod axis;
 mod decimal;
 mod face;
+mod grading;
 mod index_box;
 
 pub(crate) use array::Array;
 pub(crate) use axis::Axis;
 pub(crate) use decimal::DecimalPair;
 pub(crate) use face::{Face, Side};
+pub(crate) use grading::{FineInterval, MOST_GRADED_CELLS};
 pub(crate) use index_box::{Index, IndexBox};
 
 /// A position along the grid's axes, in metres.

@@ -55,6 +55,9 @@ pub(crate) struct Boundary {
     pub touching: Touching,
     /// Where touching conductors meet the field together. Sorted by cut edge, and then by end.
     pub(super) shared_ends: Vec<SharedEnd>,
+    /// The faces with free space beyond them. Each is also one flux patch, whose gradient is 0
+    /// although the normal field there is not.
+    pub open_faces: Vec<Face>,
 }
 
 impl Boundary {
@@ -70,6 +73,7 @@ impl Boundary {
             flux_patches: Vec::new(),
             touching: Touching::default(),
             shared_ends: Vec::new(),
+            open_faces: Vec::new(),
             partition,
         }
     }

@@ -41,8 +41,8 @@ mod sharp;
 mod solution;
 mod solver;
 mod sources;
-mod touching;
 mod surface_charge;
+mod touching;
 mod values;
 
 pub(crate) use backend::Backend;
@@ -63,8 +63,8 @@ pub(crate) use sharp::SharpSurfaces;
 pub(crate) use solution::Solution;
 pub(crate) use solver::PoissonSolver;
 pub(crate) use sources::SourceTerms;
-pub(crate) use touching::{Overlap, Touching};
 pub(crate) use surface_charge::{ChargedPoint, Deposition};
+pub(crate) use touching::{Overlap, Touching};
 pub(crate) use values::Values;
 
 /// The permittivity of vacuum in F/m, from CODATA 2022.

@@ -108,6 +108,8 @@ fn of_condition<'a>(
             "FloatingConductor",
             format!("floating with {}", units::text(charge, Dimension::CHARGE)),
         ),
+        ConditionKind::Open => ("Open", "free space".to_owned()),
+        ConditionKind::Symmetry => ("Symmetry", "a mirror".to_owned()),
         ConditionKind::Neumann(it) => {
             ("Neumann", format!("gradient {}", value_text(deck, it, Dimension::ELECTRIC_FIELD)))
         }

@@ -112,7 +112,7 @@ fn formulas(model: &Model, cache: &mut SolidCache) -> Vec<(Formula, IndexBox)> {
             ConditionKind::Dirichlet(value) | ConditionKind::Neumann(value) => {
                 Some((value, patch.nodes))
             }
-            ConditionKind::Circuit(_) | ConditionKind::Floating { .. } => None,
+            _ => None,
         });
     let everywhere = model.nodal_formulas().chain([model.solver.relative_permittivity]);
     let mut all: Vec<_> = on_walls.chain(everywhere.map(|it| (it, model.grid.nodes()))).collect();

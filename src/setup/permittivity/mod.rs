@@ -59,6 +59,7 @@ impl Medium {
         let volume = Materials::new(context, cache, &model.grid, nodes)?;
         let carries_flux = |patch: &Patch| match model.conditions[patch.condition].kind {
             ConditionKind::Neumann(value) => context.graph.as_constant(value.root) != Some(0.0),
+            ConditionKind::Open => true,
             _ => false,
         };
         let mut wall_layers: Vec<(Face, Materials)> = Vec::new();

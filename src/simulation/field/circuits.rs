@@ -60,7 +60,7 @@ impl CoupledElectrodes {
                     let circuit = &context.model.circuits[index];
                     (coupling_of(circuit), Some(circuit.voltage))
                 }
-                ConditionKind::Dirichlet(_) | ConditionKind::Neumann(_) => continue,
+                _ => continue,
             };
             electrodes.push(electrode);
             couplings.push(coupling);

@@ -71,6 +71,6 @@ pub(super) fn has_one_potential(condition: &Condition, graph: &Graph) -> bool {
     match condition.kind {
         ConditionKind::Dirichlet(value) => !graph.dependence(value.root).on_space(),
         ConditionKind::Circuit(_) | ConditionKind::Floating { .. } => true,
-        ConditionKind::Neumann(_) => false,
+        ConditionKind::Neumann(_) | ConditionKind::Open | ConditionKind::Symmetry => false,
     }
 }

@@ -1,10 +1,11 @@
-//! Dirichlet, Neumann and FloatingConductor blocks.
+//! Dirichlet, Neumann, Open, Symmetry and FloatingConductor blocks.
 
 use rustc_hash::FxHashMap;
 
 use super::circuits;
 use super::grid::axis_named;
 use super::lowerer::Lowerer;
+use super::open_faces;
 use super::patches::{self, Claim, Coverage, Priority, uncovered};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
@@ -19,9 +20,11 @@ use crate::model::{
 use crate::numerics::grid::{Axis, Face, Grid, IndexBox, SNAP};
 
 /// The kinds of block that are boundary conditions, each with its `surface` key.
-const CONDITION_KINDS: [(BlockKind, &Key); 3] = [
+const CONDITION_KINDS: [(BlockKind, &Key); 5] = [
     (BlockKind::Dirichlet, &key::DIRICHLET_SURFACE),
     (BlockKind::Neumann, &key::NEUMANN_SURFACE),
+    (BlockKind::Open, &key::WHOLE_SURFACE),
+    (BlockKind::Symmetry, &key::WHOLE_SURFACE),
     (BlockKind::FloatingConductor, &key::FLOATING_SURFACE),
 ];
 
@@ -73,6 +76,7 @@ pub(super) fn lower(lowerer: &mut Lowerer, grid: Option<&Grid>) -> Option<Lowere
     });
     let conditions = conditions.collect::<Option<Vec<_>>>()?;
     require_nodes(lowerer, &conditions, &coverage.patches);
+    open_faces::check(lowerer, grid, &conditions, &coverage.patches)?;
     Some(LoweredBoundary { conditions, coverage, circuits: circuits::lower(blocks)? })
 }
 
@@ -102,6 +106,8 @@ fn condition_kind(
             potential => ConditionKind::Dirichlet(potential.formula()?),
         },
         BlockKind::Neumann => ConditionKind::Neumann(record.formula(&key::NEUMANN_VALUE)?),
+        BlockKind::Open => ConditionKind::Open,
+        BlockKind::Symmetry => ConditionKind::Symmetry,
         BlockKind::FloatingConductor => {
             ConditionKind::Floating { charge: record.number(&key::FLOATING_CHARGE)? }
         }
@@ -164,10 +170,11 @@ fn claim(
 ) -> Option<Claim> {
     let (meaning, bounds) = entry.choice()?;
     let span = bounds.span;
-    let is_neumann = condition.block.kind == BlockKind::Neumann;
+    let kind = condition.block.kind;
     let claim = |extent, place| Claim {
         place,
-        priority: Priority { extent, is_neumann },
+        priority: Priority { extent, is_neumann: kind == BlockKind::Neumann },
+        kind,
         condition: condition.id,
         span,
     };
@@ -219,7 +226,8 @@ fn nodes_within(
         return Some(nodes);
     };
     let (axis, name) = (&grid.axes[empty], grid.axis_name(empty));
-    let [from, to, apart] = [axis.lower, axis.upper, axis.spacing()].map(length);
+    let local_size = axis.cell_size(nodes.lower[empty].saturating_sub(1));
+    let [from, to, apart] = [axis.lower, axis.upper, local_size].map(length);
     let message = format!("this part of `{}` holds no node", grid.face_name(face));
     let error = Diagnostic::new(blocks::EMPTY_SURFACE, bounds.span, message)
         .hint(format!("it takes the nodes with lower_{name} <= {name} < upper_{name}"))

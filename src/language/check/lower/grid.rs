@@ -1,15 +1,16 @@
 //! The Grid block, with the periodic directions from BasicSettings.
 
 use super::lowerer::{Lowerer, collect_all};
+use super::refine;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
-use crate::language::check::elaborate::values::record::{EntryValue, Record};
+use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
 use crate::language::schema::settings::PERIODIC_DIRECTIONS;
 use crate::language::schema::{BlockKind, grid as key};
 use crate::language::wording::{length, words};
 use crate::model::dimension::{Dimension, readable};
-use crate::numerics::grid::{Axis, CoordinateSystem, Grid, RADIAL};
+use crate::numerics::grid::{Axis, CoordinateSystem, Grid, MOST_GRADED_CELLS, RADIAL};
 
 /// No machine holds this many nodes, and below it no count of bytes overflows.
 const MAX_NODES: f64 = (1u64 << 50) as f64;
@@ -19,17 +20,29 @@ pub(super) fn lower(lowerer: &mut Lowerer) -> Option<Grid> {
     let (dimensions, system) = (lowerer.elaborated.axes?, lowerer.scope.system?);
     let periodic = periodic_axes(lowerer, lowerer.blocks().first(BlockKind::BasicSettings)?);
     let transverse = transverse_size(lowerer, record, system, dimensions);
-    let axes = (0..dimensions).map(|number| axis(lowerer, record, system, number));
+    let nodes = record.get(&key::NODES);
+    let axes = (0..dimensions).map(|number| match nodes {
+        Some(nodes) => given_axis(lowerer, nodes.list()?.get(number)?, system, number),
+        None => uniform_axis(lowerer, record, system, number),
+    });
     let mut axes = axes.collect::<Option<Vec<_>>>()?;
-    let nodes: f64 = axes.iter().map(|axis| axis.cells as f64 + 1.0).product();
-    if nodes > MAX_NODES {
-        return lowerer.refuse(too_many_nodes(nodes, record.get(&key::CELLS)?.span));
+    if let Some(nodes) = nodes {
+        require_nodes_alone(lowerer, record, nodes.span)?;
     }
+    let span = nodes.or(record.get(&key::CELLS))?.span;
+    require_countable(lowerer, &axes, span)?;
     periodic?.into_iter().for_each(|axis| axes[axis].periodic = true);
-    Some(Grid { transverse: transverse?, ..Grid::new(system, &axes) })
+    let grid = refine::graded(lowerer, Grid::new(system, &axes))?;
+    require_countable(lowerer, &grid.axes, span)?;
+    Some(Grid { transverse: transverse?, ..grid })
 }
 
-fn axis(
+/// A number of cells with `--refine` applied.
+fn refined_count(lowerer: &Lowerer, cells: usize) -> usize {
+    (cells as f64 * lowerer.scope.deck.refinement).round().clamp(1.0, 2.0 * MAX_NODES) as usize
+}
+
+fn uniform_axis(
     lowerer: &mut Lowerer,
     record: &Record,
     system: CoordinateSystem,
@@ -37,29 +50,86 @@ fn axis(
 ) -> Option<Axis> {
     let entry = |key| record.get(key)?.list()?.get(number);
     let (lower, upper, cells) = (entry(&key::LOWER)?, entry(&key::UPPER)?, entry(&key::CELLS)?);
-    let count =
-        (cells.count()? as f64 * lowerer.scope.deck.refinement).round().clamp(1.0, MAX_NODES);
-    let axis = Axis::new(lower.number()?, upper.number()?, count as usize);
-    let name = system.axis_names()[number];
+    let axis = Axis::new(lower.number()?, upper.number()?, refined_count(lowerer, cells.count()?));
+    require_valid_start(lowerer, lower, system, number)?;
+    let (name, size) = (system.axis_names()[number], axis.cell_size(0));
     let error = |span, message| Diagnostic::new(blocks::OUT_OF_RANGE, span, message);
     let rounding = axis.lower.abs().max(axis.upper.abs()) * f64::EPSILON;
-    let is_radial = system == CoordinateSystem::Cylindrical && number == RADIAL;
-    lowerer.refuse(if is_radial && axis.lower < 0.0 {
-        error(lower.span, format!("r cannot be negative, but it starts at {}", length(axis.lower)))
-            .hint("the axes of a cylindrical grid are `[z, r]`, in that order")
-    } else if axis.upper <= axis.lower {
+    lowerer.refuse(if axis.upper <= axis.lower {
         error(upper.span, format!("`upper` must lie above `lower` along {name}"))
             .label(length(axis.upper))
             .also(lower.span, length(axis.lower))
-    } else if !(1e-100..1e100).contains(&axis.spacing()) {
-        let size = length(axis.spacing());
+    } else if !(1e-100..1e100).contains(&size) {
+        let size = length(size);
         error(upper.span, format!("cells of {size} along {name} are beyond computing with"))
-    } else if axis.spacing() < 4.0 * rounding && (axis.cells as f64) < MAX_NODES {
+    } else if size < 4.0 * rounding && (axis.cells as f64) < MAX_NODES {
         let message = format!("the nodes along {name} lie too close together to tell apart");
         error(cells.span, message).hint("use fewer cells, or move the grid nearer to the origin")
     } else {
         return Some(axis);
     })
+}
+
+/// An axis from one list of `nodes`. `--refine` divides its cells evenly, so that a whole factor
+/// keeps every node.
+fn given_axis(
+    lowerer: &mut Lowerer,
+    list: &Entry,
+    system: CoordinateSystem,
+    number: usize,
+) -> Option<Axis> {
+    let (entries, nodes, name) =
+        (list.list()?, list.each(Entry::number)?, system.axis_names()[number]);
+    require_valid_start(lowerer, &entries[0], system, number)?;
+    let is_misplaced = |&node: &usize| !(1e-100..1e100).contains(&(nodes[node] - nodes[node - 1]));
+    if let Some(node) = (1..nodes.len()).find(is_misplaced) {
+        let [before, at] = [nodes[node - 1], nodes[node]].map(length);
+        let message = format!("the nodes along {name} must ascend, but {at} follows {before}");
+        let error = Diagnostic::new(blocks::OUT_OF_RANGE, entries[node].span, message);
+        return lowerer.refuse(error.label(format!("at index {node} of the list")));
+    }
+    let given = Axis::graded(nodes);
+    let cells = refined_count(lowerer, given.cells);
+    if cells > MOST_GRADED_CELLS {
+        return lowerer.refuse(refine::too_many_cells(name, list.span));
+    }
+    let node = |node: usize| given.at((node * given.cells) as f64 / cells as f64);
+    let axis = Axis::graded((0..=cells).map(node).collect());
+    refine::require_distinct_nodes(lowerer, &axis, name, list.span)?;
+    Some(axis)
+}
+
+fn require_valid_start(
+    lowerer: &mut Lowerer,
+    first: &Entry,
+    system: CoordinateSystem,
+    number: usize,
+) -> Option<()> {
+    let start = first.number()?;
+    if system != CoordinateSystem::Cylindrical || number != RADIAL || start >= 0.0 {
+        return Some(());
+    }
+    let message = format!("r cannot be negative, but it starts at {}", length(start));
+    let error = Diagnostic::new(blocks::OUT_OF_RANGE, first.span, message);
+    lowerer.refuse(error.hint("the axes of a cylindrical grid are `[z, r]`, in that order"))
+}
+
+/// `nodes` gives every node, which leaves nothing for the Grid's other keys or a Refine to say.
+fn require_nodes_alone(lowerer: &mut Lowerer, grid: &Record, nodes: Span) -> Option<()> {
+    let keys = [&key::LOWER, &key::UPPER, &key::CELLS].into_iter();
+    let keys = keys.filter_map(|key| Some((key.name, grid.get(key)?.span)));
+    let refine = lowerer.blocks().first(BlockKind::Refine).map(|it| ("Refine", it.span));
+    let Some((name, span)) = keys.chain(refine).next() else { return Some(()) };
+    let message = format!("`{name}` cannot be used with `nodes`");
+    let error = Diagnostic::new(blocks::CONFLICTING_KEYS, span, message)
+        .also(nodes, "this gives every node")
+        .hint("give either `nodes`, or `lower`, `upper` and `cells` with any Refine blocks");
+    lowerer.refuse(error)
+}
+
+fn require_countable(lowerer: &mut Lowerer, axes: &[Axis], span: Span) -> Option<()> {
+    let nodes: f64 = axes.iter().map(|axis| axis.cells as f64 + 1.0).product();
+    if nodes > MAX_NODES { lowerer.refuse(too_many_nodes(nodes, span)) } else { Some(()) }
 }
 
 /// The length or the area across the directions that the grid lacks.

@@ -6,6 +6,7 @@ use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
+use crate::language::schema::BlockKind;
 use crate::language::wording::{length, listed};
 use crate::model::{ConditionId, Extent, Patch};
 use crate::numerics::grid::{Face, Grid, IndexBox};
@@ -23,8 +24,15 @@ pub(super) struct Claim {
     /// `None` for `other_faces`.
     pub place: Option<(Face, IndexBox)>,
     pub priority: Priority,
+    pub kind: BlockKind,
     pub condition: ConditionId,
     pub span: Span,
+}
+
+impl Claim {
+    fn fixes_potential(&self) -> bool {
+        matches!(self.kind, BlockKind::Dirichlet | BlockKind::FloatingConductor)
+    }
 }
 
 pub(super) struct Coverage {
@@ -58,7 +66,7 @@ pub(super) fn cover(
             for nodes in take(&mut free, wanted) {
                 let (extent, condition) = (claim.priority.extent, claim.condition);
                 patches.push(Patch { face, nodes, extent, condition });
-                fixed.extend((!claim.priority.is_neumann).then_some(nodes));
+                fixed.extend(claim.fixes_potential().then_some(nodes));
             }
         }
         unclaimed.push((face, free));
@@ -86,7 +94,8 @@ fn check_overlaps(lowerer: &mut Lowerer, grid: &Grid, highest_first: &[Claim]) -
         else {
             continue;
         };
-        let is_tie = other.priority == claim.priority || claim.place.is_none();
+        let is_tie =
+            other.priority == claim.priority || claim.place.is_none() || !claim.fixes_potential();
         is_valid &= !is_tie;
         // Two blocks that list the same faces are one mistake.
         if reported.insert((claim.condition, other.condition)) {
@@ -164,5 +173,6 @@ pub(crate) fn uncovered(grid: &Grid, gaps: &[(Face, IndexBox)], span: Span) -> D
     Diagnostic::new(blocks::UNCOVERED, span, message)
         .label("every node on this grid's boundary needs one")
         .hint("to ground all that is left, add `Dirichlet { surface = other_faces; value = 0 }`")
+        .hint("for free space beyond it, in 2-D or 3-D, add `Open { surface = other_faces }`")
         .hint("to let no field through it, add `Neumann { surface = other_faces; value = 0 }`")
 }

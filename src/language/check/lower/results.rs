@@ -20,7 +20,7 @@ use crate::language::check::elaborate::values::record::{Entry, EntryValue};
 use crate::language::check::elaborate::values::value::{self, Content, Value};
 use crate::language::check::resolve::symbols::declared_as;
 use crate::language::schema::boundary_conditions::FACES;
-use crate::language::schema::grid::{LOWER, UPPER};
+use crate::language::schema::grid::{LOWER, NODES, UPPER};
 use crate::language::schema::settings::STOP_WHEN;
 use crate::language::schema::{BlockKind, Choice, Meaning};
 use crate::language::syntax::Keyword;
@@ -84,7 +84,9 @@ fn declarations<T>(
 fn reliable_dimension(lowerer: &Lowerer, value: &Value) -> Option<Dimension> {
     let dimension = value.content.inferred_dimension()?;
     let grid = lowerer.blocks().first(BlockKind::Grid)?;
-    let mut bounds = [&LOWER, &UPPER].into_iter().filter_map(|key| grid.get(key)?.list()).flatten();
+    let nodes = grid.get(&NODES).and_then(|axes| axes.list()).unwrap_or_default();
+    let corners = [&LOWER, &UPPER].into_iter().filter_map(|key| grid.get(key));
+    let mut bounds = corners.chain(nodes).filter_map(|entry| entry.list()).flatten();
     let has_units =
         bounds.any(|bound| bound.operand().is_some_and(|it| it.dimension.stated().is_some()));
     if has_units || !value.dependencies.has(Dependency::Parameter) {

@@ -310,7 +310,8 @@ impl IrregularNodes {
     fn apply_known_gradients(&self, solution: Solution, values: &mut [f64]) {
         let (axis, boundary) = (self.axis, &solution.operator.boundary);
         let patches = boundary.flux_patches.iter().zip(&solution.sources.gradients);
-        for (patch, gradient) in patches.filter(|(patch, _)| patch.face.axis == axis) {
+        let is_known = |face: Face| face.axis == axis && !boundary.open_faces.contains(&face);
+        for (patch, gradient) in patches.filter(|(patch, _)| is_known(patch.face)) {
             for (place, index) in patch.nodes.indices().enumerate() {
                 let node = boundary.nodes().offset(index);
                 if boundary.is_free(node) {

@@ -173,8 +173,11 @@ fn count_axes(
     record: &Record,
     system: Option<CoordinateSystem>,
 ) -> Result<Option<usize>, Diagnostic> {
-    let lists =
-        [&grid::LOWER, &grid::UPPER, &grid::CELLS].into_iter().filter_map(|key| record.get(key));
+    let keys: &[_] = match record.get(&grid::NODES) {
+        Some(_) => &[&grid::NODES],
+        None => &[&grid::LOWER, &grid::UPPER, &grid::CELLS],
+    };
+    let lists = keys.iter().filter_map(|key| record.get(key));
     let lengths: Vec<_> =
         lists.filter_map(|entry| Some((entry.list()?.len(), entry.span))).collect();
     let Some(&(count, _)) = lengths.first() else { return Ok(None) };

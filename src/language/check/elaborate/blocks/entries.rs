@@ -135,10 +135,19 @@ impl Conversion<'_, '_> {
             (Type::Body, Content::Block(block)) if block.kind == BlockKind::Dielectric => {
                 Ok(EntryValue::Block(block.id))
             }
+            (Type::List(Type::List(..), Length::UpToThree), Content::List(list))
+                if matches!(list.entries.first(), Some(Content::Number(_))) =>
+            {
+                Err(self.list_for_one_axis(span))
+            }
             (Type::List(each, length), Content::List(list)) => {
                 self.check_length(*length, list.entries.len(), span)?;
                 Ok(self.list(each, &list.entries, value, written))
             }
+            (Type::EachAxis(each), Content::List(_)) => {
+                self.convert(&Type::List(each, Length::Axes), value, written)
+            }
+            (Type::EachAxis(each), _) => self.convert(each, value, written),
             (_, found) => Err(self.wrong_type(accepts, found, span)),
         }
     }
@@ -208,6 +217,13 @@ impl Conversion<'_, '_> {
         Err(error)
     }
 
+    fn list_for_one_axis(&self, span: Span) -> Diagnostic {
+        let message = format!("`{}` needs a list for each axis, but holds numbers", self.key);
+        Diagnostic::new(names::WRONG_KIND, span, message)
+            .hint("in 1-D, put this list in another pair of brackets")
+            .fix(span, format!("[{}]", self.context.scope.sources.snippet(span)))
+    }
+
     fn wrong_type(&self, accepts: &Type, found: &Content, span: Span) -> Diagnostic {
         let message = format!("`{}` cannot be {}", self.key, found.description());
         let mut error = Diagnostic::new(names::WRONG_KIND, span, message)
@@ -215,7 +231,10 @@ impl Conversion<'_, '_> {
         error.hints.extend(use_of_block(found));
         match (accepts, found, self.axes) {
             (
-                Type::List(_, Length::Axes | Length::AxesOrThree | Length::UpToThree),
+                Type::List(
+                    Type::Number(_) | Type::Whole(_),
+                    Length::Axes | Length::AxesOrThree | Length::UpToThree,
+                ),
                 Content::Number(_),
                 None | Some(1),
             ) => {

@@ -83,7 +83,10 @@ fn check_required(owner: &str, record: &Record) -> Result<(), Diagnostic> {
     let left_out = record.keys.iter().zip(&record.entries).filter(|(_, entry)| entry.is_none());
     let missing: Vec<_> = left_out
         .map(|(key, _)| key)
-        .filter(|key| matches!(key.default, KeyDefault::Required))
+        .filter(|key| match key.default {
+            KeyDefault::RequiredWithout(other) => record.filled().all(|(it, _)| it.name != other),
+            default => matches!(default, KeyDefault::Required),
+        })
         .collect();
     if missing.is_empty() {
         return Ok(());
@@ -97,7 +100,9 @@ fn check_required(owner: &str, record: &Record) -> Result<(), Diagnostic> {
 fn default_entry(graph: &mut Graph, key: &Key, span: Span) -> Option<Entry> {
     let entry = |value| Entry { is_written: false, ..Entry::written(span, value) };
     Some(entry(match key.default {
-        KeyDefault::Required | KeyDefault::Means(_) => return None,
+        KeyDefault::Required | KeyDefault::RequiredWithout(_) | KeyDefault::Means(_) => {
+            return None;
+        }
         KeyDefault::Number(value) if matches!(key.accepts, Type::Whole(_)) => {
             EntryValue::Whole(value as u64)
         }
