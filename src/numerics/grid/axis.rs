@@ -152,11 +152,6 @@ impl Axis {
     pub(crate) fn uniform_cell_size(&self) -> Option<f64> {
         matches!(self.nodes, Nodes::Uniform(_)).then(|| self.cell_size(0))
     }
-
-    /// The mean size of a cell.
-    pub(crate) fn spacing(&self) -> f64 {
-        self.length() / self.cells.max(1) as f64
-    }
 }
 
 #[cfg(test)]
