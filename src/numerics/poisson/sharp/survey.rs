@@ -16,7 +16,7 @@ pub(super) const ON_NODE: f64 = 2.0 * SNAP;
 #[derive(Clone, Copy)]
 pub(super) struct Crossing {
     /// The fractional index along the edge's axis.
-    at: f64,
+    pub at: f64,
     /// The lower and the higher of the two permittivities.
     pub values: [f64; 2],
     /// It points to the higher.
