@@ -8,7 +8,7 @@ use super::side::Side;
 use super::units;
 use crate::compiler::expr::Graph;
 use crate::diagnostic::Diagnostic;
-use crate::model::{ConditionId, ConditionKind, Model};
+use crate::model::{ConditionKind, Model, Patch};
 use crate::numerics::geometry::{Line, Solid};
 use crate::numerics::grid::{Grid, IndexBox, Point, SNAP};
 use crate::setup::solids::SolidCache;
@@ -134,13 +134,16 @@ impl Section {
             let mut on_plane = model.patches.iter().filter(|patch| {
                 patch.face.axis == axis && self.grid.position(patch.nodes.lower)[axis] == plane
             });
-            let is_neumann =
-                |id: ConditionId| matches!(model.conditions[id].kind, ConditionKind::Neumann(_));
-            if let Some(patch) = on_plane.find(|patch| !is_neumann(patch.condition)) {
-                let face = self.grid.face_name(patch.face);
+            let instead = |patch: &Patch| match model.conditions[patch.condition].kind {
+                ConditionKind::Neumann(_) | ConditionKind::Symmetry => None,
+                ConditionKind::Open => Some((patch.face, "open")),
+                _ => Some((patch.face, "an electrode")),
+            };
+            if let Some((face, what)) = on_plane.find_map(instead) {
+                let face = self.grid.face_name(face);
                 watcher.tell(Event::Note(&format!(
-                    "warning: `{face}` is an electrode, not a plane of symmetry, so the mirror \
-                     image is no part of the solution"
+                    "warning: `{face}` is {what}, not a plane of symmetry, so the mirror image \
+                     is no part of the solution"
                 )));
             }
         }

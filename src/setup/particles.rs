@@ -13,11 +13,13 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry as codes;
 use crate::diagnostic::source::Span;
 use crate::model::dimension::{Dimension, readable};
-use crate::model::{Condition, Formula, Model, Particles};
+use crate::model::{Condition, ConditionKind, Formula, Model, Particles, Patch};
 use crate::numerics::geometry::vector::length;
 use crate::numerics::geometry::{Solid, cut};
 use crate::numerics::grid::{IndexBox, Point};
-use crate::numerics::particles::{LIGHTSPEED, Misplaced, Particle, ParticleArray, ParticleDomain};
+use crate::numerics::particles::{
+    LIGHTSPEED, Mirror, Misplaced, Particle, ParticleArray, ParticleDomain,
+};
 
 /// How many particles have their starts evaluated together.
 const BATCH: usize = 1 << 16;
@@ -48,7 +50,21 @@ fn domain(
     }
     let solids: Vec<&Solid> = numbered.iter().map(|(_, solid)| solid.as_ref()).collect();
     let cuts = cut(&solids, &model.grid, ParticleDomain::surroundings(&model.grid, nodes));
-    Ok(ParticleDomain::new(&model.grid, nodes, numbered, cuts))
+    Ok(ParticleDomain::new(&model.grid, nodes, numbered, cuts).with_mirrors(mirrors(model)))
+}
+
+fn mirrors(model: &Model) -> Vec<Mirror> {
+    let mirror = |face| {
+        let covers = |patch: &&Patch| {
+            let kind = model.conditions[patch.condition].kind;
+            patch.face == face && !matches!(kind, ConditionKind::Symmetry)
+        };
+        let patches = model.patches.iter().filter(covers);
+        let with_images =
+            |it: &Patch| [vec![it.nodes], model.grid.periodic_images(it.nodes)].concat();
+        Mirror { face, covered: patches.flat_map(with_images).collect() }
+    };
+    model.mirror_faces().into_iter().map(mirror).collect()
 }
 
 /// The name of a conductor's block, or else the names of its shapes.

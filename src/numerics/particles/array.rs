@@ -6,26 +6,17 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::boris::{Impulse, momentum_of, velocity_of};
+use super::drift::{ChunkDrift, Impact, MoveLength, Particle, drift_all};
 use super::fields::{DielectricCells, NodeFields};
 use super::gather::impulse;
-use super::mirrors::{Arrival, Deflection};
-use super::obstacles::Hit;
 use super::{GatheredFields, Obstacle, ParticleDomain};
-use crate::numerics::geometry::vector::{add, dot, scale};
+use crate::numerics::geometry::vector::dot;
 use crate::numerics::grid::{Index, Point};
 
 /// The particles in one task of the thread pool.
 const CHUNK: usize = 4096;
 /// The particles whose fields are fetched before any is kicked, so that their reads overlap.
 const BATCH: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Particle {
-    number: u64,
-    position: Point,
-    /// Half a step ahead of the position, once the particle has had its first kick.
-    momentum: Point,
-}
 
 /// A particle's whole state as plain numbers, for another rank or a restart.
 pub(crate) type ParticleRecord = [f64; 8];
@@ -50,19 +41,9 @@ struct Stopped {
     steps_early: f64,
 }
 
-/// A particle that hit an obstacle in the last drift. The next kick finds its momentum at impact.
-struct Impact {
-    /// With the momentum that it had before any mirror.
-    particle: Particle,
-    came_from: Point,
-    hit: Hit,
-    deflection: Option<Deflection>,
-}
-
 /// What a drift found.
 pub(crate) struct Drift {
-    /// The most cells that any particle crossed.
-    pub most_cells: f64,
+    pub longest: MoveLength,
     /// The particles that left this rank's box, each with the lower node of its new cell.
     pub leavers: Vec<(Index, ParticleRecord)>,
 }
@@ -167,9 +148,10 @@ impl ParticleArray {
         let drift = |particles| drift_all(domain, time_step, particles);
         let chunks: Vec<ChunkDrift> = self.flying.par_chunks_mut(CHUNK).map(drift).collect();
 
-        let (mut most_cells, mut leavers, mut removed) = (0.0_f64, Vec::new(), Vec::new());
+        let (mut longest, mut leavers, mut removed) =
+            (MoveLength::default(), Vec::new(), Vec::new());
         for chunk in chunks {
-            most_cells = most_cells.max(chunk.most_cells);
+            longest.include(chunk.longest);
             removed.extend(chunk.removed);
             self.impacts.extend(chunk.impacts);
             leavers.extend(chunk.leavers.iter().map(|particle| {
@@ -180,7 +162,7 @@ impl ParticleArray {
             let mut removed = removed.into_iter().peekable();
             self.flying.retain(|particle| removed.next_if_eq(&particle.number).is_none());
         }
-        Drift { most_cells, leavers }
+        Drift { longest, leavers }
     }
 
     /// Takes in those of the particles that are in this box.
@@ -299,44 +281,6 @@ fn kick_all(
         finite.then(|| 2.0 * largest_rotation.sqrt())
     };
     particles.par_chunks_mut(CHUNK).map(kick_chunk).try_reduce(|| 0.0, |a, b| Some(a.max(b)))
-}
-
-#[derive(Default)]
-struct ChunkDrift {
-    most_cells: f64,
-    impacts: Vec<Impact>,
-    leavers: Vec<Particle>,
-    /// The numbers of the particles in both lists, in order.
-    removed: Vec<u64>,
-}
-
-fn drift_all(domain: &ParticleDomain, time_step: f64, particles: &mut [Particle]) -> ChunkDrift {
-    let mut result = ChunkDrift::default();
-    for particle in particles {
-        let came_from = particle.position;
-        particle.position = add(came_from, scale(velocity_of(particle.momentum), time_step));
-        let (cells, is_clear) = domain.screen_move(came_from, particle.position);
-        if cells > result.most_cells {
-            result.most_cells = cells;
-        }
-        if is_clear {
-            continue;
-        }
-        let Arrival { position, hit, deflection } = domain.follow(came_from, particle.position);
-        particle.position = position;
-        if let (None, Some(deflection)) = (hit, deflection) {
-            particle.momentum = deflection.of(particle.momentum);
-        }
-        match hit {
-            Some(hit) => {
-                result.impacts.push(Impact { particle: *particle, came_from, hit, deflection })
-            }
-            None if domain.holds(domain.on_grid(position)) => continue,
-            None => result.leavers.push(*particle),
-        }
-        result.removed.push(particle.number);
-    }
-    result
 }
 
 fn record(particle: &Particle, stopped_by: Option<Obstacle>) -> ParticleRecord {

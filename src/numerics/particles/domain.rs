@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use super::cell_search::CellSearch;
+use super::mirrors::Mirror;
 use super::thin_conductors::cells_at_sheets;
 use crate::numerics::geometry::vector::{add, dot, scale, subtract};
 use crate::numerics::geometry::{Cuts, Solid};
@@ -25,7 +26,7 @@ pub(crate) struct ParticleDomain {
     searches: [Option<CellSearch>; 3],
     is_graded: bool,
     /// The walls that reflect.
-    pub(super) mirrors: Vec<Face>,
+    pub(super) mirrors: Vec<Mirror>,
     pub(super) conductors: Vec<(usize, Arc<Solid>)>,
     /// For each cell, by its lower node: whether a move of up to one cell from it might meet an
     /// obstacle.
@@ -85,7 +86,7 @@ impl ParticleDomain {
     }
 
     /// Makes these walls reflect particles, where the others stop them.
-    pub(crate) fn with_mirrors(self, mirrors: Vec<Face>) -> Self {
+    pub(crate) fn with_mirrors(self, mirrors: Vec<Mirror>) -> Self {
         Self { mirrors, ..self }
     }
 
@@ -123,10 +124,24 @@ impl ParticleDomain {
     /// cell.
     #[inline(always)]
     pub(super) fn locate(&self, point: Point) -> (usize, Point) {
+        match self.is_graded {
+            true => self.locate_by_search(point),
+            false => self.locate_index(from_fn(|axis| self.uniform_index(point, axis))),
+        }
+    }
+
+    /// It is not inlined, so that the loops over particles stay small for a uniform grid.
+    #[inline(never)]
+    fn locate_by_search(&self, point: Point) -> (usize, Point) {
+        self.locate_index(from_fn(|axis| self.index(point, axis)))
+    }
+
+    #[inline(always)]
+    fn locate_index(&self, index: Point) -> (usize, Point) {
         let (mut corner, mut fractions) = (0, [0.0; 3]);
         for (axis, fraction) in fractions.iter_mut().enumerate() {
             let cell;
-            (cell, *fraction) = self.cell_in_box(axis, self.index(point, axis));
+            (cell, *fraction) = self.cell_in_box(axis, index[axis]);
             corner += cell * self.strides[axis];
         }
         (corner, fractions)
@@ -145,9 +160,14 @@ impl ParticleDomain {
     #[inline(always)]
     pub(super) fn index(&self, point: Point, axis: usize) -> f64 {
         match &self.searches[axis] {
-            None => (point[axis] - self.grid.axes[axis].lower) * self.inverse_sizes[axis],
+            None => self.uniform_index(point, axis),
             Some(search) => search.index(point[axis]),
         }
+    }
+
+    #[inline(always)]
+    fn uniform_index(&self, point: Point, axis: usize) -> f64 {
+        (point[axis] - self.grid.axes[axis].lower) * self.inverse_sizes[axis]
     }
 
     /// One over the size of the smallest cell between two coordinates, and 0 along an axis that the
@@ -170,7 +190,7 @@ impl ParticleDomain {
         let (start, end) = (self.on_grid(from), self.on_grid(to));
         let (mut cells, mut within) = (0.0, true);
         for axis in 0..self.grid.dimensions.min(3) {
-            within &= self.spans(axis, self.index(end, axis));
+            within &= self.spans(axis, self.uniform_index(end, axis));
             let crossed = (end[axis] - start[axis]).abs() * self.inverse_sizes[axis];
             cells = if crossed > cells { crossed } else { cells };
         }
@@ -183,6 +203,7 @@ impl ParticleDomain {
 
     /// The same on a graded grid, where cells are counted by their indices. Those beyond a wall do
     /// not count, since their size would be a guess.
+    #[inline(never)]
     fn screen_graded_move(&self, from: Point, to: Point) -> (f64, bool) {
         let (start, end) = (self.on_grid(from), self.on_grid(to));
         let (mut cells, mut within, mut corner) = (0.0_f64, true, 0);
@@ -202,6 +223,23 @@ impl ParticleDomain {
             corner += self.cell_in_box(axis, first).0 * self.strides[axis];
         }
         (cells, within && cells <= 1.0 && !self.near_obstacle[corner])
+    }
+
+    /// Into how many equal parts a move must be cut for none to span more than a cell. On a graded
+    /// grid that can be far more than the cells that it crosses.
+    pub(super) fn parts_of_one_cell(&self, from: Point, to: Point) -> f64 {
+        let (start, end) = (self.on_grid(from), self.on_grid(to));
+        let along = |axis: usize| {
+            let ends = [start[axis], end[axis]];
+            if !self.grid.is_radial(axis) {
+                return (ends[1] - ends[0]).abs() * self.inverse_size(axis, ends);
+            }
+            let nearest = nearest_to_axis(from, to).map(|it| self.on_grid(it)[axis]);
+            let radii = nearest.map_or(ends, |nearest| [nearest, ends[0].max(ends[1])]);
+            let [x, y, _] = subtract(to, from);
+            x.hypot(y) * self.inverse_size(axis, radii)
+        };
+        (0..self.grid.dimensions).map(along).fold(0.0, f64::max)
     }
 
     /// Whether a fractional index lies in a cell of this box.

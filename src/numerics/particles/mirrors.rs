@@ -5,15 +5,22 @@
 use std::array::from_fn;
 
 use super::ParticleDomain;
-use super::obstacles::Hit;
+use super::obstacles::{Hit, Obstacle};
 use crate::numerics::geometry::vector::{add, dot, scale, subtract};
-use crate::numerics::grid::{Face, Point, RADIAL, Side};
+use crate::numerics::grid::{Face, IndexBox, Point, RADIAL, Side};
 
 /// The rest of a move is dropped after this many reflections. Such a step gets a warning.
 const MOST_LEGS: usize = 10_000;
 /// A path that grazes the outer cylinder would be reflected without end. Where its chords are
 /// shorter than this fraction of the move, it glides along the wall.
 const SHORTEST_CHORD: f64 = 1e-3;
+
+/// A wall that reflects particles.
+pub(crate) struct Mirror {
+    pub face: Face,
+    /// The nodes of it that have another condition, such as an electrode. They stop a particle.
+    pub covered: Vec<IndexBox>,
+}
 
 /// What the mirrors have done to a direction: the images of the three unit vectors.
 #[derive(Clone, Copy)]
@@ -46,12 +53,13 @@ impl ParticleDomain {
         let (mut done, mut deflection) = (0.0, None);
         for _ in 0..MOST_LEGS {
             let mirror = self.next_mirror(from, to);
-            let (part, end) = mirror.map_or((1.0, to), |(part, face)| {
-                (part, self.placed_on(face, add(from, scale(subtract(to, from), part))))
+            let (part, end) = mirror.map_or((1.0, to), |(part, mirror)| {
+                (part, self.placed_on(mirror.face, add(from, scale(subtract(to, from), part))))
             });
             let (position, hit) = self.follow_leg(from, end, done == 0.0);
+            let hit = hit.or_else(|| self.hit_on_cover(mirror?.1, position));
             let share = (1.0 - done) * part;
-            let (Some((_, face)), None) = (mirror, hit) else {
+            let (Some((_, &Mirror { face, .. })), None) = (mirror, hit) else {
                 let hit = hit.map(|hit| hit.within(done, share));
                 return Arrival { position: self.within_mirrors(position), hit, deflection };
             };
@@ -69,8 +77,8 @@ impl ParticleDomain {
     }
 
     /// The first mirror that a straight move passes through, and the fraction of the move up to it.
-    fn next_mirror(&self, from: Point, to: Point) -> Option<(f64, Face)> {
-        let crossing = |&face: &Face| {
+    fn next_mirror(&self, from: Point, to: Point) -> Option<(f64, &Mirror)> {
+        let crossing = |face: Face| {
             let (wall, outwards) = (self.position_of(face), face.side.sign());
             let part = if self.grid.is_radial(face.axis) {
                 cylinder_crossing(from, subtract(to, from), wall, face.side)?
@@ -79,9 +87,18 @@ impl ParticleDomain {
                 let leaves = (end - wall) * outwards > 0.0 && (end - start) * outwards > 0.0;
                 leaves.then(|| (wall - start) / (end - start))?
             };
-            Some((part.clamp(0.0, 1.0), face))
+            Some(part.clamp(0.0, 1.0))
         };
-        self.mirrors.iter().filter_map(crossing).min_by(|a, b| a.0.total_cmp(&b.0))
+        let crossed = self.mirrors.iter().filter_map(|it| Some((crossing(it.face)?, it)));
+        crossed.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// The hit at the end of a leg, if the mirror's nearest node is covered.
+    fn hit_on_cover(&self, mirror: &Mirror, position: Point) -> Option<Hit> {
+        let point = self.on_grid(position);
+        let node = from_fn(|axis| self.index(point, axis).round() as usize);
+        let is_covered = mirror.covered.iter().any(|nodes| nodes.contains(node));
+        is_covered.then_some(Hit { obstacle: Obstacle::Wall(mirror.face), fraction: 1.0, point })
     }
 
     fn placed_on(&self, face: Face, position: Point) -> Point {
@@ -92,7 +109,7 @@ impl ParticleDomain {
 
     /// Undoes any rounding that has left a position beyond a mirror.
     fn within_mirrors(&self, position: Point) -> Point {
-        self.mirrors.iter().fold(position, |position, &face| {
+        self.mirrors.iter().fold(position, |position, &Mirror { face, .. }| {
             let offset = self.on_grid(position)[face.axis] - self.position_of(face);
             if offset * face.side.sign() > 0.0 { self.placed_on(face, position) } else { position }
         })

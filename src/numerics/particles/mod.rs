@@ -1,6 +1,6 @@
 //! Test particles: the fields move them, and they make no field of their own.
 //!
-//! The time stepping is leapfrog. A step is a *drift* of the position and then a *kick* of the
+//! The time stepping is leapfrog. A step is a `drift` of the position and then a *kick* of the
 //! momentum (`boris`), with the fields gathered from the nodes (`gather`). Between steps a particle
 //! holds only its position at the whole step and its momentum half a step later. Positions and
 //! momenta are Cartesian on every grid. A drift ends on one of the `obstacles`, and is folded at
@@ -10,6 +10,7 @@ mod array;
 mod boris;
 mod cell_search;
 mod domain;
+mod drift;
 mod fields;
 mod gather;
 mod mirrors;
@@ -19,8 +20,10 @@ mod one_sided;
 mod tests;
 mod thin_conductors;
 
-pub(crate) use array::{Drift, Particle, ParticleArray, ParticleRecord, ParticleState};
+pub(crate) use array::{Drift, ParticleArray, ParticleRecord, ParticleState};
 pub(crate) use boris::LIGHTSPEED;
 pub(crate) use domain::ParticleDomain;
+pub(crate) use drift::{MoveLength, Particle};
 pub(crate) use fields::{DielectricCells, DielectricSides, GatheredFields, PerCorner};
+pub(crate) use mirrors::Mirror;
 pub(crate) use obstacles::{Misplaced, Obstacle};

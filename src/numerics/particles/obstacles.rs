@@ -54,7 +54,7 @@ pub(super) struct Hit {
     /// The fraction of the move that was made.
     pub fraction: f64,
     /// Where, in the grid's coordinates.
-    point: Point,
+    pub point: Point,
 }
 
 impl Hit {
@@ -162,7 +162,7 @@ impl ParticleDomain {
                 Hit { obstacle: Obstacle::Wall(face), fraction, point }
             })
         };
-        let walls = self.grid.walls().filter(|face| !self.mirrors.contains(face));
+        let walls = self.grid.walls().filter(|&face| self.mirrors.iter().all(|it| it.face != face));
         walls.filter_map(crossing).min_by(|a, b| a.fraction.total_cmp(&b.fraction))
     }
 

@@ -42,7 +42,8 @@ impl Experiment {
         let all: Vec<&Solid> = solids.iter().map(Arc::as_ref).collect();
         let cuts = cut(&all, grid, ParticleDomain::surroundings(grid, nodes));
         let domain = ParticleDomain::new(grid, nodes, (0..).zip(solids).collect(), cuts);
-        let domain = Arc::new(domain.with_mirrors(mirrors.to_vec()));
+        let mirrors = mirrors.iter().map(|&face| Mirror { face, covered: Vec::new() });
+        let domain = Arc::new(domain.with_mirrors(mirrors.collect()));
         let arrays = fields.map(|field| {
             [0, 1, 2].map(|axis| Array::from_fn(nodes, |node| field(grid.position(node))[axis]))
         });
@@ -242,7 +243,7 @@ fn a_move_is_measured_in_the_cells_that_it_crosses() {
     for (from, to, cells) in [(19.2, 19.9, 0.7), (12.5, 2.0, 10.5), (3.0, -1e4, 3.0)] {
         let mut experiment = experiment(&grid, &[], [NONE; 2], 1.0);
         experiment.launch(at(from), subtract(at(to), at(from)));
-        assert!((experiment.particles.drift().most_cells - cells).abs() < 1e-9);
+        assert!((experiment.particles.drift().longest.cells - cells).abs() < 1e-9);
     }
 }
 

@@ -49,7 +49,7 @@ impl Backend {
         }
         let is_direct = options.method == linear::Method::Direct;
         Forecast {
-            bytes: linear::memory_needed(shape, options).saturating_add(cross_terms),
+            bytes: linear::memory_needed(&partition.grid, options).saturating_add(cross_terms),
             is_large_direct_solve: is_direct && linear::is_too_large_for_direct(shape),
             ..Forecast::default()
         }

@@ -1,4 +1,4 @@
-//! The outer faces of a grid: those with a condition, periodic ones, the axis, and those left open.
+//! The outer faces of a grid: those with a condition, periodic ones, the axis, and those with none.
 
 use std::sync::Arc;
 

@@ -9,7 +9,9 @@ use crate::diagnostic::codes::geometry as codes;
 use crate::model::dimension::{Dimension, readable};
 use crate::model::{Model, Particles};
 use crate::numerics::grid::Index;
-use crate::numerics::particles::{Drift, GatheredFields, Obstacle, ParticleArray, ParticleRecord};
+use crate::numerics::particles::{
+    Drift, GatheredFields, MoveLength, Obstacle, ParticleArray, ParticleRecord,
+};
 use crate::setup::context::RunContext;
 use crate::setup::particles::conductor_name;
 
@@ -22,20 +24,20 @@ pub(crate) struct Species {
     pub array: ParticleArray,
     /// The largest angle of gyration in one step so far, on this rank.
     largest_angle: f64,
-    /// The most cells that a particle has crossed in one step so far, on this rank.
-    most_cells: f64,
+    /// The longest move in one step so far, on this rank.
+    longest: MoveLength,
 }
 
 impl Species {
     pub(super) fn new(block: &Particles, array: ParticleArray) -> Self {
-        Self { block: block.clone(), array, largest_angle: 0.0, most_cells: 0.0 }
+        Self { block: block.clone(), array, largest_angle: 0.0, longest: MoveLength::default() }
     }
 
     /// Moves the particles to the next step, before its fields are known. Gives those that left
     /// this rank's box, each with the lower node of its new cell.
     pub(super) fn drift(&mut self) -> Vec<(Index, ParticleRecord)> {
-        let Drift { most_cells, leavers } = self.array.drift();
-        self.most_cells = self.most_cells.max(most_cells);
+        let Drift { longest, leavers } = self.array.drift();
+        self.longest.include(longest);
         leavers
     }
 
@@ -55,7 +57,7 @@ impl Species {
     /// Warns if the time step is too long for the particles of any rank.
     pub(super) fn warnings(&self, context: &RunContext) -> Vec<Diagnostic> {
         let angle = context.ranks().max(self.largest_angle);
-        let cells = context.ranks().max(self.most_cells);
+        let cells = context.ranks().max(self.longest.cells);
         let Particles { name, span, .. } = &self.block;
         let settings = &context.model.settings;
         let time = |steps: f64| readable(steps * settings.time_step, Dimension::TIME);
@@ -76,7 +78,8 @@ impl Species {
         }
         if cells > MOST_CELLS_PER_STEP {
             let message = format!("a particle of `{name}` crosses {cells:.1} cells in one step");
-            warnings.push(warning(codes::SEVERAL_CELLS_A_STEP, message, 1.0 / cells));
+            let parts = context.ranks().max(self.longest.smallest_cells).max(cells);
+            warnings.push(warning(codes::SEVERAL_CELLS_A_STEP, message, 1.0 / parts));
         }
         warnings
     }

@@ -1,6 +1,7 @@
 //! Every method, preconditioner and option.
 
 use super::*;
+use crate::numerics::grid::{Axis, CoordinateSystem, Grid};
 
 const fn gmres(space_size: usize, orthogonalization: Orthogonalization) -> Method {
     Method::Gmres { space_size, orthogonalization }
@@ -125,6 +126,7 @@ fn a_hopeless_direct_solve_is_known_in_advance() {
     assert!(!is_too_large_for_direct([1_000_000, 1, 1]));
     assert!(!is_too_large_for_direct([513, 513, 1]) && !is_too_large_for_direct([41; 3]));
     assert!(is_too_large_for_direct([101; 3]));
-    let bytes = memory_needed([2000; 3], &options(Method::Direct, PreconditionerChoice::Automatic));
+    let cube = Grid::new(CoordinateSystem::Cartesian, &vec![Axis::new(0.0, 1.0, 2000); 3]);
+    let bytes = memory_needed(&cube, &options(Method::Direct, PreconditionerChoice::Automatic));
     assert_eq!(cost::ensure_free(bytes), Err(SolveError::TooLarge { bytes }));
 }

@@ -27,10 +27,11 @@ mod wavefront;
 use banded_elimination::BandedElimination;
 use level_operator::{LevelOperator, axis_order};
 use precision::Real;
-use schedule::Schedule;
+use schedule::{GradedPlan, Schedule};
 use v_cycle::GridLevel;
 
 use super::Preconditioner;
+use crate::numerics::grid::Grid;
 use crate::numerics::linear::{Stencil, vector};
 
 /// The largest condition number at which the cycle runs in single precision. Rounding a correction
@@ -46,6 +47,13 @@ pub(crate) fn preconditioner(stencil: &Stencil) -> Box<dyn Preconditioner> {
     } else {
         Box::new(StructuredMultigrid::<f64>::new(stencil))
     }
+}
+
+/// The nodes that all the levels of a graded grid have together.
+pub(crate) fn nodes_on_all_levels(grid: &Grid) -> f64 {
+    let sizes = grid.axes.each_ref().map(|axis| axis.cell_sizes().collect::<Vec<_>>());
+    let periodic = grid.axes.each_ref().map(|axis| axis.periodic);
+    GradedPlan::new(sizes.each_ref().map(Vec::as_slice), periodic).nodes
 }
 
 /// Estimates the condition number: the ratio of the strongest conductance, which is about 1, to the
