@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::context::RunContext;
 use super::error::{Errors, SimulationError};
 use super::likely_mistakes::{contacts, instances, periodic, unseen_parts};
+use super::open_space;
 use super::solids::{self, SolidCache};
 use super::stopwatch::Phase;
 use super::wording::point_text;
@@ -43,6 +44,7 @@ pub(crate) fn lay_out(
         context.agree(boundary.finish().map_err(|overlap| overlapping(model, overlap)))?;
         boundary.divide_junctions();
         check_gaps(context, &boundary)?;
+        context.agree(open_space::refuse_endless_unknowns(model, &boundary))?;
         context.warn(contacts::warnings(context, &boundary));
         let cut_off = periodic::cut_shapes(context, cache, model.conductor_shapes());
         context.warn(context.agree(cut_off)?);

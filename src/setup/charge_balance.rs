@@ -15,13 +15,15 @@ const ROUNDING: f64 = 1e-10;
 /// One below this fraction is removed with a warning, and a larger one is an error.
 const TOLERATED: f64 = 0.01;
 
-/// Whether no point has a potential that is given, directly or through a circuit.
+/// Whether no point has a potential that is given, directly or through a circuit, and infinity has
+/// none either.
 pub(crate) fn is_ungrounded(context: &RunContext, boundary: &Boundary) -> bool {
     let mut conditions = context.model.conditions.iter().enumerate();
-    !context.ranks().any(conditions.any(|(electrode, condition)| {
-        !matches!(condition.kind, ConditionKind::Floating { .. })
-            && !boundary.terminals(electrode).is_empty()
-    }))
+    !boundary.is_open_to_infinity()
+        && !context.ranks().any(conditions.any(|(electrode, condition)| {
+            !matches!(condition.kind, ConditionKind::Floating { .. })
+                && !boundary.terminals(electrode).is_empty()
+        }))
 }
 
 /// Sets the uniform background that cancels the net charge.

@@ -16,6 +16,7 @@ pub(crate) mod external_fields;
 pub(crate) mod field_import;
 pub(crate) mod likely_mistakes;
 pub(crate) mod memory;
+pub(crate) mod open_space;
 pub(crate) mod particles;
 pub(crate) mod permittivity;
 pub(crate) mod result_memory;

@@ -110,9 +110,9 @@ fn ground_warning(
     let mut others = (0..context.model.conditions.len()).filter(|it| !driven.contains(it));
     let has_ground = context.ranks().any(others.any(|it| !boundary.terminals(it).is_empty()));
     let span = context.model.conditions[driven[0]].span;
-    (named == 1 && !has_ground).then(|| {
+    (named == 1 && !has_ground && !boundary.is_open_to_infinity()).then(|| {
         Diagnostic::new(NO_GROUND, span, "the only electrode has no ground to face, so its capacitance is 0")
-            .hint("no field passes a Neumann wall; ground the walls with `Dirichlet { surface = other_faces; value = 0 }`")
+            .hint("no field passes a Neumann wall, or reaches infinity in 2-D; ground the walls with `Dirichlet { surface = other_faces; value = 0 }`")
     })
 }
 

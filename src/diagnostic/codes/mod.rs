@@ -6,6 +6,7 @@ mod code;
 pub(crate) mod files;
 pub(crate) mod geometry;
 pub(crate) mod names;
+pub(crate) mod open_space;
 pub(crate) mod restart;
 pub(crate) mod run;
 pub(crate) mod text;
@@ -24,6 +25,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         run::ALL,
         geometry::ALL,
         charges::ALL,
+        open_space::ALL,
         files::ALL,
         restart::ALL,
     ]

@@ -73,12 +73,9 @@ impl Inventory {
         let model = checked.model.as_ref()?;
         let digests = Digests::new(checked, sources);
         let (mut blocks, mut unnamed) = (Vec::new(), FxHashMap::default());
-        for block in checked
-            .evaluated
-            .blocks
-            .iter()
-            .filter(|it| !matches!(it.kind, BlockKind::Grid | BlockKind::Assert))
-        {
+        for block in checked.evaluated.blocks.iter().filter(|it| {
+            !matches!(it.kind, BlockKind::Grid | BlockKind::Refine | BlockKind::Assert)
+        }) {
             let listed = |(key, entry): (&Key, &Entry)| InventoryItem {
                 name: key.name.to_owned(),
                 text: shown(key, entry, sources),

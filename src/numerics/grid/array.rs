@@ -44,13 +44,16 @@ impl<T: Copy> Array<T> {
         }
         let mut values = self.window(window).values;
         let result = edit(&mut values);
-        let mut rest = &values[..];
-        for run in self.region.runs(window) {
-            let (now, later) = rest.split_at(run.len());
-            self.values[run].copy_from_slice(now);
-            rest = later;
-        }
+        self.set_window(window, &values);
         result
+    }
+
+    pub(crate) fn set_window(&mut self, window: IndexBox, mut values: &[T]) {
+        for run in self.region.runs(window) {
+            let (now, later) = values.split_at(run.len());
+            self.values[run].copy_from_slice(now);
+            values = later;
+        }
     }
 }
 

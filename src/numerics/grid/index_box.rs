@@ -6,6 +6,10 @@ use super::{Face, Side};
 
 pub(crate) type Index = [usize; 3];
 
+pub(crate) fn shifted(index: Index, by: Index) -> Index {
+    std::array::from_fn(|axis| index[axis] + by[axis])
+}
+
 /// The indices from `lower` up to, but without, `upper`. The last axis runs fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct IndexBox {
@@ -86,6 +90,10 @@ impl IndexBox {
     pub(crate) fn with_range(mut self, axis: usize, range: Range<usize>) -> Self {
         (self.lower[axis], self.upper[axis]) = (range.start, range.end);
         self
+    }
+
+    pub(crate) fn shifted(self, by: Index) -> Self {
+        Self { lower: shifted(self.lower, by), upper: shifted(self.upper, by) }
     }
 
     /// The outermost layer on one side.

@@ -15,7 +15,7 @@ pub(crate) use axis::Axis;
 pub(crate) use decimal::DecimalPair;
 pub(crate) use face::{Face, Side};
 pub(crate) use grading::{FineInterval, MOST_GRADED_CELLS};
-pub(crate) use index_box::{Index, IndexBox};
+pub(crate) use index_box::{Index, IndexBox, shifted};
 
 /// A position along the grid's axes, in metres.
 pub(crate) type Point = [f64; 3];

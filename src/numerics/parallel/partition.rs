@@ -28,24 +28,40 @@ pub(crate) struct Partition {
     pub nodes: IndexBox,
     /// The ranks as a lattice: a rank's number is its offset in this box.
     lattice: IndexBox,
+    /// For each axis, the nodes at which one box ends and the next begins.
+    halos: [Vec<usize>; 3],
 }
 
 impl Partition {
     /// Gives `None` where the grid has too few cells for each rank to get a box.
     pub(crate) fn new(grid: Grid, ranks: Ranks) -> Option<Self> {
         let lattice = IndexBox::of_shape(best_lattice(&grid, ranks.size())?);
-        let mut partition = Self { nodes: grid.nodes(), grid, ranks, lattice };
-        partition.nodes = partition.nodes_of(partition.ranks.rank());
-        Some(partition)
+        let halos = std::array::from_fn(|axis| {
+            let (cells, parts) = (grid.axes[axis].cells, lattice.upper[axis]);
+            (1..parts).map(|part| cells * part / parts).collect()
+        });
+        Some(Self { nodes: IndexBox::EMPTY, grid, ranks, lattice, halos }.with_own_nodes())
+    }
+
+    /// The same division of a larger grid, which has this one's first node at `origin`. The boxes
+    /// at the ends take the added nodes.
+    pub(crate) fn extended(&self, grid: Grid, origin: Index) -> Self {
+        let moved = |axis: usize| self.halos[axis].iter().map(|node| node + origin[axis]).collect();
+        Self { grid, halos: std::array::from_fn(moved), ..self.clone() }.with_own_nodes()
+    }
+
+    fn with_own_nodes(self) -> Self {
+        Self { nodes: self.nodes_of(self.ranks.rank()), ..self }
     }
 
     pub(crate) fn nodes_of(&self, rank: usize) -> IndexBox {
         let place = self.lattice.index(rank);
-        let boundary =
-            |axis: usize, part: usize| self.grid.axes[axis].cells * part / self.lattice.upper[axis];
+        let first = |axis: usize| place[axis].checked_sub(1).map_or(0, |it| self.halos[axis][it]);
+        let last =
+            |axis: usize| *self.halos[axis].get(place[axis]).unwrap_or(&self.grid.axes[axis].cells);
         IndexBox {
-            lower: std::array::from_fn(|axis| boundary(axis, place[axis])),
-            upper: std::array::from_fn(|axis| boundary(axis, place[axis] + 1) + 1),
+            lower: std::array::from_fn(first),
+            upper: std::array::from_fn(|axis| last(axis) + 1),
         }
     }
 
@@ -68,10 +84,8 @@ impl Partition {
 
     /// The rank that holds a node. For a node in a halo between ranks, it is the one above.
     pub(crate) fn holder_of(&self, node: Index) -> usize {
-        self.lattice.offset(std::array::from_fn(|axis| {
-            let (parts, cells) = (self.lattice.upper[axis], self.grid.axes[axis].cells.max(1));
-            (((node[axis] + 1) * parts - 1) / cells).min(parts - 1)
-        }))
+        let part = |axis: usize| self.halos[axis].partition_point(|&halo| halo <= node[axis]);
+        self.lattice.offset(std::array::from_fn(part))
     }
 
     /// The rank across a face of this rank's box; on a periodic axis that may be itself.

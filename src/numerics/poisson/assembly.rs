@@ -30,13 +30,22 @@ pub(super) struct Assembly {
     pub near_surface_nodes: Vec<NearSurfaceNode>,
 }
 
+/// This rank's share of the conductances of the free nodes.
+pub(super) struct Conductances {
+    /// For each axis, to the next node.
+    pub links: Vec<Array>,
+    /// To points of given potential.
+    pub ground: Array,
+    /// How much of that is due to edges being shortened.
+    pub added_by_cuts: Array,
+}
+
 impl PoissonOperator {
     pub(super) fn assemble(&self) -> Assembly {
-        let (partition, grid) = (&self.boundary.partition, self.boundary.grid());
-        let mut links: Vec<Array> = self.axes().map(|axis| self.free_links(axis)).collect();
-        let GroundConductances { total: mut ground, mut added_by_cuts } =
-            self.dirichlet_conductances();
-        let mut diagonal = self.diagonal(&links, &ground);
+        let partition = self.solver_partition();
+        let (grid, conductances) = (&partition.grid, self.conductances());
+        let mut diagonal = conductances.diagonal(grid.dimensions);
+        let Conductances { mut links, mut ground, mut added_by_cuts } = conductances;
         for array in [&mut ground, &mut added_by_cuts, &mut diagonal] {
             partition.merge_halos(array, add);
         }
@@ -52,8 +61,7 @@ impl PoissonOperator {
         let scale = if largest > 0.0 { 1.0 / largest } else { 1.0 };
         let weight = |(&whole, added)| if whole > 0.0 { (1.0 - added / whole) as f32 } else { 0.0 };
         let weights = Array { region: partition.nodes, values: rows().map(weight).collect() };
-        let near_surface_nodes =
-            near_surface_nodes(&weights.values, &diagonal.values, &ground.values);
+        let near_surface_nodes = self.near_surface_nodes(&weights, &diagonal, &ground);
 
         let owned = partition.owned();
         let mut links = links.into_iter().map(|links| scaled(links.cropped(owned), scale));
@@ -75,12 +83,42 @@ impl PoissonOperator {
         Assembly { stencil, scale, near_surface_nodes }
     }
 
-    /// An array over the nodes, filled a row at a time.
+    fn conductances(&self) -> Conductances {
+        let GroundConductances { total: ground, added_by_cuts } = self.dirichlet_conductances();
+        let links = self.axes().map(|axis| self.free_links(axis)).collect();
+        let within = Conductances { links, ground, added_by_cuts };
+        match &self.exterior {
+            Some(exterior) => exterior.extend(self, within),
+            None => within,
+        }
+    }
+
+    /// The arrays are over the solver's grid. Nodes on Open faces have neighbours outside the deck's
+    /// grid, and are left out.
+    fn near_surface_nodes(
+        &self,
+        weights: &Array<f32>,
+        diagonal: &Array,
+        ground: &Array,
+    ) -> Vec<NearSurfaceNode> {
+        let (boundary, origin) = (&self.boundary, self.solver_origin());
+        let window = boundary.nodes().shifted(origin);
+        let open_faces = boundary.open_faces.iter().map(|&face| boundary.grid().nodes().face(face));
+        let open_faces: Vec<_> = open_faces.map(|face| face.shifted(origin)).collect();
+        let is_near = |weight: f32| weight > 0.0 && f64::from(weight) * NEAR_RATIO < 1.0;
+        let near = (0..weights.values.len()).filter(|&node| is_near(weights.values[node]));
+        near.map(|node| weights.region.index(node))
+            .filter(|&it| window.contains(it) && !open_faces.iter().any(|face| face.contains(it)))
+            .map(|it| NearSurfaceNode {
+                node: window.offset(it),
+                diagonal: diagonal[it],
+                ground: ground[it],
+            })
+            .collect()
+    }
+
     fn by_rows(&self, fill: impl Fn(usize, &mut [f64]) + Sync) -> Array {
-        let mut array = Array::filled(self.boundary.nodes(), 0.0);
-        let rows = array.values.par_chunks_mut(self.metric.row_length());
-        rows.enumerate().for_each(|(row, values)| fill(row, values));
-        array
+        by_rows(self.boundary.nodes(), self.metric.row_length(), fill)
     }
 
     /// The conductances of the edges along `axis` that join two free nodes, and 0 for the others.
@@ -93,22 +131,8 @@ impl PoissonOperator {
         })
     }
 
-    fn diagonal(&self, links: &[Array], ground: &Array) -> Array {
-        let strides = self.boundary.nodes().strides();
-        self.by_rows(|row, sums| {
-            let nodes = self.row(row);
-            sums.copy_from_slice(&ground.values[nodes.clone()]);
-            for (links, stride) in links.iter().zip(strides) {
-                add_to(sums, &links.values[nodes.start..]);
-                // The last layer's links are 0, so stepping back across an end adds nothing.
-                let skipped = stride.saturating_sub(nodes.start).min(sums.len());
-                add_to(&mut sums[skipped..], &links.values[nodes.start.saturating_sub(stride)..]);
-            }
-        })
-    }
-
-    /// The right-hand side over all of this rank's nodes, unscaled. `fixed` has the electrodes'
-    /// potentials imposed.
+    /// The right-hand side over this rank's nodes of the solver's grid, unscaled. `fixed` has the
+    /// electrodes' potentials imposed.
     pub(super) fn right_hand_side(&self, sources: &SourceTerms, fixed: &Potential) -> Array {
         let is_free = |node| self.boundary.is_free(node);
         let density = |node| if is_free(node) { sources.density_at(node) / EPSILON0 } else { 0.0 };
@@ -125,7 +149,10 @@ impl PoissonOperator {
         self.add_neumann_terms(sources, &mut rhs);
         self.add_dirichlet_terms(fixed, &mut rhs);
         self.add_cross_terms(sources, fixed, &mut rhs);
-        self.boundary.partition.merge_halos(&mut rhs, add);
+        if let Some(exterior) = &self.exterior {
+            rhs = exterior.extend_right_hand_side(self, (sources, fixed), &rhs);
+        }
+        self.solver_partition().merge_halos(&mut rhs, add);
         rhs
     }
 
@@ -134,7 +161,10 @@ impl PoissonOperator {
         let (boundary, grid, nodes) = (&self.boundary, self.boundary.grid(), self.boundary.nodes());
         let Values::Uniform(permittivity) = self.permittivity.edges[0] else { return None };
         let is_whole = boundary.partition.ranks.size() == 1 && boundary.surface.is_empty();
-        if !is_whole || !grid.is_uniform() || grid.system != CoordinateSystem::Cartesian {
+        if !is_whole
+            || !self.solver_partition().grid.is_uniform()
+            || grid.system != CoordinateSystem::Cartesian
+        {
             return None;
         }
         let is_fixed =
@@ -159,12 +189,29 @@ impl PoissonOperator {
     }
 }
 
-fn near_surface_nodes(weights: &[f32], diagonal: &[f64], ground: &[f64]) -> Vec<NearSurfaceNode> {
-    let is_near = |weight: f32| weight > 0.0 && f64::from(weight) * NEAR_RATIO < 1.0;
-    (0..weights.len())
-        .filter(|&node| is_near(weights[node]))
-        .map(|node| NearSurfaceNode { node, diagonal: diagonal[node], ground: ground[node] })
-        .collect()
+impl Conductances {
+    fn diagonal(&self, dimensions: usize) -> Array {
+        let region = self.ground.region;
+        let length = region.shape()[dimensions - 1];
+        by_rows(region, length, |row, sums| {
+            let start = row * length;
+            sums.copy_from_slice(&self.ground.values[start..start + length]);
+            for (links, stride) in self.links.iter().zip(region.strides()) {
+                add_to(sums, &links.values[start..]);
+                // The last layer's links are 0, so stepping back across an end adds nothing.
+                let skipped = stride.saturating_sub(start).min(length);
+                add_to(&mut sums[skipped..], &links.values[start.saturating_sub(stride)..]);
+            }
+        })
+    }
+}
+
+/// An array that is filled a row of `length` nodes at a time.
+fn by_rows(region: IndexBox, length: usize, fill: impl Fn(usize, &mut [f64]) + Sync) -> Array {
+    let mut array = Array::filled(region, 0.0);
+    let rows = array.values.par_chunks_mut(length);
+    rows.enumerate().for_each(|(row, values)| fill(row, values));
+    array
 }
 
 fn add_to(sums: &mut [f64], terms: &[f64]) {

@@ -31,9 +31,10 @@ impl PoissonOperator {
             give(edge.ends[0], flux);
             give(edge.ends[1], -flux);
         }
-        for (node, flux) in self.neumann_fluxes(sources) {
-            give(Terminal::Node(node), -EPSILON0 * flux);
+        for wall in self.neumann_fluxes(sources) {
+            give(Terminal::Node(wall.node), -EPSILON0 * wall.flux);
         }
+        self.visit_outer_charges(sources, potential, &mut give);
         self.visit_cross_outflows(sources, potential, |node, flux| {
             give(Terminal::Node(node), EPSILON0 * flux)
         });
@@ -70,7 +71,7 @@ impl PoissonOperator {
     }
 
     /// The energy in the field.
-    pub(crate) fn energy(&self, potential: &Potential) -> f64 {
+    pub(crate) fn energy(&self, sources: &SourceTerms, potential: &Potential) -> f64 {
         let (phi, strides) = (&potential.nodes.values, self.boundary.nodes().strides());
         let regular = self.sum_rows(|row| {
             let start = self.row(row).start;
@@ -85,14 +86,18 @@ impl PoissonOperator {
             .cut_edge_conductances()
             .map(|(edge, conductance)| conductance * potential.drop_across(edge.ends).powi(2))
             .sum();
-        0.5 * EPSILON0
-            * self.boundary.partition.ranks.sum(regular + open + self.cross_work(potential))
+        let work =
+            regular + open + self.cross_work(potential) + self.outer_work(sources, potential);
+        0.5 * EPSILON0 * self.boundary.partition.ranks.sum(work)
     }
 
-    pub(crate) fn mean(&self, potential: &Potential) -> f64 {
+    /// What counts as 0 V where nothing is grounded: Phi far beyond any Open faces, or else its mean.
+    pub(crate) fn reference_level(&self, potential: &Potential) -> f64 {
         let ranks = &self.boundary.partition.ranks;
-        ranks.sum(self.integral(|node| potential.nodes.values[node]))
-            / ranks.sum(self.integral(|_| 1.0))
+        self.potential_far_away(potential).unwrap_or_else(|| {
+            ranks.sum(self.integral(|node| potential.nodes.values[node]))
+                / ranks.sum(self.integral(|_| 1.0))
+        })
     }
 
     /// The net charge that a problem with no ground must cancel. It leaves out the sources'
@@ -100,7 +105,7 @@ impl PoissonOperator {
     pub(crate) fn balance(&self, sources: &SourceTerms) -> Balance {
         let neumann_fluxes = self.neumann_fluxes(sources);
         let total = |counted: fn(f64) -> f64| {
-            let flux: f64 = neumann_fluxes.iter().map(|&(_, flux)| counted(flux)).sum();
+            let flux: f64 = neumann_fluxes.iter().map(|wall| counted(wall.flux)).sum();
             self.open_integral(|node| counted(sources.density.at(node)))
                 + sources.surface.total(counted)
                 + EPSILON0 * flux
@@ -108,7 +113,8 @@ impl PoissonOperator {
         let mut sums = [total(|term| term), total(f64::abs), self.open_integral(|_| 1.0)];
         self.boundary.partition.ranks.sum_each(&mut sums);
         let [net, magnitude, open_volume] = sums;
-        Balance { net, magnitude, open_volume }
+        let outside = self.exterior.as_ref().map_or(0.0, |it| it.unbalanced_charge(self, sources));
+        Balance { net: net + outside, magnitude: magnitude + outside.abs(), open_volume }
     }
 
     fn integral(&self, value: impl Fn(usize) -> f64 + Sync) -> f64 {

@@ -3,6 +3,7 @@
 //! - The problem: `boundary_nodes` and `cut_edges` say where the electrodes are, `permittivity`
 //!   averages the materials, and `operator` turns both into conductances and volumes.
 //!   `sharp` refines that at curved dielectrics, with terms that `cross_fluxes` applies.
+//!   `exterior` continues both beyond Open faces.
 //! - A solve: `assembly` builds the linear system, with the terms of `boundary_conditions`, and
 //!   `solver` hands it to a `backend`. `circuit` finds the potentials that are not given.
 //! - Charge: `sources` holds it, with `surface_charge`. If it depends on Phi, `newton` repeats the
@@ -22,6 +23,7 @@ pub(crate) mod circuit;
 mod cross_fluxes;
 mod cut_edges;
 mod edge_fields;
+mod exterior;
 mod integrals;
 mod interfaces;
 mod junctions;
@@ -47,6 +49,7 @@ mod values;
 
 pub(crate) use backend::Backend;
 pub(crate) use boundary_nodes::{Boundary, FluxPatch, WallEdge};
+pub(crate) use exterior::extended_partition;
 pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
 pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use nodal_field::{Interior, NodalField};

@@ -9,9 +9,12 @@ use rayon::prelude::*;
 
 use super::boundary_nodes::Boundary;
 use super::cut_edges::CutEdge;
+use super::exterior::Exterior;
 use super::metric::GridMetric;
 use super::sharp::SharpSurfaces;
 use super::values::Values;
+use crate::numerics::grid::Index;
+use crate::numerics::parallel::Partition;
 
 /// The relative permittivity wherever the operator needs it.
 pub(crate) struct Permittivity {
@@ -54,6 +57,7 @@ pub(crate) struct PoissonOperator {
     pub(super) metric: GridMetric,
     pub(super) permittivity: Permittivity,
     pub(super) cut_cell_volumes: Vec<CutCellVolume>,
+    pub(super) exterior: Option<Exterior>,
     /// One for each of the boundary's cut edges.
     cut_edge_weights: Vec<CutEdgeWeights>,
 }
@@ -64,6 +68,7 @@ struct CutEdgeWeights {
 }
 
 impl PoissonOperator {
+    /// This is collective.
     pub(crate) fn new(boundary: Boundary, permittivity: Permittivity) -> Self {
         let metric = GridMetric::new(boundary.grid(), boundary.nodes());
         let cut_cell_volumes = boundary
@@ -71,8 +76,14 @@ impl PoissonOperator {
             .iter()
             .filter_map(|edge| cut_cell_volume(&boundary, &metric, edge))
             .collect();
-        let mut operator =
-            Self { boundary, metric, permittivity, cut_cell_volumes, cut_edge_weights: Vec::new() };
+        let mut operator = Self {
+            exterior: Exterior::of(&boundary),
+            boundary,
+            metric,
+            permittivity,
+            cut_cell_volumes,
+            cut_edge_weights: Vec::new(),
+        };
         operator.weigh_cut_edges();
         operator
     }
@@ -97,6 +108,16 @@ impl PoissonOperator {
             CutEdgeWeights { permittivity, conductance }
         };
         self.cut_edge_weights = self.boundary.cut_edges.iter().map(weigh).collect();
+    }
+
+    /// Of the grid that the linear solver sees, which includes any hidden layers.
+    pub(super) fn solver_partition(&self) -> &Partition {
+        self.exterior.as_ref().map_or(&self.boundary.partition, |exterior| &exterior.partition)
+    }
+
+    /// The index of the deck's first node in that grid.
+    pub(super) fn solver_origin(&self) -> Index {
+        self.exterior.as_ref().map_or([0; 3], |exterior| exterior.origin)
     }
 
     pub(super) fn axes(&self) -> Range<usize> {

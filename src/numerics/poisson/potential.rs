@@ -14,12 +14,14 @@ use crate::numerics::parallel::keep_owner;
 pub(crate) struct Potential {
     pub nodes: Array,
     surface: Vec<f64>,
+    /// Phi at the free nodes of the grid with its hidden layers, after a solve with Open faces.
+    pub(super) extended: Option<Array>,
 }
 
 impl Potential {
     pub(crate) fn zero(boundary: &Boundary) -> Self {
         let surface = vec![0.0; boundary.surface.len()];
-        Self { nodes: Array::filled(boundary.nodes(), 0.0), surface }
+        Self { nodes: Array::filled(boundary.nodes(), 0.0), surface, extended: None }
     }
 
     #[inline]
@@ -49,24 +51,35 @@ impl Potential {
         boundary.partition.merge_halos(&mut self.nodes, keep_owner);
     }
 
-    /// Sets this to a weighted sum of other nodal potentials. `sources` must be the same weighted
-    /// sum of their sources.
+    /// On this rank's nodes.
+    pub(crate) fn largest_magnitude(&self) -> f64 {
+        self.nodes.values.iter().fold(0.0, |most, phi| phi.abs().max(most))
+    }
+
+    /// Sets this to a weighted sum of other potentials. `sources` must be the same weighted sum of
+    /// their sources.
     pub(crate) fn combine(
         &mut self,
-        parts: &[(f64, &Array)],
+        parts: &[(f64, &Self)],
         boundary: &Boundary,
         sources: &SourceTerms,
     ) {
-        const CACHED_NODES: usize = 2048;
-        self.nodes.values.par_chunks_mut(CACHED_NODES).enumerate().for_each(|(chunk, sums)| {
-            sums.fill(0.0);
-            for (weight, part) in parts {
-                for (sum, value) in sums.iter_mut().zip(&part.values[chunk * CACHED_NODES..]) {
-                    *sum += weight * value;
-                }
-            }
-        });
+        set_to_sum(&mut self.nodes, parts.iter().map(|&(weight, part)| (weight, &part.nodes)));
+        let extended =
+            parts.iter().filter_map(|&(weight, it)| Some((weight, it.extended.as_ref()?)));
+        if let Some((_, first)) = extended.clone().next() {
+            set_to_sum(self.extended.get_or_insert_with(|| first.clone()), extended);
+        }
         self.impose(boundary, sources);
+    }
+
+    pub(crate) fn divide(&mut self, by: f64) {
+        self.values_mut().for_each(|value| *value /= by);
+    }
+
+    fn values_mut(&mut self) -> impl Iterator<Item = &mut f64> {
+        let extended = self.extended.iter_mut().flat_map(|array| &mut array.values);
+        self.nodes.values.iter_mut().chain(&mut self.surface).chain(extended)
     }
 
     /// Moves the zero of potential. Only for sources whose electrodes all float.
@@ -74,6 +87,18 @@ impl Potential {
         for values in &mut sources.potentials {
             *values = Values::sum([&*values, &Values::Uniform(by)]);
         }
-        self.nodes.values.iter_mut().chain(&mut self.surface).for_each(|value| *value += by);
+        self.values_mut().for_each(|value| *value += by);
     }
+}
+
+fn set_to_sum<'a>(sum: &mut Array, parts: impl Iterator<Item = (f64, &'a Array)> + Clone + Sync) {
+    const CACHED_NODES: usize = 2048;
+    sum.values.par_chunks_mut(CACHED_NODES).enumerate().for_each(|(chunk, sums)| {
+        sums.fill(0.0);
+        for (weight, part) in parts.clone() {
+            for (sum, value) in sums.iter_mut().zip(&part.values[chunk * CACHED_NODES..]) {
+                *sum += weight * value;
+            }
+        }
+    });
 }

@@ -8,7 +8,7 @@ use super::cut_edges::Terminal;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::values::Values;
-use crate::numerics::grid::{Array, Index};
+use crate::numerics::grid::{Array, Index, shifted};
 use crate::numerics::linear::Stencil;
 use crate::numerics::parallel::add;
 
@@ -101,9 +101,10 @@ impl Assembly {
             near.diagonal += added.values[near.node];
         }
         let Stencil { ground, weights, .. } = &mut self.stencil;
-        for ((ground, weight), index) in
-            ground.iter_mut().zip(weights).zip(boundary.partition.owned().indices())
-        {
+        let (rows, origin) = (operator.solver_partition().owned(), operator.solver_origin());
+        for index in boundary.partition.owned().indices() {
+            let row = rows.offset(shifted(index, origin));
+            let (ground, weight) = (&mut ground[row], &mut weights[row]);
             if added[index] > 0.0 {
                 *ground += self.scale * added[index];
                 // As at a cut edge, a large diagonal must not make its row rule the norms.

@@ -6,9 +6,9 @@ use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::sources::SourceTerms;
 use super::values::Values;
-use crate::numerics::grid::Array;
+use crate::numerics::grid::{Array, shifted};
 use crate::numerics::linear::{SolveError, SolveReport, SolverOptions};
-use crate::numerics::parallel::add;
+use crate::numerics::parallel::{add, keep_owner};
 
 /// The linear solver for an operator. It is set up once, and serves until the permittivity changes.
 pub(crate) struct PoissonSolver {
@@ -25,8 +25,14 @@ impl PoissonSolver {
     ) -> Result<Self, SolveError> {
         let Assembly { stencil, scale, near_surface_nodes } =
             operator.assemble().screened(operator, screening);
-        let partition = &operator.boundary.partition;
-        let linear = Backend::new(stencil, operator.cross_terms(scale), partition, options)?;
+        let cross_terms = operator.cross_terms(scale).map(|mut terms| {
+            terms
+                .nodes
+                .iter_mut()
+                .for_each(|node| *node = shifted(*node, operator.solver_origin()));
+            terms
+        });
+        let linear = Backend::new(stencil, cross_terms, operator.solver_partition(), options)?;
         Ok(Self { linear, scale, near_surface_nodes })
     }
 
@@ -37,13 +43,26 @@ impl PoissonSolver {
         sources: &SourceTerms,
         potential: &mut Potential,
     ) -> Result<SolveReport, SolveError> {
-        let (boundary, owned) = (&operator.boundary, operator.boundary.partition.owned());
+        let (boundary, partition) = (&operator.boundary, operator.solver_partition());
+        let (owned, window) =
+            (partition.owned(), boundary.nodes().shifted(operator.solver_origin()));
         potential.impose(boundary, sources);
         let rhs = operator.right_hand_side(sources, potential);
         let near_rhs: Vec<_> =
-            self.near_surface_nodes.iter().map(|near| rhs.values[near.node]).collect();
+            self.near_surface_nodes.iter().map(|near| rhs[window.index(near.node)]).collect();
         let rhs = scaled(rhs.cropped(owned), self.scale);
-        let report = potential.nodes.edit_window(owned, |x| self.linear.solve(&rhs, x))?;
+        let mut solve = |phi: &mut Array| phi.edit_window(owned, |x| self.linear.solve(&rhs, x));
+        let report = match &operator.exterior {
+            None => solve(&mut potential.nodes)?,
+            Some(exterior) => {
+                let mut extended = exterior.first_iterate(operator, sources, potential);
+                let report = solve(&mut extended)?;
+                partition.merge_halos(&mut extended, keep_owner);
+                potential.nodes.values = extended.window(window).values;
+                potential.extended = Some(extended);
+                report
+            }
+        };
         drop(rhs);
         potential.impose(boundary, sources);
         self.relax_near_surface_nodes(operator, &near_rhs, &mut potential.nodes);

@@ -10,7 +10,6 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::{UNRESOLVED_RESONANCE, UNSOLVABLE};
 use crate::model::dimension::{Dimension, readable};
 use crate::model::{Circuit, ConditionKind, Settings};
-use crate::numerics::grid::Array;
 use crate::numerics::poisson::circuit::{
     CircuitInputs, Coupling, CouplingState, Integrator, ringing_periods,
 };
@@ -33,7 +32,7 @@ pub(crate) struct CoupledElectrodes {
     /// The field with each of these electrodes at 0 V.
     pub grounded: Potential,
     /// The potential for 1 V on each electrode. It is empty while it is out of date.
-    per_volt: Vec<Array>,
+    per_volt: Vec<Potential>,
     /// The charges on these electrodes in each of those solutions.
     capacitance: Vec<Vec<f64>>,
     /// The voltage that those were solved at, which matters only to an absolute tolerance.
@@ -221,7 +220,7 @@ impl CoupledElectrodes {
         sources: &mut SourceTerms,
         potential: &mut Potential,
     ) {
-        let mut parts = vec![(1.0, &self.grounded.nodes)];
+        let mut parts = vec![(1.0, &self.grounded)];
         for ((&electrode, state), per_volt) in
             self.electrodes.iter().zip(&self.states).zip(&self.per_volt)
         {

@@ -134,7 +134,8 @@ impl ElectricField {
     #[cfg(test)]
     pub(super) fn adopt(&mut self, phi: &crate::numerics::grid::Array) {
         let boundary = &self.operator.boundary;
-        self.potential.combine(&[(1.0, &phi.window(boundary.nodes()))], boundary, &self.sources);
+        self.potential.nodes = phi.window(boundary.nodes());
+        self.sources.impose_on(&mut self.potential, boundary);
     }
 
     /// The values of one of the deck's charge densities.
@@ -261,7 +262,7 @@ impl ElectricField {
             coupled.apply(context, &operator.boundary, sources, potential);
         }
         if self.is_ungrounded {
-            potential.shift(-operator.mean(potential), sources);
+            potential.shift(-operator.reference_level(potential), sources);
         }
         Ok(())
     }

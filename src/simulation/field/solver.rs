@@ -2,11 +2,11 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::{DOES_NOT_FIT, NOT_CONVERGED, STOPPED_AT_ROUNDING, UNSOLVABLE};
-use crate::numerics::grid::Array;
 use crate::numerics::linear::{Method, PreconditionerChoice, SolveError, SolveReport};
 use crate::numerics::poisson::{PoissonOperator, PoissonSolver, Potential, SourceTerms, Values};
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
+use crate::setup::open_space;
 use crate::setup::stopwatch::Phase;
 
 /// Totals over all the solves of a run.
@@ -83,6 +83,7 @@ impl FieldSolver {
         self.statistics.iterations += report.iterations;
         self.statistics.worst_residual = self.statistics.worst_residual.max(report.residual);
         context.warn(rounding_warning(context, report));
+        context.warn(open_space::endless_field_warning(context, operator, sources, potential));
         Ok(())
     }
 
@@ -95,14 +96,15 @@ impl FieldSolver {
         operator: &PoissonOperator,
         electrode: usize,
         volts: f64,
-    ) -> Result<(Array, Vec<f64>), SimulationError> {
+    ) -> Result<(Potential, Vec<f64>), SimulationError> {
         let mut sources = SourceTerms::zero(&operator.boundary);
         sources.potentials[electrode] = Values::Uniform(volts);
         let mut potential = Potential::zero(&operator.boundary);
         self.solve(context, operator, &sources, &mut potential)?;
         let mut charges = self.charges(operator, &sources, &potential);
-        potential.nodes.values.iter_mut().chain(&mut charges).for_each(|value| *value /= volts);
-        Ok((potential.nodes, charges))
+        potential.divide(volts);
+        charges.iter_mut().for_each(|charge| *charge /= volts);
+        Ok((potential, charges))
     }
 }
 

@@ -8,7 +8,6 @@ use super::solver::FieldSolver;
 use crate::compiler::expr::{Binary, Graph, Instant, NodeId};
 use crate::compiler::kernel::PointKernel;
 use crate::model::Formula;
-use crate::numerics::grid::Array;
 use crate::numerics::poisson::{Boundary, PoissonOperator, Potential, SourceTerms};
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
@@ -28,7 +27,7 @@ pub(crate) struct SuperpositionBasis(Vec<BasisSolution>);
 
 struct BasisSolution {
     in_time: PointKernel,
-    potential: Array,
+    potential: Potential,
     /// The largest magnitude in it, on any rank.
     size: f64,
 }
@@ -69,10 +68,10 @@ impl SuperpositionBasis {
             let mut potential = Potential::zero(boundary);
             solver.solve(context, operator, &sources, &mut potential)?;
             let compile = || PointKernel::compile(&with_patterns.graph, in_time);
-            let size = potential.nodes.values.iter().fold(0.0, |most, phi| phi.abs().max(most));
+            let size = potential.largest_magnitude();
             solutions.push(BasisSolution {
                 in_time: context.stopwatch.time(Phase::Compile, compile),
-                potential: potential.nodes,
+                potential,
                 size: context.ranks().max(size),
             });
         }

@@ -51,8 +51,8 @@ impl Measurements {
                 .then(|| solution.sources.potentials[electrode].at(0)),
         };
         self.electrodes = context.model.conditions.iter().enumerate().map(values).collect();
-        self.energy =
-            solution.operator.energy(solution.potential) + solution.sources.surface.energy;
+        self.energy = solution.operator.energy(solution.sources, solution.potential)
+            + solution.sources.surface.energy;
         let peak = largest.of(solution);
         if self.maximum.is_none_or(|maximum| peak.strength > maximum.peak.strength) {
             self.maximum = Some(FieldMaximum { peak, step: self.instant.step });

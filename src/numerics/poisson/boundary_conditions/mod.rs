@@ -5,7 +5,7 @@
 //! applies, and `SourceTerms` its values at one instant.
 //!
 //! A periodic axis needs no term, since its two ends are a halo. Nor does the axis r = 0, which has
-//! no area.
+//! no area, or a Symmetry face, which passes no flux. Open faces are in `exterior`.
 
 mod dirichlet;
 mod neumann;

@@ -6,25 +6,32 @@
 use crate::numerics::grid::Array;
 use crate::numerics::poisson::{PoissonOperator, SourceTerms};
 
+/// The flux of `eps_r grad Phi` through a node's part of a wall.
+pub(in crate::numerics::poisson) struct WallFlux {
+    pub node: usize,
+    /// The axis that the wall lies across.
+    pub axis: usize,
+    pub flux: f64,
+}
+
 impl PoissonOperator {
     pub(in crate::numerics::poisson) fn add_neumann_terms(
         &self,
         sources: &SourceTerms,
         rhs: &mut Array,
     ) {
-        for (node, flux) in self.neumann_fluxes(sources) {
+        for WallFlux { node, flux, .. } in self.neumann_fluxes(sources) {
             if self.boundary.is_free(node) {
                 rhs.values[node] += flux;
             }
         }
     }
 
-    /// Each node of a flux patch, with the flux of `eps_r grad Phi` through its part of the wall.
-    /// Patches with no flux and nodes in conductors are left out.
+    /// One for each node of a flux patch. Patches with no flux and nodes in conductors are left out.
     pub(in crate::numerics::poisson) fn neumann_fluxes(
         &self,
         sources: &SourceTerms,
-    ) -> Vec<(usize, f64)> {
+    ) -> Vec<WallFlux> {
         let mut neumann_fluxes = Vec::new();
         let patches = self.boundary.flux_patches.iter().zip(&self.permittivity.walls);
         for ((patch, permittivity), gradient) in patches.zip(&sources.gradients) {
@@ -36,7 +43,8 @@ impl PoissonOperator {
                 let area = self.metric.wall_area(patch.face.axis, index);
                 let node = self.boundary.nodes().offset(index);
                 if !self.boundary.in_conductor(node) {
-                    neumann_fluxes.push((node, permittivity.at(place) * area * outward));
+                    let flux = permittivity.at(place) * area * outward;
+                    neumann_fluxes.push(WallFlux { node, axis: patch.face.axis, flux });
                 }
             }
         }

@@ -1,0 +1,52 @@
+//! What to say of electrodes and fields that go on for ever beyond an Open face.
+
+use super::context::RunContext;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::open_space::{ENDLESS_CONDUCTOR, ENDLESS_FIELD};
+use crate::model::{ConditionKind, Model};
+use crate::numerics::poisson::{Boundary, PoissonOperator, Potential, SourceTerms};
+
+/// Refuses an endless conductor whose potential would follow from its charge.
+pub(super) fn refuse_endless_unknowns(
+    model: &Model,
+    boundary: &Boundary,
+) -> Result<(), Diagnostic> {
+    for continuation in boundary.continuations() {
+        let condition = &model.conditions[continuation.electrode];
+        let what = match condition.kind {
+            ConditionKind::Floating { .. } => "a floating conductor",
+            ConditionKind::Circuit(_) => "an electrode that a circuit feeds",
+            _ => continue,
+        };
+        let face = model.grid.face_name(continuation.face);
+        let message = format!("{what} cannot touch the Open face `{face}`");
+        return Err(Diagnostic::new(ENDLESS_CONDUCTOR, condition.span, message)
+            .label("this would go on for ever")
+            .hint("draw it as a Shape that ends inside the grid, or make that face a Symmetry"));
+    }
+    Ok(())
+}
+
+/// This is collective.
+pub(crate) fn endless_field_warning(
+    context: &RunContext,
+    operator: &PoissonOperator,
+    sources: &SourceTerms,
+    potential: &Potential,
+) -> Option<Diagnostic> {
+    let open = context.model.conditions.iter().find(|it| matches!(it.kind, ConditionKind::Open))?;
+    if !operator.has_endless_field(sources, potential) {
+        return None;
+    }
+    let message = "the field goes on for ever, so `energy` and the charges count only the grid";
+    let warning = Diagnostic::new(ENDLESS_FIELD, open.span, message)
+        .label("electrodes at different potentials, or a Neumann value, go on beyond this")
+        .hint("for totals over all space, let the electrodes end inside the grid");
+    Some(match operator.is_grounded_at_infinity() {
+        true => warning.hint(
+            "an endless wire that is not at 0 V needs a ground that goes on with it; without one, \
+             its field has no definite value",
+        ),
+        false => warning,
+    })
+}
