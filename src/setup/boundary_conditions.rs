@@ -45,6 +45,7 @@ pub(crate) fn lay_out(
         boundary.divide_junctions();
         check_gaps(context, &boundary)?;
         context.agree(open_space::refuse_endless_unknowns(model, &boundary))?;
+        context.warn(open_space::bend_warning(context, &boundary));
         context.warn(contacts::warnings(context, &boundary));
         let cut_off = periodic::cut_shapes(context, cache, model.conductor_shapes());
         context.warn(context.agree(cut_off)?);

@@ -1,8 +1,9 @@
 //! What to say of electrodes and fields that go on for ever beyond an Open face.
 
 use super::context::RunContext;
+use super::wording::point_text;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::open_space::{ENDLESS_CONDUCTOR, ENDLESS_FIELD};
+use crate::diagnostic::codes::open_space::{BENT_AT_OPEN_FACE, ENDLESS_CONDUCTOR, ENDLESS_FIELD};
 use crate::model::{ConditionKind, Model};
 use crate::numerics::poisson::{Boundary, PoissonOperator, Potential, SourceTerms};
 
@@ -25,6 +26,25 @@ pub(super) fn refuse_endless_unknowns(
             .hint("draw it as a Shape that ends inside the grid, or make that face a Symmetry"));
     }
     Ok(())
+}
+
+/// Warns of the first conductor that does not meet an Open face at right angles. This is collective.
+pub(super) fn bend_warning(context: &RunContext, boundary: &Boundary) -> Option<Diagnostic> {
+    let model = &context.model;
+    let bends =
+        boundary.continuations().filter_map(|it| Some((it.electrode, boundary.bend_at(it)?)));
+    let first = bends.min_by_key(|&(electrode, _)| electrode);
+    let first =
+        first.map_or([f64::INFINITY; 4], |(electrode, [x, y, z])| [electrode as f64, x, y, z]);
+    let all = context.ranks().all_gather(first).into_iter().filter(|it| it[0].is_finite());
+    let [electrode, at @ ..] = all.min_by(|one, other| one[0].total_cmp(&other[0]))?;
+    let message =
+        format!("a conductor meets an Open face at a slant, at {}", point_text(&model.grid, at));
+    let warning =
+        Diagnostic::new(BENT_AT_OPEN_FACE, model.conditions[electrode as usize].span, message)
+            .label("its section in the face goes straight on for ever")
+            .hint("if it is meant to end, move the face outwards until a cell lies between them");
+    Some(warning)
 }
 
 /// This is collective.

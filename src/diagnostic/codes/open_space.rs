@@ -39,4 +39,16 @@ super::codes! {
             "Dirichlet { surface = box { lower = [0.4 m, 0.3 m]; upper = [0.8 m, 0.5 m] }; value = 1 V }"
         ),
     }
+
+    /// Beyond an Open face the solver knows only what lies in the face, and continues that at right
+    /// angles. A cone goes on as a rod, and a ball that just reaches the face grows an endless wire
+    /// or plane. Leave at least a cell between the face and a conductor that is meant to end.
+    BENT_AT_OPEN_FACE = "W0672", "a conductor meets an Open face at a slant" {
+        wrong: over_ground!(
+            "Dirichlet { surface = sphere { center = [0.7 m, 0.5 m]; radius = 0.3 m }; value = 0 }"
+        ),
+        right: over_ground!(
+            "Dirichlet { surface = sphere { center = [0.5 m, 0.5 m]; radius = 0.3 m }; value = 0 }"
+        ),
+    }
 }

@@ -28,6 +28,8 @@ pub(crate) struct Checked {
     pub system: CoordinateSystem,
     pub grid: Option<Grid>,
     pub grid_span: Option<Span>,
+    /// The factor of `--refine`.
+    pub refinement: f64,
     pub settings: Option<Settings>,
     /// The deck, its imports and the library modules that it loads.
     pub files: Vec<ParsedFile>,

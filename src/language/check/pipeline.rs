@@ -145,6 +145,7 @@ fn run_stages<T>(
         system: scope.system.unwrap_or(CoordinateSystem::Cartesian),
         grid: lowered.grid,
         grid_span: lowered.grid_span,
+        refinement: deck.refinement,
         settings: lowered.settings,
         symbols: scope.symbols,
         files: deck.files,

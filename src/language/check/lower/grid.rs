@@ -1,7 +1,7 @@
 //! The Grid block, with the periodic directions from BasicSettings.
 
 use super::lowerer::{Lowerer, collect_all};
-use super::refine;
+use super::refine::{self, refined_count};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
@@ -13,7 +13,7 @@ use crate::model::dimension::{Dimension, readable};
 use crate::numerics::grid::{Axis, CoordinateSystem, Grid, MOST_GRADED_CELLS, RADIAL};
 
 /// No machine holds this many nodes, and below it no count of bytes overflows.
-const MAX_NODES: f64 = (1u64 << 50) as f64;
+pub(super) const MAX_NODES: f64 = (1u64 << 50) as f64;
 
 pub(super) fn lower(lowerer: &mut Lowerer) -> Option<Grid> {
     let record = lowerer.blocks().first(BlockKind::Grid)?;
@@ -37,11 +37,6 @@ pub(super) fn lower(lowerer: &mut Lowerer) -> Option<Grid> {
     Some(Grid { transverse: transverse?, ..grid })
 }
 
-/// A number of cells with `--refine` applied.
-fn refined_count(lowerer: &Lowerer, cells: usize) -> usize {
-    (cells as f64 * lowerer.scope.deck.refinement).round().clamp(1.0, 2.0 * MAX_NODES) as usize
-}
-
 fn uniform_axis(
     lowerer: &mut Lowerer,
     record: &Record,
@@ -50,7 +45,11 @@ fn uniform_axis(
 ) -> Option<Axis> {
     let entry = |key| record.get(key)?.list()?.get(number);
     let (lower, upper, cells) = (entry(&key::LOWER)?, entry(&key::UPPER)?, entry(&key::CELLS)?);
-    let axis = Axis::new(lower.number()?, upper.number()?, refined_count(lowerer, cells.count()?));
+    let axis = Axis::new(
+        lower.number()?,
+        upper.number()?,
+        refined_count(cells.count()?, lowerer.scope.deck.refinement),
+    );
     require_valid_start(lowerer, lower, system, number)?;
     let (name, size) = (system.axis_names()[number], axis.cell_size(0));
     let error = |span, message| Diagnostic::new(blocks::OUT_OF_RANGE, span, message);
@@ -89,7 +88,7 @@ fn given_axis(
         return lowerer.refuse(error.label(format!("at index {node} of the list")));
     }
     let given = Axis::graded(nodes);
-    let cells = refined_count(lowerer, given.cells);
+    let cells = refined_count(given.cells, lowerer.scope.deck.refinement);
     if cells > MOST_GRADED_CELLS {
         return lowerer.refuse(refine::too_many_cells(name, list.span));
     }

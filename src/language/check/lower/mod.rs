@@ -16,7 +16,7 @@ mod open_faces;
 mod particles;
 pub(crate) mod patches;
 mod probes;
-mod refine;
+pub(crate) mod refine;
 mod results;
 mod settings;
 pub(crate) mod solver;

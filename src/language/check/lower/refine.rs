@@ -1,5 +1,6 @@
-//! Refine blocks, which grade the cells of the Grid.
+//! Refine blocks, which grade the cells of the Grid, and what `--refine` does to both.
 
+use super::grid::MAX_NODES;
 use super::lowerer::{Lowerer, collect_all};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
@@ -16,6 +17,15 @@ struct FineBox {
     intervals: Vec<FineInterval>,
     growth: f64,
     cell_size_span: Span,
+}
+
+/// A count that is far too large stays so, but within what can be added to.
+pub(crate) fn refined_count(cells: usize, refinement: f64) -> usize {
+    (cells as f64 * refinement).round().clamp(1.0, 2.0 * MAX_NODES) as usize
+}
+
+pub(crate) fn refined_growth(growth: f64, refinement: f64) -> f64 {
+    1.0 + (growth - 1.0) / refinement
 }
 
 /// The grid with its axes graded. Each block's `growth` holds everywhere, so the least decides.
@@ -51,7 +61,7 @@ fn fine_box(lowerer: &mut Lowerer, grid: &Grid, record: &Record) -> Option<FineB
         return lowerer
             .refuse(error.hint("it is a ratio: 1.2 lets a cell be 20% larger than its neighbour"));
     }
-    let growth = 1.0 + (factor - 1.0) / refinement;
+    let growth = refined_growth(factor, refinement);
     Some(FineBox { intervals, growth, cell_size_span: cell_size.span })
 }
 

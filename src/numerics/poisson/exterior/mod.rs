@@ -2,9 +2,10 @@
 //!
 //! Hidden `layers` of cells extend the grid there, for the linear solver alone. Whatever lies in a
 //! face goes straight on, so each hidden edge is a scaled copy of an edge in the face, or crosses
-//! the layers in the material of the face. `terms` adds those edges to the equation, and `totals`
-//! to the charges and the energy.
+//! the layers in the material of the face. `continuation` finds the electrodes that go on, `terms`
+//! adds the hidden edges to the equation, and `totals` to the charges and the energy.
 
+mod continuation;
 mod layers;
 mod terms;
 mod totals;
@@ -12,10 +13,7 @@ mod totals;
 use layers::Layers;
 
 use super::boundary_nodes::Boundary;
-use super::cut_edges::{CutEdge, Terminal};
-use crate::numerics::grid::{
-    Axis, CoordinateSystem, Face, Grid, Index, IndexBox, RADIAL, Side, shifted,
-};
+use crate::numerics::grid::{Axis, Face, Index, IndexBox, Side, shifted};
 use crate::numerics::parallel::Partition;
 
 pub(super) struct Exterior {
@@ -105,53 +103,5 @@ impl Exterior {
         let mut copies = self.copies(node, along);
         copies[0].1 -= 1.0;
         copies
-    }
-}
-
-/// An electrode that meets the field in an Open face, and so goes on beyond it.
-#[derive(Clone, Copy)]
-pub(crate) struct Continuation {
-    pub electrode: usize,
-    pub face: Face,
-    terminal: Terminal,
-}
-
-impl Boundary {
-    /// Whether free space widens in all three dimensions, so that flux can reach infinity at a
-    /// finite potential. In a plane, a slab or a tube it cannot.
-    pub(crate) fn is_open_to_infinity(&self) -> bool {
-        let Grid { dimensions, system, .. } = *self.grid();
-        let is_open = |axis| self.open_faces.iter().any(|face| face.axis == axis);
-        (dimensions == 3 || system == CoordinateSystem::Cylindrical) && (0..dimensions).all(is_open)
-    }
-
-    /// Whether an electrode goes on in two directions. Far away Phi then takes its potential.
-    fn has_endless_plane(&self) -> bool {
-        let is_plane = |edge: &CutEdge| {
-            let mut faces = self.open_faces_holding(edge);
-            match self.grid().system {
-                CoordinateSystem::Cartesian => faces.count() > 1,
-                CoordinateSystem::Cylindrical => faces.any(|face| face.axis == RADIAL),
-            }
-        };
-        self.partition.ranks.any(self.cut_edges.iter().any(is_plane))
-    }
-
-    fn open_faces_holding(&self, edge: &CutEdge) -> impl Iterator<Item = Face> {
-        let (node, along) = (self.nodes().index(edge.node), edge.axis);
-        let holds = move |face: &Face| self.grid().nodes().face(*face).contains(node);
-        self.open_faces.iter().copied().filter(move |face| face.axis != along).filter(holds)
-    }
-
-    /// One for each point of this rank at which an electrode meets the field in an Open face.
-    pub(crate) fn continuations(&self) -> impl Iterator<Item = Continuation> {
-        let edges = if self.open_faces.is_empty() { &[] } else { &self.cut_edges[..] };
-        edges.iter().flat_map(move |edge| {
-            self.open_faces_holding(edge).flat_map(move |face| {
-                edge.ends.into_iter().filter_map(move |terminal| {
-                    Some(Continuation { electrode: self.electrode_of(terminal)?, face, terminal })
-                })
-            })
-        })
     }
 }

@@ -4,8 +4,9 @@
 //! part of space share a potential, which must be 0 where infinity is grounded, and if no given flux
 //! goes on. Otherwise, as between two endless plates, the totals count the grid alone.
 
+use super::continuation::Continuation;
 use super::terms::{End, OuterEdge};
-use super::{Continuation, Exterior, Layers};
+use super::{Exterior, Layers};
 use crate::numerics::grid::{Array, Face, Side};
 use crate::numerics::poisson::cut_edges::Terminal;
 use crate::numerics::poisson::{EPSILON0, PoissonOperator, Potential, SourceTerms};

@@ -4,6 +4,8 @@
 //! do an indexed block, and a constant that no literal could stand for, such as one with an
 //! unstated dimension.
 
+mod refined;
+
 use std::slice;
 
 use rustc_hash::FxHashSet;
@@ -147,6 +149,10 @@ impl Printer<'_> {
                 [only] if only.indices.is_none() && only.kind != BlockKind::Assert => {
                     self.block(only)
                 }
+                [_, ..] if written.kind == BlockKind::Refine && self.is_refined() => instances
+                    .iter()
+                    .map(|it| format!("Refine {}\n", self.keys(None, &it.record)))
+                    .collect(),
                 _ => self.as_written(written, &instances),
             };
             (written.kind, text)
@@ -195,7 +201,9 @@ impl Printer<'_> {
         let fields = record.keys.iter().zip(&record.entries).filter_map(|(key, entry)| {
             let value = match entry {
                 _ if is_redundant(meaning, key, record) => return None,
-                Some(entry) => self.entry(&key.accepts, entry),
+                Some(entry) => {
+                    self.refined(key, entry).unwrap_or_else(|| self.entry(&key.accepts, entry))
+                }
                 None => self.implied(meaning, key, record)?,
             };
             Some(format!("{} = {value}", key.name))
