@@ -26,7 +26,7 @@ fn a_ball_has_its_capacitance_when_driven_floating_or_half_in_a_substrate() {
     let driven = format!("{AROUND_A_BALL}Dirichlet a {{ surface = ball; value = 1 + 4*t }}\n");
     let ramped = driven.replace("cylindrical", "cylindrical; time_step = 0.1; number_of_steps = 5");
     assert_totals(&ramped, &[("a.charge", 12.0 * PI), ("energy", 18.0 * PI)], 2e-4);
-    let floating = "FloatingConductor { surface = ball; charge = 4*pi*EPSILON0 }";
+    let floating = "FloatingConductor a { surface = ball; charge = 4*pi*EPSILON0 }";
     assert_totals(&format!("{AROUND_A_BALL}{floating}"), &[("energy", 2.0 * PI)], 2e-4);
     let substrate = "Dielectric { shape = box { lower = [-1.1, 0]; upper = [0, 1.1] }; relative_permittivity = 9 }";
     assert_totals(&(driven + substrate), &[("a.charge", 20.0 * PI)], 2e-4);
