@@ -1,7 +1,8 @@
 //! The Poisson solve, timed through the binary. Times on a shared machine vary, so every figure
 //! is a ratio of two taken in this run, each the fastest of a few.
 //!
-//! `cargo bench --bench solvers -- WORD` runs only the parts `scaling`, `steps` or `choices`.
+//! `cargo bench --bench solvers -- WORD` runs only the parts `scaling`, `steps`, `choices` or
+//! `graded`.
 
 use std::process::Command;
 use std::time::Instant;
@@ -140,9 +141,43 @@ fn choices() {
     }
 }
 
+/// A small ball in a grounded box, with cells that differ by 10⁴, against a uniform grid of as
+/// many nodes.
+fn graded() {
+    println!("A ball among cells that differ by 1e4, against a uniform grid");
+    for (system, centre, growth, uniform_cells) in [
+        ("cartesian", &[0.4, 0.4][..], 1.02, 767),
+        ("cylindrical", &[0.4, 0.0], 1.02, 567),
+        ("cartesian", &[0.4; 3], 1.2, 112),
+    ] {
+        let deck = |cells: usize, radius: f64, refine: &str| {
+            let [lower, upper, cells] = [0, 1, cells].map(|value| vec![value; centre.len()]);
+            format!(
+                "BasicSettings {{ coordinate_system = {system}; dump_fields = [] }}
+                 Grid {{ lower = {lower:?}; upper = {upper:?}; cells = {cells:?} }}
+                 Dirichlet {{ surface = sphere {{ center = {centre:?}; radius = {radius} }}; value = 1 }}
+                 Dirichlet {{ surface = other_faces; value = 0 }}
+                 {refine}"
+            )
+        };
+        let bounds = format!("lower = {centre:?}; upper = {centre:?}");
+        let refine = format!("Refine {{ {bounds}; cell_size = 5e-6; growth = {growth} }}");
+        let [graded, uniform] =
+            [deck(20, 5e-5, &refine), deck(uniform_cells, 0.1, "")].map(|it| fastest(&it, 1));
+        println!(
+            "  {}-D {system}: {} iterations against {}, and {:.1} times the solver's time",
+            centre.len(),
+            graded.iterations,
+            uniform.iterations,
+            graded.solver_seconds / uniform.solver_seconds
+        );
+    }
+}
+
 fn main() {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 3] = [("scaling", scaling), ("steps", steps), ("choices", choices)];
+    let parts: [(&str, fn()); 4] =
+        [("scaling", scaling), ("steps", steps), ("choices", choices), ("graded", graded)];
     for (name, part) in parts {
         if words.is_empty() || words.iter().any(|word| word == name) {
             part();

@@ -11,6 +11,7 @@ mod electrodes;
 mod examples;
 mod examples_shapes;
 mod format;
+mod graded_grids;
 mod harness;
 mod imports;
 mod kernels;

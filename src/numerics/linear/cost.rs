@@ -27,12 +27,13 @@ pub(crate) fn memory_needed(grid: &Grid, options: &SolverOptions) -> u64 {
         Method::Cgs => 8,
         Method::Tfqmr => 9,
     };
+    // On a graded grid structured multigrid is always there, if only to check the answers.
+    let graded = if grid.is_uniform() { 0.0 } else { graded_multigrid_bytes(grid, nodes) };
     let preconditioner = match (options.method, options.preconditioner) {
-        (Method::Direct, _) => direct_bytes(shape) / nodes,
-        (_, PreconditionerChoice::None) => 4.0,
-        (_, PreconditionerChoice::Automatic) if grid.is_uniform() => 55.0,
-        (_, PreconditionerChoice::Automatic) => graded_multigrid_bytes(grid, nodes),
-        (_, PreconditionerChoice::Multigrid(_)) => 350.0,
+        (Method::Direct, _) => graded + direct_bytes(shape) / nodes,
+        (_, PreconditionerChoice::None) => graded + 4.0,
+        (_, PreconditionerChoice::Automatic) => graded.max(55.0),
+        (_, PreconditionerChoice::Multigrid(_)) => graded + 350.0,
     };
     (nodes * (stencil + 8.0 * vectors as f64 + preconditioner)) as u64
 }

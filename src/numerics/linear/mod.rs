@@ -3,11 +3,12 @@
 //! Every solver is a method from `krylov` with a `preconditioner`. The exact solvers, such as
 //! sparse Cholesky and the fast Poisson solver, are preconditioners that leave only rounding to
 //! refine. So one rule, in `stopping`, judges every answer. `solver` drives the iteration in one
-//! process, and `hypre` under MPI.
+//! process, with its `fallbacks`, and `hypre` under MPI.
 
 mod cost;
 mod cross_terms;
 mod error;
+mod fallbacks;
 mod grading;
 #[cfg(feature = "mpi")]
 pub(crate) mod hypre;

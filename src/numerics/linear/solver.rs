@@ -4,23 +4,17 @@ use super::cross_terms::{CrossOperator, CrossTerms};
 use super::initial_guess::SolutionProjection;
 use super::krylov::{self, ConvergenceMonitor, RestartCycle, VectorPool};
 use super::preconditioner::Preconditioner;
-use super::preconditioner::choice::choose_preconditioner;
-use super::preconditioner::sparse_cholesky::SparseCholesky;
+use super::preconditioner::choice::{choose_check, choose_preconditioner};
 use super::stopping::StoppingRule;
 use super::system::System;
 use super::vector::{self, SumAndMax};
-use super::{
-    Method, Metric, PreconditionerChoice, SolveError, SolverOptions, Stencil, Stopping, cost,
-};
+use super::{Method, Metric, PreconditionerChoice, SolveError, SolverOptions, Stencil, Stopping};
 
 /// A right-hand side between these sizes has squares that neither overflow nor underflow.
 const SAFE_SIZES: std::ops::Range<f64> = 1e-60..1e60;
 /// The limit on iterative refinement after a direct solve, for which the user gives none. It needs
 /// two or three steps at most.
 const REFINEMENTS: usize = 50;
-
-/// `automatic` gives up on multigrid after this many iterations, if the grid allows a direct solve.
-const ITERATIONS_BEFORE_FALLBACK: usize = 150;
 
 /// How a solve succeeded.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,13 +27,15 @@ pub(crate) struct SolveReport {
 }
 
 pub(crate) struct LinearSolver {
-    system: System,
-    options: SolverOptions,
-    preconditioner: Box<dyn Preconditioner>,
+    pub(super) system: System,
+    pub(super) options: SolverOptions,
+    pub(super) preconditioner: Box<dyn Preconditioner>,
+    /// A second preconditioner, which checks each answer of the first.
+    pub(super) check: Option<Box<dyn Preconditioner>>,
     /// `‖A‖∞`, or NaN if the metric does not need it.
     matrix_max: f64,
     projection: SolutionProjection,
-    residual: Vec<f64>,
+    pub(super) residual: Vec<f64>,
     pool: VectorPool,
 }
 
@@ -56,6 +52,7 @@ impl LinearSolver {
         let reads_matrix_norm = matches!(options.stopping.metric, Metric::Anorm | Metric::Sol);
         Ok(Self {
             preconditioner: choose_preconditioner(&stencil, &options)?,
+            check: choose_check(&stencil, &options),
             matrix_max: if reads_matrix_norm { stencil.largest_row_sum() } else { f64::NAN },
             projection: SolutionProjection::default(),
             residual: vec![0.0; stencil.len()],
@@ -93,7 +90,9 @@ impl LinearSolver {
 
     /// The method and the preconditioner, in words.
     pub(crate) fn description(&self) -> String {
-        let preconditioner = self.preconditioner.description();
+        let mut preconditioner = self.preconditioner.description();
+        preconditioner
+            .extend(self.check.iter().map(|it| format!(", checked by {}", it.description())));
         match self.krylov_method() {
             Method::Automatic | Method::Direct if self.is_exact() => preconditioner,
             method => format!("{} with {preconditioner}", krylov::name(method)),
@@ -166,11 +165,7 @@ impl LinearSolver {
         if self.projection.improve(self.system.cross.as_ref(), x, &self.residual) {
             first = self.system.true_residual(b, x, &mut self.residual);
         }
-        let report = if self.may_fall_back() {
-            self.iterate_or_factorise(rule, b, x, first)
-        } else {
-            self.iterate(rule, b, x, first)
-        }?;
+        let report = self.iterate_with_fallbacks(rule, b, x, first)?;
         if report.iterations > 0 {
             self.projection.record(&self.system.stencil, x, &mut self.residual);
         }
@@ -196,46 +191,8 @@ impl LinearSolver {
         self.system.true_residual(b, x, &mut self.residual)
     }
 
-    fn may_fall_back(&self) -> bool {
-        self.options.method == Method::Automatic
-            && self.options.preconditioner == PreconditionerChoice::Automatic
-            && self.options.stopping.max_iterations > ITERATIONS_BEFORE_FALLBACK
-            && !self.preconditioner.is_exact()
-            && !cost::is_too_large_for_direct(self.system.stencil.shape)
-    }
-
-    /// Iterates, and falls back on the direct solve if that takes too long. Multigrid stalls on
-    /// many small islands of enormous permittivity, which its coarse levels cannot represent. The
-    /// factorisation then serves this solve and all later ones.
-    fn iterate_or_factorise(
-        &mut self,
-        mut rule: StoppingRule,
-        b: &[f64],
-        x: &mut [f64],
-        norms: SumAndMax,
-    ) -> Result<SolveReport, SolveError> {
-        let allowed =
-            std::mem::replace(&mut rule.stopping.max_iterations, ITERATIONS_BEFORE_FALLBACK);
-        let spent = match self.iterate(rule, b, x, norms) {
-            Err(SolveError::NotConverged { iterations, .. }) => iterations,
-            outcome => return outcome,
-        };
-        if let Ok(direct) = SparseCholesky::new(&self.system.stencil) {
-            self.preconditioner = Box::new(direct);
-        }
-        rule.stopping.max_iterations = allowed - spent;
-        let norms = self.system.true_residual(b, x, &mut self.residual);
-        match self.iterate(rule, b, x, norms) {
-            Ok(report) => Ok(SolveReport { iterations: spent + report.iterations, ..report }),
-            Err(SolveError::NotConverged { iterations, residual }) => {
-                Err(SolveError::NotConverged { iterations: spent + iterations, residual })
-            }
-            error => error,
-        }
-    }
-
     /// Restarts the method from the true residual until the rule accepts an iterate.
-    fn iterate(
+    pub(super) fn iterate(
         &mut self,
         rule: StoppingRule,
         b: &[f64],
@@ -243,7 +200,7 @@ impl LinearSolver {
         mut norms: SumAndMax,
     ) -> Result<SolveReport, SolveError> {
         let method = self.krylov_method();
-        let Self { system, options, preconditioner, residual, pool, .. } = self;
+        let Self { system, preconditioner, residual, pool, .. } = self;
         let (system, preconditioner) = (&*system, preconditioner.as_mut());
         let mut monitor = ConvergenceMonitor::new(&system.stencil, b, rule);
         let is_direct = preconditioner.is_exact() && matches!(method, Method::Automatic);
@@ -259,9 +216,9 @@ impl LinearSolver {
             let at_rounding = !rule.meets_tolerance(&monitor.norms);
             if !at_rounding || monitor.is_at_rounding(x) {
                 let allowed = rule.largest_change(&monitor.norms);
-                let change = match options.preconditioner {
-                    PreconditionerChoice::None => 0.0,
-                    _ => remaining_change(&monitor, preconditioner, residual, pool),
+                let change = match preconditioner.estimates_error() {
+                    true => remaining_change(&monitor, preconditioner, residual, pool),
+                    false => 0.0,
                 };
                 if change <= allowed {
                     return Ok(SolveReport { iterations, residual: reached, at_rounding });

@@ -12,6 +12,7 @@ use largest::largest;
 
 use super::cut::{self, Cut};
 use super::field::Field;
+use super::fine_cells::suggest_window;
 use super::render::{Body, Figure, Panel};
 use super::request::{PlotOptions, Request, refuse_if};
 use super::sections::Section;
@@ -120,6 +121,7 @@ fn panels(
     let mut panels = vec![field.panel(&cut, &sides, options)?];
     if is_in_space {
         panels[0].bodies = bodies(formula.checked, &cut, &sides);
+        suggest_window(&sides, watcher);
     }
     if let Some(in_time) = in_time {
         let history = Cut { along: vec![time], through: cut.through.clone() };

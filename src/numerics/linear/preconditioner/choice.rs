@@ -23,3 +23,14 @@ pub(in crate::numerics::linear) fn choose_preconditioner(
         (_, PreconditionerChoice::Automatic) => structured_multigrid::preconditioner(stencil),
     })
 }
+
+/// Among long, thin cells a large error can leave a tiny residual. Only structured multigrid is sure
+/// to see it, so on a graded grid it checks the answers of every other choice.
+pub(in crate::numerics::linear) fn choose_check(
+    stencil: &Stencil,
+    options: &SolverOptions,
+) -> Option<Box<dyn Preconditioner>> {
+    let is_other = options.method == Method::Direct
+        || options.preconditioner != PreconditionerChoice::Automatic;
+    (is_other && stencil.is_graded()).then(|| structured_multigrid::preconditioner(stencil))
+}

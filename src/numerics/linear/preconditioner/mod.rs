@@ -31,6 +31,11 @@ pub(crate) trait Preconditioner: Send {
         false
     }
 
+    /// Whether `M⁻¹r` is meant to be near the error.
+    fn estimates_error(&self) -> bool {
+        true
+    }
+
     /// A bound on every entry of `M⁻¹r` for `‖r‖₂ = 1`, if one is known.
     fn inverse_bound(&self) -> Option<f64> {
         None

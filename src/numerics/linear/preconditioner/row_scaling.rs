@@ -13,6 +13,10 @@ impl Preconditioner for RowScaling {
         vector::update(correction, &self.0, |residual, weight| residual * f64::from(weight));
     }
 
+    fn estimates_error(&self) -> bool {
+        false
+    }
+
     fn description(&self) -> String {
         "no preconditioner".into()
     }

@@ -2,6 +2,7 @@
 
 use super::graded_samples::{GradedBox, SampleAxis};
 use super::*;
+use crate::numerics::grid::{Axis, CoordinateSystem, Grid};
 
 const TIP: f64 = 0.4;
 
@@ -102,57 +103,35 @@ fn the_cycle_is_symmetric_and_the_same_on_any_number_of_threads() {
     );
 }
 
+/// Thin cells meet huge ones here, and left to themselves some choices stop with an error near 1.
 #[test]
-fn explore() {
-    let g = Method::Gmres { space_size: 30, orthogonalization: Orthogonalization::Classic };
-    let (a, o) = (towards_tip(1.5, 0.05), uniform(20.0).padded(17, 2.5));
-    let ao = towards_tip(2.0, 0.1).padded(17, 2.5).free();
-    let o3 = uniform(4.0).padded(10, 4.0);
-    for sample in [
-        GradedBox::new(&[a.clone(), a], wire),
-        GradedBox::new(&[o.clone().free(), o.free()], rod),
-        GradedBox::new(&[ao.clone(), ao], wire),
-        GradedBox::new(&[o3.clone(), o3.clone(), o3], |at| distance(at, &[0.5; 3]) - 0.2),
+fn every_choice_is_accurate_among_long_thin_cells() {
+    let axes = [uniform(10.0).padded(14, 2.5), towards_tip(1.8, 0.1).free()];
+    let problem = known(&GradedBox::new(&axes, rod));
+    let gmres = Method::Gmres { space_size: 30, orthogonalization: Orthogonalization::Classic };
+    let aggregation = |preset, threshold| {
+        let options = MultigridOptions { threshold, ..MultigridOptions::preset(preset) };
+        PreconditionerChoice::Multigrid(options)
+    };
+    for (method, preconditioner) in [
+        (Method::Direct, PreconditionerChoice::Automatic),
+        (Method::Cg, aggregation(Preset::Dd, 0.0)),
+        (Method::BiCgStab, aggregation(Preset::DdMl, 0.0)),
+        (gmres, aggregation(Preset::Sa, 1e-30)),
     ] {
-        let problem = known(&sample);
-        println!("{:?}", problem.stencil.shape);
-        let sa = |preset, threshold| {
-            PreconditionerChoice::Multigrid(MultigridOptions {
-                threshold,
-                ..MultigridOptions::preset(preset)
-            })
-        };
-        let mut all = vec![];
-        for m in [Method::Direct, Method::Cg, g, Method::Cgs, Method::BiCgStab, Method::Tfqmr] {
-            all.push((m, PreconditionerChoice::Automatic));
-        }
-        for m in [Method::Cg, g, Method::BiCgStab] {
-            all.push((m, PreconditionerChoice::None));
-        }
-        for t in [0.0, 0.02, 0.08, 0.2] {
-            all.push((Method::Cg, sa(Preset::Sa, t)));
-        }
-        for p in [Preset::Dd, Preset::DdMl, Preset::Maxwell] {
-            for t in [0.0, 0.08] {
-                all.push((Method::Cg, sa(p, t)));
-            }
-        }
-        all.push((g, sa(Preset::Sa, 0.08)));
-        for (m, c) in all {
-            let mut o = options(m, c);
-            o.stopping.max_iterations = if c == PreconditionerChoice::None { 2000 } else { 150 };
-            let mut x = vec![0.0; problem.b.len()];
-            let r = problem.solver(&o).solve(&problem.b, &mut x);
-            let c = match c {
-                PreconditionerChoice::Multigrid(o) => format!("{:?} {}", o.preset, o.threshold),
-                c => format!("{c:?}"),
-            };
-            println!(
-                "  {:.8} {c} err {:.0e} {:?}",
-                format!("{m:?}"),
-                problem.error(&x),
-                r.map(|r| (r.iterations, r.at_rounding)).ok()
-            );
-        }
+        problem.check(&options(method, preconditioner), 1e-7);
     }
+    let report = problem.check(&options(Method::Cg, aggregation(Preset::Sa, 0.0)), 1e-7);
+    assert!(report.iterations <= 40, "{report:?}");
+}
+
+#[test]
+fn the_memory_estimate_counts_the_slowly_shrinking_levels() {
+    let bytes = |axis: Axis| {
+        let cube = Grid::new(CoordinateSystem::Cartesian, &vec![axis; 3]);
+        memory_needed(&cube, &SolverOptions::default())
+    };
+    let growing = |ratio: f64| Axis::graded((0..=60).map(|node| ratio.powi(node)).collect());
+    let [even, gentle, steep] = [Axis::new(0.0, 1.0, 60), growing(1.01), growing(1.3)].map(bytes);
+    assert!(even < gentle && 3 * even < steep, "{even}, {gentle} and {steep}");
 }

@@ -18,6 +18,10 @@ use crate::numerics::linear::{
 /// Coarsening stops at this many unknowns.
 const COARSEST: usize = 128;
 
+/// On a graded grid this takes the place of a threshold of 0, which would group nodes across the long
+/// sides of thin cells, and hardly converge.
+const GRADED_THRESHOLD: f64 = 0.08;
+
 pub(crate) struct SmoothedAggregation {
     options: MultigridOptions,
     unknowns: Unknowns,
@@ -45,8 +49,11 @@ impl SmoothedAggregation {
         let unknowns = Unknowns::among(stencil, 0..stencil.len());
         let mut matrix = unknowns.matrix(stencil);
         let mut levels = Vec::new();
-        // The strength of a link is at most 1.
-        let mut threshold = options.threshold.min(1.0);
+        let mut threshold = match options.threshold {
+            0.0 if stencil.is_graded() => GRADED_THRESHOLD,
+            // The strength of a link is at most 1.
+            given => given.min(1.0),
+        };
         while matrix.rows() > COARSEST && levels.len() + 1 < options.maximum_levels {
             let rows = CsrRows::of(&matrix);
             let Some(aggregates) = Aggregates::of_preset(rows, options.preset, &mut threshold)
