@@ -62,6 +62,28 @@ fn cells_that_differ_by_ten_thousand_take_few_iterations() {
     }
 }
 
+/// Thin cells meet huge ones here. Unchecked, GMRES stops with an error of a half.
+#[test]
+fn other_solvers_are_accurate_among_long_thin_cells() {
+    let deck = "Grid { nodes = [
+          [sinh(s)/10 for s in linspace(-13, 13, 41)], [sinh(s)/3e4 for s in linspace(-10, 10, 41)]
+        ] }
+        Dirichlet { surface = sphere { center = [0, 0.2]; radius = 0.1 }; value = 1 }
+        Dirichlet { surface = [lower_x, upper_x]; value = 0 }
+        Neumann { surface = other_faces; value = 0 }";
+    let scratch = Scratch::new();
+    let by_elimination = scratch.run(deck).field("Phi");
+    for (choice, most_iterations) in [
+        ("solver = superlu", 10),
+        ("preconditioner = multigrid", 50),
+        ("solver = gmres; preconditioner = multigrid { threshold = 1e-30 }", 1000),
+    ] {
+        let run = scratch.run(format!("{deck}\nPoissonSolver {{ {choice} }}"));
+        assert!(run.field("Phi").difference(&by_elimination) < 2e-8, "{choice}");
+        assert!(run.iterations() <= most_iterations, "{} with {choice}", run.iterations());
+    }
+}
+
 #[test]
 fn a_particle_falls_through_graded_cells_as_through_none() {
     let grid = unit_grid(&[4, 4]) + &point("0.3, 0.5", 1e-3, 1.3);

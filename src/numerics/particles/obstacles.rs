@@ -11,7 +11,8 @@ use crate::numerics::grid::{Face, Point, RADIAL, SNAP, Side};
 /// In R-Z coordinates a straight move is a curve. It is split into chords that stay within this
 /// fraction of a cell of it.
 const CHORD_ERROR: f64 = 1e-3;
-const MOST_HALVINGS: u32 = 12;
+/// Enough for a move from the largest cells of a graded grid past its smallest.
+const MOST_HALVINGS: u32 = 24;
 /// After this many periodic wraps in one move, conductors are no longer sought.
 const MOST_WRAPS: usize = 1000;
 /// A particle within this fraction of a cell of a periodic face lies on it.

@@ -103,28 +103,6 @@ fn the_cycle_is_symmetric_and_the_same_on_any_number_of_threads() {
     );
 }
 
-/// Thin cells meet huge ones here, and left to themselves some choices stop with an error near 1.
-#[test]
-fn every_choice_is_accurate_among_long_thin_cells() {
-    let axes = [uniform(10.0).padded(14, 2.5), towards_tip(1.8, 0.1).free()];
-    let problem = known(&GradedBox::new(&axes, rod));
-    let gmres = Method::Gmres { space_size: 30, orthogonalization: Orthogonalization::Classic };
-    let aggregation = |preset, threshold| {
-        let options = MultigridOptions { threshold, ..MultigridOptions::preset(preset) };
-        PreconditionerChoice::Multigrid(options)
-    };
-    for (method, preconditioner) in [
-        (Method::Direct, PreconditionerChoice::Automatic),
-        (Method::Cg, aggregation(Preset::Dd, 0.0)),
-        (Method::BiCgStab, aggregation(Preset::DdMl, 0.0)),
-        (gmres, aggregation(Preset::Sa, 1e-30)),
-    ] {
-        problem.check(&options(method, preconditioner), 1e-7);
-    }
-    let report = problem.check(&options(Method::Cg, aggregation(Preset::Sa, 0.0)), 1e-7);
-    assert!(report.iterations <= 40, "{report:?}");
-}
-
 #[test]
 fn the_memory_estimate_counts_the_slowly_shrinking_levels() {
     let bytes = |axis: Axis| {
