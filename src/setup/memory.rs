@@ -13,13 +13,18 @@ use crate::diagnostic::source::Span;
 use crate::model::{ConditionKind, Model, Particles};
 use crate::numerics::grid::Grid;
 use crate::numerics::parallel::{Partition, Ranks, free_memory};
-use crate::numerics::poisson::Backend;
+use crate::numerics::poisson::{Backend, Forecast, extended_partition};
 
 /// Beside the solver: Phi, the right-hand side, charge, permittivity, owners, and a dump's arrays.
 const FIELD_BYTES_PER_NODE: f64 = 80.0;
 const BYTES_PER_PARTICLE: f64 = 200.0;
 /// For each pair of coupled electrodes: their capacitance, and the matrices of the circuits.
 const BYTES_PER_COUPLING: f64 = 80.0;
+
+/// With Open faces: the arrays over the hidden layers that assembly takes, and the last potential.
+const EXTENDED_ARRAYS: usize = 8;
+/// A longer axis is estimated without its hidden layers, which are found by listing all its nodes.
+const LONGEST_EXTENDED: usize = 1 << 22;
 
 /// A deck that needs more than this is taken for a mistake, wherever it is meant to run.
 const LARGEST_CLUSTER: f64 = 1e14;
@@ -42,7 +47,7 @@ pub(crate) fn check_run(
     graph: &Graph,
     partition: &Partition,
 ) -> Result<(), Diagnostic> {
-    if let Some(message) = Backend::forecast(partition, &model.solver.options).overflow {
+    if let Some(message) = forecast(model, partition).overflow {
         let hint = "use more ranks and a hypre with 64-bit indices, or fewer cells";
         return Err(Diagnostic::new(DOES_NOT_FIT, model.grid_span, message).hint(hint));
     }
@@ -75,14 +80,15 @@ pub(crate) fn too_large_to_check(model: &Model, graph: &Graph) -> Option<Diagnos
     ).hint("to check those, `--set` fewer cells; a run checks everything"))
 }
 
-/// Whether this rank's part of a run still fits with so many more bytes at each node.
+/// Whether this rank's part of a run still fits with so many more bytes at each node of a potential.
 pub(super) fn fits_with(
     model: &Model,
     graph: &Graph,
     partition: &Partition,
     bytes_per_node: usize,
 ) -> bool {
-    let more = bytes_per_node as f64 * count(partition.nodes.shape());
+    let more =
+        bytes_per_node as f64 * (count(partition.nodes.shape()) + extended_nodes(model, partition));
     shortage(run_bytes(model, graph, partition) + more).is_none()
 }
 
@@ -106,11 +112,30 @@ fn field_bytes(model: &Model, graph: &Graph, partition: &Partition) -> f64 {
     let arrays =
         arrays + 20 * usize::from(model.charge_densities.iter().any(|it| it.uses_potential));
     let per_node = FIELD_BYTES_PER_NODE + (arrays * size_of::<f64>()) as f64;
-    let solver = Backend::forecast(partition, &model.solver.options).bytes as f64;
+    let extended_arrays = EXTENDED_ARRAYS + electrodes;
+    let solver = forecast(model, partition).bytes as f64;
     count(partition.nodes.shape()) * per_node
+        + extended_nodes(model, partition) * (extended_arrays * size_of::<f64>()) as f64
         + solver
         + result_memory::bytes(model, graph, partition.nodes)
         + BYTES_PER_COUPLING * (electrodes as f64).powi(2)
+}
+
+/// The grid with the hidden layers beyond its Open faces, if it has any.
+fn extended(model: &Model, partition: &Partition) -> Option<Partition> {
+    let faces = model.open_faces();
+    let is_listable = model.grid.axes.iter().all(|axis| axis.cells <= LONGEST_EXTENDED);
+    (!faces.is_empty() && is_listable).then(|| extended_partition(partition, &faces))
+}
+
+/// Each potential keeps a second array of this size.
+fn extended_nodes(model: &Model, partition: &Partition) -> f64 {
+    extended(model, partition).map_or(0.0, |it| count(it.nodes.shape()))
+}
+
+fn forecast(model: &Model, partition: &Partition) -> Forecast {
+    let extended = extended(model, partition);
+    Backend::forecast(extended.as_ref().unwrap_or(partition), &model.solver.options)
 }
 
 /// The floating conductors and the electrodes that circuits feed.
@@ -156,7 +181,7 @@ fn shortage(bytes: f64) -> Option<String> {
 }
 
 pub(crate) fn solver_warning(model: &Model, partition: &Partition) -> Option<Diagnostic> {
-    let (span, forecast) = (model.solver.span, Backend::forecast(partition, &model.solver.options));
+    let (span, forecast) = (model.solver.span, forecast(model, partition));
     if !forecast.unmatched_options.is_empty() {
         let message =
             format!("hypre has no counterpart for {}", forecast.unmatched_options.join("; "));

@@ -47,7 +47,7 @@ mod surface_charge;
 mod touching;
 mod values;
 
-pub(crate) use backend::Backend;
+pub(crate) use backend::{Backend, Forecast};
 pub(crate) use boundary_nodes::{Boundary, FluxPatch, WallEdge};
 pub(crate) use exterior::extended_partition;
 pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
