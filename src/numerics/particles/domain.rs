@@ -4,7 +4,6 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use super::cell_search::CellSearch;
-use super::mirrors::Mirror;
 use super::thin_conductors::cells_at_sheets;
 use crate::numerics::geometry::vector::{add, dot, scale, subtract};
 use crate::numerics::geometry::{Cuts, Solid};
@@ -15,6 +14,13 @@ use crate::numerics::grid::{
 /// A cell is clear if no node or edge within this many cells meets a conductor: one for the
 /// particle's move, one for the cell itself, and one for a surface that bulges between edges.
 const CLEARANCE: usize = 3;
+
+/// A wall that reflects particles.
+pub(crate) struct Mirror {
+    pub face: Face,
+    /// The nodes of it that have another condition, such as an electrode. They stop a particle.
+    pub covered: Vec<IndexBox>,
+}
 
 pub(crate) struct ParticleDomain {
     pub(super) grid: Grid,

@@ -4,23 +4,16 @@
 
 use std::array::from_fn;
 
-use super::ParticleDomain;
 use super::obstacles::{Hit, Obstacle};
+use super::{Mirror, ParticleDomain};
 use crate::numerics::geometry::vector::{add, dot, scale, subtract};
-use crate::numerics::grid::{Face, IndexBox, Point, RADIAL, Side};
+use crate::numerics::grid::{Face, Point, RADIAL, Side};
 
 /// The rest of a move is dropped after this many reflections. Such a step gets a warning.
 const MOST_LEGS: usize = 10_000;
 /// A path that grazes the outer cylinder would be reflected without end. Where its chords are
 /// shorter than this fraction of the move, it glides along the wall.
 const SHORTEST_CHORD: f64 = 1e-3;
-
-/// A wall that reflects particles.
-pub(crate) struct Mirror {
-    pub face: Face,
-    /// The nodes of it that have another condition, such as an electrode. They stop a particle.
-    pub covered: Vec<IndexBox>,
-}
 
 /// What the mirrors have done to a direction: the images of the three unit vectors.
 #[derive(Clone, Copy)]

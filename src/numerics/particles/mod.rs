@@ -22,8 +22,7 @@ mod thin_conductors;
 
 pub(crate) use array::{Drift, ParticleArray, ParticleRecord, ParticleState};
 pub(crate) use boris::LIGHTSPEED;
-pub(crate) use domain::ParticleDomain;
+pub(crate) use domain::{Mirror, ParticleDomain};
 pub(crate) use drift::{MoveLength, Particle};
 pub(crate) use fields::{DielectricCells, DielectricSides, GatheredFields, PerCorner};
-pub(crate) use mirrors::Mirror;
 pub(crate) use obstacles::{Misplaced, Obstacle};

@@ -62,7 +62,7 @@ impl<T: Real> TransferAcrossPlanes<T> {
         let own = &self.groups[coarse];
         let previous = &self.groups[coarse.checked_sub(1).unwrap_or(self.groups.len() - 1)];
         // The usual case, which takes one pass.
-        if own.kept % 2 == 0 && own.removed.len() == 1 && previous.removed.len() == 1 {
+        if own.kept.is_multiple_of(2) && own.removed.len() == 1 && previous.removed.len() == 1 {
             let [before, after] = [previous.removed.start, own.removed.start];
             if before % 2 == 1 {
                 let before = (previous.weights_of(before, len)[1], red_half(before));
