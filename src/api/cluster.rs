@@ -8,6 +8,7 @@ use super::Deck;
 use crate::diagnostic::Error;
 use crate::numerics::parallel::{Launch, Ranks, Session};
 use crate::study::capacitance::{Capacitance, capacitance};
+use crate::study::converge::{ConvergeOptions, Convergence, converge};
 use crate::study::deck::overrides;
 use crate::study::events::{Event, Watcher};
 use crate::study::optimize::{OptimizeOptions, OptimizeSummary, optimize};
@@ -85,6 +86,16 @@ impl Cluster {
         mut watch: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Capacitance, Error> {
         capacitance(&deck.inner, &self.ranks, &mut Watcher::new(&mut watch))
+    }
+
+    /// As [`Deck::converge`]. All ranks take part on each grid.
+    pub fn converge(
+        &self,
+        deck: &Deck,
+        options: &ConvergeOptions,
+        mut watch: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Convergence, Error> {
+        converge(&deck.inner, options, &self.ranks, &mut Watcher::new(&mut watch))
     }
 
     /// As [`sweep`](crate::sweep). All ranks take part in each run.

@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Error, ErrorKind, Message, Report};
 use crate::language;
 use crate::numerics::parallel::Ranks;
 use crate::study::capacitance::{Capacitance, capacitance};
+use crate::study::converge::{ConvergeOptions, Convergence, converge};
 use crate::study::deck::{CheckedDeck, overrides, refined};
 use crate::study::events::{Event, Watcher};
 use crate::study::preflight::preflight;
@@ -176,6 +177,16 @@ impl Deck {
         mut watch: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Capacitance, Error> {
         capacitance(&self.inner, &Ranks::alone(), &mut Watcher::new(&mut watch))
+    }
+
+    /// Solves the deck on its own grid and on finer ones, and gives each result an error bar, as
+    /// `vsd converge` does. No file is written. See [`Convergence`] for an example.
+    pub fn converge(
+        &self,
+        options: &ConvergeOptions,
+        mut watch: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Convergence, Error> {
+        converge(&self.inner, options, &Ranks::alone(), &mut Watcher::new(&mut watch))
     }
 }
 

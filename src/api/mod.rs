@@ -21,6 +21,7 @@ pub use crate::diagnostic::{Error, ErrorKind, Message, Report};
 pub use crate::language::Override;
 pub use crate::plot::PlotOptions;
 pub use crate::study::capacitance::Capacitance;
+pub use crate::study::converge::{ConvergeOptions, ConvergedResult, Convergence, Trend};
 pub use crate::study::evaluate::EvaluateOptions;
 pub use crate::study::events::{Event, print_warnings};
 pub use crate::study::export::DumpSeries;

@@ -3,6 +3,7 @@
 mod capacitance;
 mod check;
 mod completions;
+mod converge;
 mod eval;
 mod explain;
 mod export;
@@ -46,6 +47,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Search for the Parameter values at which a result is best
     Optimize(optimize::Args),
+    /// Solve a deck on finer and finer grids, to give each result an error bar
+    Converge(converge::Args),
     /// Draw a deck, a dump, a history or tracks as a PNG
     Plot(plot::Args),
     /// Write a run's dumps as a time series for ParaView
@@ -85,6 +88,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Capacitance(args) => on_ranks(|cluster| capacitance::run(args, cluster)),
         Command::Sweep(args) => on_ranks(|cluster| sweep::run(args, cluster)),
         Command::Optimize(args) => on_ranks(|cluster| optimize::run(args, cluster)),
+        Command::Converge(args) => on_ranks(|cluster| converge::run(args, cluster)),
         _ if Cluster::is_spare_copy() => Ok(()),
         Command::Check(args) => check::run(args),
         Command::Eval(args) => eval::run(args),

@@ -19,9 +19,11 @@ const DECKS: &[(&str, &[u8])] = examples![
     "best_coaxial_line.vsd",
     "bushing.vsd",
     "coaxial_line.vsd",
+    "coplanar_line.vsd",
     "dielectric_slab.vsd",
     "dielectric_sphere.vsd",
     "einzel_lens.vsd",
+    "field_emitter.vsd",
     "ion_sheath.vsd",
     "magnetic_mirror.vsd",
     "mass_filter.vsd",
@@ -33,6 +35,8 @@ const DECKS: &[(&str, &[u8])] = examples![
     "starter.vsd",
     "stl_electrode.vsd",
     "stripline.vsd",
+    "surface_trap.vsd",
+    "unit_cube.vsd",
 ];
 
 /// The files that those decks name.

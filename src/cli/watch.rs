@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -17,7 +18,8 @@ use crate::api::{Error, Event};
 pub(super) fn on_terminal() -> impl FnMut(Event) -> ControlFlow<()> {
     let mut bar = ProgressBar::hidden();
     let mut interrupt = None;
-    let mut counts_trials = false;
+    // Whether the bar counts whole runs, and not their steps.
+    let mut counts_runs = false;
     let mut explained = HashSet::new();
     move |event| {
         match event {
@@ -26,10 +28,10 @@ pub(super) fn on_terminal() -> impl FnMut(Event) -> ControlFlow<()> {
             Event::Prepared { last_step } => {
                 interrupt.get_or_insert_with(Interrupt::catch);
                 bar = progress_bar(last_step, "step {pos}/{len} {wide_bar} {eta} left");
-                counts_trials = false;
+                counts_runs = false;
             }
             Event::Step { last_step: 0, .. } => {}
-            Event::Step { step, last_step } if counts_trials => {
+            Event::Step { step, last_step } if counts_runs => {
                 bar.set_message(format!("step {step}/{last_step}"));
             }
             Event::Step { step, .. } => bar.set_position(step),
@@ -44,7 +46,7 @@ pub(super) fn on_terminal() -> impl FnMut(Event) -> ControlFlow<()> {
             }
             Event::TrialStarted { trial, most_trials } => {
                 interrupt.get_or_insert_with(Interrupt::catch);
-                if !std::mem::replace(&mut counts_trials, true) {
+                if !std::mem::replace(&mut counts_runs, true) {
                     let template = "trial {pos} of at most {len} {wide_bar} {elapsed} {msg}";
                     bar = progress_bar(most_trials as u64, template);
                 }
@@ -58,6 +60,16 @@ pub(super) fn on_terminal() -> impl FnMut(Event) -> ControlFlow<()> {
                     .into_iter()
                     .for_each(shell::show_error);
             }),
+            Event::LevelStarted { level, levels, cells } => {
+                if level == 0 {
+                    let template = "{prefix} {wide_bar} {elapsed} {msg}";
+                    bar = progress_bar(levels as u64, template);
+                    bar.enable_steady_tick(Duration::from_secs(1));
+                }
+                counts_runs = true;
+                bar.set_prefix(format!("grid {} of {levels}: {cells} cells", level + 1));
+                bar.set_position(level as u64);
+            }
         }
         let is_interrupted = interrupt.as_ref().is_some_and(Interrupt::has_come);
         if is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -93,7 +93,6 @@ impl CheckedDeck {
     /// that it names are read again.
     pub(crate) fn refined(&self, factor: f64) -> Result<Self, Error> {
         let Overrides { parameters, refinement } = self.overrides.clone();
-        refined(Vec::new(), Some(factor))?;
         let mut sources = Sources::default();
         let root = sources.add(self.sources.path(self.root), self.sources.text(self.root));
         Ok(Self::check(sources, root, refined(parameters, Some(refinement * factor))?))

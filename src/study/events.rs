@@ -82,6 +82,15 @@ pub enum Event<'a> {
         /// Why it failed, if it did. The search goes on elsewhere.
         error: Option<&'a Error>,
     },
+    /// A convergence study starts on one of its grids, and then tells of each [`Step`](Self::Step).
+    LevelStarted {
+        /// The number of the grid, from 0 for the coarsest.
+        level: usize,
+        /// How many grids the study has.
+        levels: usize,
+        /// The cells along each axis, such as `80 × 40`.
+        cells: &'a str,
+    },
 }
 
 /// A ready-made `watch`: it writes warnings, notes and the errors of a sweep's runs to stderr, and

@@ -3,10 +3,12 @@
 
 pub(crate) mod arguments;
 pub(crate) mod capacitance;
+pub(crate) mod converge;
 pub(crate) mod deck;
 pub(crate) mod evaluate;
 pub(crate) mod events;
 pub(crate) mod export;
+mod in_memory;
 pub(crate) mod optimize;
 pub(crate) mod preflight;
 mod root_rank;

@@ -1,8 +1,9 @@
-//! The examples, each against its closed form. Those of shapes and particles are in `examples_shapes`.
+//! The examples, each against its closed form. Those of shapes and particles are in `examples_shapes`,
+//! and those that have an error bar are in `verification`.
 
-use std::f64::consts::{E, PI, TAU};
+use std::f64::consts::{E, PI, SQRT_2, TAU};
 
-use crate::harness::{EPSILON0, Scratch, assert_close, files_in, in_repository};
+use crate::harness::{EPSILON0, Scratch, assert_close, elliptic_ratio, files_in, in_repository};
 
 const ELEMENTARY_CHARGE: f64 = 1.602176634e-19;
 
@@ -71,10 +72,7 @@ fn rf_electrode() {
 /// By conformal mapping, C = 4 eps K(k) / K(k') with k = tanh(pi w / 2 b).
 #[test]
 fn stripline() {
-    let mean =
-        |b: f64| (0..8).fold((1.0, b), |(a, b): (f64, f64), _| ((a + b) / 2.0, (a * b).sqrt())).0;
-    let k = (PI * 0.4).tanh();
-    let exact = 4.0 * 2.1 * EPSILON0 * mean(k) / mean((1.0 - k * k).sqrt());
+    let exact = 4.0 * 2.1 * EPSILON0 * elliptic_ratio((PI * 0.4).tanh());
     let scratch = Scratch::new();
     let [coarse, fine] = ["cells=40", "cells=80"].map(|cells| {
         scratch.run_example("stripline", &["--set", cells]).history()["strip.charge"][0]
@@ -117,4 +115,26 @@ fn bushing() {
     assert_close(output("graded=true", "largest_share"), 1.0 / 6.0, 2e-3);
     assert_close(output("graded=true", "stress"), 100e3 / (6.0 * 0.02 * 1.25_f64.ln()), 2e-3);
     assert_close(output("graded=false", "stress"), 100e3 / (0.02 * 2.5_f64.ln()), 2e-3);
+}
+
+/// The theory has no gaps between the wires.
+#[test]
+fn surface_trap() {
+    let scratch = Scratch::new();
+    let run = scratch.run_example("surface_trap", &[]);
+    let output = |name: &str| run.summary["outputs"][name].as_f64().unwrap();
+    let (a, b, volts, drive) = (50e-6, 170e-6, 100.0, TAU * 40e6);
+    let (height, charge_over_mass) = (f64::sqrt(a * b), ELEMENTARY_CHARGE / (40.0 * 1.660539e-27));
+    let gradient = 4.0 * volts * (b - a) / (PI * height * (a + b).powi(2));
+    let pseudopotential = |y: f64| {
+        let field = 2.0 * volts / PI * (a / (y * y + a * a) - b / (y * y + b * b));
+        charge_over_mass * (field / (2.0 * drive)).powi(2)
+    };
+    assert_close(output("height"), height, 2e-3);
+    let secular = charge_over_mass * gradient / (SQRT_2 * drive);
+    assert_close(output("secular_frequency"), secular / TAU, 5e-3);
+    assert_close(output("depth"), pseudopotential((height * (a + b + height)).sqrt()), 5e-3);
+    let above =
+        |[x, y, _]: [f64; 3]| if x == 0.0 && y > height { pseudopotential(y) } else { f64::NAN };
+    assert!(run.field("pseudopotential").error(0, above) < 0.01);
 }

@@ -55,6 +55,14 @@ pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
     assert!(error <= tolerance, "{actual:e} is off {expected:e} by {error:.2e}");
 }
 
+/// K(k) / K(k'), the ratio of elliptic integrals that conformal maps of strips give, by Gauss's
+/// arithmetic-geometric mean.
+pub fn elliptic_ratio(k: f64) -> f64 {
+    let mean =
+        |b: f64| (0..8).fold((1.0, b), |(a, b): (f64, f64), _| ((a + b) / 2.0, (a * b).sqrt())).0;
+    mean(k) / mean((1.0 - k * k).sqrt())
+}
+
 /// The largest magnitude. It refuses a NaN, which `f64::max` would drop, hiding a failure.
 #[track_caller]
 pub fn largest<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
@@ -170,6 +178,13 @@ impl Scratch {
     pub fn run_with(&self, deck: impl AsRef<[u8]>, options: &[&str]) -> Run {
         self.write("deck.vsd", deck);
         self.run_file(&self.path("deck.vsd"), options)
+    }
+
+    /// The JSON of `vsd converge`.
+    #[track_caller]
+    pub fn converge(&self, deck: impl AsRef<[u8]>, options: &[&str]) -> Value {
+        self.write("deck.vsd", deck);
+        self.vsd(&[&["converge", "deck.vsd", "--json"], options].concat()).expect(0).json()
     }
 
     /// Runs `examples/<name>.vsd`.

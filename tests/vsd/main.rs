@@ -2,6 +2,7 @@
 
 mod api;
 mod commands;
+mod converge;
 mod diagnostics;
 #[cfg(feature = "mpi")]
 mod distributed;

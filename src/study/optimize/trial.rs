@@ -9,7 +9,8 @@ use crate::model::dimension::{Dimension, readable};
 use crate::numerics::parallel::Ranks;
 use crate::simulation::Stepper;
 use crate::study::deck::CheckedDeck;
-use crate::study::events::{Event, Watcher};
+use crate::study::events::Watcher;
+use crate::study::in_memory::run_to_end;
 use crate::study::root_rank::told_once;
 use crate::study::run_table::HistoryRow;
 
@@ -67,16 +68,6 @@ pub(super) fn run(
 ) -> Result<LastStep, Error> {
     deck.verdict().map_err(|error| told_once(ranks, error))?;
     let mut stepper = deck.prepare(ranks)?;
-    let last_step = stepper.context.model.settings.number_of_steps;
-    let mut solved = stepper.start();
-    while solved.is_ok() {
-        watcher.tell(Event::Step { step: stepper.step, last_step });
-        if stepper.is_finished() {
-            break;
-        }
-        watcher.stop_all_if_cancelled(ranks)?;
-        solved = stepper.advance();
-    }
-    stepper.context.agree(solved).map_err(|error| deck.error(error))?;
+    run_to_end(&mut stepper, watcher).map_err(|error| deck.error(error))?;
     Ok(LastStep::of(&stepper))
 }

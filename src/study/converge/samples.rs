@@ -1,0 +1,86 @@
+//! The results of one grid, each with the errors that finer cells would not remove.
+
+use crate::model::dimension::{Dimension, Power};
+use crate::model::{ConditionKind, FieldId};
+use crate::simulation::Stepper;
+use crate::simulation::results::measurements::named_electrodes;
+
+/// The solver stops when Phi changes by less than this many times its tolerance.
+const TOLERANCES: f64 = 100.0;
+/// Rounding leaves up to this fraction of a result, however small the tolerance is.
+const ROUNDING: f64 = 1e-9;
+/// The layers beyond an Open face are alike on every grid, and leave up to this fraction.
+const OPEN_FACES: f64 = 1e-4;
+
+/// One result on one grid.
+pub(super) struct Sample {
+    pub name: String,
+    pub dimension: Dimension,
+    pub value: f64,
+    /// A change smaller than this may come from the solver's tolerance or from rounding.
+    pub noise: f64,
+    /// The error that is the same on every grid.
+    pub shared_error: f64,
+}
+
+/// The Outputs, the named electrodes' charges and the energy. This is collective.
+pub(super) fn of(stepper: &Stepper) -> Vec<Sample> {
+    let Stepper { context, measurements, .. } = stepper;
+    let (model, scales) = (&context.model, Scales::of(stepper));
+    let accuracy = (TOLERANCES * model.solver.options.stopping.tolerance).max(ROUNDING);
+    let is_open = model.conditions.iter().any(|it| matches!(it.kind, ConditionKind::Open));
+    let sample = |name: String, dimension: Option<Dimension>, value: f64| {
+        // A result that should be zero is no measure of its own noise.
+        let typical = dimension.and_then(|dimension| scales.typical(dimension)).unwrap_or(0.0);
+        let noise = accuracy * value.abs().max(typical);
+        let shared_error = if is_open { OPEN_FACES * value.abs() } else { 0.0 };
+        Sample { name, dimension: dimension.unwrap_or(Dimension::NONE), value, noise, shared_error }
+    };
+    let outputs = model.results.outputs.iter().zip(&measurements.outputs);
+    let outputs = outputs.map(|(it, &value)| sample(it.name.clone(), it.dimension, value));
+    let charges = named_electrodes(model).map(|(electrode, name)| {
+        let charge = measurements.electrodes[electrode].charge;
+        sample(format!("{name}.charge"), Some(Dimension::CHARGE), charge)
+    });
+    let energy = sample("energy".into(), Some(Dimension::ENERGY), measurements.energy);
+    outputs.chain(charges).chain([energy]).collect()
+}
+
+/// The sizes of a solution, in SI.
+struct Scales {
+    potential: f64,
+    charge: f64,
+    /// The smallest cell, and the longest side of the grid.
+    lengths: [f64; 2],
+}
+
+impl Scales {
+    fn of(stepper: &Stepper) -> Self {
+        let (grid, phi) = (&stepper.context.model.grid, stepper.field_component(FieldId::Phi, 0));
+        let largest = phi.values.iter().fold(0.0, |most, value| value.abs().max(most));
+        let potential = stepper.context.ranks().max(largest);
+        let axes = &grid.axes[..grid.dimensions];
+        let cell = axes.iter().map(|axis| axis.smallest_cell()).fold(f64::INFINITY, f64::min);
+        let side = axes.iter().map(|axis| axis.length()).fold(0.0, f64::max);
+        let charge = 2.0 * stepper.measurements.energy.abs() / potential;
+        Self { potential, charge, lengths: [cell, side] }
+    }
+
+    /// The product of powers of these sizes that has a dimension, if there is one. It takes the
+    /// length that makes it least, since too large a noise would hide a real change.
+    fn typical(&self, dimension: Dimension) -> Option<f64> {
+        let without = |whole: Dimension, part: Dimension, power| {
+            whole.over(part.raised(Power::from_integer(power))?)
+        };
+        let mut pairs = (-2..=2).flat_map(|volts| (-2..=2).map(move |coulombs| (volts, coulombs)));
+        let size = pairs.find_map(|(volts, coulombs)| {
+            let rest = without(dimension, Dimension::VOLTAGE, volts)?;
+            let rest = without(rest, Dimension::CHARGE, coulombs)?;
+            let is_all = |&it: &i32| without(rest, Dimension::LENGTH, it) == Some(Dimension::NONE);
+            let metres = (-4..=4).find(is_all)?;
+            let [of_cell, of_side] = self.lengths.map(|length| length.powi(metres));
+            Some(self.potential.powi(volts) * self.charge.powi(coulombs) * of_cell.min(of_side))
+        });
+        size.filter(|size| size.is_finite())
+    }
+}
