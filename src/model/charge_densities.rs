@@ -30,6 +30,7 @@ impl ChargeDensity {
 /// Charge on what `surface(body)` covers.
 #[derive(Clone, Debug)]
 pub(crate) struct SurfaceCharge {
+    pub name: Option<String>,
     /// Where the block names the body.
     pub span: Span,
     pub body: Body,

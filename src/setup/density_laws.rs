@@ -8,8 +8,8 @@ use super::stopwatch::Phase;
 use crate::compiler::expr::{Binary, Graph, Instant, NodeId, Operation};
 use crate::compiler::kernel::{InputValues, PointKernel};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::charges::SCREENING_LEFT_OUT;
-use crate::model::{Formula, Model};
+use crate::diagnostic::codes::Code;
+use crate::model::Formula;
 use crate::numerics::grid::{IndexBox, Point};
 use crate::numerics::poisson::newton::ChargeLaw;
 
@@ -87,15 +87,20 @@ impl DensityLaws {
 
     /// One block's density at all the rank's nodes, with `shift` added to their potentials.
     pub(crate) fn at_all_nodes(&self, law: &DensityLaw, phi: &[f64], shift: f64) -> Vec<f64> {
-        let of_part = |(part, phi): (usize, &[f64])| {
-            let nodes: Vec<usize> = (part * CHUNK..).take(phi.len()).collect();
-            self.evaluate(
-                &law.kernel,
-                &nodes,
-                &phi.iter().map(|phi| phi + shift).collect::<Vec<_>>(),
-            )
-        };
-        phi.par_chunks(CHUNK).enumerate().flat_map_iter(of_part).collect()
+        self.evaluate_at_all_nodes(&law.kernel, phi, shift)
+    }
+
+    pub(crate) fn slopes_at_all_nodes(&self, phi: &[f64]) -> Vec<f64> {
+        self.evaluate_at_all_nodes(&self.slope, phi, 0.0)
+    }
+
+    /// A message that points at each of the formulas.
+    pub(crate) fn diagnostic(&self, code: &'static Code, message: impl Into<String>) -> Diagnostic {
+        let mut spans: Vec<_> = self.blocks.iter().map(|law| law.formula.span).collect();
+        // The instances of an indexed block share their text.
+        spans.dedup();
+        let first = Diagnostic::new(code, spans[0], message);
+        spans[1..].iter().fold(first, |found, &span| found.also(span, "this depends on `Phi` too"))
     }
 
     /// The error for a node at which the sum is not finite.
@@ -105,6 +110,14 @@ impl DensityLaws {
         let formula = self.blocks.iter().find(is_at_fault).unwrap_or(&self.blocks[0]).formula;
         let (graph, grid) = (&context.graph, &context.model.grid);
         non_finite_at_potential(graph, grid, formula, self.position(node), self.instant, Some(phi))
+    }
+
+    fn evaluate_at_all_nodes(&self, kernel: &PointKernel, phi: &[f64], shift: f64) -> Vec<f64> {
+        let of_part = |(part, phi): (usize, &[f64])| {
+            let nodes: Vec<usize> = (part * CHUNK..).take(phi.len()).collect();
+            self.evaluate(kernel, &nodes, &phi.iter().map(|phi| phi + shift).collect::<Vec<_>>())
+        };
+        phi.par_chunks(CHUNK).enumerate().flat_map_iter(of_part).collect()
     }
 
     fn evaluate(&self, kernel: &PointKernel, nodes: &[usize], phi: &[f64]) -> Vec<f64> {
@@ -128,14 +141,4 @@ impl ChargeLaw for DensityLaws {
     fn slopes(&self, nodes: &[usize], phi: &[f64]) -> Vec<f64> {
         self.evaluate(&self.slope, nodes, phi)
     }
-}
-
-/// For a job that leaves out all charge, and so also the screening by these densities.
-pub(crate) fn left_out(model: &Model) -> Option<Diagnostic> {
-    let density = model.charge_densities.iter().find(|density| density.uses_potential)?;
-    let message = "the capacitance leaves out this density, which depends on `Phi`";
-    let warning = Diagnostic::new(SCREENING_LEFT_OUT, density.expression.span, message);
-    Some(warning.hint(
-        "for the differential capacitance, sweep a potential and take the slope of the charge",
-    ))
 }

@@ -12,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::charges::NO_SURFACE_TO_CHARGE;
 use crate::model::results::Body;
 use crate::model::{Model, SurfaceCharge};
-use crate::numerics::grid::{Face, Point};
+use crate::numerics::grid::Point;
 use crate::numerics::poisson::{
     self, Boundary, ChargedPoint, Deposition, QuadratureBuilder, Scene,
 };
@@ -45,7 +45,7 @@ impl ChargedSurfaces {
             cache,
             model.charged_shapes(),
         ))?);
-        let (mirrors, mut positions) = (mirrors(model), Vec::<Vec<Point>>::new());
+        let (mirrors, mut positions) = (model.mirror_faces(), Vec::<Vec<Point>>::new());
         let deposition = context.stopwatch.time(Phase::Setup, || {
             medium.volume.with_surfaces(context.instant(0), |surfaces| {
                 let builder = QuadratureBuilder { scene: &scene, surfaces, nodes };
@@ -100,10 +100,6 @@ fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnost
         conductors.extend(solids.into_iter().map(|solid| (electrode, solid)));
     }
     Ok(Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors))
-}
-
-fn mirrors(_model: &Model) -> Vec<Face> {
-    Vec::new()
 }
 
 fn empty(model: &Model, charge: &SurfaceCharge) -> Diagnostic {

@@ -17,8 +17,8 @@ use crate::setup::context::RunContext;
 use crate::setup::error::{SimulationError, agree};
 use crate::setup::permittivity::Medium;
 use crate::setup::solids::SolidCache;
-use crate::setup::{boundary_conditions, density_laws};
-use crate::simulation::field::solver::FieldSolver;
+use crate::setup::boundary_conditions;
+use crate::simulation::field::small_signal;
 use crate::simulation::results::measurements::named_electrodes;
 
 /// The Maxwell capacitance matrix. It displays as the table that `vsd capacitance` prints.
@@ -42,6 +42,9 @@ pub struct Capacitance {
     pub electrodes: Vec<String>,
     /// In farads. `maxwell[i][j]` is the charge on `i` for a volt on `j`, with all others grounded.
     pub maxwell: Vec<Vec<f64>>,
+    /// Whether a charge density depends on Phi. The entries are then the slopes of the charges, at
+    /// the potentials that the deck gives for t = 0.
+    pub is_differential: bool,
 }
 
 /// Uses the permittivity at t = 0. A floating conductor with no name stays floating, uncharged.
@@ -73,11 +76,13 @@ fn solve(context: &RunContext, watcher: &mut Watcher) -> Result<Capacitance, Sim
     let mut cache = SolidCache::new(model, &context.graph);
     let boundary = boundary_conditions::lay_out(context, &mut cache)?;
     boundary_conditions::require_separate(context, &boundary, &driven)?;
-    context.warn(ground_warning(context, &boundary, &driven, names.len()));
-    context.warn(density_laws::left_out(model));
+    let is_differential = model.charge_densities.iter().any(|it| it.uses_potential);
+    if !is_differential {
+        context.warn(ground_warning(context, &boundary, &driven, names.len()));
+    }
+    let mut solver = small_signal::solver(context, &mut cache)?;
     let (_, permittivity) = Medium::sampled(context, &mut cache, &boundary)?;
     let operator = PoissonOperator::new(boundary, permittivity);
-    let mut solver = FieldSolver::default();
     let mut maxwell = vec![Vec::new(); driven.len()];
     for (done, &electrode) in (1..).zip(&driven) {
         if watcher.is_cancelled(context.ranks()) {
@@ -90,7 +95,7 @@ fn solve(context: &RunContext, watcher: &mut Watcher) -> Result<Capacitance, Sim
     while maxwell.len() > names.len() {
         float_last_electrode(&mut maxwell);
     }
-    Ok(Capacitance { electrodes: names, maxwell })
+    Ok(Capacitance { electrodes: names, maxwell, is_differential })
 }
 
 fn unnamed_floating(model: &Model) -> impl Iterator<Item = usize> {
@@ -118,7 +123,7 @@ fn ground_warning(
 
 impl fmt::Display for Capacitance {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { electrodes, maxwell } = self;
+        let Self { electrodes, maxwell, is_differential } = self;
         let largest = maxwell.iter().flatten().fold(0.0, |most, entry| entry.abs().max(most));
         let (size, unit) = display_unit(largest, Dimension::CAPACITANCE);
         let entry = |farads: &f64| match farads / size {
@@ -131,8 +136,11 @@ impl fmt::Display for Capacitance {
         };
         let rows: Vec<_> =
             once(header.collect()).chain(electrodes.iter().zip(maxwell).map(row)).collect();
-        let title =
-            format!("Maxwell capacitance matrix in {unit}: a row's charge for a volt on a column");
+        let title = if *is_differential {
+            format!("Differential capacitance matrix in {unit}, at the deck's potentials for t = 0")
+        } else {
+            format!("Maxwell capacitance matrix in {unit}: a row's charge for a volt on a column")
+        };
         write!(formatter, "{title}\n\n{}", aligned(&rows).join("\n"))
     }
 }

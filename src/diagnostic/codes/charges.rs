@@ -42,18 +42,18 @@ super::codes! {
         right: between_plates!("BackgroundChargeDensity { expression = EPSILON0 * 1e2 * (1 - Phi) }"),
     }
 
-    /// The capacitance matrix is that of the conductors and dielectrics, with no other charge.
-    /// Charge that depends on `Phi` screens the electrodes, so their charges are no longer
-    /// proportional to their potentials. For the differential capacitance, sweep a potential and
-    /// take the slope of the electrode's charge.
-    SCREENING_LEFT_OUT = "W0653", "the capacitance leaves out a density that uses `Phi`" {
+    /// Where a density uses `Phi`, `vsd capacitance` replaces it by its tangent at the solution. So
+    /// it must have a finite slope there, and must not rise with `Phi`. The slope also misses the
+    /// charge that a step moves, as at the edge of a depletion layer. For such a deck, sweep the
+    /// electrode's potential and take the slope of its charge.
+    NO_SMALL_SIGNAL = "E0653", "a density has no slope from which to find the capacitance" {
         wrong: concat!("# Run `vsd capacitance`\n", between_plates!(
-            "Dirichlet gate { surface = lower_x; value = 1 V }",
-            "BackgroundChargeDensity { expression = -EPSILON0 * sinh(Phi) }"
+            "Dirichlet gate { surface = lower_x; value = -1 V }",
+            "BackgroundChargeDensity { expression = 10 * EPSILON0 * H(-Phi) }"
         )),
         right: concat!("# Run `vsd capacitance`\n", between_plates!(
-            "Dirichlet gate { surface = lower_x; value = 1 V }",
-            "BackgroundChargeDensity { expression = -EPSILON0 * sinh(Phi); enabled = false }"
+            "Dirichlet gate { surface = lower_x; value = -1 V }",
+            "BackgroundChargeDensity { expression = 10 * EPSILON0 * (1 - exp(Phi / 0.1)) }"
         )),
     }
 }

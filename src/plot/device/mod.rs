@@ -1,4 +1,4 @@
-//! A deck before any solve: its conductors, dielectrics, walls and grid lines, labelled.
+//! A deck before any solve: its conductors, dielectrics, surface charges, walls and grid lines, labelled.
 //!
 //! Nothing is laid on the grid, so a deck whose conductors overlap or miss it can be looked at too.
 
@@ -120,7 +120,7 @@ impl Drawing<'_> {
         let mut labels: Vec<_> = rooms.map(|room| label(room, false)).collect();
         let (colour, is_conductor) = (family.colour, part.role == Role::Electrode);
         let (fill, outline) =
-            (Some(family.fill()), Some(palette::mixed(colour, palette::INK, 0.35)));
+            (family.fill(), Some(palette::mixed(colour, palette::INK, 0.35)));
         let coloured = |body| Body { is_conductor, fill, outline, ..body };
         self.panel.bodies.extend(bodies.into_iter().map(coloured));
         for &&Patch { face, nodes, .. } in &part.patches {

@@ -1,4 +1,4 @@
-//! A deck's dielectrics and boundary conditions, with their names, values and colours.
+//! A deck's dielectrics, surface charges and boundary conditions, with their names, values and colours.
 
 use std::hash::Hash;
 
@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::excerpt;
 use crate::model::dimension::Dimension;
-use crate::model::{Condition, ConditionKind, Dielectric, Formula, Model, NamedShape, Patch};
+use crate::model::{Condition, ConditionKind, Dielectric, Formula, Model, NamedShape, Patch, SurfaceCharge};
 use crate::plot::columns::without_indices;
 use crate::plot::render::Swatch;
 use crate::plot::render::palette::{self, Colour};
@@ -20,6 +20,7 @@ const FEW_FAMILIES: usize = 12;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     Dielectric,
+    SurfaceCharge,
     Electrode,
     Neumann,
 }
@@ -49,7 +50,8 @@ pub(super) fn families<'a>(deck: &CheckedDeck, model: &'a Model) -> Vec<Family<'
     model.patches.iter().for_each(|patch| patches[patch.condition.index()].push(patch));
     let conditions = model.conditions.iter().zip(patches);
     let conditions = conditions.map(|(it, patches)| of_condition(deck, it, patches));
-    let parts = model.dielectrics.iter().map(|it| of_dielectric(deck, it)).chain(conditions);
+    let charges = model.surface_charges.iter().map(|it| of_surface_charge(deck, model, it));
+    let parts = model.dielectrics.iter().map(|it| of_dielectric(deck, it)).chain(charges).chain(conditions);
     // A condition for `other_faces` may be left with none.
     let parts = parts.filter(|part| !part.shapes.is_empty() || !part.patches.is_empty());
     let mut groups = grouped(parts, |part| {
@@ -92,6 +94,17 @@ fn of_dielectric<'a>(deck: &CheckedDeck, dielectric: &'a Dielectric) -> Part<'a>
         patches: Vec::new(),
         value: format!("ε = {}", value_text(deck, *relative_permittivity, Dimension::NONE)),
         unnamed: name.is_none().then_some(shape.span),
+    }
+}
+
+fn of_surface_charge<'a>(deck: &CheckedDeck, model: &'a Model, charge: &'a SurfaceCharge) -> Part<'a> {
+    Part {
+        role: Role::SurfaceCharge,
+        name: excerpt(charge.name.as_deref().unwrap_or("SurfaceCharge")),
+        shapes: std::slice::from_ref(model.shape_of(&charge.body)),
+        patches: Vec::new(),
+        value: format!("σ = {}", value_text(deck, charge.density, Dimension::SURFACE_CHARGE)),
+        unnamed: charge.name.is_none().then_some(charge.span),
     }
 }
 
@@ -173,17 +186,18 @@ impl Family<'_> {
         format!("{names}: {values}")
     }
 
-    pub(super) fn fill(&self) -> Colour {
+    pub(super) fn fill(&self) -> Option<Colour> {
         match self.parts[0].role {
-            Role::Neumann => palette::mixed(self.colour, palette::WHITE, 0.85),
-            Role::Dielectric | Role::Electrode => self.colour,
+            Role::SurfaceCharge => None,
+            Role::Neumann => Some(palette::mixed(self.colour, palette::WHITE, 0.85)),
+            Role::Dielectric | Role::Electrode => Some(self.colour),
         }
     }
 
     pub(super) fn swatch(&self) -> Swatch {
         match &self.parts[0] {
             Part { role: Role::Neumann, .. } => Swatch::Dashes(self.colour),
-            Part { shapes: [], .. } => Swatch::Line(self.colour),
+            Part { shapes: [], .. } | Part { role: Role::SurfaceCharge, .. } => Swatch::Line(self.colour),
             _ => Swatch::Area(self.colour),
         }
     }

@@ -3,6 +3,7 @@
 pub(crate) mod circuits;
 mod nonlinear;
 pub(super) mod one_sided;
+pub(crate) mod small_signal;
 pub(crate) mod solver;
 mod superposition;
 

@@ -5,7 +5,6 @@ use super::circuits::CoupledElectrodes;
 use super::solver::FieldSolver;
 use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::Code;
 use crate::diagnostic::codes::charges::{NEWTON_FAILED, UNRESOLVED_SCREENING};
 use crate::model::dimension::{Dimension, readable};
 use crate::numerics::poisson::newton::{ChargeLaw, FailureCause, Newton, NewtonFailure};
@@ -180,18 +179,10 @@ impl NonlinearCharge {
             let at = point_text(&context.model.grid, position);
             let lengths = if lengths < 1e3 { format!("{lengths:.1}") } else { "over 1000".to_owned() };
             let message = format!("the cell between an electrode and {at} is {lengths} screening lengths long");
-            self.at_formulas(UNRESOLVED_SCREENING, message)
+            self.laws.diagnostic(UNRESOLVED_SCREENING, message)
                 .label("its layer of charge there is not resolved")
                 .hint("the electrode's charge and field are inaccurate; use smaller cells there, with `Refine`")
         }));
-    }
-
-    fn at_formulas(&self, code: &'static Code, message: String) -> Diagnostic {
-        let mut spans: Vec<_> = self.laws.blocks.iter().map(|law| law.formula.span).collect();
-        // The instances of an indexed block share their text.
-        spans.dedup();
-        let first = Diagnostic::new(code, spans[0], message);
-        spans[1..].iter().fold(first, |found, &span| found.also(span, "this depends on `Phi` too"))
     }
 
     /// This is collective.
@@ -229,7 +220,7 @@ impl NonlinearCharge {
             _ => format!("`Phi` is driven to {volts} at {at}, where this has no finite value"),
         };
         let message = format!("Newton's method did not converge for this density at t = {time}");
-        let mut error = self.at_formulas(NEWTON_FAILED, message).label(label);
+        let mut error = self.laws.diagnostic(NEWTON_FAILED, message).label(label);
         if has_risen {
             error = error.hint(
                 "it rises with `Phi`, so the charge feeds itself and may have no stable state; check its signs",

@@ -17,6 +17,6 @@ pub(super) fn lower(lowerer: &mut Lowerer) -> Option<Vec<SurfaceCharge>> {
             _ => Body::Shape(lowerer.named_shape(surface)?),
         };
         let density = block.record.formula(&key::SURFACE_DENSITY)?;
-        Some(SurfaceCharge { span: surface.span, body, density })
+        Some(SurfaceCharge { name: block.name.clone(), span: surface.span, body, density })
     })
 }
