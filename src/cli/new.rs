@@ -17,6 +17,7 @@ macro_rules! examples {
 
 const DECKS: &[(&str, &[u8])] = examples![
     "best_coaxial_line.vsd",
+    "boltzmann_sheath.vsd",
     "bushing.vsd",
     "coaxial_line.vsd",
     "coplanar_line.vsd",

@@ -8,10 +8,10 @@ use crate::diagnostic::codes::run::{IMBALANCE_REMOVED, UNBALANCED_CHARGE};
 use crate::diagnostic::source::Span;
 use crate::model::ConditionKind;
 use crate::model::dimension::{Dimension, readable};
-use crate::numerics::poisson::{Boundary, PoissonOperator, SourceTerms};
+use crate::numerics::poisson::{Balance, Boundary, PoissonOperator, SourceTerms};
 
 /// An imbalance below this fraction of all charge and flux is rounding, and is removed silently.
-const ROUNDING: f64 = 1e-10;
+pub(crate) const ROUNDING: f64 = 1e-10;
 /// One below this fraction is removed with a warning, and a larger one is an error.
 const TOLERATED: f64 = 0.01;
 
@@ -26,6 +26,22 @@ pub(crate) fn is_ungrounded(context: &RunContext, boundary: &Boundary) -> bool {
         }))
 }
 
+/// The charge of the sources and of the floating conductors. This is collective.
+pub(crate) fn balance(
+    context: &RunContext,
+    operator: &PoissonOperator,
+    sources: &SourceTerms,
+) -> Balance {
+    let mut balance = operator.balance(sources);
+    for condition in &context.model.conditions {
+        if let ConditionKind::Floating { charge } = condition.kind {
+            balance.net += charge;
+            balance.magnitude += charge.abs();
+        }
+    }
+    balance
+}
+
 /// Sets the uniform background that cancels the net charge.
 pub(crate) fn neutralise(
     context: &RunContext,
@@ -33,14 +49,7 @@ pub(crate) fn neutralise(
     instant: Instant,
     sources: &mut SourceTerms,
 ) -> Result<(), Diagnostic> {
-    let model = &context.model;
-    let mut balance = operator.balance(sources);
-    for condition in &model.conditions {
-        if let ConditionKind::Floating { charge } = condition.kind {
-            balance.net += charge;
-            balance.magnitude += charge.abs();
-        }
-    }
+    let (model, balance) = (&context.model, balance(context, operator, sources));
     let net = balance.net;
     let limit = |fraction: f64| fraction * balance.magnitude;
     sources.background = if net == 0.0 { 0.0 } else { -net / balance.open_volume };

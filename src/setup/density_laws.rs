@@ -85,9 +85,12 @@ impl DensityLaws {
         std::array::from_fn(|axis| self.coordinates[axis][index[axis]])
     }
 
-    /// One block's density at all the rank's nodes, with `shift` added to their potentials.
-    pub(crate) fn at_all_nodes(&self, law: &DensityLaw, phi: &[f64], shift: f64) -> Vec<f64> {
-        self.evaluate_at_all_nodes(&law.kernel, phi, shift)
+    /// Each block's density at all the rank's nodes, with `shift` added to their potentials. One
+    /// that is not finite, as it may be in a conductor, counts as 0.
+    pub(crate) fn at_all_nodes(&self, phi: &[f64], shift: f64) -> Vec<Vec<f64>> {
+        let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
+        let all = self.blocks.iter().map(|law| self.evaluate_at_all_nodes(&law.kernel, phi, shift));
+        all.map(|values| values.into_iter().map(finite).collect()).collect()
     }
 
     pub(crate) fn slopes_at_all_nodes(&self, phi: &[f64]) -> Vec<f64> {

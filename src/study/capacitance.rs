@@ -13,11 +13,11 @@ use crate::model::{ConditionKind, Model};
 use crate::numerics::parallel::Ranks;
 use crate::numerics::poisson::circuit::float_last_electrode;
 use crate::numerics::poisson::{Boundary, PoissonOperator};
+use crate::setup::boundary_conditions;
 use crate::setup::context::RunContext;
 use crate::setup::error::{SimulationError, agree};
 use crate::setup::permittivity::Medium;
 use crate::setup::solids::SolidCache;
-use crate::setup::boundary_conditions;
 use crate::simulation::field::small_signal;
 use crate::simulation::results::measurements::named_electrodes;
 

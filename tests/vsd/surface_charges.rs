@@ -180,3 +180,27 @@ fn a_surface_that_can_carry_nothing_is_refused() {
     scratch.refuses(deck.clone() + &sheet(0.2, 1, "sqrt(x - 0.5)"), &["E0401"]);
     scratch.refuses(deck + &sheet(0.2, 1, "Phi"), &["cannot use a result"]);
 }
+
+#[test]
+fn a_mirror_takes_half_of_a_sheet_that_lies_in_it() {
+    let walls =
+        "Symmetry { surface = lower_x }\nDirichlet right { surface = upper_x; value = 0 }\n";
+    let run = Scratch::new().run(unit_grid(&[4]) + walls + &sheet(0.0, 1, "1"));
+    assert_close(charge(&run, "right"), -0.5, 1e-9);
+}
+
+#[test]
+fn graded_cells_keep_a_sheet_exact_and_a_total_right() {
+    let scratch = Scratch::new();
+    let nodes = "[0, 0.01, 0.03, 0.1, 0.3, 0.35, 0.6, 1]";
+    let run = scratch
+        .run(format!("Grid {{ nodes = [{nodes}] }}\n") + &plates("0") + &sheet(0.22, 1, "1"));
+    assert!(run.field("Phi").error(0, |[x, ..]| (0.78 * x).min(0.22 * (1.0 - x))) < 1e-9);
+    assert_close(energy(&run), 0.22 * 0.78 / 2.0, 1e-9);
+    let run = scratch.run(format!(
+        "{CYLINDRICAL}Grid {{ nodes = [{nodes}, {nodes}] }}
+        Dirichlet can {{ surface = other_faces; value = 0 }}
+        SurfaceCharge {{ surface = sphere {{ center = [0.45, 0]; radius = 0.41 }}; density = EPSILON0 }}"
+    ));
+    assert_close(charge(&run, "can"), -4.0 * PI * 0.41 * 0.41, 1e-3);
+}

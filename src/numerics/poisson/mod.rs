@@ -50,6 +50,7 @@ mod values;
 pub(crate) use backend::{Backend, Forecast};
 pub(crate) use boundary_nodes::{Boundary, FluxPatch, WallEdge};
 pub(crate) use exterior::extended_partition;
+pub(crate) use integrals::Balance;
 pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
 pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use nodal_field::{Interior, NodalField};

@@ -19,7 +19,9 @@ pub(crate) struct ElectrodeEdge {
     /// At the electrode and at the node.
     pub potentials: [f64; 2],
     /// In metres.
-    pub length: f64,
+    pub cell_size: f64,
+    /// How much of that lies outside the electrode.
+    pub open_fraction: f64,
     /// In F/m.
     pub permittivity: f64,
 }
@@ -62,7 +64,7 @@ impl PoissonOperator {
         let (boundary, mut edges) = (&self.boundary, Vec::new());
         for (edge, permittivity) in self.cut_edge_permittivities() {
             let cell = boundary.nodes().index(edge.node)[edge.axis];
-            let length = edge.length() * boundary.grid().axes[edge.axis].cell_size(cell);
+            let cell_size = boundary.grid().axes[edge.axis].cell_size(cell);
             for ends in [edge.ends, [edge.ends[1], edge.ends[0]]] {
                 if let Terminal::Node(node) = ends[1]
                     && boundary.is_free(node)
@@ -71,7 +73,8 @@ impl PoissonOperator {
                     edges.push(ElectrodeEdge {
                         node,
                         potentials,
-                        length,
+                        cell_size,
+                        open_fraction: edge.length(),
                         permittivity: EPSILON0 * permittivity,
                     });
                 }

@@ -119,8 +119,7 @@ impl Drawing<'_> {
         let rooms = bodies.iter().filter_map(|body| room::find(body, view));
         let mut labels: Vec<_> = rooms.map(|room| label(room, false)).collect();
         let (colour, is_conductor) = (family.colour, part.role == Role::Electrode);
-        let (fill, outline) =
-            (family.fill(), Some(palette::mixed(colour, palette::INK, 0.35)));
+        let (fill, outline) = (family.fill(), Some(palette::mixed(colour, palette::INK, 0.35)));
         let coloured = |body| Body { is_conductor, fill, outline, ..body };
         self.panel.bodies.extend(bodies.into_iter().map(coloured));
         for &&Patch { face, nodes, .. } in &part.patches {

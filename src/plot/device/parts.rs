@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::excerpt;
 use crate::model::dimension::Dimension;
-use crate::model::{Condition, ConditionKind, Dielectric, Formula, Model, NamedShape, Patch, SurfaceCharge};
+use crate::model::{
+    Condition, ConditionKind, Dielectric, Formula, Model, NamedShape, Patch, SurfaceCharge,
+};
 use crate::plot::columns::without_indices;
 use crate::plot::render::Swatch;
 use crate::plot::render::palette::{self, Colour};
@@ -51,7 +53,8 @@ pub(super) fn families<'a>(deck: &CheckedDeck, model: &'a Model) -> Vec<Family<'
     let conditions = model.conditions.iter().zip(patches);
     let conditions = conditions.map(|(it, patches)| of_condition(deck, it, patches));
     let charges = model.surface_charges.iter().map(|it| of_surface_charge(deck, model, it));
-    let parts = model.dielectrics.iter().map(|it| of_dielectric(deck, it)).chain(charges).chain(conditions);
+    let parts =
+        model.dielectrics.iter().map(|it| of_dielectric(deck, it)).chain(charges).chain(conditions);
     // A condition for `other_faces` may be left with none.
     let parts = parts.filter(|part| !part.shapes.is_empty() || !part.patches.is_empty());
     let mut groups = grouped(parts, |part| {
@@ -97,7 +100,11 @@ fn of_dielectric<'a>(deck: &CheckedDeck, dielectric: &'a Dielectric) -> Part<'a>
     }
 }
 
-fn of_surface_charge<'a>(deck: &CheckedDeck, model: &'a Model, charge: &'a SurfaceCharge) -> Part<'a> {
+fn of_surface_charge<'a>(
+    deck: &CheckedDeck,
+    model: &'a Model,
+    charge: &'a SurfaceCharge,
+) -> Part<'a> {
     Part {
         role: Role::SurfaceCharge,
         name: excerpt(charge.name.as_deref().unwrap_or("SurfaceCharge")),
@@ -197,7 +204,9 @@ impl Family<'_> {
     pub(super) fn swatch(&self) -> Swatch {
         match &self.parts[0] {
             Part { role: Role::Neumann, .. } => Swatch::Dashes(self.colour),
-            Part { shapes: [], .. } | Part { role: Role::SurfaceCharge, .. } => Swatch::Line(self.colour),
+            Part { shapes: [], .. } | Part { role: Role::SurfaceCharge, .. } => {
+                Swatch::Line(self.colour)
+            }
             _ => Swatch::Area(self.colour),
         }
     }

@@ -1,5 +1,6 @@
 //! Warnings about decks that run, but probably do not say what was meant.
 
+pub(crate) mod coarse_cells;
 pub(crate) mod contacts;
 pub(crate) mod instances;
 pub(crate) mod periodic;

@@ -5,21 +5,23 @@ use super::circuits::CoupledElectrodes;
 use super::solver::FieldSolver;
 use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::charges::{NEWTON_FAILED, UNRESOLVED_SCREENING};
+use crate::diagnostic::codes::charges::NEWTON_FAILED;
 use crate::model::dimension::{Dimension, readable};
 use crate::numerics::poisson::newton::{ChargeLaw, FailureCause, Newton, NewtonFailure};
-use crate::numerics::poisson::{ElectrodeEdge, PoissonOperator, Potential, SourceTerms, Values};
+use crate::numerics::poisson::{PoissonOperator, Potential, SourceTerms, Values};
+use crate::setup::charge_balance;
 use crate::setup::context::RunContext;
 use crate::setup::density_laws::DensityLaws;
 use crate::setup::error::SimulationError;
+use crate::setup::likely_mistakes::coarse_cells;
 use crate::setup::stopwatch::Phase;
 use crate::setup::wording::point_text;
 use crate::simulation::step_kind::StepKind;
 
-/// A cell at an electrode may be this many screening lengths long. Its charge is then 3% off.
-const LONGEST_CELL: f64 = 0.5;
-/// A drop across that cell of less than this fraction of the largest potential does no harm.
-const LEAST_DROP: f64 = 1e-3;
+/// With little screening, the level of Phi must be right to this many times Newton's accuracy.
+const LEVEL_SLACK: f64 = 1e4;
+const NEUTRALITY_HINT: &str =
+    "with no Dirichlet condition, some potential must make the total charge 0";
 
 pub(super) struct NonlinearCharge {
     pub laws: DensityLaws,
@@ -104,6 +106,9 @@ impl NonlinearCharge {
                 break;
             }
         }
+        if newton.has_weak_level {
+            self.require_neutral(context, &newton, &given, &problem)?;
+        }
         *problem.solver.statistics.newton_steps.get_or_insert(0) += newton.steps;
         let parts =
             context.stopwatch.time(Phase::Evaluate, || self.parts(&newton, problem.potential));
@@ -111,21 +116,18 @@ impl NonlinearCharge {
             problem.density_parts[law.index] = part.into();
         }
         problem.sources.density = Values::sum(&*problem.density_parts);
-        self.warn_of_coarse_cells(context, problem.operator, problem.potential);
+        context.warn(coarse_cells::warning(
+            context,
+            &self.laws,
+            problem.operator,
+            problem.potential,
+        ));
         Ok(())
     }
 
-    /// Each block's density at the solution. In a conductor, one that is not finite counts as 0.
+    /// Each block's density at the solution.
     fn parts(&self, newton: &Newton, potential: &Potential) -> Vec<Vec<f64>> {
-        let at = |shift: f64| -> Vec<Vec<f64>> {
-            let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
-            let all = self
-                .laws
-                .blocks
-                .iter()
-                .map(|law| self.laws.at_all_nodes(law, &potential.nodes.values, shift));
-            all.map(|values| values.into_iter().map(finite).collect()).collect()
-        };
+        let at = |shift: f64| self.laws.at_all_nodes(&potential.nodes.values, shift);
         let mut parts = at(0.0);
         if !self.laws.has_steps {
             return parts;
@@ -145,44 +147,38 @@ impl NonlinearCharge {
         parts
     }
 
-    /// Warns where the layer of charge on an electrode is too thin for the cells. This is collective.
-    fn warn_of_coarse_cells(
+    /// A density that only tends to 0, as `-exp(Phi)` does, soon passes for settled. Gauss's law
+    /// tells: the total charge must be 0 at the level that was found, or change sign near it.
+    fn require_neutral(
         &self,
         context: &RunContext,
-        operator: &PoissonOperator,
-        potential: &Potential,
-    ) {
-        let size = potential.nodes.values.iter().fold(0.0, |most, phi| phi.abs().max(most));
-        let least_drop = (LEAST_DROP * context.ranks().max(size)).max(1e-9);
-        let mut edges = operator.electrode_edges(potential);
-        edges.retain(|edge| (edge.potentials[0] - edge.potentials[1]).abs() > least_drop);
-        let nodes: Vec<usize> = edges.iter().map(|edge| edge.node).collect();
-        let [on_electrode, at_node] = [0, 1].map(|end| {
-            self.laws
-                .densities(&nodes, &edges.iter().map(|it| it.potentials[end]).collect::<Vec<_>>())
+        newton: &Newton,
+        given: &Values,
+        problem: &Problem,
+    ) -> Result<(), SimulationError> {
+        let [below, here, above] = [-LEVEL_SLACK, 0.0, LEVEL_SLACK].map(|steps| {
+            let parts =
+                self.laws.at_all_nodes(&problem.potential.nodes.values, steps * newton.accuracy());
+            let parts: Vec<_> = parts.into_iter().map(Values::from).collect();
+            let density = Values::sum(parts.iter().chain([given]));
+            let sources = SourceTerms { density, ..problem.sources.clone() };
+            charge_balance::balance(context, problem.operator, &sources)
         });
-        let mut worst = [0.0; 4];
-        for (number, &ElectrodeEdge { node, potentials, length, permittivity }) in
-            edges.iter().enumerate()
-        {
-            let screening =
-                (on_electrode[number] - at_node[number]) / (potentials[1] - potentials[0]);
-            let (lengths, [x, y, z]) =
-                (length * (screening / permittivity).sqrt(), self.laws.position(node));
-            if lengths > worst[0] {
-                worst = [lengths, x, y, z];
-            }
+        let changes_sign = below.net.min(above.net) < 0.0 && below.net.max(above.net) > 0.0;
+        // After several steps, no charge at all means that the density has underflowed.
+        let is_neutral = here.net.abs() < charge_balance::ROUNDING * here.magnitude
+            || (here.magnitude == 0.0 && newton.steps == 1);
+        if changes_sign || is_neutral {
+            return Ok(());
         }
-        let all = context.ranks().all_gather(worst).into_iter();
-        let worst = all.filter(|it| it[0] > LONGEST_CELL).max_by(|a, b| a[0].total_cmp(&b[0]));
-        context.warn(worst.map(|[lengths, position @ ..]| {
-            let at = point_text(&context.model.grid, position);
-            let lengths = if lengths < 1e3 { format!("{lengths:.1}") } else { "over 1000".to_owned() };
-            let message = format!("the cell between an electrode and {at} is {lengths} screening lengths long");
-            self.laws.diagnostic(UNRESOLVED_SCREENING, message)
-                .label("its layer of charge there is not resolved")
-                .hint("the electrode's charge and field are inaccurate; use smaller cells there, with `Refine`")
-        }));
+        let error = self.failed().label("this does not fix the level of `Phi`");
+        Err(SimulationError::of_run(error.hint(NEUTRALITY_HINT)))
+    }
+
+    fn failed(&self) -> Diagnostic {
+        let time = readable(self.laws.instant.time, Dimension::TIME);
+        let message = format!("Newton's method did not converge for this density at t = {time}");
+        self.laws.diagnostic(NEWTON_FAILED, message)
     }
 
     /// This is collective.
@@ -210,25 +206,24 @@ impl NonlinearCharge {
         has_risen: bool,
     ) -> Diagnostic {
         let at = point_text(&context.model.grid, self.laws.position(node));
-        let (time, volts) =
-            (readable(self.laws.instant.time, Dimension::TIME), readable(phi, Dimension::VOLTAGE));
+        let volts = readable(phi, Dimension::VOLTAGE);
+        let has_value = self.laws.densities(&[node], &[phi])[0].is_finite();
         let label = match cause {
             FailureCause::Runaway => format!("`Phi` grows without bound at {at}"),
-            _ if self.laws.densities(&[node], &[phi])[0].is_finite() => {
-                format!("it has not settled at {at}, where `Phi` is {volts}")
-            }
+            _ if has_value => format!("it has not settled at {at}, where `Phi` is {volts}"),
             _ => format!("`Phi` is driven to {volts} at {at}, where this has no finite value"),
         };
-        let message = format!("Newton's method did not converge for this density at t = {time}");
-        let mut error = self.laws.diagnostic(NEWTON_FAILED, message).label(label);
+        let mut error = self.failed().label(label);
+        if !has_value && !has_risen {
+            error = error.hint("give it a value at every potential, as `sqrt(max(Phi, 0))` has");
+        }
         if has_risen {
             error = error.hint(
                 "it rises with `Phi`, so the charge feeds itself and may have no stable state; check its signs",
             );
         }
         if self.is_ungrounded {
-            error = error
-                .hint("with no Dirichlet condition, some potential must make the total charge 0");
+            error = error.hint(NEUTRALITY_HINT);
         }
         error.hint("if there is a solution, give a guess near it with `InitialCondition { expression = ... }`")
     }

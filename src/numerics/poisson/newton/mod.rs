@@ -11,18 +11,21 @@
 //! `softened` law, which is made stiffer from step to step. That is the augmented Lagrangian method.
 //!
 //! A density that rises with Phi gets a level tangent, which keeps the matrix positive definite.
-//! Convergence is then linear, and the method of parallel tangents speeds it up.
+//! Convergence is then linear, and the method of parallel tangents speeds it up. If such a density
+//! leads an iterate to where it has no value, the steps follow a `truncated` law.
 
 mod law;
 mod line_search;
 mod sites;
 mod softened;
+mod truncated;
 
 pub(crate) use law::ChargeLaw;
 use law::Tangent;
 use rayon::prelude::*;
 use sites::{CHUNK, Sites};
 use softened::Softening;
+use truncated::Truncation;
 
 use super::operator::PoissonOperator;
 use super::potential::Potential;
@@ -85,6 +88,8 @@ pub(crate) struct Newton {
     pub steps: usize,
     /// Whether the density has been seen to rise with Phi.
     pub has_risen: bool,
+    /// Whether the last step had no ground, and too little slope to be sure of the level of Phi.
+    pub has_weak_level: bool,
     sites: Sites,
     stopping: Stopping,
     is_ungrounded: bool,
@@ -96,6 +101,9 @@ pub(crate) struct Newton {
     is_inexact: bool,
     softening: Softening,
     is_softened: bool,
+    truncation: Option<Truncation>,
+    /// The law is truncated at most once.
+    may_truncate: bool,
     short_steps: usize,
     /// The iterate's largest residual over its largest density.
     residual: f64,
@@ -121,6 +129,7 @@ impl Newton {
         let mut newton = Self {
             steps: 0,
             has_risen: false,
+            has_weak_level: false,
             sites,
             stopping,
             is_ungrounded,
@@ -130,6 +139,8 @@ impl Newton {
             is_inexact: false,
             softening: Softening { anchors, ..Softening::default() },
             is_softened: false,
+            truncation: None,
+            may_truncate: true,
             short_steps: 0,
             residual: f64::INFINITY,
             trust: FIRST_TRUST,
@@ -176,6 +187,9 @@ impl Newton {
         if self.steps == MOST_STEPS {
             return Err(self.failure(FailureCause::OutOfSteps, &target, unsettled));
         }
+        self.choose_truncation(law, &target);
+        let truncated = self.truncation.clone().map(|truncation| truncation.of(law));
+        let law = truncated.as_ref().map_or(law, |truncated| truncated);
         let length =
             if self.steps == 1 { self.take_first(target) } else { self.step_towards(law, &target) };
         self.choose_law(law, length);
@@ -214,6 +228,23 @@ impl Newton {
         let misses =
             sites.map(|part| law::misses(law, &sites.nodes[part.clone()], &states[part], accuracy));
         position_of_largest(misses.iter().copied()).filter(|&site| misses[site] > slack)
+    }
+
+    /// Truncates the law once it has trapped an iterate, until the truncated problem is solved.
+    fn choose_truncation(&mut self, law: &dyn ChargeLaw, target: &[State]) {
+        let Self { sites, softening, .. } = &*self;
+        if let Some(truncation) = self.truncation.clone() {
+            if !sites.ranks.any(self.least_settled(&truncation.of(law), target).is_some()) {
+                self.truncation = None;
+            }
+        } else if self.has_risen
+            && self.may_truncate
+            && sites.largest(sites.densities(law, target).into_iter()).is_infinite()
+        {
+            self.truncation =
+                Some(Truncation::find(law, sites, &softening.anchors, softening.size));
+            self.may_truncate = false;
+        }
     }
 
     /// No density is known to give the first guess, so no blend with it is an iterate.
@@ -273,9 +304,7 @@ impl Newton {
     /// Decides between the law and the softened one, after a step of this `length`.
     fn choose_law(&mut self, law: &dyn ChargeLaw, length: f64) {
         let Self { sites, iterate, softening, .. } = self;
-        let wanted = sites.map(|part| {
-            law.densities(&sites.nodes[part.clone()], &law::potentials(&iterate[part]))
-        });
+        let wanted = sites.densities(law, iterate);
         for ((anchor, state), wanted) in softening.anchors.iter_mut().zip(&*iterate).zip(&wanted) {
             if wanted.is_finite() {
                 *anchor = state.phi;
@@ -312,7 +341,8 @@ impl Newton {
         let lacking = if self.is_ungrounded { self.lacking_screening(&tangents) } else { 0.0 };
         tangents.iter_mut().for_each(|tangent| tangent.screening += lacking);
         self.has_risen |= rises;
-        (self.tangents, self.is_inexact) = (tangents, rises || lacking > 0.0);
+        self.has_weak_level = lacking > 0.0;
+        (self.tangents, self.is_inexact) = (tangents, rises || self.has_weak_level);
     }
 
     /// What must be added everywhere, so that the matrix of a problem with no ground is regular.

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::State;
+use super::law::{self, ChargeLaw};
 use crate::numerics::parallel::Ranks;
 use crate::numerics::poisson::{EPSILON0, PoissonOperator};
 
@@ -56,6 +58,11 @@ impl Sites {
         values: impl Fn(Range<usize>) -> Vec<T> + Sync + Send,
     ) -> Vec<T> {
         self.parts().flat_map_iter(values).collect()
+    }
+
+    /// What the law gives at the potentials of `states`.
+    pub(super) fn densities(&self, law: &dyn ChargeLaw, states: &[State]) -> Vec<f64> {
+        self.map(|part| law.densities(&self.nodes[part.clone()], &law::potentials(&states[part])))
     }
 
     /// Over all parts of all ranks.
