@@ -12,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::charges::NO_SURFACE_TO_CHARGE;
 use crate::model::results::Body;
 use crate::model::{Model, SurfaceCharge};
+use crate::numerics::geometry::{Details, TooThin};
 use crate::numerics::grid::Point;
 use crate::numerics::poisson::{
     self, Boundary, ChargedPoint, Deposition, QuadratureBuilder, Scene,
@@ -40,6 +41,10 @@ impl ChargedSurfaces {
         let scene = context.agree(scene(context, cache))?;
         let shapes = model.surface_charges.iter().map(|it| model.shape_of(&it.body));
         let solids = context.agree(cache.solids(shapes, nodes))?;
+        let details = model.surface_charges.iter().zip(&solids).map(|(charge, solid)| {
+            Details::of(solid, &model.grid).map_err(|TooThin(at)| too_thin(model, charge, at))
+        });
+        let details = details.collect::<Result<Vec<_>, _>>()?;
         context.warn(context.agree(periodic::cut_shapes(
             context,
             cache,
@@ -57,7 +62,7 @@ impl ChargedSurfaces {
                         Body::Shape(_) => poisson::Body::Shape(solid),
                         Body::Dielectric(id) => poisson::Body::Dielectric(id.index()),
                     };
-                    let surface = (number, body, solid.bounds());
+                    let surface = (number, body, solid.bounds(), &details[number]);
                     let own = ChargedPoint::on_surface(builder, boundary, &mirrors, surface);
                     positions.push(own.iter().map(|point| point.position).collect());
                     points.extend(own);
@@ -100,6 +105,14 @@ fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnost
         conductors.extend(solids.into_iter().map(|solid| (electrode, solid)));
     }
     Ok(Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors))
+}
+
+fn too_thin(model: &Model, charge: &SurfaceCharge, at: Point) -> Diagnostic {
+    let (name, at) = (&model.shape_of(&charge.body).name, point_text(&model.grid, at));
+    let message = format!("a part of `{name}` is too thin for its length to be charged");
+    Diagnostic::new(NO_SURFACE_TO_CHARGE, charge.span, message)
+        .label(format!("it passes through {at}"))
+        .hint("lay it along an axis, or make it thicker and lower its `density` in proportion")
 }
 
 fn empty(model: &Model, charge: &SurfaceCharge) -> Diagnostic {

@@ -165,8 +165,8 @@ fn a_sigma_of_zero_counts_only_as_a_literal() {
 #[test]
 fn a_part_of_a_conductor_between_the_grid_lines() {
     let start = unit_grid(&[10, 10])
-        + GROUNDED
-        + "Shape rod = sphere { center = [0.3, 0.5]; radius = 0.15 }
+        + "Neumann { surface = other_faces; value = 0 }
+           Shape rod = sphere { center = [0.3, 0.5]; radius = 0.15 }
            Shape speck = sphere { center = [0.65, 0.55]; radius = 0.03 }
            Shape around = box { lower = [0.6, 0.5]; upper = [0.7, 0.6] }
            Shape right = box { lower = [0.5, 0.2]; upper = [0.8, 0.8] }

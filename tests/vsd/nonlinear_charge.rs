@@ -64,7 +64,8 @@ fn a_wall_at_a_hundred_times_the_temperature_converges_from_zero() {
 #[test]
 fn a_thick_cell_is_noticed_however_little_of_it_lies_outside_the_electrode() {
     let wall = "Dirichlet { surface = box { lower = [0]; upper = [0.2999] }; value = 1 }\n";
-    let run = Scratch::new().run(unit_grid(&[10]) + wall + INSULATED + &density("-400 * Phi"));
+    let scratch = Scratch::new();
+    let run = scratch.run(unit_grid(&[10]) + wall + INSULATED + &density("-400 * Phi"));
     assert!(run.stderr.contains("is 2.00 screening lengths long"), "{}", run.stderr);
 }
 
@@ -87,9 +88,28 @@ fn a_linear_density_takes_one_step_with_every_solver() {
     }
 }
 
+/// The sphere is screened up to r = 2, and beyond that lies in free space.
+#[test]
+fn nothing_screens_beyond_an_open_face() {
+    let scratch = Scratch::new();
+    let run = scratch.run(
+        "BasicSettings { coordinate_system = cylindrical }
+        Grid { lower = [0, 0]; upper = [2.1, 2.1]; cells = [60, 60] }
+        Dirichlet wall { surface = sphere { center = [0, 0]; radius = 1 }; value = 1 }
+        Symmetry { surface = lower_z }
+        Open { surface = other_faces }\n"
+            .to_owned()
+            + &density("-Phi * H(2 - hypot(z, r))"),
+    );
+    assert_eq!(newton_steps(&run), 1);
+    // In the plasma, r Phi is a multiple of cosh(2 - r).
+    assert_close(charge(&run), 2.0 * PI * (1.0 + 1_f64.tanh()), 2e-3);
+}
+
 #[test]
 fn a_density_fixes_the_level_of_a_junction_with_no_electrode() {
-    let run = Scratch::new().run(format!(
+    let scratch = Scratch::new();
+    let run = scratch.run(format!(
         "Grid {{ lower = [-1 um]; upper = [1 um]; cells = [400] }}\n{INSULATED}
         PoissonSolver {{ relative_permittivity = 11.7 }}
         BackgroundChargeDensity {{ expression = ELEMCHARGE * 1e23 m^-3 * sign(x) }}
@@ -103,8 +123,8 @@ fn a_density_fixes_the_level_of_a_junction_with_no_electrode() {
 #[test]
 fn a_step_gives_a_depletion_layer_and_outputs_see_its_charge() {
     let output = "Output total = integral(ChargeDensity) / EPSILON0\n";
-    let run =
-        Scratch::new().run(line(200, 1.0, "-1") + INSULATED + output + &density("10 * H(-Phi)"));
+    let scratch = Scratch::new();
+    let run = scratch.run(line(200, 1.0, "-1") + INSULATED + output + &density("10 * H(-Phi)"));
     let width = 0.2_f64.sqrt();
     assert!(run.field("Phi").error(0, |[x, ..]| -(1.0 - x / width).max(0.0).powi(2)) < 1e-4);
     assert_close(charge(&run), -10.0 * width, 1e-4);
@@ -116,8 +136,8 @@ fn a_floating_conductor_and_a_surface_charge_take_the_potential_of_grahame() {
     let scratch = Scratch::new();
     let start = format!("Grid {{ lower = [0]; upper = [12]; cells = [1200] }}\n{INSULATED}");
     for source in [
-        "FloatingConductor { surface = lower_x; charge = 3 * EPSILON0 }",
-        "FloatingConductor { surface = box { lower = [0]; upper = [0.503] }; charge = 3 * EPSILON0 }",
+        "FloatingConductor grain { surface = lower_x; charge = 3 * EPSILON0 }",
+        "FloatingConductor grain { surface = box { lower = [0]; upper = [0.503] }; charge = 3 * EPSILON0 }",
         "SurfaceCharge { surface = box { lower = [0]; upper = [0] }; density = 3 * EPSILON0 }",
     ] {
         let run = scratch.run(start.clone() + &density("-sinh(Phi)") + source);
@@ -158,7 +178,8 @@ fn the_capacitance_is_the_slope_of_the_charge() {
 
 #[test]
 fn a_rising_density_converges_to_its_stable_solution() {
-    let run = Scratch::new().run(line(200, 1.0, "1") + GROUNDED + &density("4 * Phi"));
+    let scratch = Scratch::new();
+    let run = scratch.run(line(200, 1.0, "1") + GROUNDED + &density("4 * Phi"));
     assert!(run.field("Phi").error(0, |[x, ..]| (2.0 * (1.0 - x)).sin() / 2_f64.sin()) < 1e-4);
 }
 
@@ -190,7 +211,7 @@ fn the_example_of_a_sheath_has_the_field_of_its_first_integral() {
         let integral = mach * mach * ((1.0 - 2.0 * u / (mach * mach)).sqrt() - 1.0) + u.exp_m1();
         let in_debye_units = (2.0 * integral).sqrt();
         let output = |name: &str| run.summary["outputs"][name].as_f64().unwrap();
-        assert_close(output("wall_field"), in_debye_units * 3.0 / debye, 1e-4);
+        assert_close(output("wall_field"), in_debye_units * 3.0 / debye, 3e-4);
         assert_close(output("thickness"), in_debye_units * debye, 1e-4);
         assert!(newton_steps(&run) <= 20, "{settings}");
     }

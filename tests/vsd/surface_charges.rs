@@ -204,3 +204,31 @@ fn graded_cells_keep_a_sheet_exact_and_a_total_right() {
     ));
     assert_close(charge(&run, "can"), -4.0 * PI * 0.41 * 0.41, 1e-3);
 }
+
+#[test]
+fn wires_specks_and_rims_between_the_grid_lines_have_their_whole_charge() {
+    let scratch = Scratch::new();
+    let deck = |cells: &[usize], shape: &str| {
+        format!(
+            "{}Dirichlet can {{ surface = other_faces; value = 0 }}
+            Function speck(at) = sphere {{ center = [at, at, at]; radius = 1e-3 }}
+            SurfaceCharge {{ surface = {shape}; density = EPSILON0 }}",
+            unit_grid(cells)
+        )
+    };
+    let wire = |end: &str, radius: f64| {
+        format!("cylinder {{ start = [0.3, 0.31, 0.33]; end = {end}; radius = {radius} }}")
+    };
+    let diagonal =
+        "translate(rotate(box { lower = [-0.2, 0]; upper = [0.2, 0] }, 45 deg), [0.5, 0.5])";
+    for (cells, shape, area) in [
+        (&[10, 10][..], diagonal, 0.4),
+        (&[5; 3], "union(speck(0.25), speck(0.7))", 8e-6 * PI),
+        (&[5; 3], "box { lower = [0.2, 0.2, 0.51]; upper = [0.7, 0.7, 0.52] }", 0.52),
+        (&[5; 3], &wire("[0.8, 0.31, 0.33]", 1e-4), 1e-4 * PI),
+        (&[5; 3], &wire("[0.6, 0.71, 0.33]", 0.01), 0.0102 * PI),
+    ] {
+        assert_close(charge(&scratch.run(deck(cells, shape)), "can"), -area, 2e-3);
+    }
+    scratch.refuses(deck(&[5; 3], &wire("[0.6, 0.71, 0.33]", 1e-6)), &["E0650", "too thin"]);
+}

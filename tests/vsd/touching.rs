@@ -59,6 +59,19 @@ fn a_guarded_plate_has_the_charge_and_force_of_its_own_area() {
 }
 
 #[test]
+fn sheets_that_abut_between_the_grid_lines_divide_their_charge_by_area() {
+    let scratch = Scratch::new();
+    let run = scratch.run(
+        unit_grid(&[5, 5])
+            + &plates("0")
+            + INSULATED
+            + "Dirichlet a { surface = box { lower = [0.33, 0]; upper = [0.33, 0.71] }; value = 1 }
+            Dirichlet b { surface = box { lower = [0.33, 0.71]; upper = [0.33, 1] }; value = 1 }",
+    );
+    assert_close(run.history()["b.charge"][0], 0.29 * EPSILON0 / (0.33 * 0.67), 1e-6);
+}
+
+#[test]
 fn the_tiles_of_an_indexed_block_divide_a_periodic_plate_by_area() {
     let scratch = Scratch::new();
     let run = scratch.run(

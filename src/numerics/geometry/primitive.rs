@@ -112,6 +112,14 @@ impl Tube {
         }
     }
 
+    pub(super) fn ends(&self) -> [Point; 2] {
+        [self.start, add(self.start, scale(self.axis, self.length))]
+    }
+
+    pub(super) fn largest_radius(&self) -> f64 {
+        self.start_radius + (self.radius_slope * self.length).max(0.0)
+    }
+
     fn spans(&self, line: &Line, margin: f64) -> Spans {
         let origin = subtract(line.origin, self.start);
         let (height, axial_slope) = (dot(origin, self.axis), dot(line.direction, self.axis));

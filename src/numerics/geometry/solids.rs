@@ -1,5 +1,6 @@
 //! A set of solids, indexed so that a line is tested only against those near it.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -29,6 +30,40 @@ impl Solids {
     /// Those whose bounds overlap a box, and perhaps others.
     pub(crate) fn near(&self, bounds: Bounds) -> Vec<&Solid> {
         self.indices_near(bounds).into_iter().map(|place| &*self.solids[place]).collect()
+    }
+
+    /// The pairs of solids that `is_wanted` and that meet on a line along an axis, through the middle
+    /// of what their bounds share within the grid. Each comes with a point of both.
+    pub(crate) fn contacts(
+        &self,
+        grid: &Grid,
+        is_wanted: impl Fn([usize; 2]) -> bool,
+    ) -> Vec<([usize; 2], Point)> {
+        let in_grid = |place: usize| {
+            self.solids[place].bounds().intersection(Bounds::of_nodes(grid, grid.nodes()))
+        };
+        let contact = |pair: [usize; 2]| {
+            let shared = Some(in_grid(pair[0]).intersection(in_grid(pair[1])))
+                .filter(|it| it.overlaps(it))?;
+            let origin = shared.at([0.5; 3]);
+            (0..grid.dimensions).find_map(|axis| {
+                let direction = from_fn(|other| f64::from(other == axis));
+                let range = [shared.lower, shared.upper].map(|end| end[axis] - origin[axis]);
+                let line = Line {
+                    origin,
+                    direction,
+                    range,
+                    cell: grid.axes[axis].cell_size_at(origin[axis]),
+                };
+                let [one, other] = pair.map(|place| self.solids[place].spans(&line));
+                let [from, _] = one.intersection(&other).into_iter().next()?;
+                Some((pair, line.at(from)))
+            })
+        };
+        let pairs = (0..self.solids.len()).flat_map(|one| {
+            self.indices_near(in_grid(one)).into_iter().map(move |other| [one, other])
+        });
+        pairs.filter(|&pair| pair[0] < pair[1] && is_wanted(pair)).filter_map(contact).collect()
     }
 
     pub(super) fn indices_near(&self, bounds: Bounds) -> Vec<usize> {

@@ -20,8 +20,12 @@ use crate::numerics::geometry::vector::length;
 use crate::numerics::geometry::{Line, Solids};
 use crate::numerics::grid::{Grid, Index, Point, SNAP};
 
-/// A surface that rises more steeply than this from the edge's end is left to the edges that face it.
+/// A surface that bends or steps away from the edge's end more steeply than this is left to the edges
+/// that face it.
 const STEEPEST: f64 = 1.5;
+/// The surface's own slope is measured over this fraction of a face, up to this limit.
+const SLOPE_STEP: f64 = 1e-3;
+const GRAZING_SLOPE: f64 = 30.0;
 /// This many halvings place a junction to 1e-8 of a cell.
 const HALVINGS: u32 = 26;
 /// A mean is taken as a straight line's where it departs from one by less than this fraction.
@@ -36,18 +40,16 @@ impl Boundary {
     /// Finds the ends of cut edges that touching conductors share. Call it after `finish`, on all
     /// ranks.
     pub(crate) fn divide_junctions(&mut self) {
+        self.touching.find_between_lines(&self.partition.grid);
         let mut pairs = vec![0.0; self.electrode_count()];
         self.touching.pairs().flat_map(|it| it.electrodes).for_each(|it| pairs[it] += 1.0);
         self.partition.ranks.sum_each(&mut pairs);
         let touching = (0..pairs.len()).filter(|&electrode| pairs[electrode] > 0.0);
-        let solids = |electrode| {
-            self.touching.solids(electrode).iter().map(move |it| (electrode, it.clone()))
-        };
-        let (electrodes, solids): (Vec<_>, _) = touching.flat_map(solids).unzip();
+        let (electrodes, solids) = self.touching.solids_of(touching);
         if electrodes.is_empty() {
             return;
         }
-        let (solids, electrodes) = (&Solids::new(solids), &electrodes[..]);
+        let (solids, electrodes) = (&solids, &electrodes[..]);
         let shared = |place: (usize, usize)| {
             let (edge, end) = (&self.cut_edges[place.0], place.1);
             let owner = self.electrode_of(edge.ends[end]).filter(|&it| pairs[it] > 0.0)?;
@@ -114,6 +116,8 @@ struct FluxFace<'a> {
     ray: Line,
     /// The halves of the face along each axis across the edge.
     halves: SmallVec<[Half; 4]>,
+    /// How far a ray reaches, for each metre by which it lies beside the edge.
+    steepness: f64,
     rays_cast: Cell<usize>,
 }
 
@@ -176,7 +180,18 @@ impl<'a> FluxFace<'a> {
         };
         let across = (0..grid.dimensions).filter(|&axis| axis != edge.axis);
         let halves = across.flat_map(|axis| Half::around(grid, node, axis)).collect();
-        Self { boundary, solids, electrodes, owner, ray, halves, rays_cast: Cell::new(0) }
+        let (steepness, rays_cast) = (GRAZING_SLOPE, Cell::new(0));
+        let face = Self { boundary, solids, electrodes, owner, ray, halves, steepness, rays_cast };
+        Self { steepness: STEEPEST + 2.0 * face.slope(), ..face }
+    }
+
+    /// The largest slope of the surface at the end of the edge.
+    fn slope(&self) -> f64 {
+        let along = |half: &Half| {
+            let place = half.place(SLOPE_STEP, [self.ray.origin, [0.0; 3]]);
+            Some(self.entry(place)?.0.abs() / length(place[1]))
+        };
+        self.halves.iter().filter_map(along).fold(0.0, f64::max)
     }
 
     /// `None` if the owner takes all.
@@ -243,18 +258,22 @@ impl<'a> FluxFace<'a> {
         halfway(self.mean(at, lower, halvings - 1), self.mean(at, upper, halvings - 1))
     }
 
-    /// The conductor at the owner's potential whose surface a ray meets near the end of the edge.
+    fn first_met(&self, place: [Point; 2]) -> Option<usize> {
+        self.entry(place).map(|(_, electrode)| electrode)
+    }
+
+    /// Where a ray meets a conductor at the owner's potential near the end of the edge, and which.
     /// Where surfaces coincide, it is the later one.
-    fn first_met(&self, [origin, offset]: [Point; 2]) -> Option<usize> {
+    fn entry(&self, [origin, offset]: [Point; 2]) -> Option<(f64, usize)> {
         self.rays_cast.set(self.rays_cast.get() + 1);
         let slack = self.ray.range[1];
-        let reach = slack + STEEPEST * length(offset);
+        let reach = slack + self.steepness * length(offset);
         let mut spans = self.solids.spans(&Line { origin, range: [-reach, reach], ..self.ray });
         spans.retain(|(solid, _)| {
             self.boundary.touching.is_allowed(self.owner, self.electrodes[*solid])
         });
         let entry = spans.iter().map(|(_, [from, _])| *from).min_by(f64::total_cmp)?;
         let last = spans.iter().rfind(|(_, [from, _])| *from <= entry + slack / 4.0)?;
-        (entry > -reach).then(|| self.electrodes[last.0])
+        (entry > -reach).then(|| (entry, self.electrodes[last.0]))
     }
 }

@@ -1,7 +1,6 @@
 //! What drives the field at one instant: the charge and the boundary values.
 
 use super::boundary_nodes::Boundary;
-use super::potential::Potential;
 use super::surface_charge::SurfaceSources;
 use super::values::Values;
 
@@ -27,11 +26,6 @@ impl SourceTerms {
             potentials: vec![Values::ZERO; boundary.electrode_count()],
             gradients: vec![Values::ZERO; boundary.flux_patches.len()],
         }
-    }
-
-    /// Gives the electrodes of a first guess these potentials.
-    pub(crate) fn impose_on(&self, guess: &mut Potential, boundary: &Boundary) {
-        guess.impose(boundary, self);
     }
 
     pub(super) fn has_charge(&self) -> bool {

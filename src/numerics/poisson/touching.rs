@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::numerics::geometry::{Line, Solid};
-use crate::numerics::grid::Point;
+use crate::numerics::geometry::{Line, Solid, Solids};
+use crate::numerics::grid::{Grid, Point};
 
 /// Two electrodes claim one point.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +57,28 @@ impl Touching {
         Ok(())
     }
 
+    /// Notes the allowed contacts that no grid line shows, as of two sheets that abut between nodes.
+    pub(super) fn find_between_lines(&mut self, grid: &Grid) {
+        let (electrodes, solids) = self.solids_of(0..self.solids.len());
+        let is_wanted = |pair: [usize; 2]| {
+            let [one, other] = pair.map(|solid| electrodes[solid]);
+            one != other && self.is_allowed(one, other)
+        };
+        for (pair, at) in solids.contacts(grid, is_wanted) {
+            self.found.entry(pair.map(|solid| electrodes[solid])).or_insert(at);
+        }
+    }
+
+    /// All the solids of some electrodes, with the electrode of each.
+    pub(super) fn solids_of(
+        &self,
+        electrodes: impl Iterator<Item = usize>,
+    ) -> (Vec<usize>, Solids) {
+        let own = |electrode| self.solids(electrode).iter().map(move |it| (electrode, it.clone()));
+        let (electrodes, solids) = electrodes.flat_map(own).unzip();
+        (electrodes, Solids::new(solids))
+    }
+
     /// Notes that a later conductor has taken a node from this one.
     pub(super) fn displace(&mut self, node: usize, electrode: usize) {
         self.other_holders.entry(node).or_default().push(electrode);
@@ -67,7 +89,7 @@ impl Touching {
         self.other_holders.get(&node).map_or(&[], |holders| holders)
     }
 
-    pub(super) fn solids(&self, electrode: usize) -> &[Arc<Solid>] {
+    fn solids(&self, electrode: usize) -> &[Arc<Solid>] {
         self.solids.get(electrode).map_or(&[], |solids| solids)
     }
 

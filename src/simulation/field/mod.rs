@@ -135,8 +135,9 @@ impl ElectricField {
     #[cfg(test)]
     pub(super) fn adopt(&mut self, phi: &crate::numerics::grid::Array) {
         let boundary = &self.operator.boundary;
-        self.potential.nodes = phi.window(boundary.nodes());
-        self.sources.impose_on(&mut self.potential, boundary);
+        let mut adopted = self.potential.clone();
+        adopted.nodes = phi.window(boundary.nodes());
+        self.potential.combine(&[(1.0, &adopted)], boundary, &self.sources);
     }
 
     /// The values of one of the deck's charge densities.

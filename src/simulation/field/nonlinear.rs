@@ -62,10 +62,9 @@ impl NonlinearCharge {
         sources: &SourceTerms,
         guess: &mut Potential,
     ) -> Result<(Newton, Values), SimulationError> {
-        sources.impose_on(guess, &operator.boundary);
         let (unknown, stopping) =
             ((&self.coupled[..], self.is_ungrounded), context.model.solver.options.stopping);
-        let started = Newton::start(&self.laws, operator, unknown, stopping, guess);
+        let started = Newton::start(&self.laws, operator, unknown, stopping, sources, guess);
         let newton = started.map_err(|failure| self.explain(context, failure, false))?;
         let walls: Vec<usize> =
             operator.boundary.wall_nodes_of_given_potential(&self.coupled).collect();

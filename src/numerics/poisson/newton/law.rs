@@ -1,6 +1,6 @@
 //! The density as a function of Phi at each node, and what is read off it directly.
 
-use super::State;
+use super::state::{State, potentials};
 
 /// Where the law has no value at the first guess, these potentials are tried, with either sign.
 const TRIED_VOLTS: [f64; 5] = [1e-3, 1.0, 1e3, 1e6, 1e9];
@@ -39,10 +39,6 @@ impl Tangent {
             self
         }
     }
-}
-
-pub(super) fn potentials(states: &[State]) -> Vec<f64> {
-    states.iter().map(|state| state.phi).collect()
 }
 
 pub(super) fn tangents(law: &dyn ChargeLaw, nodes: &[usize], phi: &[f64]) -> Vec<Tangent> {

@@ -18,6 +18,7 @@ mod law;
 mod line_search;
 mod sites;
 mod softened;
+mod state;
 mod truncated;
 
 pub(crate) use law::ChargeLaw;
@@ -25,10 +26,12 @@ use law::Tangent;
 use rayon::prelude::*;
 use sites::{CHUNK, Sites};
 use softened::Softening;
+use state::{State, blend, potentials};
 use truncated::Truncation;
 
 use super::operator::PoissonOperator;
 use super::potential::Potential;
+use super::sources::SourceTerms;
 use crate::numerics::linear::Stopping;
 
 const MOST_STEPS: usize = 100;
@@ -44,22 +47,6 @@ const MOST_SHORT_STEPS: usize = 3;
 const STEEPEST: f64 = 1e10;
 /// With no ground, the mean slope is at least this fraction of the grid's own coupling.
 const LEAST_MEAN_SLOPE: f64 = 1e-6;
-
-/// One node's part of an iterate.
-#[derive(Clone, Copy, Debug, Default)]
-struct State {
-    phi: f64,
-    density: f64,
-}
-
-impl State {
-    fn towards(self, other: Self, length: f64) -> Self {
-        Self {
-            phi: self.phi + length * (other.phi - self.phi),
-            density: self.density + length * (other.density - self.density),
-        }
-    }
-}
 
 /// The density of one step, which is `density - screening * Phi` at each of the rank's nodes.
 pub(crate) struct Linearisation {
@@ -112,14 +99,16 @@ pub(crate) struct Newton {
 
 impl Newton {
     /// The law holds at the free nodes, and at the walls of the `coupled` electrodes, whose
-    /// potentials are unknown too.
+    /// potentials are unknown too. The `guess` gets the electrodes' potentials from `sources`.
     pub(crate) fn start(
         law: &dyn ChargeLaw,
         operator: &PoissonOperator,
         (coupled, is_ungrounded): (&[usize], bool),
         stopping: Stopping,
-        guess: &Potential,
+        sources: &SourceTerms,
+        guess: &mut Potential,
     ) -> Result<Self, NewtonFailure> {
+        guess.impose(&operator.boundary, sources);
         let sites = Sites::new(operator, coupled);
         let at_guess = |&node: &usize| State { phi: guess.nodes.values[node], density: 0.0 };
         let iterate: Vec<State> = sites.nodes.iter().map(at_guess).collect();
@@ -252,7 +241,8 @@ impl Newton {
         let changes = self.iterate.iter().zip(&target).map(|(old, new)| new.phi - old.phi);
         // After a good guess the errors are local, and a stiffer law can remove them.
         let closeness = self.softening.size / self.sites.largest(changes);
-        self.softening.stiffness = self.sites.coupling * closeness.max(1.0).min(1e6);
+        self.softening.stiffness =
+            self.sites.coupling * if closeness > 1.0 { closeness.min(1e6) } else { 1.0 };
         self.iterate = target;
         1.0
     }
@@ -298,7 +288,7 @@ impl Newton {
             let tangents = self.softening.tangents(law, &self.sites, part, states);
             return tangents.iter().map(|tangent| tangent.density).collect();
         }
-        law.densities(&self.sites.nodes[part], &law::potentials(states))
+        law.densities(&self.sites.nodes[part], &potentials(states))
     }
 
     /// Decides between the law and the softened one, after a step of this `length`.
@@ -330,9 +320,7 @@ impl Newton {
         let Self { sites, iterate, softening, is_softened, .. } = &*self;
         let mut tangents = sites.map(|part| match is_softened {
             true => softening.tangents(law, sites, part.clone(), &iterate[part]),
-            false => {
-                law::tangents(law, &sites.nodes[part.clone()], &law::potentials(&iterate[part]))
-            }
+            false => law::tangents(law, &sites.nodes[part.clone()], &potentials(&iterate[part])),
         });
         let rises = sites.ranks.any(tangents.iter().any(|it| it.screening < 0.0));
         for ((tangent, state), coupling) in tangents.iter_mut().zip(iterate).zip(&sites.couplings) {
@@ -357,10 +345,6 @@ impl Newton {
     fn failure(&self, cause: FailureCause, states: &[State], site: Option<usize>) -> NewtonFailure {
         NewtonFailure { cause, at: site.map(|site| (self.sites.nodes[site], states[site].phi)) }
     }
-}
-
-fn blend(from: &[State], to: &[State], length: f64) -> Vec<State> {
-    from.iter().zip(to).map(|(from, &to)| from.towards(to, length)).collect()
 }
 
 fn position_of_largest(values: impl Iterator<Item = f64>) -> Option<usize> {

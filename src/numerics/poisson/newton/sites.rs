@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::State;
-use super::law::{self, ChargeLaw};
+use super::law::ChargeLaw;
+use super::state::{State, potentials};
 use crate::numerics::parallel::Ranks;
-use crate::numerics::poisson::{EPSILON0, PoissonOperator};
+use crate::numerics::poisson::EPSILON0;
+use crate::numerics::poisson::operator::PoissonOperator;
 
 /// The law is evaluated at this many sites at a time.
 pub(super) const CHUNK: usize = 1024;
@@ -62,7 +63,7 @@ impl Sites {
 
     /// What the law gives at the potentials of `states`.
     pub(super) fn densities(&self, law: &dyn ChargeLaw, states: &[State]) -> Vec<f64> {
-        self.map(|part| law.densities(&self.nodes[part.clone()], &law::potentials(&states[part])))
+        self.map(|part| law.densities(&self.nodes[part.clone()], &potentials(&states[part])))
     }
 
     /// Over all parts of all ranks.

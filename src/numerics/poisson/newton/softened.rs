@@ -7,9 +7,9 @@
 
 use std::ops::Range;
 
-use super::State;
 use super::law::{self, ChargeLaw, Tangent};
 use super::sites::Sites;
+use super::state::State;
 
 /// The stiffness at a node is at most this many times its coupling. More would gain little, and
 /// magnify the error of a linear solve in the charge.

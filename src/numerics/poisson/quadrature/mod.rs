@@ -4,6 +4,7 @@
 //! get the rule in `cut_cell`, and the whole cells the trapezoid rule. A rank covers its own cells.
 
 mod cut_cell;
+mod detailed;
 mod rule;
 mod small_body;
 mod subject;

@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use crate::numerics::geometry::Bounds;
 use crate::numerics::geometry::vector::{dot, length, subtract, unit};
+use crate::numerics::geometry::{Bounds, Details};
 use crate::numerics::grid::{Face, Index, IndexBox, Point, Side};
 use crate::numerics::poisson::boundary_nodes::Boundary;
 use crate::numerics::poisson::quadrature::{Body, QuadratureBuilder, WeightedSample};
@@ -42,7 +42,7 @@ impl ChargedPoint {
         builder: QuadratureBuilder,
         boundary: &Boundary,
         mirrors: &[Face],
-        (surface, body, bounds): (usize, Body, Bounds),
+        (surface, body, bounds, details): (usize, Body, Bounds, &Details),
     ) -> Vec<Self> {
         let point = |sample: &WeightedSample| {
             let mut point = Self::at(builder, sample);
@@ -56,8 +56,8 @@ impl ChargedPoint {
             }
             (!wall.is_some_and(|wall| point.is_on_electrode(boundary, wall))).then_some(point)
         };
-        let mut samples = builder.surface(body, bounds);
-        samples.retain(|it| it.weight > 0.0 && it.sample.electrode.is_none());
+        let mut samples = builder.detailed_surface(body, bounds, details);
+        samples.retain(|it| it.sample.electrode.is_none());
         let points: Vec<Self> = samples.par_iter().filter_map(point).collect();
         let numbered = |(place, point)| Self { surface, place, ..point };
         points.into_iter().enumerate().map(numbered).collect()
