@@ -109,10 +109,11 @@ fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnost
 
 fn too_thin(model: &Model, charge: &SurfaceCharge, at: Point) -> Diagnostic {
     let (name, at) = (&model.shape_of(&charge.body).name, point_text(&model.grid, at));
-    let message = format!("a part of `{name}` is too thin for its length to be charged");
+    let message = format!("a part of `{name}` is too thin for its surface to be found");
     Diagnostic::new(NO_SURFACE_TO_CHARGE, charge.span, message)
         .label(format!("it passes through {at}"))
-        .hint("lay it along an axis, or make it thicker and lower its `density` in proportion")
+        .hint("a radius must be 1/500 of a cell, and 1/10,000 of the length of a slanting wire")
+        .hint("put a `Refine` around it, or make it thicker and lower its `density` to match")
 }
 
 fn empty(model: &Model, charge: &SurfaceCharge) -> Diagnostic {

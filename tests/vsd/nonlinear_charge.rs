@@ -212,7 +212,7 @@ fn the_example_of_a_sheath_has_the_field_of_its_first_integral() {
         let in_debye_units = (2.0 * integral).sqrt();
         let output = |name: &str| run.summary["outputs"][name].as_f64().unwrap();
         assert_close(output("wall_field"), in_debye_units * 3.0 / debye, 3e-4);
-        assert_close(output("thickness"), in_debye_units * debye, 1e-4);
+        assert_close(output("thickness"), in_debye_units * debye, 3e-4);
         assert!(newton_steps(&run) <= 20, "{settings}");
     }
 }

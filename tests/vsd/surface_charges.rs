@@ -225,10 +225,11 @@ fn wires_specks_and_rims_between_the_grid_lines_have_their_whole_charge() {
         (&[10, 10][..], diagonal, 0.4),
         (&[5; 3], "union(speck(0.25), speck(0.7))", 8e-6 * PI),
         (&[5; 3], "box { lower = [0.2, 0.2, 0.51]; upper = [0.7, 0.7, 0.52] }", 0.52),
-        (&[5; 3], &wire("[0.8, 0.31, 0.33]", 1e-4), 1e-4 * PI),
+        (&[5; 3], &wire("[0.8, 0.31, 0.33]", 5e-4), 5.005e-4 * PI),
         (&[5; 3], &wire("[0.6, 0.71, 0.33]", 0.01), 0.0102 * PI),
     ] {
         assert_close(charge(&scratch.run(deck(cells, shape)), "can"), -area, 2e-3);
     }
-    scratch.refuses(deck(&[5; 3], &wire("[0.6, 0.71, 0.33]", 1e-6)), &["E0650", "too thin"]);
+    scratch.refuses(deck(&[5; 3], &wire("[0.8, 0.31, 0.33]", 1e-4)), &["E0650", "too thin"]);
+    scratch.refuses(deck(&[5; 3], &wire("[0.6, 0.71, 0.33]", 1e-9)), &["E0650", "too thin"]);
 }

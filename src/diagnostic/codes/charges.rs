@@ -15,7 +15,8 @@ super::codes! {
     /// A SurfaceCharge lies on the part of a surface that is in the grid and clear of conductors,
     /// and this one has no such part. A body that ends at a wall has no surface there. The charge
     /// of a conductor spreads by itself, so give it to a FloatingConductor as its `charge`. Nor can
-    /// the surface of a slanting wire be found, if it is over 10,000 times as long as its radius.
+    /// a round surface be found if its radius is under 1/500 of a cell, or under 1/10,000 of the
+    /// length of a slanting wire.
     NO_SURFACE_TO_CHARGE = "E0650", "a SurfaceCharge has no surface" {
         wrong: between_plates!(
             "SurfaceCharge { surface = box { lower = [0]; upper = [1 m] }; density = 1 nC/m^2 }"

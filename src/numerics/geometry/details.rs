@@ -21,6 +21,8 @@ const OF_BOUNDS: f64 = 1.0 / 8.0;
 const OF_TILTED_BOX: [f64; 4] = [0.0, 0.0, 1.0 / 4096.0, 1.0 / 64.0];
 /// The most spacings that the slanting details of one primitive may be long.
 const MOST_SPACINGS: f64 = 2e4;
+/// The least spacing, in cells, at which the slope of a round surface is still measured well.
+const FINEST_ON_ROUND: f64 = 1e-3;
 const MOST_CHORDS: f64 = 4096.0;
 
 /// What lies within `reach` of a straight piece needs lines that are `spacing` apart.
@@ -28,11 +30,12 @@ struct Detail {
     ends: [Point; 2],
     reach: Point,
     spacing: Point,
+    is_round: bool,
 }
 
 pub(crate) struct Details(Bvh<Detail>);
 
-/// A part is too thin for its length, and does not run along an axis. It passes through this point.
+/// A part is too thin for the cells, or for its length if it slants. It passes through this point.
 pub(crate) struct TooThin(pub Point);
 
 impl Details {
@@ -49,7 +52,8 @@ impl Details {
         for node in solid.tree.parts.iter().filter(|_| grid.dimensions > 1) {
             let own = details_of(node, grid.dimensions).into_iter();
             let own: Vec<Detail> = own.filter_map(|detail| detail.within(room)).collect();
-            if own.iter().map(Detail::spacings).sum::<f64>() > MOST_SPACINGS {
+            let is_too_long = own.iter().map(Detail::spacings).sum::<f64>() > MOST_SPACINGS;
+            if is_too_long || own.iter().any(|detail| detail.is_too_fine_for(axes)) {
                 return Err(TooThin(Bounds::around(own[0].ends).at([0.5; 3])));
             }
             all.extend(own);
@@ -75,13 +79,13 @@ impl Detail {
     fn around(ends: [Point; 2], reach: f64, spacing: f64) -> Self {
         let followed = followed_axis(ends);
         let spacing = from_fn(|axis| if followed == Some(axis) { f64::INFINITY } else { spacing });
-        Self { ends, reach: [reach; 3], spacing }
+        Self { ends, reach: [reach; 3], spacing, is_round: reach > 0.0 }
     }
 
     fn throughout(bounds: Bounds) -> Self {
         let sides = subtract(bounds.upper, bounds.lower);
         let spacing = sides.map(|side| OF_BOUNDS * side.max(sorted(sides)[1]));
-        Self { ends: [bounds.at([0.5; 3]); 2], reach: scale(sides, 0.5), spacing }
+        Self { ends: [bounds.at([0.5; 3]); 2], reach: scale(sides, 0.5), spacing, is_round: false }
     }
 
     /// It runs from 0 to 1.
@@ -97,6 +101,12 @@ impl Detail {
         let is_proper = self.ends.as_flattened().iter().all(|at| at.is_finite())
             && self.spacing.iter().all(|&spacing| spacing > 0.0);
         (is_proper && span[0] <= span[1]).then(|| Self { ends: span.map(|t| line.at(t)), ..self })
+    }
+
+    fn is_too_fine_for(&self, axes: &[Axis]) -> bool {
+        let middle = self.line().at(0.5);
+        let finest = |axis: usize| FINEST_ON_ROUND * axes[axis].cell_size_at(middle[axis]);
+        self.is_round && (0..axes.len()).any(|axis| self.spacing[axis] < finest(axis))
     }
 
     /// Its length, counted in its spacing.
