@@ -25,6 +25,6 @@ pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
     args.threads.start_on(cluster)?;
     let deck = args.overrides.load(&args.deck)?;
     let found = cluster.capacitance(&deck, watch::on_terminal()).map_err(shell::fail_on_cluster)?;
-    let to_json = || json!({ "electrodes": found.electrodes, "maxwell": found.maxwell });
+    let to_json = || json!({ "electrodes": found.electrodes, "maxwell": found.maxwell, "differential": found.is_differential });
     shell::print_either(args.json.then(to_json), &found)
 }

@@ -170,6 +170,7 @@ fn the_capacitance_is_the_slope_of_the_charge() {
     scratch.write("deck.vsd", line(1200, 12.0, "2") + INSULATED + &density("-sinh(Phi)"));
     let found = scratch.vsd(&["capacitance", "deck.vsd", "--json"]).expect(0);
     assert_close(found.json()["maxwell"][0][0].as_f64().unwrap(), EPSILON0 * 1_f64.cosh(), 1e-4);
+    assert_eq!(found.json()["differential"], true);
     assert_eq!(found.stderr, "");
     scratch.write("deck.vsd", line(10, 1.0, "2") + GROUNDED + &density("Phi"));
     let refusal = scratch.vsd(&["capacitance", "deck.vsd"]).expect(1).stderr;
