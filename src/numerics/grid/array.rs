@@ -2,6 +2,8 @@
 
 use std::ops;
 
+use rayon::prelude::*;
+
 use super::{Index, IndexBox};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,6 +56,20 @@ impl<T: Copy> Array<T> {
             self.values[run].copy_from_slice(now);
             values = later;
         }
+    }
+}
+
+impl Array {
+    /// An array that threads fill a row of `length` values at a time. `fill` gets the row's number.
+    pub(crate) fn by_rows(
+        region: IndexBox,
+        length: usize,
+        fill: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Self {
+        let mut array = Self::filled(region, 0.0);
+        let rows = array.values.par_chunks_mut(length);
+        rows.enumerate().for_each(|(row, values)| fill(row, values));
+        array
     }
 }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::EPSILON0;
-use super::boundary_conditions::GroundConductances;
+use super::conductances::Conductances;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::sources::SourceTerms;
@@ -28,16 +28,6 @@ pub(super) struct Assembly {
     /// What the operator was multiplied by.
     pub scale: f64,
     pub near_surface_nodes: Vec<NearSurfaceNode>,
-}
-
-/// This rank's share of the conductances of the free nodes.
-pub(super) struct Conductances {
-    /// For each axis, to the next node.
-    pub links: Vec<Array>,
-    /// To points of given potential.
-    pub ground: Array,
-    /// How much of that is due to edges being shortened.
-    pub added_by_cuts: Array,
 }
 
 impl PoissonOperator {
@@ -84,9 +74,10 @@ impl PoissonOperator {
     }
 
     fn conductances(&self) -> Conductances {
-        let GroundConductances { total: ground, added_by_cuts } = self.dirichlet_conductances();
+        let zeros = || Array::filled(self.boundary.nodes(), 0.0);
         let links = self.axes().map(|axis| self.free_links(axis)).collect();
-        let within = Conductances { links, ground, added_by_cuts };
+        let mut within = Conductances { links, ground: zeros(), added_by_cuts: zeros() };
+        self.add_dirichlet_conductances(&mut within);
         match &self.exterior {
             Some(exterior) => exterior.extend(self, within),
             None => within,
@@ -118,7 +109,7 @@ impl PoissonOperator {
     }
 
     fn by_rows(&self, fill: impl Fn(usize, &mut [f64]) + Sync) -> Array {
-        by_rows(self.boundary.nodes(), self.metric.row_length(), fill)
+        Array::by_rows(self.boundary.nodes(), self.metric.row_length(), fill)
     }
 
     /// The conductances of the edges along `axis` that join two free nodes, and 0 for the others.
@@ -187,35 +178,6 @@ impl PoissonOperator {
         let free_count = (0..nodes.len()).filter(|&node| boundary.is_free(node)).count();
         (free_count == free.len()).then_some(UniformBox { links, fixed_ends })
     }
-}
-
-impl Conductances {
-    fn diagonal(&self, dimensions: usize) -> Array {
-        let region = self.ground.region;
-        let length = region.shape()[dimensions - 1];
-        by_rows(region, length, |row, sums| {
-            let start = row * length;
-            sums.copy_from_slice(&self.ground.values[start..start + length]);
-            for (links, stride) in self.links.iter().zip(region.strides()) {
-                add_to(sums, &links.values[start..]);
-                // The last layer's links are 0, so stepping back across an end adds nothing.
-                let skipped = stride.saturating_sub(start).min(length);
-                add_to(&mut sums[skipped..], &links.values[start.saturating_sub(stride)..]);
-            }
-        })
-    }
-}
-
-/// An array that is filled a row of `length` nodes at a time.
-fn by_rows(region: IndexBox, length: usize, fill: impl Fn(usize, &mut [f64]) + Sync) -> Array {
-    let mut array = Array::filled(region, 0.0);
-    let rows = array.values.par_chunks_mut(length);
-    rows.enumerate().for_each(|(row, values)| fill(row, values));
-    array
-}
-
-fn add_to(sums: &mut [f64], terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
 
 pub(super) fn scaled(mut values: Vec<f64>, scale: f64) -> Vec<f64> {

@@ -20,6 +20,7 @@ mod backend;
 mod boundary_conditions;
 mod boundary_nodes;
 pub(crate) mod circuit;
+mod conductances;
 mod cross_fluxes;
 mod cut_edges;
 mod edge_fields;

@@ -1,7 +1,7 @@
 //! The Grid block, with the periodic directions from BasicSettings.
 
 use super::lowerer::{Lowerer, collect_all};
-use super::refine::{self, refined_count};
+use super::refine::{self, MAX_NODES, refined_count};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
@@ -11,9 +11,6 @@ use crate::language::schema::{BlockKind, grid as key};
 use crate::language::wording::{length, words};
 use crate::model::dimension::{Dimension, readable};
 use crate::numerics::grid::{Axis, CoordinateSystem, Grid, MOST_GRADED_CELLS, RADIAL};
-
-/// No machine holds this many nodes, and below it no count of bytes overflows.
-pub(super) const MAX_NODES: f64 = (1u64 << 50) as f64;
 
 pub(super) fn lower(lowerer: &mut Lowerer) -> Option<Grid> {
     let record = lowerer.blocks().first(BlockKind::Grid)?;

@@ -1,6 +1,5 @@
 //! Refine blocks, which grade the cells of the Grid, and what `--refine` does to both.
 
-use super::grid::MAX_NODES;
 use super::lowerer::{Lowerer, collect_all};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
@@ -10,6 +9,9 @@ use crate::language::schema::{BlockKind, grid as key};
 use crate::language::wording::length;
 use crate::model::dimension::all_digits;
 use crate::numerics::grid::{Axis, FineInterval, Grid, MOST_GRADED_CELLS, SNAP};
+
+/// No machine holds this many nodes, and below it no count of bytes overflows.
+pub(super) const MAX_NODES: f64 = (1u64 << 50) as f64;
 
 /// One Refine block, within the grid and with `--refine` applied.
 struct FineBox {

@@ -5,6 +5,7 @@
 //! right-hand side.
 
 use crate::numerics::grid::Array;
+use crate::numerics::poisson::conductances::Conductances;
 use crate::numerics::poisson::cut_edges::Terminal;
 use crate::numerics::poisson::{PoissonOperator, Potential};
 
@@ -17,24 +18,14 @@ struct ElectrodeLink {
     length: f64,
 }
 
-/// Each free node's conductance to points of given potential.
-pub(in crate::numerics::poisson) struct GroundConductances {
-    pub total: Array,
-    /// How much of the total is due to edges being shortened.
-    pub added_by_cuts: Array,
-}
-
 impl PoissonOperator {
-    pub(in crate::numerics::poisson) fn dirichlet_conductances(&self) -> GroundConductances {
-        let zeros = || Array::filled(self.boundary.nodes(), 0.0);
-        let mut ground = GroundConductances { total: zeros(), added_by_cuts: zeros() };
+    pub(in crate::numerics::poisson) fn add_dirichlet_conductances(&self, sums: &mut Conductances) {
         for ElectrodeLink { node, conductance, length, .. } in self.electrode_links() {
-            ground.total.values[node] += conductance;
+            sums.ground.values[node] += conductance;
             if length < 1.0 {
-                ground.added_by_cuts.values[node] += conductance * (1.0 - length);
+                sums.added_by_cuts.values[node] += conductance * (1.0 - length);
             }
         }
-        ground
     }
 
     /// `fixed` must have the electrodes' potentials imposed.

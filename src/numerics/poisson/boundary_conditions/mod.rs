@@ -5,9 +5,8 @@
 //! applies, and `SourceTerms` its values at one instant.
 //!
 //! A periodic axis needs no term, since its two ends are a halo. Nor does the axis r = 0, which has
-//! no area, or a Symmetry face, which passes no flux. Open faces are in `exterior`.
+//! no area, or a Symmetry face, which passes no flux.
 
 mod dirichlet;
 mod neumann;
-
-pub(super) use dirichlet::GroundConductances;
+mod open;

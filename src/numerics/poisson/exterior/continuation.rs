@@ -13,7 +13,7 @@ const STRAIGHT: f64 = 1e-2;
 pub(crate) struct Continuation {
     pub electrode: usize,
     pub face: Face,
-    pub(super) terminal: Terminal,
+    pub terminal: Terminal,
     /// The cut edge that ends there.
     edge: CutEdge,
 }

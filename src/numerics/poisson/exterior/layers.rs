@@ -18,7 +18,7 @@ const GROWTH: f64 = 2.3;
 const RADIAL_GROWTH: f64 = 1.06;
 
 /// Each list starts at the face, and goes outwards.
-pub(super) struct Layers {
+pub(crate) struct Layers {
     pub face: Face,
     /// The coordinates of the hidden nodes.
     pub nodes: Vec<f64>,
@@ -64,7 +64,7 @@ impl Layers {
     }
 
     /// The index `layer` nodes outwards of the face's.
-    pub(super) fn step(&self, index: usize, layer: usize) -> usize {
+    pub(crate) fn step(&self, index: usize, layer: usize) -> usize {
         match self.face.side {
             Side::Lower => index - layer,
             Side::Upper => index + layer,

@@ -1,16 +1,13 @@
 //! The free space beyond Open faces.
 //!
-//! Hidden `layers` of cells extend the grid there, for the linear solver alone. Whatever lies in a
-//! face goes straight on, so each hidden edge is a scaled copy of an edge in the face, or crosses
-//! the layers in the material of the face. `continuation` finds the electrodes that go on, `terms`
-//! adds the hidden edges to the equation, and `totals` to the charges and the energy.
+//! Hidden `layers` of cells extend the grid there, for the linear solver alone. `continuation` finds
+//! the electrodes that go on into them. The equation there is in `boundary_conditions`.
 
 mod continuation;
 mod layers;
-mod terms;
-mod totals;
 
-use layers::Layers;
+pub(super) use continuation::Continuation;
+pub(super) use layers::Layers;
 
 use super::boundary_nodes::Boundary;
 use crate::numerics::grid::{Axis, Face, Index, IndexBox, Side, shifted};
@@ -23,11 +20,11 @@ pub(super) struct Exterior {
     pub origin: Index,
     /// This rank's nodes of the deck's grid, by their indices in the extended one.
     pub window: IndexBox,
-    layers: Vec<Layers>,
+    pub layers: Vec<Layers>,
     /// The last index along each axis of the deck's grid.
     last: Index,
     /// Whether Phi is 0 beyond the last layer. Otherwise no flux passes there.
-    is_grounded: bool,
+    pub is_grounded: bool,
 }
 
 /// The partition of a grid together with the hidden layers beyond its Open faces.
@@ -70,7 +67,7 @@ impl Exterior {
     }
 
     /// The layers that a node's edge `along` an axis is copied into: those whose face it lies in.
-    fn beside(&self, node: Index, along: usize) -> impl Iterator<Item = &Layers> {
+    pub(super) fn beside(&self, node: Index, along: usize) -> impl Iterator<Item = &Layers> {
         self.layers.iter().filter(move |Layers { face, .. }| {
             let at = if face.side == Side::Lower { 0 } else { self.last[face.axis] };
             face.axis != along && node[face.axis] == at
@@ -79,7 +76,7 @@ impl Exterior {
 
     /// A node and its copies across the axis `along`, by their indices in the extended grid. Each
     /// comes with its cross-section, as a multiple of what the node has within the grid.
-    fn copies(&self, node: Index, along: usize) -> Vec<(Index, f64)> {
+    pub(super) fn copies(&self, node: Index, along: usize) -> Vec<(Index, f64)> {
         let mut copies = vec![(shifted(node, self.origin), 1.0)];
         for layers in self.beside(node, along) {
             let across = layers.face.axis;
@@ -96,7 +93,7 @@ impl Exterior {
     }
 
     /// The same without the part that lies within the grid.
-    fn copies_outside(&self, node: Index, along: usize) -> Vec<(Index, f64)> {
+    pub(super) fn copies_outside(&self, node: Index, along: usize) -> Vec<(Index, f64)> {
         if self.beside(node, along).next().is_none() {
             return Vec::new();
         }

@@ -4,11 +4,10 @@
 //! part of space share a potential, which must be 0 where infinity is grounded, and if no given flux
 //! goes on. Otherwise, as between two endless plates, the totals count the grid alone.
 
-use super::continuation::Continuation;
-use super::terms::{End, OuterEdge};
-use super::{Exterior, Layers};
+use super::edges::{End, OuterEdge};
 use crate::numerics::grid::{Array, Face, Side};
 use crate::numerics::poisson::cut_edges::Terminal;
+use crate::numerics::poisson::exterior::{Continuation, Exterior, Layers};
 use crate::numerics::poisson::{EPSILON0, PoissonOperator, Potential, SourceTerms};
 
 /// Potentials that differ by less than this fraction of the largest in the grid count as one.

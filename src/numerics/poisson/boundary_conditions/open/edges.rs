@@ -1,9 +1,9 @@
 //! The edges outside the grid, and what they add to the linear system.
 
-use super::{Exterior, Layers};
 use crate::numerics::grid::{Array, Face, Index};
-use crate::numerics::poisson::assembly::Conductances;
+use crate::numerics::poisson::conductances::Conductances;
 use crate::numerics::poisson::cut_edges::Terminal;
+use crate::numerics::poisson::exterior::{Exterior, Layers};
 use crate::numerics::poisson::{PoissonOperator, Potential, SourceTerms};
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ fn next_along(axis: usize, mut node: Index) -> Index {
 
 impl Exterior {
     /// An array over this rank's part of the extended grid, with 0 in the hidden layers.
-    pub(in crate::numerics::poisson) fn padded(&self, array: &Array) -> Array {
+    fn padded(&self, array: &Array) -> Array {
         let mut padded = Array::filled(self.partition.nodes, 0.0);
         padded.set_window(self.window, &array.values);
         padded
