@@ -189,7 +189,7 @@ pub(crate) const THRESHOLD: Key = key(
     "threshold",
     fixed(Dimension::NONE, AllowedRange::NotNegative),
     KeyDefault::Number(DEFAULT_MULTIGRID.threshold),
-    "θ, halved on each level: a link is strong if a_ij² >= θ² abs(a_ii a_jj).",
+    "θ, halved on each level: a link is strong if a_ij² >= θ² abs(a_ii a_jj). On a graded grid 0 stands for 0.08.",
 );
 pub(crate) const INCREASE_OR_DECREASE: Key = key(
     "increase_or_decrease",
