@@ -11,14 +11,14 @@ use crate::diagnostic::{Diagnostic, Error, ErrorKind};
 use crate::model::dimension::{Dimension, display_unit};
 use crate::model::{ConditionKind, Model};
 use crate::numerics::parallel::Ranks;
+use crate::numerics::poisson::Boundary;
 use crate::numerics::poisson::circuit::float_last_electrode;
-use crate::numerics::poisson::{Boundary, PoissonOperator};
 use crate::setup::boundary_conditions;
 use crate::setup::context::RunContext;
 use crate::setup::error::{SimulationError, agree};
 use crate::setup::permittivity::Medium;
 use crate::setup::solids::SolidCache;
-use crate::simulation::field::small_signal;
+use crate::simulation::field::{self, small_signal};
 use crate::simulation::results::measurements::named_electrodes;
 
 /// The Maxwell capacitance matrix. It displays as the table that `vsd capacitance` prints.
@@ -82,7 +82,7 @@ fn solve(context: &RunContext, watcher: &mut Watcher) -> Result<Capacitance, Sim
     }
     let mut solver = small_signal::solver(context, &mut cache)?;
     let (_, permittivity) = Medium::sampled(context, &mut cache, &boundary)?;
-    let operator = PoissonOperator::new(boundary, permittivity);
+    let operator = field::operator(context, boundary, permittivity);
     let mut maxwell = vec![Vec::new(); driven.len()];
     for (done, &electrode) in (1..).zip(&driven) {
         if watcher.is_cancelled(context.ranks()) {

@@ -88,6 +88,22 @@ fn a_linear_density_takes_one_step_with_every_solver() {
     }
 }
 
+/// The volume beside a curved surface is counted once, however the surface lies between the nodes.
+#[test]
+fn a_screened_sphere_has_its_charge_on_a_coarse_grid() {
+    let scratch = Scratch::new();
+    for radius in [1.0, 1.04, 1.11] {
+        let run = scratch.run(format!(
+            "BasicSettings {{ coordinate_system = cylindrical }}
+            Grid {{ lower = [-4, 0]; upper = [4, 4]; cells = [48, 24] }}
+            Dirichlet wall {{ surface = sphere {{ center = [0, 0]; radius = {radius} }}; value = 1 }}
+            {GROUNDED}{}",
+            density("-4 * Phi")
+        ));
+        assert_close(charge(&run), 4.0 * PI * radius * (1.0 + 2.0 * radius), 5e-3);
+    }
+}
+
 /// The sphere is screened up to r = 2, and beyond that lies in free space.
 #[test]
 fn nothing_screens_beyond_an_open_face() {

@@ -17,7 +17,8 @@ use superposition::SuperpositionBasis;
 use super::step_kind::StepKind;
 use crate::compiler::expr::Instant;
 use crate::numerics::poisson::{
-    Boundary, Interior, NodalField, PoissonOperator, Potential, Solution, SourceTerms, Values,
+    Boundary, Interior, NodalField, Permittivity, PoissonOperator, Potential, Solution,
+    SourceTerms, Values,
 };
 use crate::setup::context::RunContext;
 use crate::setup::density_laws::DensityLaws;
@@ -99,8 +100,7 @@ impl ElectricField {
         errors.keep(sample_first_guess(context, &boundary, first_guess));
         let (medium, permittivity) = errors.finish_with(medium)?;
 
-        let operator =
-            context.stopwatch.time(Phase::Setup, || PoissonOperator::new(boundary, permittivity));
+        let operator = operator(context, boundary, permittivity);
         if is_ungrounded {
             charge_balance::neutralise(context, &operator, start, &mut sources)?;
         }
@@ -298,6 +298,20 @@ impl ElectricField {
         }
         solver.solve(context, operator, sources, potential)
     }
+}
+
+pub(crate) fn operator(
+    context: &RunContext,
+    boundary: Boundary,
+    permittivity: Permittivity,
+) -> PoissonOperator {
+    context.stopwatch.time(Phase::Setup, || {
+        let mut operator = PoissonOperator::new(boundary, permittivity);
+        if !context.model.charge_densities.is_empty() {
+            operator.correct_slanted_volumes();
+        }
+        operator
+    })
 }
 
 fn has_initial_conditions(RunContext { model, .. }: &RunContext) -> bool {
