@@ -21,6 +21,7 @@ pub(crate) mod particles;
 pub(crate) mod permittivity;
 pub(crate) mod result_memory;
 pub(crate) mod sampling;
+pub(crate) mod scene;
 pub(crate) mod solids;
 pub(crate) mod sources;
 pub(crate) mod stopwatch;

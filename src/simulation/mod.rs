@@ -12,6 +12,7 @@ use std::sync::Arc;
 use field::ElectricField;
 use field::one_sided::OneSidedFields;
 use particles::TestParticles;
+use results::caveats::Caveats;
 use results::fields::StepFields;
 use results::history_columns::{HistoryColumn, history_columns};
 use results::measurements::Measurements;
@@ -24,10 +25,12 @@ use crate::formats::Cell;
 use crate::model::{FieldId, Model};
 use crate::numerics::grid::Array;
 use crate::numerics::parallel::Ranks;
+use crate::numerics::poisson::Scene;
 use crate::setup::context::RunContext;
 use crate::setup::error::{Errors, SimulationError};
 use crate::setup::external_fields::ExternalFields;
 use crate::setup::likely_mistakes;
+use crate::setup::scene::scene;
 use crate::setup::solids::SolidCache;
 
 /// One rank's part of a simulation. It owns its model, and every method that steps is collective.
@@ -41,8 +44,9 @@ pub(crate) struct Stepper {
     /// The columns of the history, each of which reads `measurements`.
     pub history: Vec<HistoryColumn>,
     external: ExternalFields,
+    scene: Arc<Scene>,
     /// The stencils of the field beside surfaces. They are built at the first step, and again when
-    /// a jump in the permittivity may have moved.
+    /// the permittivity changes.
     one_sided: Option<OneSidedFields>,
     /// Built at the first step, and again when the permittivity changes.
     probes: Probes,
@@ -68,6 +72,7 @@ impl Stepper {
         let ((electric, external), (particles, outputs)) =
             errors.finish_with(electric.zip(external).zip(particles.zip(outputs)))?;
         likely_mistakes::warn_of_formulas(&context, &mut cache);
+        let scene = Arc::new(context.agree(scene(&context, &mut cache))?);
         Ok(Self {
             context,
             step: 0,
@@ -77,6 +82,7 @@ impl Stepper {
             outputs,
             history: history_columns(model, graph),
             external,
+            scene,
             one_sided: None,
             probes: Probes::default(),
         })
@@ -131,6 +137,17 @@ impl Stepper {
         self.history.iter().map(|column| (column.name.as_str(), (column.read)(&self.measurements)))
     }
 
+    /// What a reader of the results should know. This is collective.
+    pub(crate) fn caveats(&self) -> Caveats {
+        let Self { context, electric, scene, one_sided, .. } = self;
+        let is_slanted =
+            |it: &OneSidedFields| it.has_slanted_interface(context, electric, self.instant());
+        let maximum = self.measurements.maximum.unwrap_or_default();
+        Caveats::new(context, electric, scene, maximum, || {
+            one_sided.as_ref().is_some_and(is_slanted)
+        })
+    }
+
     /// Sets the clock to a step, and samples whatever varies with time.
     fn sample(&mut self, step: u64) -> Result<(), SimulationError> {
         self.step = step;
@@ -148,7 +165,7 @@ impl Stepper {
             electric.solve(context, instant, kind)?;
         }
         let (medium, operator) = (&electric.medium, electric.solution().operator);
-        if medium.varies_in_time && medium.volume.may_jump() {
+        if medium.varies_in_time {
             self.one_sided = None;
         }
         if kind != StepKind::Next || medium.varies_in_time {
@@ -156,13 +173,15 @@ impl Stepper {
         }
         let one_sided = self
             .one_sided
-            .get_or_insert_with(|| OneSidedFields::new(context, operator, &medium.volume, instant));
-        self.particles.update_fields(context, electric, external, one_sided);
-
+            .get_or_insert_with(|| OneSidedFields::new(context, &self.scene, electric, instant));
         measurements.instant = instant;
         if field_is_new {
-            measurements.measure_field(context, electric.solution(), &one_sided.largest);
+            let to_beat = measurements.maximum.map_or(0.0, |it| it.peak.strength);
+            let peak = one_sided.update(electric, instant, to_beat);
+            measurements.measure_field(context, electric.solution(), peak);
         }
+        self.particles.update_fields(context, electric, external, one_sided);
+
         let fields = StepFields { context, electric, external };
         if field_is_new || external.varies_in_time() {
             measurements.probes = self.probes.read(fields);

@@ -16,6 +16,7 @@ use crate::setup::wording::point_text;
 use crate::simulation::Stepper;
 use crate::simulation::field::solver::SolveStatistics;
 use crate::simulation::particles::Impacts;
+use crate::simulation::results::caveats::Caveats;
 use crate::simulation::results::measurements::{ElectrodeValues, FieldMaximum, named_electrodes};
 
 /// The text lists no more than this many electrodes, or obstacles of one set of particles.
@@ -59,6 +60,7 @@ pub struct Summary {
     statistics: SolveStatistics,
     electrodes: Vec<(String, ElectrodeValues)>,
     maximum: FieldMaximum,
+    caveats: Caveats,
     impacts: Vec<Impacts>,
     seconds_by_phase: Vec<(&'static str, f64)>,
     total_seconds: f64,
@@ -129,6 +131,7 @@ impl Summary {
             statistics: stepper.electric.statistics(),
             electrodes: electrodes.collect(),
             maximum: measurements.maximum.unwrap_or_default(),
+            caveats: stepper.caveats(),
             impacts: stepper.particles.impacts(context),
             seconds_by_phase: Phase::NAMED
                 .map(|(phase, name)| (name, context.stopwatch.seconds(phase)))
@@ -160,7 +163,7 @@ impl Summary {
             "seconds": object(seconds),
             "energy": self.energy,
             "electrodes": object(electrodes),
-            "largest_field": { "value": peak.strength, "position": position, "step": step },
+            "largest_field": { "value": peak.strength, "position": position, "step": step, "resolved": self.caveats.peak_is_resolved },
             "outputs": object(outputs),
             "output_positions": object(positions),
             "hits": object(hits),
@@ -182,11 +185,31 @@ impl Summary {
         text
     }
 
-    fn largest_field(&self) -> String {
+    fn largest_field(&self) -> Vec<String> {
         let FieldMaximum { peak, step } = self.maximum;
         let strength = readable(peak.strength, Dimension::ELECTRIC_FIELD);
         let when = if self.steps > 0 { format!(", in step {step}") } else { String::new() };
-        format!("{strength} at {}{when}", point_text(&self.grid, peak.at))
+        let mut lines = vec![format!("{strength} at {}{when}", point_text(&self.grid, peak.at))];
+        if !self.caveats.peak_is_resolved {
+            lines.push(
+                "not resolved: it lies at a corner, or on a radius of under three cells".into(),
+            );
+        }
+        lines
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let Caveats { averages_curved_surface, mirrors, .. } = &self.caveats;
+        let mut notes = Vec::new();
+        if !mirrors.is_empty() {
+            let faces: Vec<_> = mirrors.iter().map(|&face| self.grid.face_name(face)).collect();
+            let faces = faces.join(", ");
+            notes.push(format!("totals are those of the modelled part, without its mirror image (Symmetry at {faces})"));
+        }
+        if *averages_curved_surface {
+            notes.push("a dielectric is curved or slanted: `dielectric_surfaces = sharp` in PoissonSolver is more accurate".into());
+        }
+        notes
     }
 
     fn electrode_lines(&self) -> Vec<String> {
@@ -242,10 +265,11 @@ impl fmt::Display for Summary {
                 vec![method.clone(), format!("{iterations}, worst residual {worst_residual:.1e}")],
             ),
             ("Energy", vec![readable(self.energy, Dimension::ENERGY)]),
-            ("Largest field", vec![self.largest_field()]),
+            ("Largest field", self.largest_field()),
             ("Electrodes", self.electrode_lines()),
             ("Particles", self.particle_lines()),
             ("Outputs", self.output_lines()),
+            ("Notes", self.notes()),
             ("Results", vec![format!("{dumps} and the history in {folder}")]),
             ("Time", vec![format!("{:.2} s", self.total_seconds)]),
         ];

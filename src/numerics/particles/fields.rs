@@ -44,6 +44,9 @@ pub(crate) type PerCorner<T> = SmallVec<[T; 8]>;
 /// What a particle needs to know in a cell that a dielectric's surface crosses. Cells and corners
 /// are offsets into the box of nodes.
 pub(crate) trait DielectricSides: Sync {
+    /// The field on the point's own side, where the potentials are good enough for a fit.
+    fn fitted_field(&self, cell: usize, point: Point) -> Option<Point>;
+
     /// The ratio of each corner's permittivity to the point's: exactly 1 on the point's own side,
     /// and NaN in a conductor.
     fn ratios(&self, cell: usize, point: Point, corners: &[usize]) -> PerCorner<f64>;

@@ -1,4 +1,4 @@
-//! The one-sided gather of the electric field, for a cell that a dielectric's surface or a thin
+//! The one-sided gather of the electric field, for a cell that an interface or a thin
 //! conductor divides.
 
 use std::array::from_fn;
@@ -13,7 +13,7 @@ use crate::numerics::grid::{IndexBox, Point, SNAP};
 const LEAST_WEIGHT: f64 = 1e-9;
 
 impl ParticleDomain {
-    /// Interpolates from only those corners of the cell that are on the point's own side. In a
+    /// Without a fitted field, this interpolates from only those corners of the cell that are on the point's own side. In a
     /// dielectric layer that holds no corner, it refracts the field of the other corners through
     /// the surface.
     #[cold]
@@ -23,6 +23,10 @@ impl ParticleDomain {
         point: Point,
         dielectrics: Option<&dyn DielectricSides>,
     ) -> Option<Point> {
+        if let Some(field) = dielectrics.and_then(|it| it.fitted_field(self.locate(point).0, point))
+        {
+            return Some(field);
+        }
         let (cell, corners, weights) = self.visible_corners(point);
         let ratios = dielectrics.map(|it| it.ratios(cell, point, &corners));
         let mean = |field: &dyn Fn(Point, f64) -> Option<Point>| {

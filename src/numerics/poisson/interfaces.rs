@@ -1,16 +1,19 @@
-//! Where the edges of the grid cross *interfaces*: surfaces at which the permittivity jumps.
+//! Where the edges of the grid cross *interfaces*: surfaces at which the permittivity jumps, or that
+//! carry a charge.
 //!
-//! Across one, the tangential E and the normal D are continuous, so the normal E jumps. A node that
-//! lies on an interface counts to the side of the lower permittivity, where the field is stronger.
+//! Across one the tangential E is continuous, and the normal D jumps only by the charge. A node that
+//! lies on an interface counts to the side of the lower permittivity, where the field is stronger,
+//! or else to the upper side.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::boundary_nodes::Boundary;
 use super::cut_edges::CutEdge;
 use super::permittivity::{Jump, Surfaces, contrast};
-use crate::numerics::geometry::vector::{dot, length, subtract};
+use super::scene::{CLEARANCE, Scene, moved};
+use crate::numerics::geometry::vector::{dot, length, longest_axis, subtract};
 use crate::numerics::grid::{Face, Index, IndexBox, Point, SNAP, Side};
 
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +25,18 @@ pub(super) struct Crossing {
     pub fraction: f64,
     /// The permittivity before it and after it.
     pub values: [f64; 2],
+    pub is_charged: bool,
 }
+
+impl Crossing {
+    /// `None` for a charged surface within one material.
+    pub(super) fn contrast(&self) -> Option<f64> {
+        (self.values[0] != self.values[1]).then(|| contrast(self.values))
+    }
+}
+
+/// A charged surface and a jump in the permittivity are one if they are this many cells apart or less.
+const SAME_SURFACE: f64 = 8.0 * CLEARANCE;
 
 pub(crate) struct Interfaces {
     nodes: IndexBox,
@@ -31,11 +45,12 @@ pub(crate) struct Interfaces {
 }
 
 impl Interfaces {
-    pub(crate) fn find(boundary: &Boundary, surfaces: Surfaces) -> Self {
+    pub(crate) fn find(boundary: &Boundary, scene: &Scene, surfaces: Surfaces) -> Self {
         let (nodes, mut crossings) = (boundary.nodes(), Vec::new());
         for axis in 0..boundary.grid().dimensions {
             let starts = nodes.face(Face { axis, side: Side::Lower });
-            let on_line = |line| crossings_on_line(boundary, surfaces, axis, starts.index(line));
+            let on_line =
+                |line| crossings_on_line(boundary, scene, surfaces, axis, starts.index(line));
             crossings.par_extend((0..starts.len()).into_par_iter().flat_map_iter(on_line));
         }
         crossings.par_sort_by_key(|crossing| (crossing.axis, crossing.node));
@@ -44,6 +59,22 @@ impl Interfaces {
 
     pub(super) fn crossings(&self) -> &[Crossing] {
         &self.crossings
+    }
+
+    /// The place in that list of one of its entries.
+    pub(super) fn place_of(&self, crossing: &Crossing) -> usize {
+        let key = |it: &Crossing| (it.axis, it.node, it.fraction);
+        self.crossings.partition_point(|other| key(other) < key(crossing))
+    }
+
+    /// Whether the permittivity jumps at a surface that does not lie across an axis.
+    pub(crate) fn any_is_slanted(&self, surfaces: Surfaces) -> bool {
+        // One crossing stands for all that lie in the same plane.
+        let mut planes = FxHashSet::default();
+        let jumps = self.crossings.iter().filter(|it| it.contrast().is_some());
+        jumps
+            .filter(|it| planes.insert((it.axis, self.index_of(it)[it.axis].to_bits())))
+            .any(|it| is_slanted(self.normal(it, surfaces)))
     }
 
     /// The crossings on a node, and on the edge that starts there.
@@ -67,6 +98,11 @@ impl Interfaces {
         self.starting_at(part.axis, part.node).filter(move |it| inside.contains(&it.fraction))
     }
 
+    /// The interface on a node, if the node does not count to this `side` of it.
+    pub(super) fn beside_node(&self, axis: usize, node: usize, side: Side) -> Option<&Crossing> {
+        self.on_node(axis, node).filter(|it| (it.values[0] < it.values[1]) == (side == Side::Upper))
+    }
+
     /// The first interface between a node and the rest of `part`, which lies on `side` of it. Also
     /// gives the permittivity on the node's side.
     pub(super) fn first_from_node(
@@ -75,15 +111,15 @@ impl Interfaces {
         node: usize,
         side: Side,
     ) -> Option<(&Crossing, f64)> {
-        let [near, far] = if side == Side::Upper { [0, 1] } else { [1, 0] };
-        let on_node = self.on_node(part.axis, node).filter(|it| it.values[near] < it.values[far]);
+        let (near, on_node) =
+            (usize::from(side == Side::Lower), self.beside_node(part.axis, node, side));
         let mut within = self.within(part);
         let first =
             on_node.or(if side == Side::Upper { within.next() } else { within.next_back() });
         first.map(|crossing| (crossing, crossing.values[near]))
     }
 
-    fn index_of(&self, crossing: &Crossing) -> Point {
+    pub(super) fn index_of(&self, crossing: &Crossing) -> Point {
         let mut index = self.nodes.index(crossing.node).map(|i| i as f64);
         index[crossing.axis] += crossing.fraction;
         index
@@ -107,6 +143,7 @@ impl Interfaces {
 
 fn crossings_on_line(
     boundary: &Boundary,
+    scene: &Scene,
     surfaces: Surfaces,
     axis: usize,
     start: Index,
@@ -121,14 +158,38 @@ fn crossings_on_line(
         jumps.insert(0, Jump { at: 0.0, values });
         jumps.push(Jump { at: cells, values });
     }
-    let crossing = |Jump { at, values }| {
+    let mut jumps: Vec<_> = jumps.into_iter().map(|jump| (jump, false)).collect();
+    for at in scene.charges_on_line(axis, through, ends) {
+        match jumps.iter_mut().find(|(jump, _)| (jump.at - at).abs() <= SAME_SURFACE) {
+            Some((_, is_charged)) => *is_charged = true,
+            None => {
+                let values = [surfaces.permittivity_at(moved(through, axis, at)); 2];
+                jumps.insert(
+                    jumps.partition_point(|(jump, _)| jump.at < at),
+                    (Jump { at, values }, true),
+                );
+            }
+        }
+    }
+    let crossing = |(Jump { at, values }, is_charged): (Jump, bool)| {
         let at = if (at - at.round()).abs() <= SNAP { at.round() } else { at };
         let mut node = start;
         node[axis] = at as usize;
-        let crossing = || Crossing { axis, node: nodes.offset(node), fraction: at.fract(), values };
+        let crossing = || Crossing {
+            axis,
+            node: nodes.offset(node),
+            fraction: at.fract(),
+            values,
+            is_charged,
+        };
         (ends[0]..=ends[1]).contains(&at).then(crossing)
     };
     jumps.into_iter().filter_map(crossing).collect()
+}
+
+/// Whether a unit normal lies along no axis.
+pub(super) fn is_slanted(normal: Point) -> bool {
+    normal[longest_axis(normal)].abs() < 1.0 - 1e-9
 }
 
 /// The normal field at a point, from the mean of each component along a segment through it.
@@ -173,6 +234,16 @@ impl CrossedCells {
         }
         Self { flags, crossings, corners }
     }
+
+    /// The offsets of those that lie in this rank's box, in order.
+    pub(crate) fn within(&self, boundary: &Boundary) -> Vec<usize> {
+        let nodes = boundary.nodes();
+        let all = (0..boundary.grid().dimensions).fold(nodes, IndexBox::edges);
+        let mut cells = Vec::from_iter(self.crossings.keys().copied());
+        cells.retain(|&cell| all.contains(nodes.index(cell)));
+        cells.sort_unstable();
+        cells
+    }
 }
 
 /// What is needed to tell on which side of an interface a point lies, for one box of nodes and one
@@ -196,7 +267,7 @@ impl Sides<'_> {
         let jumps = cells.crossings[&cell].iter().map(|&place| self.interfaces.crossings[place]);
         // A permittivity may also vary smoothly. So a corner counts as on the point's side if their
         // contrast is below the square root of the smallest jump in the cell.
-        let alike = jumps.map(|it| contrast(it.values)).fold(f64::INFINITY, f64::min).sqrt();
+        let alike = jumps.filter_map(|it| it.contrast()).fold(f64::INFINITY, f64::min).sqrt();
         move |corner| match cells.corners[&corner] {
             value if contrast([value, own]) < alike => 1.0,
             value => value / own,

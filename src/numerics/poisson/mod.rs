@@ -59,10 +59,13 @@ pub(crate) use largest_field::{LargestField, Peak};
 pub(crate) use nodal_field::{Interior, NodalField};
 pub(crate) use operator::{Permittivity, PoissonOperator};
 pub(crate) use point_fields::{
-    Device, ForceStencils, PointFields, PointValues, SampleStencils, force_axes,
+    CellFields, CellStencils, Device, ForceStencils, PointFields, PointValues, SampleStencils,
+    force_axes,
 };
 pub(crate) use potential::Potential;
-pub(crate) use quadrature::{Body, Quadrature, QuadratureBuilder, WeightedSample, point_number};
+pub(crate) use quadrature::{
+    Body, Quadrature, QuadratureBuilder, WeightedSample, is_resolved, point_number,
+};
 pub(crate) use sample::Sample;
 pub(crate) use scene::Scene;
 pub(crate) use screening::ElectrodeEdge;

@@ -12,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 use super::permittivity::Surfaces;
 use crate::numerics::geometry::vector::{length, subtract, unit};
 use crate::numerics::geometry::{Line, Solid, Solids};
-use crate::numerics::grid::{Axis, Face, Grid, Point, SNAP, Side};
+use crate::numerics::grid::{Axis, Face, Grid, Point, RADIAL, SNAP, Side};
 
 /// A point this far from a surface is clear of it, whether or not the surface was moved.
 pub(super) const CLEARANCE: f64 = 4.0 * SNAP;
@@ -41,6 +41,7 @@ pub(super) struct Hit {
     pub touching: Filling,
     /// Whether a permittivity's formula jumps there.
     is_step: bool,
+    is_charged: bool,
 }
 
 /// What a line meets between two positions, ends included.
@@ -83,6 +84,11 @@ pub(crate) struct Scene {
     electrodes: Vec<usize>,
     /// Surfaces closer together than this are one. It is well above rounding.
     pub(super) tolerance: f64,
+    /// The shapes whose surfaces carry a charge, and the materials whose surfaces do.
+    charged_shapes: Option<Solids>,
+    charged_materials: Vec<usize>,
+    /// The faces about which the potential is even.
+    pub(super) mirrors: Vec<Face>,
 }
 
 impl Scene {
@@ -102,18 +108,62 @@ impl Scene {
             solids: Solids::new([dielectrics, conductors].concat()),
             electrodes,
             tolerance: (4e-13 * size / cell).clamp(1e-10, SNAP / 4.0),
+            charged_shapes: None,
+            charged_materials: Vec::new(),
+            mirrors: Vec::new(),
         }
+    }
+
+    /// Adds the surfaces that carry a charge: those of some shapes, and of the dielectrics with these
+    /// indices.
+    pub(crate) fn with_charges(self, shapes: Vec<Arc<Solid>>, dielectrics: &[usize]) -> Self {
+        Self {
+            charged_shapes: (!shapes.is_empty()).then(|| Solids::new(shapes)),
+            charged_materials: dielectrics.iter().map(|index| index + 1).collect(),
+            ..self
+        }
+    }
+
+    /// The axis of a cylindrical grid is a mirror too, and a wall around that axis is none.
+    pub(crate) fn with_mirrors(self, mut mirrors: Vec<Face>) -> Self {
+        let axis = Face { axis: RADIAL, side: Side::Lower };
+        mirrors.retain(|face| !self.grid.is_radial(face.axis));
+        mirrors.extend(self.grid.is_symmetry_axis(axis).then_some(axis));
+        Self { mirrors, ..self }
+    }
+
+    pub(crate) fn has_charges(&self) -> bool {
+        self.charged_shapes.is_some() || !self.charged_materials.is_empty()
+    }
+
+    /// Where a line along `axis` meets charged surfaces outside conductors, ends included.
+    pub(super) fn charges_on_line(&self, axis: usize, through: Point, range: [f64; 2]) -> Vec<f64> {
+        if !self.has_charges() {
+            return Vec::new();
+        }
+        let tracer = Tracer { finds_charges: true, ..self.tracer() };
+        let hits = tracer.trace(axis, self.off_faces(through), range).hits.into_iter();
+        hits.filter(|hit| hit.is_charged && hit.touching.conductor.is_none())
+            .map(|hit| hit.at)
+            .collect()
     }
 
     /// A tracer of the solids alone.
     pub(super) fn tracer(&self) -> Tracer<'_> {
-        Tracer { scene: self, shape: None, steps: None, wall: None, snap: SNAP }
+        Tracer {
+            scene: self,
+            shape: None,
+            steps: None,
+            finds_charges: false,
+            wall: None,
+            snap: SNAP,
+        }
     }
 
-    /// A tracer that also finds the steps in the permittivities' formulas.
+    /// A tracer that also finds the steps in the permittivities' formulas, and the charged surfaces.
     pub(super) fn tracer_with_steps<'a>(&'a self, surfaces: Surfaces<'a>) -> Tracer<'a> {
         let has_steps = (0..=self.dielectrics).any(|it| surfaces.values.has_steps(it));
-        Tracer { steps: has_steps.then_some(surfaces), ..self.tracer() }
+        Tracer { steps: has_steps.then_some(surfaces), finds_charges: true, ..self.tracer() }
     }
 
     /// The same point within the grid, if it lies beyond a periodic face.
@@ -121,6 +171,14 @@ impl Scene {
         from_fn(|axis| match &self.grid.axes[axis] {
             extent if extent.periodic => index[axis].rem_euclid(extent.cells as f64),
             _ => index[axis],
+        })
+    }
+
+    /// The same point within the grid, if it is an image in a mirror.
+    pub(super) fn unmirrored(&self, index: Point) -> Point {
+        from_fn(|axis| match (&self.grid.axes[axis], index[axis]) {
+            (extent, at) if extent.periodic => at,
+            (extent, at) => at.abs().min(2.0 * extent.cells as f64 - at),
         })
     }
 
@@ -151,10 +209,13 @@ impl Scene {
             return true;
         }
         let line = Line { origin, direction: unit(vector), range: [0.0, reach], cell: reach };
-        let spans = self.solids.spans(&line);
-        spans
+        let is_whole = |[start, end]: [f64; 2]| start <= 0.0 && end >= reach;
+        let mut charged = self.charged_shapes.iter().flat_map(|shapes| shapes.spans(&line));
+        self.solids
+            .spans(&line)
             .iter()
-            .all(|&(solid, [start, end])| solid < self.dielectrics && start <= 0.0 && end >= reach)
+            .all(|&(solid, span)| solid < self.dielectrics && is_whole(span))
+            && charged.all(|(_, span)| is_whole(span))
     }
 }
 
@@ -165,6 +226,7 @@ enum Layer {
     Conductor(usize),
     Shape,
     Step,
+    Charge,
 }
 
 impl Layer {
@@ -173,7 +235,7 @@ impl Layer {
             Self::Dielectric(material) => filling.material = filling.material.max(material),
             Self::Conductor(electrode) => filling.conductor = Some(electrode),
             Self::Shape => filling.in_shape = true,
-            Self::Step => {}
+            Self::Step | Self::Charge => {}
         }
     }
 }
@@ -187,6 +249,7 @@ pub(super) struct Tracer<'a> {
     /// One more solid, which is no part of the device.
     pub shape: Option<&'a Solid>,
     steps: Option<Surfaces<'a>>,
+    finds_charges: bool,
     /// For lines that run just inside a wall: the conductors that lie on the wall count too.
     pub wall: Option<Face>,
     /// A surface within this of a node is moved onto it.
@@ -220,6 +283,7 @@ impl Tracer<'_> {
             for hit in &mut hits[first..last] {
                 layer.paint(&mut hit.touching);
                 hit.is_step |= matches!(layer, Layer::Step);
+                hit.is_charged |= matches!(layer, Layer::Charge);
             }
             let from = first + usize::from(start >= range[0] - tolerance);
             let to = last + usize::from(end > range[1] + tolerance);
@@ -244,9 +308,12 @@ impl Tracer<'_> {
                 at if !extent.periodic && at >= extent.cells as f64 => [sides[0]; 2],
                 _ => [sides[0], sides[1]],
             };
+            let materials = hit.sides.map(|side| side.material);
+            hit.is_charged |= materials[0] != materials[1]
+                && materials.iter().any(|it| self.scene.charged_materials.contains(it));
         }
         let before = hits.first().map_or(fillings[0], |hit| hit.sides[0]);
-        hits.retain(|hit| hit.is_step || hit.sides != [hit.touching; 2]);
+        hits.retain(|hit| hit.is_step || hit.is_charged || hit.sides != [hit.touching; 2]);
         Trace { range, before, hits }
     }
 
@@ -295,6 +362,16 @@ impl Tracer<'_> {
         }
         for jump in self.steps.iter().flat_map(|steps| steps.jumps(axis, through, range)) {
             visit(Layer::Step, [jump.at; 2]);
+        }
+        let charged = self.scene.charged_shapes.iter().filter(|_| self.finds_charges);
+        for ends in charged.flat_map(|shapes| shapes.spans(&line)).map(|(_, span)| in_cells(span)) {
+            // Of what ends at a wall, only a sheet has a surface there.
+            let is_sheet = ends[1] - ends[0] <= SNAP;
+            let is_within =
+                |at: &f64| extent.periodic || (SNAP..extent.cells as f64 - SNAP).contains(at);
+            ends.iter()
+                .filter(|at| is_sheet || is_within(at))
+                .for_each(|&at| visit(Layer::Charge, [at; 2]));
         }
         if let Some(wall) = self.wall.filter(|wall| wall.axis != axis) {
             let upper = grid.axes[wall.axis].cells as f64;

@@ -3,7 +3,7 @@
 
 use crate::compiler::expr::{Graph, Instant};
 use crate::model::{Condition, ConditionKind, Model};
-use crate::numerics::poisson::{LargestField, Peak, Solution};
+use crate::numerics::poisson::{Peak, Solution};
 use crate::setup::context::RunContext;
 
 /// The values of the current step, the same on every rank.
@@ -42,7 +42,7 @@ impl Measurements {
         &mut self,
         context: &RunContext,
         solution: Solution,
-        largest: &LargestField,
+        peak: Peak,
     ) {
         let charges = solution.operator.charges(solution.sources, solution.potential);
         let values = |(electrode, condition): (usize, &Condition)| ElectrodeValues {
@@ -53,7 +53,6 @@ impl Measurements {
         self.electrodes = context.model.conditions.iter().enumerate().map(values).collect();
         self.energy = solution.operator.energy(solution.sources, solution.potential)
             + solution.sources.surface.energy;
-        let peak = largest.of(solution);
         if self.maximum.is_none_or(|maximum| peak.strength > maximum.peak.strength) {
             self.maximum = Some(FieldMaximum { peak, step: self.instant.step });
         }

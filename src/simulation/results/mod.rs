@@ -1,6 +1,7 @@
 //! What is read off a step: its fields and particles as arrays, its measurements, Probes and
 //! Outputs, and the columns that those fill in the history.
 
+pub(crate) mod caveats;
 pub(crate) mod fields;
 pub(crate) mod history_columns;
 pub(crate) mod measurements;

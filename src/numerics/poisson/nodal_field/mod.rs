@@ -104,24 +104,28 @@ impl NodalValues<'_> {
         }
     }
 
-    /// The largest magnitude in this rank's box, and the first node that has it.
-    pub(super) fn largest(&self) -> (f64, usize) {
-        let count = self.solution.operator.boundary.nodes().len();
-        let in_chunk = |chunk: usize| {
-            let nodes = chunk * CHUNK..count.min((chunk + 1) * CHUNK);
-            let (mut squares, mut component) = ([0.0; CHUNK], [0.0; CHUNK]);
+    /// The largest magnitude in this rank's box, with the first node that has it, among the nodes
+    /// whose `flags` are 0. Also gives the magnitude at each of the `listed` nodes, which are in order.
+    pub(super) fn strengths(&self, flags: &[u8], listed: &[usize]) -> ((f64, usize), Vec<f64>) {
+        let in_chunk = |(chunk, flags): (usize, &[u8])| {
+            let (first, mut squares, mut component) = (chunk * CHUNK, [0.0; CHUNK], [0.0; CHUNK]);
             for axis in 0..self.axes.len() {
-                self.fill(axis, nodes.start, &mut component[..nodes.len()]);
+                self.fill(axis, first, &mut component[..flags.len()]);
                 squares.iter_mut().zip(&component).for_each(|(sum, e)| *sum += e * e);
             }
+            let [from, to] =
+                [first, first + CHUNK].map(|end| listed.partition_point(|&it| it < end));
+            let at_listed: Vec<f64> =
+                listed[from..to].iter().map(|it| squares[it - first].sqrt()).collect();
             // Numbers that are not negative are ordered as their bits are, which compare faster.
-            let largest = squares.iter().map(|square| square.to_bits()).max().unwrap_or(0);
-            let place = squares.iter().position(|square| square.to_bits() == largest);
-            (f64::from_bits(largest), nodes.start + place.unwrap_or(0))
+            let bits = |(square, &flag): (&f64, &u8)| if flag == 0 { square.to_bits() } else { 0 };
+            let largest = squares.iter().zip(flags).map(bits).max().unwrap_or(0);
+            let place = squares.iter().zip(flags).position(|it| bits(it) == largest);
+            ((f64::from_bits(largest).sqrt(), first + place.unwrap_or(0)), at_listed)
         };
-        let chunks = (0..count.div_ceil(CHUNK)).into_par_iter();
-        let (square, node) = chunks.map(in_chunk).reduce(|| (0.0, 0), stronger);
-        (square.sqrt(), node)
+        let (largest, at_listed): (Vec<_>, Vec<_>) =
+            flags.par_chunks(CHUNK).enumerate().map(in_chunk).unzip();
+        (largest.into_iter().fold((0.0, 0), stronger), at_listed.concat())
     }
 }
 

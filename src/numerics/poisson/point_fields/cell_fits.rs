@@ -2,10 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::cell_side::CellSide;
 use super::fit::Fit;
 use super::neighbourhood::{Device, Neighbourhood, Node, around, stepped};
-use super::walk::{CellSide, Likeness, PieceId, REACH};
-use crate::numerics::geometry::vector::{length, subtract};
+use super::walk::{Likeness, PieceId};
+use super::window::{REACH, Window};
+use crate::numerics::geometry::vector::{add, length, scale, subtract};
 use crate::numerics::poisson::sample::Sample;
 
 pub(super) struct CellFits<'a> {
@@ -30,6 +32,10 @@ impl<'a> CellFits<'a> {
                 let places = 0..neighbourhood.edge(node, axis).len();
                 pieces.extend(places.map(|place| PieceId { node, axis, place }));
             }
+        }
+        // An edge in a charged surface belongs to neither side.
+        if pieces.iter().any(|id| !id.piece(neighbourhood).is_in_charge) {
+            pieces.retain(|id| !id.piece(neighbourhood).is_in_charge);
         }
         let limit = neighbourhood.least_jump(around(grid, cell, REACH)).sqrt();
         Self {
@@ -68,9 +74,10 @@ impl<'a> CellFits<'a> {
             return Some(number);
         }
         let Self { device, neighbourhood, cell, .. } = *self;
-        let fit =
-            CellSide { device, neighbourhood, cell, likeness, cell_pieces: &self.pieces, seeds }
-                .fit();
+        let middles = seeds.iter().map(|seed| seed.middle(neighbourhood));
+        let centre = scale(middles.fold([0.0; 3], add), 1.0 / seeds.len() as f64);
+        let window = Window { device, neighbourhood, cell, centre };
+        let fit = CellSide { window, likeness, cell_pieces: &self.pieces, seeds }.fit();
         self.fits.push((seeds.clone(), fit));
         Some(self.fits.len() - 1)
     }
@@ -101,12 +108,14 @@ impl<'a> CellFits<'a> {
         pieces.iter().find(in_view).or(pieces.first()).copied()
     }
 
-    /// Groups the pieces that are joined through nodes outside conductors.
+    /// Groups the pieces that are joined through nodes outside conductors and charged surfaces.
     fn connected(&self, pieces: Vec<PieceId>) -> Vec<Vec<PieceId>> {
         let open_nodes = |id: &PieceId| -> SmallVec<[Node; 2]> {
-            let ends = id.piece(self.neighbourhood).ends.into_iter().zip([0, 1]);
-            let open = ends.filter(|(end, _)| end.is_some_and(|end| !end.in_conductor));
-            open.map(|(_, step)| stepped(id.node, id.axis, step)).collect()
+            let piece = id.piece(self.neighbourhood);
+            let is_open = |&end: &usize| {
+                piece.ends[end].is_some_and(|it| !it.in_conductor) && piece.charges[end].is_none()
+            };
+            (0..2).filter(is_open).map(|end| stepped(id.node, id.axis, end as isize)).collect()
         };
         let mut groups: Vec<Vec<PieceId>> = Vec::new();
         for id in pieces {

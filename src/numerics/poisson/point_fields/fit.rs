@@ -1,190 +1,123 @@
-//! A polynomial fitted to nearby potentials by weighted least squares.
+//! A polynomial fitted to the potentials on one side of a surface.
 //!
-//! The terms are orthogonalised by modified Gram-Schmidt. A term that the points do not determine
-//! is left out, so a gap with only two levels of points gets a linear potential.
+//! At a slanted interface the two sides are *coupled*, since each knows one part of the field far
+//! better than the other does. The stronger dielectric is fitted first, and gives the weaker its
+//! potential along the interface. The weaker then gives the stronger its normal D.
 
-use std::array::from_fn;
-
-use super::remote::{Potentials, Source};
-use crate::numerics::geometry::vector::subtract;
+use super::data::Data;
+use super::least_squares::Factor;
+use super::polynomial::{Basis, Polynomial, Terms};
+use super::remote::Potentials;
 use crate::numerics::grid::Point;
 
-/// The powers of each term, by degree.
-const POWERS: [[usize; 3]; TERMS] = [
-    [0, 0, 0],
-    [1, 0, 0],
-    [0, 1, 0],
-    [0, 0, 1],
-    [2, 0, 0],
-    [1, 1, 0],
-    [0, 2, 0],
-    [1, 0, 1],
-    [0, 1, 1],
-    [0, 0, 2],
-];
-const TERMS: usize = 10;
+/// The weight of a condition on the interface over that of a node in the same place.
+const INTERFACE_WEIGHT: f64 = 4.0;
 
-/// A linear term needs the points to spread over this many cells, which is just above rounding.
-const LEAST_SPREAD: f64 = 1e-9;
-/// A quadratic term needs this fraction of its value at the spreads.
-const LEAST_INDEPENDENCE: f64 = 0.3;
-
-/// A potential that a fit uses.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Datum {
-    pub source: Source,
-    /// From the centre, in units of the sides of the cell that holds the centre.
+/// A point of the interface between two coupled sides.
+pub(super) struct Joint {
+    /// In the units of the data.
     pub at: Point,
-    pub weight: f64,
+    /// A unit vector in those units, along which the derivative is the normal one.
+    pub direction: Point,
+    pub weight: f32,
+    /// The weaker permittivity over the stronger.
+    pub ratio: f64,
+}
+
+impl Joint {
+    fn weight(&self) -> f64 {
+        INTERFACE_WEIGHT * f64::from(self.weight)
+    }
+
+    fn slopes(&self, basis: Basis) -> Terms {
+        basis.derivatives(self.at, self.direction, [0.0; 3])
+    }
 }
 
 /// How a polynomial's coefficients follow from the potentials.
 pub(super) struct Fit {
+    basis: Basis,
     centre: Point,
-    sources: Box<[Source]>,
-    /// The terms that the points determine.
-    terms: Box<[u8]>,
-    /// For each source, its share in each of those terms.
-    shares: Box<[f64]>,
-    /// The least standard deviation of the points along an axis, given the axes before it.
-    pub spread: f64,
+    /// The side that is fitted first, which may be the only one.
+    first: Data,
+    factor: Factor,
+    coupling: Option<Box<Coupling>>,
 }
 
-fn degree(term: usize) -> usize {
-    POWERS[term].iter().sum()
-}
-
-/// The powers of each coordinate, from 0 to 2.
-fn powers(offset: Point) -> [[f64; 3]; 3] {
-    offset.map(|at| [1.0, at, at * at])
-}
-
-fn monomial([x, y, z]: &[[f64; 3]; 3], term: usize) -> f64 {
-    let [i, j, k] = POWERS[term];
-    x[i] * y[j] * z[k]
-}
-
-/// A polynomial with its weighted values at the points.
-struct Column {
-    term: usize,
-    coefficients: [f64; TERMS],
-    values: Vec<f64>,
-}
-
-impl Column {
-    fn dot(&self, other: &Self) -> f64 {
-        self.values.iter().zip(&other.values).map(|(a, b)| a * b).sum()
-    }
-
-    fn norm(&self) -> f64 {
-        self.dot(self).sqrt()
-    }
-
-    fn normalise(&mut self) {
-        let norm = self.norm();
-        self.values.iter_mut().chain(&mut self.coefficients).for_each(|it| *it /= norm);
-    }
-
-    fn remove(&mut self, unit: &Self) {
-        let overlap = self.dot(unit);
-        let own = self.values.iter_mut().chain(&mut self.coefficients);
-        own.zip(unit.values.iter().chain(&unit.coefficients)).for_each(|(a, b)| *a -= overlap * b);
-    }
+struct Coupling {
+    joints: Vec<Joint>,
+    weaker: Data,
+    weaker_factor: Factor,
+    /// For the stronger side's second fit, if that side is the one wanted.
+    stronger_factor: Option<Factor>,
 }
 
 impl Fit {
-    /// `highest` is the degree, 1 or 2. With no data, only the spread has a meaning.
-    pub(super) fn new(centre: Point, data: &[Datum], dimensions: usize, highest: usize) -> Self {
-        let total: f64 = data.iter().map(|it| it.weight).sum::<f64>().max(f64::MIN_POSITIVE);
-        let roots: Vec<f64> = data.iter().map(|it| (it.weight / total).sqrt()).collect();
-        let rows: Vec<_> = data.iter().map(|it| powers(it.at)).collect();
-        let column = |term: usize| Column {
-            term,
-            coefficients: from_fn(|it| f64::from(it == term)),
-            values: rows.iter().zip(&roots).map(|(row, root)| root * monomial(row, term)).collect(),
-        };
-        let is_wanted = |&term: &usize| {
-            degree(term) <= highest && POWERS[term][dimensions..].iter().all(|&it| it == 0)
-        };
-        let (basis, spreads) = orthogonalised((0..TERMS).filter(is_wanted).map(column).collect());
+    /// The data must not be empty.
+    pub(super) fn new(basis: Basis, centre: Point, mut data: Data) -> Self {
+        data.points.shrink_to_fit();
+        let factor = data.normal_equations(basis).factorised(data.spreads(basis.dimensions));
+        Self { basis, centre, first: data, factor, coupling: None }
+    }
 
-        let share = |place: usize, term: usize| -> f64 {
-            basis.iter().map(|it| it.coefficients[term] * it.values[place] * roots[place]).sum()
-        };
-        let shares = (0..data.len()).flat_map(|place| basis.iter().map(move |it| (place, it.term)));
-        Self {
-            centre,
-            sources: data.iter().map(|it| it.source).collect(),
-            terms: basis.iter().map(|it| it.term as u8).collect(),
-            shares: shares.map(|(place, term)| share(place, term)).collect(),
-            spread: spreads[..dimensions].iter().copied().fold(f64::INFINITY, f64::min),
-        }
+    pub(super) fn coupled(
+        basis: Basis,
+        centre: Point,
+        [mut stronger, mut weaker]: [Data; 2],
+        joints: Vec<Joint>,
+        wants_stronger: bool,
+    ) -> Self {
+        stronger.points.shrink_to_fit();
+        weaker.points.shrink_to_fit();
+        let mut sums = weaker.normal_equations(basis);
+        joints.iter().for_each(|joint| sums.add(&basis.values(joint.at), joint.weight()));
+        let weaker_factor = sums.factorised(weaker.spreads(basis.dimensions));
+
+        let spreads = stronger.spreads(basis.dimensions);
+        let mut sums = stronger.normal_equations(basis);
+        let factor = sums.factorised(spreads);
+        let stronger_factor = wants_stronger.then(|| {
+            joints.iter().for_each(|joint| sums.add(&joint.slopes(basis), joint.weight()));
+            sums.factorised(spreads)
+        });
+        let coupling = Coupling { joints, weaker, weaker_factor, stronger_factor };
+        Self { basis, centre, first: stronger, factor, coupling: Some(Box::new(coupling)) }
     }
 
     pub(super) fn polynomial(&self, potentials: &Potentials) -> Polynomial {
+        let Self { basis, centre, .. } = *self;
         // Differences from one of the potentials keep a large common part out of the rounding.
-        let base = potentials.at(self.sources[0]);
-        let mut found =
-            Polynomial { centre: self.centre, coefficients: [0.0; TERMS], range: [base; 2] };
-        for (&source, shares) in self.sources.iter().zip(self.shares.chunks(self.terms.len())) {
-            let value = potentials.at(source);
-            found.range = [found.range[0].min(value), found.range[1].max(value)];
-            for (&term, share) in self.terms.iter().zip(shares) {
-                found.coefficients[usize::from(term)] += share * (value - base);
-            }
+        let base = potentials.at(self.first.points[0].source);
+        let moments = self.first.moments(basis, potentials, base);
+        let mut coefficients = self.factor.solve(&moments);
+        if let Some(coupling) = &self.coupling {
+            let of_weaker = coupling.weaker.moments(basis, potentials, base);
+            coefficients = coupling.solve(basis, &coefficients, [moments, of_weaker]);
         }
-        found.coefficients[0] += base;
-        found
+        coefficients[0] += base;
+
+        let weaker = self.coupling.iter().flat_map(|coupling| &coupling.weaker.points);
+        let values = self.first.points.iter().chain(weaker).map(|it| potentials.at(it.source));
+        let range = values.fold([base; 2], |[least, most], it| [least.min(it), most.max(it)]);
+        Polynomial { basis, centre, coefficients, range }
     }
 }
 
-/// An orthonormal basis of the columns that are determined, and the spread along each axis.
-fn orthogonalised(mut waiting: Vec<Column>) -> (Vec<Column>, Point) {
-    let (mut basis, mut spreads) = (Vec::new(), [0.0; 3]);
-    while !waiting.is_empty() {
-        // The linear terms go in order, and then the best determined quadratic one. Near ties go
-        // to the first, so that rounding does not decide.
-        let lowest = degree(waiting[0].term);
-        let rivals = waiting.iter().take_while(|it| degree(it.term) == lowest);
-        let norms: Vec<f64> =
-            rivals.take(if lowest > 1 { TERMS } else { 1 }).map(Column::norm).collect();
-        let largest = norms.iter().copied().fold(0.0, f64::max);
-        let place = norms.iter().position(|&norm| norm >= 0.9 * largest).unwrap_or(0);
-        let mut column = waiting.remove(place);
-        let typical = if lowest > 1 { monomial(&powers(spreads), column.term) } else { 0.0 };
-        if lowest == 1 {
-            spreads[column.term - 1] = norms[place];
+impl Coupling {
+    /// `first` is the stronger side's own fit, and `moments` are those of each side's data.
+    fn solve(&self, basis: Basis, first: &Terms, moments: [Terms; 2]) -> Terms {
+        let [mut of_stronger, mut of_weaker] = moments;
+        for joint in &self.joints {
+            let row = basis.values(joint.at);
+            basis.add_scaled(&mut of_weaker, joint.weight() * basis.dot(&row, first), &row);
         }
-        if norms[place] > LEAST_SPREAD.max(LEAST_INDEPENDENCE * typical) {
-            column.normalise();
-            waiting.iter_mut().for_each(|other| other.remove(&column));
-            basis.push(column);
+        let weaker = self.weaker_factor.solve(&of_weaker);
+        let Some(factor) = &self.stronger_factor else { return weaker };
+        for joint in &self.joints {
+            let row = joint.slopes(basis);
+            let slope = joint.ratio * basis.dot(&row, &weaker);
+            basis.add_scaled(&mut of_stronger, joint.weight() * slope, &row);
         }
-    }
-    (basis, spreads)
-}
-
-/// The potential in a cell, as a function of the fractional index.
-pub(super) struct Polynomial {
-    centre: Point,
-    coefficients: [f64; TERMS],
-    /// The least and the greatest of the potentials that it was fitted to.
-    range: [f64; 2],
-}
-
-impl Polynomial {
-    /// Limited to the range of the data, so that a fit makes no new maximum.
-    pub(super) fn value(&self, index: Point) -> f64 {
-        let powers = powers(subtract(index, self.centre));
-        let terms =
-            self.coefficients.iter().enumerate().map(|(term, it)| it * monomial(&powers, term));
-        terms.sum::<f64>().max(self.range[0]).min(self.range[1])
-    }
-
-    /// The change for each cell along an axis.
-    pub(super) fn slope(&self, index: Point, axis: usize) -> f64 {
-        let mut powers = powers(subtract(index, self.centre));
-        powers[axis] = [0.0, 1.0, 2.0 * powers[axis][1]];
-        self.coefficients.iter().enumerate().map(|(term, it)| it * monomial(&powers, term)).sum()
+        factor.solve(&of_stronger)
     }
 }

@@ -1,25 +1,39 @@
 //! The potential and the field at any point, never mixed across a surface, and the forces on
 //! electrodes.
 //!
-//! Away from surfaces, the field at the nodes is interpolated. Within a cell or two of one,
-//! a `walk` over the `neighbourhood` collects the potentials on the point's own side, and a
-//! `fit` to them gives the field. Both are linear in the potentials, so `stencils` are built once
-//! and a step only applies them, in `values`.
+//! Away from surfaces, the field at the nodes is interpolated. Within a cell or two of one, a `walk`
+//! over the `neighbourhood` collects the `data` on the point's own side, and `cell_side` chooses a
+//! `fit` to them, which gives the field. Both are linear in the solution, so `stencils` are built
+//! once and a step only applies them, in `values`.
 
+mod cell_fields;
 mod cell_fits;
+mod cell_side;
+mod data;
 mod fit;
 mod force;
+mod least_squares;
 mod neighbourhood;
+mod node_record;
+mod polynomial;
 mod remote;
 mod stencils;
+mod surface_nodes;
 mod values;
 mod walk;
+mod window;
 
+use std::sync::Arc;
+
+pub(crate) use cell_fields::{CellFields, CellStencils};
 pub(crate) use force::{ForceStencils, force_axes};
 pub(crate) use neighbourhood::Device;
-use remote::{Potentials, Subscriptions};
+use neighbourhood::{Neighbourhood, around};
+use rayon::prelude::*;
+use remote::{Potentials, Remote, Subscriptions};
+use stencils::FittedSamples;
 pub(crate) use stencils::SampleStencils;
-use stencils::SurfaceNodes;
+use surface_nodes::SurfaceNodes;
 pub(crate) use values::PointValues;
 
 use super::interfaces::{Interfaces, Sides};
@@ -27,59 +41,126 @@ use super::nodal_field::{Interior, NodalField};
 use super::sample::Sample;
 use super::solution::Solution;
 
-/// What all stencils share. It holds until a jump in the permittivity changes, and its methods
-/// are collective.
+/// What all stencils share. It holds until the permittivity changes, and its methods are collective.
 pub(crate) struct PointFields {
-    interfaces: Option<Interfaces>,
+    /// `None` where there can be none.
+    pub interfaces: Option<Arc<Interfaces>>,
     nodal: NodalField,
     surface_nodes: SurfaceNodes,
     subscriptions: Subscriptions,
-    /// Of the last solution: the field at the irregular nodes, and other ranks' potentials.
+    /// Of the last solution: its number, the field at the irregular nodes, and other ranks' values.
+    number: u64,
     irregular: Vec<Vec<f64>>,
-    remote: Vec<Vec<f64>>,
+    remote: Remote,
 }
 
 impl PointFields {
-    pub(crate) fn new(Device { operator, surfaces, .. }: Device, may_jump: bool) -> Self {
-        let interfaces = may_jump.then(|| Interfaces::find(&operator.boundary, surfaces));
-        let sides = interfaces.as_ref().map(|interfaces| Sides { interfaces, surfaces });
+    /// `may_jump` tells whether the permittivity may.
+    pub(crate) fn new(Device { operator, scene, surfaces }: Device, may_jump: bool) -> Self {
+        let find = || Arc::new(Interfaces::find(&operator.boundary, scene, surfaces));
+        let interfaces = (may_jump || scene.has_charges()).then(find);
+        let sides = interfaces.as_deref().map(|interfaces| Sides { interfaces, surfaces });
         let nodal = NodalField::new(operator, Interior::Shielded, sides);
         Self {
-            surface_nodes: SurfaceNodes::find(&operator.boundary, interfaces.as_ref()),
+            surface_nodes: SurfaceNodes::find(&operator.boundary, interfaces.as_deref()),
             interfaces,
             nodal,
             subscriptions: Subscriptions::default(),
+            number: 0,
             irregular: Vec::new(),
-            remote: Vec::new(),
+            remote: Remote::new(),
         }
     }
 
-    pub(crate) fn stencils(&mut self, device: Device, samples: &[Sample]) -> SampleStencils {
-        let Self { interfaces, subscriptions, surface_nodes, .. } = self;
-        SampleStencils::new(device, interfaces.as_ref(), subscriptions, samples, |it| {
-            surface_nodes.affect(it)
-        })
+    /// `fixed` is the solution, if it never changes. The stencils then take far less memory.
+    pub(crate) fn stencils(
+        &mut self,
+        device: Device,
+        samples: &[Sample],
+        fixed: Option<Solution>,
+    ) -> SampleStencils {
+        let list = FittedSamples::new(samples, |it| self.surface_nodes.affect(it));
+        self.build(device, &[list], fixed).remove(0)
     }
 
-    /// The electrodes must each have one potential. The stencils hold until the permittivity changes.
+    /// The same with a fit for every sample.
+    fn fitted_stencils(
+        &mut self,
+        device: Device,
+        samples: &[Sample],
+        fixed: Option<Solution>,
+    ) -> SampleStencils {
+        self.build(device, &[FittedSamples::new(samples, |_| true)], fixed).remove(0)
+    }
+
+    /// The stencils of each of several lists, which can be used without another update.
+    pub(super) fn stencils_of_each(
+        &mut self,
+        device: Device,
+        lists: &[Vec<Sample>],
+        solution: Solution,
+    ) -> Vec<SampleStencils> {
+        let fitted = |list| FittedSamples::new(list, |it| self.surface_nodes.affect(it));
+        let lists: Vec<_> = lists.iter().map(Vec::as_slice).map(fitted).collect();
+        let stencils = self.build(device, &lists, None);
+        self.fetch(solution);
+        stencils
+    }
+
+    fn build(
+        &mut self,
+        device: Device,
+        lists: &[FittedSamples],
+        fixed: Option<Solution>,
+    ) -> Vec<SampleStencils> {
+        let cells = lists.iter().flat_map(FittedSamples::cells);
+        let wanted = cells.flat_map(|cell| around(&device.scene.grid, cell, window::REACH));
+        let interfaces = self.interfaces.as_deref();
+        let mut neighbourhood =
+            Neighbourhood::gather(device, interfaces, &mut self.subscriptions, wanted);
+        neighbourhood.find_normals(device);
+        if let Some(solution) = fixed {
+            self.fetch(solution);
+        }
+        let fixed = fixed.map(|solution| self.potentials(solution));
+        lists.par_iter().map(|list| list.stencils(device, &neighbourhood, fixed.as_ref())).collect()
+    }
+
+    /// The electrodes must each have one potential.
     pub(crate) fn forces(&mut self, device: Device, electrodes: &[usize]) -> ForceStencils {
-        ForceStencils::new(device, self.interfaces.as_ref(), &mut self.subscriptions, electrodes)
+        let interfaces = self.interfaces.as_deref();
+        let charges = force::Charges::new(device, interfaces, &mut self.subscriptions, electrodes);
+        let stencils = self.fitted_stencils(device, &charges.samples, None);
+        ForceStencils { charges, stencils }
     }
 
     /// Fetches what the stencils so far need of a new solution.
     pub(crate) fn update(&mut self, solution: Solution) {
-        let ranks = &solution.operator.boundary.partition.ranks;
         self.irregular = self.nodal.of(solution).into_irregular();
-        self.remote = self.subscriptions.exchange(ranks, solution.potential);
+        self.number += 1;
+        self.fetch(solution);
+    }
+
+    fn fetch(&mut self, solution: Solution) {
+        self.remote = self.subscriptions.exchange(&self.potentials(solution));
+    }
+
+    fn potentials<'a>(&'a self, solution: Solution<'a>) -> Potentials<'a> {
+        Potentials { solution, interfaces: self.interfaces.as_deref(), remote: &self.remote }
     }
 
     /// For the solution of the last update. This is not collective.
     pub(crate) fn of<'a>(&'a self, solution: Solution<'a>) -> PointValues<'a> {
         PointValues {
             solution,
-            interfaces: self.interfaces.as_ref(),
+            number: self.number,
             nodal: self.nodal.restored(solution, &self.irregular),
-            potentials: Potentials { own: solution.potential, remote: &self.remote },
+            potentials: self.potentials(solution),
         }
+    }
+
+    /// For each node of the box, whether its field needs a fit.
+    pub(super) fn surface_nodes(&self) -> &[u8] {
+        &self.surface_nodes.0.values
     }
 }

@@ -10,12 +10,14 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::node_record::{End, NodeRecord, Piece};
 use super::remote::{Source, Subscriptions};
 use crate::numerics::grid::{Grid, Index, IndexBox, Point};
 use crate::numerics::poisson::cut_edges::{CutEdge, Terminal};
-use crate::numerics::poisson::interfaces::Interfaces;
+use crate::numerics::poisson::interfaces::{Crossing, Interfaces};
 use crate::numerics::poisson::operator::PoissonOperator;
-use crate::numerics::poisson::permittivity::{Surfaces, contrast};
+use crate::numerics::poisson::permittivity::Surfaces;
+use crate::numerics::poisson::quadrature::surface_normal;
 use crate::numerics::poisson::scene::{CLEARANCE, Scene, moved};
 
 /// The index of a node, which may lie beyond an outer face.
@@ -52,49 +54,6 @@ pub(crate) struct Device<'a> {
     pub operator: &'a PoissonOperator,
     pub scene: &'a Scene,
     pub surfaces: Surfaces<'a>,
-}
-
-/// An end of a piece that has a potential.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct End {
-    pub source: Source,
-    pub electrode: Option<usize>,
-    /// If not, it is a node from which other edges lead on.
-    pub in_conductor: bool,
-}
-
-/// A piece of an edge, outside conductors and within one material.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
-    pub span: [f64; 2],
-    /// `None` at an interface.
-    pub ends: [Option<End>; 2],
-    pub material: usize,
-    /// The least and the greatest, which differ if the edge lies in an interface.
-    pub permittivity: [f64; 2],
-    /// The operator's, for the open part that holds the piece.
-    pub mean_permittivity: f64,
-}
-
-impl Piece {
-    pub(super) fn length(&self) -> f64 {
-        self.span[1] - self.span[0]
-    }
-
-    pub(super) fn middle(&self) -> f64 {
-        self.span[0].midpoint(self.span[1])
-    }
-}
-
-/// A node, and the edges that start at it.
-#[derive(Clone, Debug)]
-pub(super) struct NodeRecord {
-    pub electrode: Option<usize>,
-    /// Whether an interface across each axis passes through the node.
-    pub on_interface: [bool; 3],
-    /// The smallest contrast of the interfaces on the node and its edges; infinite with none.
-    least_jump: f64,
-    pub edges: [SmallVec<[Piece; 1]>; 3],
 }
 
 pub(super) struct Neighbourhood {
@@ -137,6 +96,35 @@ impl Neighbourhood {
         Self { grid: grid.clone(), has_interfaces: interfaces.is_some(), records }
     }
 
+    /// Finds the normal of each interface, once for all the fits that meet it.
+    pub(super) fn find_normals(&mut self, Device { scene, surfaces, .. }: Device) {
+        if !self.has_interfaces {
+            return;
+        }
+        self.records.par_iter_mut().for_each(|(node, record)| {
+            for axis in 0..scene.grid.dimensions {
+                let within = record.edges[axis].iter().filter(|piece| piece.ends[1].is_none());
+                let within = within.map(|piece| (piece.span[1], piece.charges[1].is_some()));
+                let on_node = record.on_interface[axis].then_some((0.0, record.is_charged));
+                for (fraction, is_charged) in on_node.into_iter().chain(within) {
+                    let index = along(node.map(|at| at as isize), axis, fraction);
+                    let normal = match is_charged {
+                        true => surface_normal(scene, surfaces, axis, index),
+                        false => surfaces.normal(axis, index),
+                    };
+                    record.normals.push((axis, fraction, normal));
+                }
+            }
+        });
+    }
+
+    /// The normal, of either sign, of the interface at a fraction of an edge.
+    pub(super) fn normal(&self, node: Node, axis: usize, fraction: f64) -> Option<Point> {
+        let (node, fraction) = (stepped(node, axis, fraction as isize), fraction.fract());
+        let mut there = self.at(node)?.normals.iter().filter(|it| it.1 == fraction);
+        there.clone().find(|it| it.0 == axis).or(there.next()).map(|it| it.2)
+    }
+
     /// `None` beyond a wall.
     pub(super) fn at(&self, node: Node) -> Option<&NodeRecord> {
         self.records.get(&wrapped(&self.grid, node)?)
@@ -163,6 +151,15 @@ pub(super) fn wrapped(grid: &Grid, node: Node) -> Option<Index> {
     grid.nodes().contains(index).then_some(index)
 }
 
+/// Where a piece of an edge begins or ends.
+struct Border {
+    fraction: f64,
+    end: Option<End>,
+    charge: Option<Source>,
+    /// Whether it is a node on a charged surface that another axis crosses.
+    is_along_charge: bool,
+}
+
 struct Describer<'a> {
     device: Device<'a>,
     interfaces: Option<&'a Interfaces>,
@@ -178,12 +175,14 @@ impl Describer<'_> {
             true => boundary.open_parts(axis, node).iter().flat_map(|it| self.pieces(it)).collect(),
             false => SmallVec::new(),
         };
-        let jumps = (0..3).flat_map(crossings).map(|crossing| contrast(crossing.values));
+        let jumps = (0..3).flat_map(crossings).filter_map(Crossing::contrast);
         NodeRecord {
             electrode: boundary.owner(node),
             on_interface: from_fn(|axis| self.is_on_interface(axis, node)),
             least_jump: jumps.fold(f64::INFINITY, f64::min),
+            is_charged: (0..3).any(|axis| self.charge_on(axis, node).is_some()),
             edges: from_fn(edge),
+            normals: Vec::new(),
         }
     }
 
@@ -191,22 +190,46 @@ impl Describer<'_> {
         self.interfaces.is_some_and(|it| it.on_node(axis, node).is_some())
     }
 
+    /// The density of a charged surface that passes across an axis through a node.
+    fn charge_on(&self, axis: usize, node: usize) -> Option<Source> {
+        self.charge_of(self.interfaces?.on_node(axis, node)?)
+    }
+
+    fn charge_of(&self, crossing: &Crossing) -> Option<Source> {
+        let interfaces = self.interfaces.filter(|_| crossing.is_charged)?;
+        Some(Source::Charge(interfaces.place_of(crossing)))
+    }
+
     fn pieces(&self, part: &CutEdge) -> SmallVec<[Piece; 2]> {
         let boundary = &self.device.operator.boundary;
-        let end = |terminal: Terminal| End {
-            source: terminal.into(),
-            electrode: boundary.electrode_of(terminal),
-            in_conductor: boundary.open_node(terminal).is_none(),
+        let at_end = |fraction: f64, terminal: Terminal| {
+            let node = boundary.open_node(terminal);
+            let charge_across = |axis: usize| self.charge_on(axis, node?);
+            let beside = (0..3).filter(|&axis| axis != part.axis).find_map(charge_across);
+            let electrode = boundary.electrode_of(terminal);
+            let end = End { source: terminal.into(), electrode, in_conductor: node.is_none() };
+            let charge = charge_across(part.axis).or(beside);
+            Border { fraction, end: Some(end), charge, is_along_charge: beside.is_some() }
+        };
+        let within = |it: &Crossing| Border {
+            fraction: it.fraction,
+            end: None,
+            charge: self.charge_of(it),
+            is_along_charge: false,
         };
         let crossings = self.interfaces.into_iter().flat_map(|it| it.within(part));
-        let mut borders: SmallVec<[_; 4]> = crossings.map(|it| (it.fraction, None)).collect();
-        borders.insert(0, (part.from, Some(end(part.ends[0]))));
-        borders.push((part.to, Some(end(part.ends[1]))));
+        let mut borders: SmallVec<[_; 4]> = crossings.map(within).collect();
+        borders.insert(0, at_end(part.from, part.ends[0]));
+        borders.push(at_end(part.to, part.ends[1]));
         let mean_permittivity = self.device.operator.permittivity_of(part);
-        let piece = |pair: &[(f64, Option<End>)]| {
-            let span = [pair[0].0, pair[1].0];
+        let piece = |pair: &[Border]| {
+            let span = [pair[0].fraction, pair[1].fraction];
             let (material, permittivity) = self.filling(part, span[0].midpoint(span[1]));
-            Piece { span, ends: [pair[0].1, pair[1].1], material, permittivity, mean_permittivity }
+            let is_rim = |it: &Border| it.end.is_none() && it.charge.is_some();
+            let is_in_charge = pair.iter().any(|it| it.is_along_charge)
+                && pair.iter().all(|it| it.is_along_charge || is_rim(it));
+            let (ends, charges) = ([pair[0].end, pair[1].end], [pair[0].charge, pair[1].charge]);
+            Piece { span, ends, material, permittivity, mean_permittivity, charges, is_in_charge }
         };
         borders.windows(2).map(piece).collect()
     }
@@ -237,58 +260,5 @@ impl Describer<'_> {
             (material, [least.min(value), most.max(value)])
         };
         sides.indices().map(beside).reduce(merged).unwrap_or((0, [1.0; 2]))
-    }
-}
-
-/// An electrode as a number, and back.
-fn electrode_number(electrode: Option<usize>) -> f64 {
-    electrode.map_or(-1.0, |it| it as f64)
-}
-
-fn electrode_from(number: f64) -> Option<usize> {
-    (number >= 0.0).then_some(number as usize)
-}
-
-impl NodeRecord {
-    fn encode(&self, out: &mut Vec<f64>, mut slot_of: impl FnMut(Source) -> usize) {
-        out.extend([electrode_number(self.electrode), self.least_jump]);
-        out.extend(self.on_interface.map(f64::from));
-        for pieces in &self.edges {
-            out.push(pieces.len() as f64);
-            for Piece { span, ends, material, permittivity, mean_permittivity } in pieces {
-                out.extend([span[0], span[1], *material as f64, permittivity[0], permittivity[1]]);
-                out.push(*mean_permittivity);
-                for end in ends {
-                    out.push(f64::from(end.is_some()));
-                    if let &Some(End { source, electrode, in_conductor }) = end {
-                        let slot = slot_of(source) as f64;
-                        out.extend([slot, electrode_number(electrode), f64::from(in_conductor)]);
-                    }
-                }
-            }
-        }
-    }
-
-    fn decode(rank: usize, mut next: impl FnMut() -> f64) -> Self {
-        let (electrode, least_jump) = (electrode_from(next()), next());
-        let on_interface = from_fn(|_| next() != 0.0);
-        let edges = from_fn(|_| {
-            let count = next() as usize;
-            let piece = |_| Piece {
-                span: [next(), next()],
-                material: next() as usize,
-                permittivity: [next(), next()],
-                mean_permittivity: next(),
-                ends: from_fn(|_| {
-                    (next() != 0.0).then(|| End {
-                        source: Source::Remote { rank: rank as u32, slot: next() as u32 },
-                        electrode: electrode_from(next()),
-                        in_conductor: next() != 0.0,
-                    })
-                }),
-            };
-            (0..count).map(piece).collect()
-        });
-        Self { electrode, on_interface, least_jump, edges }
     }
 }

@@ -1,16 +1,18 @@
 //! How the field at each of a list of samples follows from the potentials.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::cell_fits::CellFits;
 use super::fit::Fit;
-use super::neighbourhood::{Device, Neighbourhood, Node, around};
-use super::remote::Subscriptions;
-use super::walk::REACH;
-use crate::numerics::grid::{Array, IndexBox};
-use crate::numerics::poisson::boundary_nodes::Boundary;
-use crate::numerics::poisson::interfaces::Interfaces;
+use super::neighbourhood::{Device, Neighbourhood, Node};
+use super::polynomial::Polynomial;
+use super::remote::Potentials;
 use crate::numerics::poisson::sample::Sample;
+
+/// The fits that a thread applies at least.
+const CHUNK: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) enum Method {
@@ -26,88 +28,85 @@ pub(super) enum Method {
 
 pub(crate) struct SampleStencils {
     pub(super) methods: Vec<Method>,
-    pub(super) fits: Vec<Fit>,
+    /// There are none for a field that never changes.
+    fits: Vec<Fit>,
+    /// What the fits gave when they were last applied, with the number of that solution.
+    last: Mutex<(u64, Arc<Vec<Polynomial>>)>,
 }
 
-impl SampleStencils {
-    /// Collective.
-    pub(super) fn new(
+/// The samples of a list that need a fit, each with its cell and its place in the list.
+pub(super) struct FittedSamples<'a> {
+    samples: &'a [Sample],
+    by_cell: Vec<(Node, usize)>,
+}
+
+impl<'a> FittedSamples<'a> {
+    pub(super) fn new(samples: &'a [Sample], needs_fit: impl Fn(&Sample) -> bool + Sync) -> Self {
+        let is_fitted =
+            |(_, it): &(usize, &Sample)| it.filling.conductor.is_none() && needs_fit(it);
+        let fitted = samples.par_iter().enumerate().with_min_len(16 * CHUNK).filter(is_fitted);
+        let mut by_cell: Vec<_> = fitted.map(|(place, it)| (it.cell(), place)).collect();
+        by_cell.par_sort_unstable();
+        Self { samples, by_cell }
+    }
+
+    fn groups(&self) -> impl Iterator<Item = &[(Node, usize)]> {
+        self.by_cell.chunk_by(|a, b| a.0 == b.0)
+    }
+
+    pub(super) fn cells(&self) -> impl Iterator<Item = Node> {
+        self.groups().map(|group| group[0].0)
+    }
+
+    /// With the potentials of a field that never changes, each fit is applied at once and dropped,
+    /// since it is far larger than its polynomial.
+    pub(super) fn stencils(
+        &self,
         device: Device,
-        interfaces: Option<&Interfaces>,
-        subscriptions: &mut Subscriptions,
-        samples: &[Sample],
-        needs_fit: impl Fn(&Sample) -> bool + Sync,
-    ) -> Self {
+        neighbourhood: &Neighbourhood,
+        fixed: Option<&Potentials>,
+    ) -> SampleStencils {
+        let in_cell = |group: &&[(Node, usize)]| {
+            let mut cell = CellFits::new(device, neighbourhood, group[0].0);
+            let numbers: Vec<_> =
+                group.iter().map(|&(_, place)| cell.fit_for(&self.samples[place])).collect();
+            let (is_divided, fits) = (cell.is_divided(), cell.into_fits());
+            let (fits, polynomials) = match fixed {
+                Some(it) => (Vec::new(), fits.iter().map(|fit| fit.polynomial(it)).collect()),
+                None => (fits, Vec::new()),
+            };
+            (numbers, is_divided, fits, polynomials)
+        };
         let unfitted = |sample: &Sample| match sample.filling.conductor {
             Some(_) => Method::InConductor,
             None => Method::Interpolated,
         };
-        let mut stencils =
-            Self { methods: samples.iter().map(unfitted).collect(), fits: Vec::new() };
-        let is_fitted =
-            |(_, it): &(usize, &Sample)| it.filling.conductor.is_none() && needs_fit(it);
-        let fitted = samples.par_iter().enumerate().filter(is_fitted);
-        let mut by_cell: Vec<(Node, usize)> =
-            fitted.map(|(place, it)| (it.cell(), place)).collect();
-        by_cell.par_sort_unstable();
-        let cells: Vec<_> = by_cell.chunk_by(|a, b| a.0 == b.0).collect();
-
-        let wanted = cells.iter().flat_map(|cell| around(&device.scene.grid, cell[0].0, REACH));
-        let neighbourhood = Neighbourhood::gather(device, interfaces, subscriptions, wanted);
-        let fitted = cells.par_iter().map(|cell| {
-            let mut fits = CellFits::new(device, &neighbourhood, cell[0].0);
-            let numbers: Vec<_> =
-                cell.iter().map(|&(_, place)| fits.fit_for(&samples[place])).collect();
-            (numbers, fits.is_divided(), fits.into_fits())
-        });
-        for (cell, (numbers, is_divided, fits)) in cells.iter().zip(fitted.collect::<Vec<_>>()) {
-            for (&(_, place), number) in cell.iter().zip(numbers) {
-                let fitted = |number| Method::Fitted {
-                    fit: (stencils.fits.len() + number) as u32,
-                    is_divided,
-                };
-                stencils.methods[place] = number.map_or(Method::InConductor, fitted);
+        let mut methods: Vec<_> = self.samples.iter().map(unfitted).collect();
+        let (groups, mut fits, mut polynomials) = (Vec::from_iter(self.groups()), vec![], vec![]);
+        let found: Vec<_> = groups.par_iter().map(in_cell).collect();
+        for (group, (numbers, is_divided, kept, applied)) in groups.iter().zip(found) {
+            let first = fits.len() + polynomials.len();
+            for (&(_, place), number) in group.iter().zip(numbers) {
+                let fitted = |number| Method::Fitted { fit: (first + number) as u32, is_divided };
+                methods[place] = number.map_or(Method::InConductor, fitted);
             }
-            stencils.fits.extend(fits);
+            fits.extend(kept);
+            polynomials.extend(applied);
         }
-        stencils
+        SampleStencils { methods, fits, last: Mutex::new((0, Arc::new(polynomials))) }
     }
 }
 
-/// The nodes in a conductor, on an interface, or at the end of an edge that a surface cuts.
-/// Differences give a poor field there.
-pub(super) struct SurfaceNodes(Array<u8>);
-
-impl SurfaceNodes {
-    /// Collective.
-    pub(super) fn find(boundary: &Boundary, interfaces: Option<&Interfaces>) -> Self {
-        let region = boundary.nodes();
-        let mut values: Vec<u8> =
-            (0..region.len()).map(|node| boundary.in_conductor(node).into()).collect();
-        let cut = boundary
-            .cut_edges
-            .iter()
-            .filter(|it| it.is_shortened())
-            .map(|it| (it.axis, it.node, true));
-        let crossings = interfaces.iter().flat_map(|it| it.crossings());
-        for (axis, node, is_within) in
-            cut.chain(crossings.map(|it| (it.axis, it.node, it.fraction > 0.0)))
-        {
-            values[node] = 1;
-            values[node + usize::from(is_within) * region.strides()[axis]] = 1;
+impl SampleStencils {
+    /// The polynomial of each fit, for the solution of this number. Solutions count from 1.
+    pub(super) fn polynomials(&self, potentials: &Potentials, number: u64) -> Arc<Vec<Polynomial>> {
+        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        // The lock is not held meanwhile, since a waiting thread may take on other work.
+        if !self.fits.is_empty() && last().0 != number {
+            let fits = self.fits.par_iter().with_min_len(CHUNK);
+            let polynomials = fits.map(|fit| fit.polynomial(potentials)).collect();
+            *last() = (number, Arc::new(polynomials));
         }
-        let mut flags = Array { region, values };
-        boundary.partition.merge_halos(&mut flags, f64::max);
-        Self(flags)
-    }
-
-    /// Whether a sample lies on one of them, or in a cell that has one for a corner.
-    pub(super) fn affect(&self, sample: &Sample) -> bool {
-        let lower = sample.cell().map(|at| at.max(0) as usize);
-        let corners = IndexBox { lower, upper: lower.map(|at| at + 2) }.intersection(self.0.region);
-        match sample.node().filter(|&node| self.0.region.contains(node)) {
-            Some(node) => self.0[node] != 0,
-            None => corners.indices().any(|node| self.0[node] != 0),
-        }
+        last().1.clone()
     }
 }

@@ -1,13 +1,15 @@
 //! The fields of one step, at nodes and at samples.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::fit::Polynomial;
-use super::neighbourhood::Device;
+use super::neighbourhood::{Device, Node};
+use super::polynomial::Polynomial;
 use super::remote::Potentials;
 use super::stencils::{Method, SampleStencils};
-use crate::numerics::grid::{Face, IndexBox, Point, Side};
-use crate::numerics::poisson::interfaces::Interfaces;
+use crate::numerics::geometry::vector::length;
+use crate::numerics::grid::{Face, Grid, IndexBox, Point, Side};
 use crate::numerics::poisson::nodal_field::NodalValues;
 use crate::numerics::poisson::sample::Sample;
 use crate::numerics::poisson::scene::cell_size;
@@ -19,8 +21,9 @@ const CHUNK: usize = 1024;
 /// No method of this is collective.
 pub(crate) struct PointValues<'a> {
     pub solution: Solution<'a>,
-    pub(super) interfaces: Option<&'a Interfaces>,
-    pub(super) nodal: NodalValues<'a>,
+    /// Tells this solution from the earlier ones.
+    pub(super) number: u64,
+    pub(in crate::numerics::poisson) nodal: NodalValues<'a>,
     pub(super) potentials: Potentials<'a>,
 }
 
@@ -61,27 +64,45 @@ impl PointValues<'_> {
         stencils: &SampleStencils,
         axis: usize,
     ) -> Vec<f64> {
-        let grid = self.solution.operator.boundary.grid();
-        if axis >= grid.dimensions {
-            return vec![0.0; samples.len()];
-        }
-        let is_radial = grid.is_symmetry_axis(Face { axis, side: Side::Lower });
         let polynomials = self.polynomials(stencils);
-        let value = |(sample, method): (&Sample, &Method)| match *method {
-            _ if is_radial && sample.index[axis] == 0.0 => 0.0,
-            Method::Interpolated => self.interpolated(sample, |node| self.nodal.along(axis, node)),
-            Method::Fitted { fit, .. } => {
-                let size = cell_size(&grid.axes[axis], sample.cell()[axis]);
-                0.0 - polynomials[fit as usize].slope(sample.index, axis) / size
-            }
-            Method::InConductor => 0.0,
-        };
+        let value = |(sample, method)| self.component(sample, method, &polynomials, axis);
         samples.par_iter().zip(&stencils.methods).with_min_len(CHUNK).map(value).collect()
     }
 
-    fn polynomials(&self, stencils: &SampleStencils) -> Vec<Polynomial> {
-        let fits = stencils.fits.par_iter().with_min_len(CHUNK / 16);
-        fits.map(|fit| fit.polynomial(&self.potentials)).collect()
+    /// The magnitude of the electric field at a few samples.
+    pub(in crate::numerics::poisson) fn strengths(
+        &self,
+        samples: &[Sample],
+        stencils: &SampleStencils,
+    ) -> impl Iterator<Item = f64> {
+        let polynomials = self.polynomials(stencils);
+        samples.iter().zip(&stencils.methods).map(move |(sample, method)| {
+            length(std::array::from_fn(|axis| self.component(sample, method, &polynomials, axis)))
+        })
+    }
+
+    fn component(
+        &self,
+        sample: &Sample,
+        method: &Method,
+        polynomials: &[Polynomial],
+        axis: usize,
+    ) -> f64 {
+        let grid = self.solution.operator.boundary.grid();
+        let is_on_axis =
+            sample.index[axis] == 0.0 && grid.is_symmetry_axis(Face { axis, side: Side::Lower });
+        match *method {
+            _ if axis >= grid.dimensions || is_on_axis => 0.0,
+            Method::Interpolated => self.interpolated(sample, |node| self.nodal.along(axis, node)),
+            Method::Fitted { fit, .. } => {
+                fitted_field(grid, &polynomials[fit as usize], sample.cell(), sample.index, axis)
+            }
+            Method::InConductor => 0.0,
+        }
+    }
+
+    pub(super) fn polynomials(&self, stencils: &SampleStencils) -> Arc<Vec<Polynomial>> {
+        stencils.polynomials(&self.potentials, self.number)
     }
 
     /// One component of the electric field at some nodes, each on its own side of any surface.
@@ -105,7 +126,7 @@ impl PointValues<'_> {
             let trace = scene.tracer().trace(axis, first, [first[axis], last[axis]]);
             let at_node = |&node: &usize| {
                 let filling = trace.filling_at(scene.off_faces(index(node))[axis]);
-                let on_interface = || self.interfaces?.least_on_node(node);
+                let on_interface = || self.potentials.interfaces?.least_on_node(node);
                 let within = || surfaces.value(filling.material, scene.off_faces(index(node)));
                 if filling.conductor.is_some() {
                     1.0
@@ -122,6 +143,20 @@ impl PointValues<'_> {
     pub(crate) fn permittivity(&self, device: Device, samples: &[Sample]) -> Vec<f64> {
         let each = samples.par_iter().with_min_len(CHUNK);
         each.map(|sample| sample.permittivity(device.scene, device.surfaces)).collect()
+    }
+}
+
+/// One component of the field of a cell's polynomial, at a fractional index.
+pub(super) fn fitted_field(
+    grid: &Grid,
+    polynomial: &Polynomial,
+    cell: Node,
+    index: Point,
+    axis: usize,
+) -> f64 {
+    match &grid.axes[axis] {
+        extent if extent.cells == 0 => 0.0,
+        extent => 0.0 - polynomial.slope(index, axis) / cell_size(extent, cell[axis]),
     }
 }
 

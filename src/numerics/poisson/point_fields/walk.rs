@@ -1,34 +1,28 @@
-//! Collects the potentials on one side of the surfaces near a cell, and fits them.
+//! Collects the potentials on one side of the surfaces near a cell.
 //!
 //! A walk starts on pieces of the cell's edges and follows edges away from the cell. It stops at
-//! conductors, whose surface points it keeps, and at other materials. Since it never turns back,
-//! it does not get behind a thin plate.
+//! conductors, whose surface points it keeps, and at interfaces. Since it never turns back, it does
+//! not get behind a thin plate.
 //!
-//! In a layer too thin to fix a gradient, the walk goes on through the other materials. Across a
-//! flat interface the tangential E and the normal D are continuous, so a potential found there is
-//! the one that the layer's own field would give at a point shifted along the normal.
+//! In a layer too thin to fix a gradient, the walk goes on through the interfaces. Across a flat one
+//! the tangential E is continuous, and the normal D jumps by the surface's charge. So but for that
+//! charge, a potential found there is the one that the layer's own field would give at a point
+//! shifted along the normal.
 
-use std::array::from_fn;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-use super::fit::{Datum, Fit};
-use super::neighbourhood::{Device, End, Neighbourhood, Node, Piece, along, around, stepped};
-use crate::numerics::geometry::vector::{add, dot, longest_axis, scale, subtract};
-use crate::numerics::grid::{Face, Point, RADIAL, Side};
+use super::data::{ChargeStep, Data, Datum};
+use super::neighbourhood::{Neighbourhood, Node, along, stepped};
+use super::node_record::Piece;
+use super::remote::Source;
+use super::window::{REACH, Window};
+use crate::numerics::geometry::vector::scale;
+use crate::numerics::grid::{Face, Point, Side};
 use crate::numerics::poisson::permittivity::contrast;
-use crate::numerics::poisson::scene::{cell_size, distance, moved};
-
-/// How many nodes a walk may go below its cell's lower node, and above it.
-pub(super) const REACH: [usize; 2] = [2, 3];
-
-/// The weights of a fit fall to 0 at this many cells from its centre. A wider fit misses more of the
-/// curvature, and a narrower one follows the solution's own errors at cut edges.
-const RADIUS: f64 = 2.5;
-
-/// Points that spread over fewer cells than this along some direction lie in a thin layer or gap.
-const THIN_SPREAD: f64 = 0.25;
+use crate::numerics::poisson::scene::cell_size;
 
 /// One piece of one edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,217 +63,220 @@ impl Likeness {
     }
 }
 
-/// One side of the surfaces in a cell.
-pub(super) struct CellSide<'a> {
-    pub device: Device<'a>,
-    pub neighbourhood: &'a Neighbourhood,
-    pub cell: Node,
-    pub likeness: Likeness,
-    /// The pieces of the cell's edges.
-    pub cell_pieces: &'a [PieceId],
-    /// Those of them that lie on this side. There is at least one.
-    pub seeds: &'a [PieceId],
+/// A place where a walk stopped at an interface.
+#[derive(Clone, Copy)]
+pub(super) struct Stop {
+    pub index: Point,
+    /// In the units of the data.
+    pub at: Point,
+    pub weight: f32,
+    /// It points away from the walk's side.
+    pub normal: Point,
+    /// The piece on the other side, unless the interface is charged.
+    pub beyond: Option<PieceId>,
 }
 
-impl CellSide<'_> {
-    pub(super) fn fit(&self) -> Fit {
-        let (scene, dimensions) = (self.device.scene, self.device.scene.grid.dimensions);
-        let mut seeds = self.seeds.to_vec();
-        let mut walk = self.walk(&seeds, None);
-        if walk.data.len() < (dimensions + 1) * (dimensions + 2) || walk.fit(1).spread < THIN_SPREAD
-        {
-            seeds.extend(self.gaps_in_view());
-            walk = self.walk(&seeds, None);
-        }
-        let Some((axis, index)) = walk.first_interface else {
-            return walk.fit(2);
-        };
-        let normal = self.device.surfaces.normal(axis, scene.wrapped(index));
-        // Beside a slanted interface the potentials are too rough to give second derivatives.
-        let fit = walk.fit(if normal[longest_axis(normal)].abs() > 1.0 - 1e-9 { 2 } else { 1 });
-        if fit.spread >= THIN_SPREAD { fit } else { self.walk(&seeds, Some(normal)).fit(1) }
-    }
-
-    fn centre(&self) -> Point {
-        let middles = self.seeds.iter().map(|seed| seed.middle(self.neighbourhood));
-        scale(middles.fold([0.0; 3], add), 1.0 / self.seeds.len() as f64)
-    }
-
-    /// The pieces nearby that lie between two conductors with no node, so that no walk gets there.
-    fn gaps_in_view(&self) -> Vec<PieceId> {
-        let (scene, neighbourhood) = (self.device.scene, self.neighbourhood);
-        let (from, mut found) = (self.seeds[0].middle(neighbourhood), Vec::new());
-        for node in around(&scene.grid, self.cell, REACH) {
-            for axis in 0..scene.grid.dimensions {
-                let pieces = neighbourhood.edge(node, axis);
-                for place in (0..pieces.len()).filter(|&place| is_in_gap(pieces, place)) {
-                    let id = PieceId { node, axis, place };
-                    let is_new = self.likeness.holds(&pieces[place]) && !self.seeds.contains(&id);
-                    if is_new && scene.is_clear(from, id.middle(neighbourhood)) {
-                        found.push(id);
-                    }
-                }
-            }
-        }
-        found
-    }
-
-    fn walk(&self, seeds: &[PieceId], normal: Option<Point>) -> Walk<'_> {
-        let mut walk = Walk {
-            side: self,
-            centre: self.centre(),
-            normal,
-            data: Vec::new(),
-            indices: Vec::new(),
-            reached: FxHashSet::default(),
-            waiting: VecDeque::new(),
-            first_interface: None,
-        };
-        for &seed in seeds {
-            Side::BOTH.into_iter().for_each(|direction| walk.follow(seed, direction, 0.0));
-        }
-        while let Some((node, shift)) = walk.waiting.pop_front() {
-            walk.leave(node, shift);
-        }
-        walk.mirror_in_axis();
-        walk
-    }
+/// What the interfaces on the way to a point have done to its potential.
+#[derive(Clone, Default)]
+struct Passage {
+    /// Along the normal, in metres.
+    shift: f64,
+    /// For each charged surface: its density, the sign of the crossing, and the elastance since.
+    charges: SmallVec<[(Source, f64, f64); 1]>,
 }
 
-/// Whether the open part that holds a piece ends on conductors at both ends.
-fn is_in_gap(pieces: &[Piece], place: usize) -> bool {
-    let below = pieces[..=place].iter().rev().find_map(|piece| piece.ends[0]);
-    let above = pieces[place..].iter().find_map(|piece| piece.ends[1]);
-    [below, above].iter().all(|end| end.is_some_and(|end| end.in_conductor))
+/// What a walk has found.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub data: Data,
+    /// The fractional index of each datum.
+    pub indices: Vec<Point>,
+    pub stops: Vec<Stop>,
 }
 
-struct Walk<'a> {
-    side: &'a CellSide<'a>,
-    centre: Point,
+pub(super) struct Walk<'a> {
+    window: Window<'a>,
+    likeness: Likeness,
+    seeds: &'a [PieceId],
     /// The normal of the interfaces, for a walk that passes through them.
     normal: Option<Point>,
-    data: Vec<Datum>,
-    /// The fractional index of each datum.
-    indices: Vec<Point>,
+    found: Findings,
     reached: FxHashSet<Node>,
-    /// Nodes whose edges are still to be followed, each with its shift along the normal in metres.
-    waiting: VecDeque<(Node, f64)>,
-    /// Where an edge along this axis first led into another material.
-    first_interface: Option<(usize, Point)>,
+    /// Nodes whose edges are still to be followed.
+    waiting: VecDeque<(Node, Passage)>,
 }
 
-impl Walk<'_> {
-    fn fit(&self, degree: usize) -> Fit {
-        // With no weight, these only widen the range that the fit's values are limited to.
-        let ends =
-            self.side.cell_pieces.iter().flat_map(|id| id.piece(self.side.neighbourhood).ends);
-        let limits =
-            ends.flatten().map(|end| Datum { source: end.source, at: [0.0; 3], weight: 0.0 });
-        let mut data = self.data.clone();
-        for limit in limits {
-            if data.iter().all(|it| it.source != limit.source) {
-                data.push(limit);
-            }
+impl<'a> Walk<'a> {
+    pub(super) fn from_seeds(
+        window: Window<'a>,
+        likeness: Likeness,
+        seeds: &'a [PieceId],
+        normal: Option<Point>,
+    ) -> Findings {
+        let (found, reached, waiting) = Default::default();
+        let mut walk = Self { window, likeness, seeds, normal, found, reached, waiting };
+        for &seed in seeds {
+            Side::BOTH.into_iter().for_each(|it| walk.follow(seed, it, Passage::default()));
         }
-        Fit::new(self.centre, &data, self.side.device.scene.grid.dimensions, degree)
+        while let Some((node, passage)) = walk.waiting.pop_front() {
+            walk.leave(node, &passage);
+        }
+        for &face in window.device.scene.mirrors.iter().filter(|_| normal.is_none()) {
+            walk.add_images(face);
+        }
+        walk.found
     }
 
     /// Follows each edge of a node that does not lead back towards the cell.
-    fn leave(&mut self, node: Node, shift: f64) {
-        let CellSide { device, neighbourhood, cell, .. } = self.side;
+    fn leave(&mut self, node: Node, passage: &Passage) {
+        let Window { device, neighbourhood, cell, .. } = self.window;
         for axis in 0..device.scene.grid.dimensions {
             let offset = node[axis] - cell[axis];
             if (0..REACH[1] as isize).contains(&offset)
                 && !neighbourhood.edge(node, axis).is_empty()
             {
-                self.follow(PieceId { node, axis, place: 0 }, Side::Upper, shift);
+                self.enter(PieceId { node, axis, place: 0 }, Side::Upper, passage.clone());
             }
             let node = stepped(node, axis, -1);
             if (1 - REACH[0] as isize..=1).contains(&offset)
                 && let Some(place) = neighbourhood.edge(node, axis).len().checked_sub(1)
             {
-                self.follow(PieceId { node, axis, place }, Side::Lower, shift);
+                self.enter(PieceId { node, axis, place }, Side::Lower, passage.clone());
             }
+        }
+    }
+
+    /// Goes into a piece by one of its ends. A seed has been followed already.
+    fn enter(&mut self, id: PieceId, direction: Side, mut passage: Passage) {
+        let (piece, near) =
+            (id.piece(self.window.neighbourhood), usize::from(direction == Side::Lower));
+        if self.normal.is_none() && !self.likeness.holds(piece) {
+            return self.stop(id, near, direction, Some(id));
+        }
+        if !self.seeds.contains(&id) {
+            // A charged surface counts as just below its own points, along the normal.
+            if self.ascent(id.axis, direction) < 0.0 {
+                passage.charges.extend(piece.charges[near].map(|it| (it, -1.0, 0.0)));
+            }
+            self.follow(id, direction, passage);
         }
     }
 
     /// Goes along an edge from one of its pieces to the next point that has a potential.
-    fn follow(&mut self, mut id: PieceId, direction: Side, mut shift: f64) {
-        let CellSide { device, neighbourhood, likeness, .. } = self.side;
-        let (PieceId { node, axis, .. }, far) = (id, usize::from(direction == Side::Upper));
-        loop {
-            let piece = id.piece(neighbourhood);
-            if let Some(normal) = self.normal {
-                let length = piece.length() * cell_size(&device.scene.grid.axes[axis], node[axis]);
-                shift += direction.sign() * length * normal[axis] * (likeness.ratio(piece) - 1.0);
-            } else if !likeness.holds(piece) {
-                self.first_interface.get_or_insert((axis, along(node, axis, piece.span[1 - far])));
-                return;
-            }
-            match piece.ends[far] {
-                Some(end) => return self.arrive(end, along(node, axis, piece.span[far]), shift),
-                None => id.place = id.place + 2 * far - 1,
-            }
+    fn follow(&mut self, id: PieceId, direction: Side, mut passage: Passage) {
+        let (piece, far) =
+            (id.piece(self.window.neighbourhood), usize::from(direction == Side::Upper));
+        let is_blocked = self.normal.is_none() && piece.charges[far].is_some();
+        if self.normal.is_some() {
+            self.pass(id, direction, &mut passage);
+        } else if is_blocked {
+            self.stop(id, far, direction, None);
         }
-    }
-
-    fn arrive(&mut self, end: End, index: Point, shift: f64) {
-        let is_node = index.iter().all(|at| at.fract() == 0.0);
-        let node = index.map(|at| at as isize);
-        if is_node && !self.reached.insert(node) {
+        let Some(end) = piece.ends[far] else {
+            if !is_blocked {
+                self.enter(PieceId { place: id.place + 2 * far - 1, ..id }, direction, passage);
+            }
             return;
-        }
-        let weight = self.weight(index);
-        if weight > 0.0 {
-            let at = self.offset(index, scale(self.normal.unwrap_or_default(), shift));
-            self.data.push(Datum { source: end.source, at, weight });
-            self.indices.push(index);
-            if !end.in_conductor {
-                self.waiting.push_back((node, shift));
-            }
-        }
-    }
-
-    /// See [`Datum::at`]. `shift` is in metres.
-    fn offset(&self, index: Point, shift: Point) -> Point {
-        let CellSide { device, cell, .. } = self.side;
-        from_fn(|axis| match &device.scene.grid.axes[axis] {
-            extent if extent.cells == 0 => 0.0,
-            extent => {
-                (distance(extent, self.centre[axis], index[axis]) + shift[axis])
-                    / cell_size(extent, cell[axis])
-            }
-        })
-    }
-
-    /// It goes by the count of cells, so that there are enough points however the cells differ. A
-    /// point beyond much larger cells says less about this one, and so counts less.
-    fn weight(&self, index: Point) -> f64 {
-        let (counted, measured) = (subtract(index, self.centre), self.offset(index, [0.0; 3]));
-        let (counted, measured) = (dot(counted, counted), dot(measured, measured));
-        let nearness = if measured > RADIUS * RADIUS { RADIUS * RADIUS / measured } else { 1.0 };
-        ((1.0 - counted / (RADIUS * RADIUS)).max(0.0) * nearness).powi(2)
-    }
-
-    /// Phi is even in r, so a side that reaches the axis goes on beyond it.
-    fn mirror_in_axis(&mut self) {
-        let grid = &self.side.device.scene.grid;
-        let has_axis = grid.is_symmetry_axis(Face { axis: RADIAL, side: Side::Lower });
-        let is_open = |&node: &Node| {
-            node[RADIAL] == 0
-                && self.side.neighbourhood.at(node).is_some_and(|it| it.electrode.is_none())
         };
-        if !has_axis || self.normal.is_some() || !self.reached.iter().any(is_open) {
-            return;
+        let index = along(id.node, id.axis, piece.span[far]);
+        let (is_node, node) =
+            (index.iter().all(|at| at.fract() == 0.0), index.map(|at| at as isize));
+        let is_new = !is_node || self.reached.insert(node);
+        if is_new
+            && self.add(end.source, end.electrode.is_none(), index, &passage)
+            && !(end.in_conductor || is_blocked)
+        {
+            self.waiting.push_back((node, passage));
         }
-        let images = self.data.iter().zip(&self.indices).filter(|(_, index)| index[RADIAL] > 0.0);
-        let images = images.map(|(datum, &index)| {
-            let index = moved(index, RADIAL, -index[RADIAL]);
-            let on_axis = self.offset(moved(index, RADIAL, 0.0), [0.0; 3])[RADIAL];
-            let at = moved(datum.at, RADIAL, 2.0 * on_axis - datum.at[RADIAL]);
-            Datum { at, weight: self.weight(index), ..*datum }
-        });
-        let images: Vec<_> = images.filter(|image| image.weight > 0.0).collect();
-        self.data.extend(images);
+    }
+
+    /// How far a unit step along an axis goes along the normal.
+    fn ascent(&self, axis: usize, direction: Side) -> f64 {
+        self.normal.map_or(0.0, |normal| direction.sign() * normal[axis])
+    }
+
+    /// Adds the whole length of a piece to a passage.
+    fn pass(&self, id: PieceId, direction: Side, passage: &mut Passage) {
+        let (piece, grid) = (id.piece(self.window.neighbourhood), &self.window.device.scene.grid);
+        let length = piece.length() * cell_size(&grid.axes[id.axis], id.node[id.axis]);
+        let (rise, ratio) = (length * self.ascent(id.axis, direction), self.likeness.ratio(piece));
+        passage.shift += rise * (ratio - 1.0);
+        for (_, sign, elastance) in &mut passage.charges {
+            *elastance += *sign * rise * ratio / self.likeness.permittivity;
+        }
+        let charge = piece.charges[usize::from(direction == Side::Upper)];
+        passage.charges.extend(charge.filter(|_| rise > 0.0).map(|it| (it, 1.0, 0.0)));
+    }
+
+    fn stop(&mut self, id: PieceId, end: usize, direction: Side, beyond: Option<PieceId>) {
+        let (window, axis) = (self.window, id.axis);
+        let fraction = id.piece(window.neighbourhood).span[end];
+        let index = along(id.node, axis, fraction);
+        let Some(normal) = window.neighbourhood.normal(id.node, axis, fraction) else { return };
+        let normal = scale(normal, direction.sign() * normal[axis].signum());
+        let (at, weight) = (window.offset(index, [0.0; 3]), window.weight(index));
+        if weight > 0.0 {
+            self.found.stops.push(Stop { index, at, weight, normal, beyond });
+        }
+    }
+
+    /// Whether the point is near enough to count.
+    fn add(&mut self, source: Source, is_free: bool, index: Point, passage: &Passage) -> bool {
+        let (Findings { data, indices, .. }, weight) = (&mut self.found, self.window.weight(index));
+        if weight > 0.0 {
+            let datum = data.points.len();
+            let step = |&(density, _, elastance): &_| ChargeStep { datum, density, elastance };
+            data.steps.extend(passage.charges.iter().map(step));
+            let at =
+                self.window.offset(index, scale(self.normal.unwrap_or_default(), passage.shift));
+            data.points.push(Datum { source, at, weight, is_free });
+            indices.push(index);
+        }
+        weight > 0.0
+    }
+
+    /// Adds what the walk would have found beyond a mirror, through its free nodes there.
+    fn add_images(&mut self, face: Face) {
+        let (window, mirror) = (self.window, self.window.mirror(face));
+        let is_door = |node: &&Node| {
+            let record = || window.neighbourhood.at(**node);
+            node[face.axis] as f64 == mirror.index
+                && record().is_some_and(|it| it.electrode.is_none() && !it.is_charged)
+        };
+        let doors = self.reached.iter().filter(is_door).map(|node| node.map(|at| at as f64));
+        let doors: Vec<_> = doors.map(|door| (door, window.offset(door, [0.0; 3]))).collect();
+        let is_reached = |at: Point| {
+            let leads_to = |(door, offset): &(Point, Point), axis: usize| match door[axis]
+                - window.cell[axis] as f64
+            {
+                _ if axis == face.axis => true,
+                ..0.0 => at[axis] <= offset[axis],
+                2.0.. => at[axis] >= offset[axis],
+                _ => true,
+            };
+            doors.iter().any(|door| (0..3).all(|axis| leads_to(door, axis)))
+        };
+        let Findings { data, indices, stops } = &mut self.found;
+        for place in 0..indices.len() {
+            let (datum, index) = (data.points[place], mirror.image_of_index(indices[place]));
+            let weight = window.weight(index);
+            if index != indices[place] && weight > 0.0 && is_reached(datum.at) {
+                data.points.push(Datum { at: mirror.image(datum.at), weight, ..datum });
+                indices.push(index);
+            }
+        }
+        for place in 0..stops.len() {
+            let mut stop = stops[place];
+            let index = mirror.image_of_index(stop.index);
+            if index != stop.index && window.weight(index) > 0.0 && is_reached(stop.at) {
+                stop.normal[face.axis] *= -1.0;
+                stops.push(Stop {
+                    index,
+                    at: mirror.image(stop.at),
+                    weight: window.weight(index),
+                    ..stop
+                });
+            }
+        }
     }
 }

@@ -80,7 +80,13 @@ impl CutCellRule<'_> {
     }
 
     /// Adds the middle of each stretch of a line in the volume, or its ends if it has no weight.
-    fn add_stretches(&mut self, block: &Block, axis: usize, through: Point, weight: f64) {
+    pub(super) fn add_stretches(
+        &mut self,
+        block: &Block,
+        axis: usize,
+        through: Point,
+        weight: f64,
+    ) {
         let Surveyor { tracer, subject } = self.surveyor;
         let trace = tracer.trace(axis, through, block.range(axis));
         let stretches = trace.stretches(tracer.scene.tolerance);

@@ -3,8 +3,10 @@
 //! Grid lines are cast through the box around a body, to find the cells that surfaces cut. Those
 //! get the rule in `cut_cell`, and the whole cells the trapezoid rule. A rank covers its own cells.
 
+mod cell_edges;
 mod cut_cell;
 mod detailed;
+mod resolution;
 mod rule;
 mod small_body;
 mod subject;
@@ -13,7 +15,10 @@ mod sweep;
 
 use std::array::from_fn;
 
+pub(super) use cell_edges::{EdgePoints, points_on_edges};
 use rayon::prelude::*;
+pub(crate) use resolution::is_resolved;
+pub(super) use resolution::surface_normal;
 pub(crate) use rule::{Quadrature, WeightedSample, point_number};
 use small_body::SmallBody;
 pub(crate) use subject::Body;

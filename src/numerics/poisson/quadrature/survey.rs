@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::subject::Subject;
 use crate::numerics::geometry::vector::{dot, longest_axis, scale, unit};
-use crate::numerics::grid::{IndexBox, Point, Side};
+use crate::numerics::grid::{Grid, Index, IndexBox, Point, Side};
 use crate::numerics::poisson::scene::{CLEARANCE, Filling, Hit, Tracer, distance, moved};
 
 /// A normal is found from a parallel line that is this many cells to the side.
@@ -29,6 +29,15 @@ pub(super) struct Block {
 }
 
 impl Block {
+    pub(super) fn of_cell(grid: &Grid, cell: Index) -> Self {
+        let lower = cell.map(|at| at as f64);
+        Self { lower, upper: from_fn(|axis| lower[axis] + f64::from(axis < grid.dimensions)) }
+    }
+
+    pub(super) fn contains(&self, index: Point) -> bool {
+        (0..3).all(|axis| (self.lower[axis]..=self.upper[axis]).contains(&index[axis]))
+    }
+
     pub(super) fn axes(self) -> impl Iterator<Item = usize> + Clone {
         (0..3).filter(move |&axis| self.upper[axis] > self.lower[axis])
     }
@@ -136,7 +145,7 @@ impl Surveyor<'_> {
     }
 
     /// A line that grazes a surface gives a poor normal, so the steepest axis then measures it again.
-    fn normal(&self, block: &Block, axis: usize, index: Point, view: Side) -> Point {
+    pub(super) fn normal(&self, block: &Block, axis: usize, index: Point, view: Side) -> Point {
         let normal = self.normal_along(block, axis, index, view);
         if normal[axis].abs() >= GRAZING_COSINE {
             return normal;

@@ -216,7 +216,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// A Probe of a derived field is a weighted sum of the field's formula at the nodes around it.
+    /// A Probe of a derived field is a weighted sum of the field's formula at the points of its site.
     fn probe(&mut self, number: usize) -> TaskId {
         let model = &self.context.model;
         let probe = &model.probes[number];

@@ -19,7 +19,7 @@ pub(super) enum SiteKind<'a> {
     Position(Point),
     /// All of this rank's nodes.
     Nodes,
-    /// The nodes around a Probe.
+    /// The nodes around a Probe, or beside a surface its own position.
     Probe(&'a Probe),
 }
 
@@ -83,6 +83,10 @@ impl SiteKind<'_> {
             Self::Place(place) => (sampler.add_place(context, cache, electric, place)?, None),
             Self::Position(position) => (sampler.add_position(context, electric, position), None),
             Self::Nodes => (sampler.add_nodes(context, electric, context.partition.nodes), None),
+            // Interpolation would mix the two sides.
+            Self::Probe(probe) if sampler.is_beside_surface(context, electric, probe.position) => {
+                (sampler.add_position(context, electric, probe.position), None)
+            }
             Self::Probe(probe) => {
                 let (nodes, weights) = probes::nodal_interpolation(context, probe);
                 (sampler.add_nodes(context, electric, nodes), Some(weights))

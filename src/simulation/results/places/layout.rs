@@ -8,20 +8,10 @@ use crate::diagnostic::codes::geometry::EMPTY_PLACE;
 use crate::model::results::{Body, Place, PlaceAt};
 use crate::model::{ConditionId, Model};
 use crate::numerics::geometry::{Bounds, Solid};
-use crate::numerics::poisson::{self, Quadrature, QuadratureBuilder, Scene};
+use crate::numerics::poisson::{self, Quadrature, QuadratureBuilder};
 use crate::setup::context::RunContext;
 use crate::setup::solids::SolidCache;
 use crate::setup::wording::point_text;
-
-pub(super) fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
-    let (model, nodes) = (&context.model, context.partition.nodes);
-    let mut conductors = Vec::new();
-    for (electrode, condition) in model.conditions.iter().enumerate() {
-        let solids = cache.solids(&condition.shapes, nodes)?;
-        conductors.extend(solids.into_iter().map(|solid| (electrode, solid)));
-    }
-    Ok(Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors))
-}
 
 /// The solids that a place is made of.
 pub(super) fn solids(

@@ -25,9 +25,11 @@ use crate::numerics::poisson::{Device, PointFields, QuadratureBuilder, Sample, S
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::setup::external_fields::ExternalFields;
+use crate::setup::scene::scene;
 use crate::setup::solids::SolidCache;
 use crate::setup::stopwatch::Phase;
 use crate::simulation::field::ElectricField;
+use crate::simulation::field::one_sided::fixed_solution;
 
 /// Names a force: its place in [`SampledStep::forces`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,7 +58,7 @@ impl PlaceSampler {
         cache: &mut SolidCache,
     ) -> Result<Self, SimulationError> {
         Ok(Self {
-            scene: context.agree(layout::scene(context, cache))?,
+            scene: context.agree(scene(context, cache))?,
             sets: Vec::new(),
             forces: Vec::new(),
             charged: Vec::new(),
@@ -98,6 +100,23 @@ impl PlaceSampler {
         } else {
             SamplePoints::default()
         })
+    }
+
+    /// Whether a node from which a position is interpolated lies on a surface, or less than an edge from one.
+    pub(crate) fn is_beside_surface(
+        &self,
+        context: &RunContext,
+        electric: &ElectricField,
+        position: Point,
+    ) -> bool {
+        let grid = &context.model.grid;
+        let index = grid.index_at(position);
+        let around = IndexBox {
+            lower: index.map(|at| at as usize),
+            upper: index.map(|at| at.ceil() as usize + 1),
+        };
+        let around = around.intersection(grid.nodes());
+        self.with_builder(context, electric, |it| !it.nodes_at_surfaces(around).is_empty())
     }
 
     /// Those of this rank's nodes that lie in `region`, in the order of an array and with no weight.
@@ -144,8 +163,7 @@ impl PlaceSampler {
     ) {
         let (materials, solution) = (&electric.medium.volume, electric.solution());
         if electric.medium.varies_in_time {
-            self.weights = None;
-            self.stencils.take_if(|_| materials.may_jump());
+            (self.stencils, self.weights) = (None, None);
         }
         let is_new = self.weights.is_none();
         if is_new {
@@ -177,9 +195,10 @@ impl PlaceSampler {
     fn build(&mut self, electric: &ElectricField, surfaces: Surfaces) {
         let device =
             Device { operator: electric.solution().operator, scene: &self.scene, surfaces };
+        let fixed = fixed_solution(electric);
         let Stencils { shared, .. } = self.stencils.get_or_insert_with(|| {
             let mut shared = PointFields::new(device, electric.medium.volume.may_jump());
-            let each = |it: &SamplePoints| shared.stencils(device, &it.samples);
+            let each = |it: &SamplePoints| shared.stencils(device, &it.samples, fixed);
             Stencils { sets: self.sets.iter().map(each).collect(), shared }
         });
         self.weights = Some(Weights {

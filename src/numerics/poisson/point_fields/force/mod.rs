@@ -36,19 +36,24 @@ use crate::numerics::poisson::metric::GridMetric;
 use crate::numerics::poisson::operator::PoissonOperator;
 use crate::numerics::poisson::sample::Sample;
 
-/// For each of a list of electrodes.
 pub(crate) struct ForceStencils {
+    pub(super) charges: Charges,
+    /// Those of its samples.
+    pub(super) stencils: SampleStencils,
+}
+
+/// For each of a list of electrodes.
+pub(super) struct Charges {
     charges: Vec<Vec<SurfaceCharge>>,
     products: Vec<Vec<Product>>,
     /// The points on the surface of the charges that are crowded.
-    samples: Vec<Sample>,
-    stencils: SampleStencils,
+    pub samples: Vec<Sample>,
 }
 
 /// One end of a cut edge, with the edge's conductance.
 type Contact = (CutEdge, usize, f64);
 
-impl ForceStencils {
+impl Charges {
     /// Collective.
     pub(super) fn new(
         device: Device,
@@ -90,20 +95,22 @@ impl ForceStencils {
         for (place, pair) in pairs {
             products[place].extend(pair.products(grid, &metric, &neighbourhood));
         }
-        let stencils = SampleStencils::new(device, interfaces, subscriptions, &samples, |_| true);
-        Self { charges, products, samples, stencils }
+        Self { charges, products, samples }
     }
+}
 
+impl ForceStencils {
     /// This rank's share of each electrode's force.
     pub(crate) fn shares(&self, values: &PointValues) -> Vec<Point> {
-        let at_surface = from_fn(|axis| values.field(&self.samples, &self.stencils, axis));
+        let Charges { charges, products, samples } = &self.charges;
+        let at_surface = from_fn(|axis| values.field(samples, &self.stencils, axis));
         let total = |(charges, products): (&Vec<SurfaceCharge>, &Vec<Product>)| {
             let on_charges = charges.iter().map(|charge| charge.force(values, &at_surface));
             on_charges
                 .chain(products.iter().map(|it| it.force(&values.potentials)))
                 .fold([0.0; 3], add)
         };
-        self.charges.par_iter().zip(&self.products).map(total).collect()
+        charges.par_iter().zip(products).map(total).collect()
     }
 }
 

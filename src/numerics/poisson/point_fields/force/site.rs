@@ -6,8 +6,9 @@ use super::charge::{Difference, SurfaceCharge, force_axes};
 use crate::numerics::grid::{Point, SNAP};
 use crate::numerics::poisson::cut_edges::{CutEdge, Terminal};
 use crate::numerics::poisson::point_fields::neighbourhood::{
-    Device, Neighbourhood, Node, Piece, along, stepped,
+    Device, Neighbourhood, Node, along, stepped,
 };
+use crate::numerics::poisson::point_fields::node_record::Piece;
 use crate::numerics::poisson::point_fields::remote::Source;
 use crate::numerics::poisson::sample::Sample;
 use crate::numerics::poisson::scene::{CLEARANCE, Filling, cell_size};

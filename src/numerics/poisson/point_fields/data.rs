@@ -1,0 +1,130 @@
+//! What is known of the potential on one side of a surface: its values at some points, and the
+//! equation that it obeys.
+//!
+//! Values on one side alone fix the curvature of the potential poorly, and pass on the solution's
+//! own errors beside the surface. Poisson's equation at the nodes removes most of both.
+
+use std::array::from_fn;
+
+use super::least_squares::NormalEquations;
+use super::polynomial::{Basis, MOST_TERMS, Terms};
+use super::remote::{Potentials, Source};
+use crate::numerics::geometry::vector::dot;
+use crate::numerics::grid::{Point, RADIAL};
+use crate::numerics::poisson::EPSILON0;
+
+/// The weight of the equation at a node, in units of cells, over that of the value there.
+const EQUATION_WEIGHT: f64 = 9.0;
+
+/// A potential that a fit uses.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Datum {
+    pub source: Source,
+    /// From the centre, in units of the sides of the cell that holds the centre.
+    pub at: Point,
+    pub weight: f32,
+    /// Whether it is a node that was solved for, so that the equation holds there.
+    pub is_free: bool,
+}
+
+/// What a charged surface adds to a datum that lies beyond it.
+#[derive(Clone, Copy)]
+pub(super) struct ChargeStep {
+    pub datum: usize,
+    pub density: Source,
+    /// The integral of 1 / eps_r along the normal, from the surface to the datum, in metres.
+    pub elastance: f64,
+}
+
+/// Poisson's equation around the centre of a fit.
+#[derive(Clone, Copy)]
+pub(super) struct Equation {
+    /// The sides of the cell.
+    pub sizes: Point,
+    /// The radius of the centre in cells, on a cylindrical grid.
+    pub radius: Option<f64>,
+    pub permittivity: f64,
+    /// The change in its logarithm for each cell along each axis.
+    pub grading: Point,
+}
+
+impl Equation {
+    pub(super) fn permittivity_at(&self, at: Point) -> f64 {
+        match self.grading {
+            [0.0, 0.0, 0.0] => self.permittivity,
+            grading => self.permittivity * dot(grading, at).exp(),
+        }
+    }
+
+    /// The left side for each term, and the factor of the charge density on the right. It is
+    /// multiplied by the square of the least side, and near the axis by the radius too.
+    fn row(&self, basis: Basis, at: Point) -> (Terms, f64) {
+        let least = self.sizes[..basis.dimensions].iter().copied().fold(f64::INFINITY, f64::min);
+        let [factor, over_radius] = self.radius.map_or([1.0, 0.0], |centre| {
+            let radius = centre + at[RADIAL];
+            [radius, 1.0].map(|it| it / (radius * radius + 1.0).sqrt())
+        });
+        let scales = self.sizes.map(|size| if size > 0.0 { (least / size).powi(2) } else { 0.0 });
+        let mut first: Point = from_fn(|axis| factor * scales[axis] * self.grading[axis]);
+        first[RADIAL] += over_radius * scales[RADIAL];
+        let row = basis.derivatives(at, first, scales.map(|scale| factor * scale));
+        (row, -factor * least * least / (EPSILON0 * self.permittivity_at(at)))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Data {
+    pub points: Vec<Datum>,
+    pub steps: Vec<ChargeStep>,
+    pub equation: Option<Equation>,
+}
+
+impl Data {
+    /// See [`NormalEquations::spreads`].
+    pub(super) fn spreads(&self, dimensions: usize) -> Point {
+        self.of_values(Basis::new(dimensions, 1)).spreads()
+    }
+
+    fn of_values(&self, basis: Basis) -> NormalEquations {
+        let mut sums = NormalEquations::new(basis);
+        self.points.iter().for_each(|it| sums.add(&basis.values(it.at), it.weight.into()));
+        sums
+    }
+
+    pub(super) fn normal_equations(&self, basis: Basis) -> NormalEquations {
+        let mut sums = self.of_values(basis);
+        for (equation, datum, weight) in self.equation_rows() {
+            sums.add(&equation.row(basis, datum.at).0, weight);
+        }
+        sums
+    }
+
+    fn equation_rows(&self) -> impl Iterator<Item = (&Equation, &Datum, f64)> {
+        self.equation.iter().flat_map(|equation| {
+            let free = self.points.iter().filter(|datum| datum.is_free);
+            free.map(move |datum| (equation, datum, EQUATION_WEIGHT * f64::from(datum.weight)))
+        })
+    }
+
+    /// The right side of the normal equations, for the potential less `base`.
+    pub(super) fn moments(&self, basis: Basis, potentials: &Potentials, base: f64) -> Terms {
+        let mut moments = [0.0; MOST_TERMS];
+        let mut add = |datum: &Datum, value: f64| {
+            basis.add_scaled(&mut moments, f64::from(datum.weight) * value, &basis.values(datum.at))
+        };
+        self.points.iter().for_each(|datum| add(datum, potentials.at(datum.source) - base));
+        for step in &self.steps {
+            add(&self.points[step.datum], potentials.at(step.density) * step.elastance / EPSILON0);
+        }
+        if potentials.may_have_space_charge() {
+            for (equation, datum, weight) in self.equation_rows() {
+                let density = potentials.density_at(datum.source);
+                if density != 0.0 {
+                    let (row, factor) = equation.row(basis, datum.at);
+                    basis.add_scaled(&mut moments, weight * factor * density, &row);
+                }
+            }
+        }
+        moments
+    }
+}

@@ -1,0 +1,24 @@
+//! Gathers a deck's solids and surfaces, for the fields between the nodes.
+
+use super::context::RunContext;
+use super::solids::SolidCache;
+use crate::diagnostic::Diagnostic;
+use crate::model::results::Body;
+use crate::numerics::poisson::Scene;
+
+pub(crate) fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
+    let (model, nodes) = (&context.model, context.partition.nodes);
+    let mut conductors = Vec::new();
+    for (electrode, condition) in model.conditions.iter().enumerate() {
+        let solids = cache.solids(&condition.shapes, nodes)?;
+        conductors.extend(solids.into_iter().map(|solid| (electrode, solid)));
+    }
+    let charged = model.surface_charges.iter().filter_map(|charge| match charge.body {
+        Body::Dielectric(id) => Some(id.index()),
+        Body::Shape(_) => None,
+    });
+    let scene =
+        Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors)
+            .with_charges(cache.solids(model.charged_shapes(), nodes)?, &Vec::from_iter(charged));
+    Ok(scene.with_mirrors(model.mirror_faces()))
+}
