@@ -3,7 +3,7 @@
 //!
 //! - What is laid on the grid: `solids`, `boundary_conditions`, `permittivity`, `sources` (charge
 //!   and boundary values) with `surface_charges` and `density_laws`,
-//!   `external_fields` with `field_import`, and `particles`.
+//!   `external_fields` with `field_import`, and `particles`. `scene` has the exact shapes.
 //! - What is checked: `memory` with `result_memory`, `charge_balance` and `likely_mistakes`.
 //! - What those share: `context`, `error`, `sampling`, `stopwatch` and `wording`.
 

@@ -4,6 +4,8 @@ use super::context::RunContext;
 use super::solids::SolidCache;
 use crate::diagnostic::Diagnostic;
 use crate::model::results::Body;
+use crate::model::{ConditionKind, Patch};
+use crate::numerics::grid::Face;
 use crate::numerics::poisson::Scene;
 
 pub(crate) fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
@@ -20,5 +22,16 @@ pub(crate) fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scen
     let scene =
         Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors)
             .with_charges(cache.solids(model.charged_shapes(), nodes)?, &Vec::from_iter(charged));
-    Ok(scene.with_mirrors(model.mirror_faces()))
+    Ok(scene.with_mirrors(mirrors(context)))
+}
+
+/// The walls that no flux passes, but into an electrode.
+fn mirrors(RunContext { model, graph, .. }: &RunContext) -> Vec<Face> {
+    let passes_flux = |patch: &Patch| match model.conditions[patch.condition].kind {
+        ConditionKind::Neumann(value) => graph.as_constant(value.root) != Some(0.0),
+        kind => matches!(kind, ConditionKind::Open),
+    };
+    let is_mirror =
+        |&face: &Face| !model.patches.iter().any(|it| it.face == face && passes_flux(it));
+    model.grid.walls().filter(is_mirror).collect()
 }

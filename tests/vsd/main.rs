@@ -45,6 +45,7 @@ mod show;
 mod solvers;
 mod steps;
 mod surface_charges;
+mod surface_fields;
 mod sweeps;
 mod tables;
 mod touching;

@@ -3,12 +3,12 @@
 use crate::harness::{GROUNDED, INSULATED, Scratch, assert_close, plates, unit_grid};
 use crate::particles::tracks;
 
-fn largest_field(deck: &str) -> f64 {
+pub fn largest_field(deck: &str) -> f64 {
     Scratch::new().run(deck).summary["largest_field"]["value"].as_f64().unwrap()
 }
 
 /// The field gathered to a particle at rest at each of these places.
-fn gathered_field(deck: &str, places: &[[f64; 3]]) -> Vec<[f64; 3]> {
+pub fn gathered_field(deck: &str, places: &[[f64; 3]]) -> Vec<[f64; 3]> {
     let particle = |(number, place)| {
         format!(
             "\nParticles p{number} {{ charge = 1; mass = 1; position = {place:?}; velocity = [0, 0, 0] }}"
@@ -29,7 +29,7 @@ fn gathered_field(deck: &str, places: &[[f64; 3]]) -> Vec<[f64; 3]> {
 const STEP: &str = "time_step = 1e-7; number_of_steps = 1";
 
 /// A box from `from` to `to` along x, which spans the other axes.
-fn slab(dimensions: usize, from: f64, to: f64) -> String {
+pub fn slab(dimensions: usize, from: f64, to: f64) -> String {
     let [lower, upper] = [[from, 0.0, 0.0], [to, 1.0, 1.0]];
     format!("box {{ lower = {:?}; upper = {:?} }}", &lower[..dimensions], &upper[..dimensions])
 }
@@ -116,7 +116,7 @@ fn a_round_dielectric_has_about_its_true_largest_field() {
     // permittivity. Averaging the permittivity on each edge overestimates it in a void, and more so
     // at a higher contrast. It must never come out much too low.
     for (inside, outside, most) in
-        [(10.0, 1.0, 1.03), (2.0, 1.0, 1.03), (1.0, 10.0, 1.15), (1.0, 80.0, 1.6)]
+        [(10.0, 1.0, 1.01), (2.0, 1.0, 1.01), (1.0, 10.0, 1.08), (1.0, 80.0, 1.3)]
     {
         let strength = (inside - outside) / (inside + outside);
         let deck = format!(

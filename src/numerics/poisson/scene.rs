@@ -87,7 +87,7 @@ pub(crate) struct Scene {
     /// The shapes whose surfaces carry a charge, and the materials whose surfaces do.
     charged_shapes: Option<Solids>,
     charged_materials: Vec<usize>,
-    /// The faces about which the potential is even.
+    /// The faces about which the potential is even, where no electrode covers them.
     pub(super) mirrors: Vec<Face>,
 }
 

@@ -33,9 +33,16 @@ impl Solution<'_> {
         let (boundary, phi) = (&self.operator.boundary, &self.potential.nodes.values[..]);
         let (nodes, extent) = (boundary.nodes(), &boundary.grid().axes[axis]);
         let stride = nodes.strides()[axis];
-        if first < stride || first + out.len() + stride > phi.len() {
-            let each = out.iter_mut().zip(first..);
-            return each.for_each(|(e, node)| *e = self.central_difference(axis, node));
+        // Only the nodes that have both neighbours in the array go in bulk.
+        let all = first..first + out.len();
+        let from = stride.clamp(all.start, all.end);
+        let to = (phi.len() - stride).clamp(from, all.end);
+        for node in (all.start..from).chain(to..all.end) {
+            out[node - first] = self.central_difference(axis, node);
+        }
+        let (out, first) = (&mut out[from - first..to - first], from);
+        if out.is_empty() {
+            return;
         }
         let sides = phi[first - stride..].iter().zip(&phi[first + stride..]);
         if let Some(size) = extent.uniform_cell_size() {

@@ -55,7 +55,7 @@ impl OneSidedFields {
         let build = |surfaces: Surfaces| {
             let device = Device { operator, scene, surfaces };
             let mut fields = PointFields::new(device, medium.volume.may_jump());
-            let largest = LargestField::new(device, &fields);
+            let largest = LargestField::new(device, &fields, electric.varies_in_time());
             let sides =
                 fields.interfaces.as_deref().map(|interfaces| Sides { interfaces, surfaces });
             let for_particles =

@@ -15,7 +15,7 @@ use crate::numerics::poisson::point_fields::{Device, PointValues};
 
 /// Only the best cell of each block this many cells wide is chosen, to spread the choice.
 const BLOCK: usize = 4;
-/// No cell is chosen whose estimate is below this fraction of the best.
+/// No cell is chosen whose estimate is below this fraction of the best, or of the field to beat.
 const LEAST_FRACTION: f64 = 0.5;
 
 /// Puts the strongest first. Strengths that agree to four digits go by their cells, so that rounding
@@ -88,6 +88,7 @@ impl Estimates {
         values: &PointValues,
         at_nodes: &[f64],
         count: usize,
+        to_beat: f64,
     ) -> Vec<Index> {
         if !self.exist {
             return Vec::new();
@@ -101,7 +102,7 @@ impl Estimates {
             }
         }
         let ranks = &values.solution.operator.boundary.partition.ranks;
-        let least = LEAST_FRACTION * ranks.max(best.iter().map(|it| it.0).fold(0.0, f64::max));
+        let least = LEAST_FRACTION * ranks.max(best.iter().map(|it| it.0).fold(to_beat, f64::max));
         best.retain(|it| it.0 > least);
         keep_best(&mut best, count);
         if ranks.size() > 1 {

@@ -26,13 +26,15 @@ use crate::numerics::grid::{Grid, Index, IndexBox, Point};
 /// cost to a small part of a solve's.
 const NODES_PER_START: [usize; 3] = [500, 500, 4000];
 const STARTS: [usize; 2] = [32, 2048];
-/// It climbs from one in this many of those, for at most this many cells.
+/// A search that is made at every step starts from this many times fewer.
+const THRIFT: usize = 4;
+/// It climbs from one in this many starts, or from two, for at most this many cells.
 const STARTS_PER_CLIMBER: usize = 16;
 const MOST_ROUNDS: usize = 8;
 /// No climb is taken to gain more than this factor.
 const MOST_GAIN: f64 = 1.25;
 /// The fits are kept for later steps, until there are this many for each start.
-const KEPT_PER_START: usize = 16;
+const KEPT_PER_START: usize = 64;
 
 /// A field between the nodes counts only if it is this many times the nodes' largest, so that
 /// rounding does not decide.
@@ -54,12 +56,12 @@ pub(crate) struct LargestField {
 }
 
 impl LargestField {
-    pub(crate) fn new(device: Device, fields: &PointFields) -> Self {
+    pub(crate) fn new(device: Device, fields: &PointFields, is_repeated: bool) -> Self {
         let grid = &device.scene.grid;
         let starts = grid.nodes().len() / NODES_PER_START[grid.dimensions - 1];
         Self {
             estimates: Estimates::new(device, fields.interfaces.as_deref()),
-            starts: starts.clamp(STARTS[0], STARTS[1]),
+            starts: starts.clamp(STARTS[0], STARTS[1]) / if is_repeated { THRIFT } else { 1 },
             known: FxHashMap::default(),
         }
     }
@@ -80,7 +82,7 @@ impl LargestField {
         let (strength, at) =
             peaks.map(|[it, at @ ..]| (it, at)).reduce(stronger).unwrap_or_default();
 
-        let starts = self.estimates.best_cells(&values, &at_surfaces, self.starts);
+        let starts = self.estimates.best_cells(&values, &at_surfaces, self.starts, to_beat);
         let found = self.climb(device, fields, solution, starts, to_beat.max(strength));
         let beside_surfaces = found.filter(|it| it.strength > ROUNDING_ALLOWANCE * strength);
         beside_surfaces.unwrap_or(Peak { strength, at })
@@ -105,7 +107,7 @@ impl LargestField {
             }
             found.extend(self.peaks_in(device, fields, solution, &cells).into_iter().zip(cells));
             found.sort_by_key(|&(peak, cell): &(Peak, Index)| ranking(peak.strength, cell));
-            let climbers = found.iter().take(self.starts / STARTS_PER_CLIMBER);
+            let climbers = found.iter().take((self.starts / STARTS_PER_CLIMBER).max(2));
             let hopeful = climbers.filter(|(peak, _)| MOST_GAIN * peak.strength > to_beat);
             let around = hopeful.flat_map(|&(_, cell)| neighbours(&device.scene.grid, cell));
             cells = around.filter(|&cell| seen.insert(cell)).collect();

@@ -96,7 +96,7 @@ impl CellSide<'_> {
         if !is_stronger {
             joints.iter_mut().for_each(|joint| joint.ratio = joint.ratio.recip());
         }
-        let is_sharp = self.window.device.operator.permittivity.sharp.is_some();
+        let is_sharp = self.window.device.operator.is_sharp();
         let [stronger, weaker] =
             sides.map(|side| if is_sharp { side.data } else { self.without_rough_nodes(side) });
         let basis = Basis::new(self.dimensions(), if is_sharp { 3 } else { 2 });

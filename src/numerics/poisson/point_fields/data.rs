@@ -16,6 +16,10 @@ use crate::numerics::poisson::EPSILON0;
 /// The weight of the equation at a node, in units of cells, over that of the value there.
 const EQUATION_WEIGHT: f64 = 9.0;
 
+/// Along the long side of a flat cell the equation says little, and the potentials beside a surface
+/// are rough. The cubic term along it is then drawn to 0, with up to this many times the data's weight.
+const DAMPING: f64 = 6.0;
+
 /// A potential that a fit uses.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Datum {
@@ -56,15 +60,24 @@ impl Equation {
         }
     }
 
+    fn least_size(&self) -> f64 {
+        self.sizes.into_iter().filter(|&it| it > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The factor of the second derivative along each axis, which is 1 along the least side.
+    fn scales(&self) -> Point {
+        let least = self.least_size();
+        self.sizes.map(|size| if size > 0.0 { (least / size).powi(2) } else { 0.0 })
+    }
+
     /// The left side for each term, and the factor of the charge density on the right. It is
     /// multiplied by the square of the least side, and near the axis by the radius too.
     fn row(&self, basis: Basis, at: Point) -> (Terms, f64) {
-        let least = self.sizes[..basis.dimensions].iter().copied().fold(f64::INFINITY, f64::min);
+        let (least, scales) = (self.least_size(), self.scales());
         let [factor, over_radius] = self.radius.map_or([1.0, 0.0], |centre| {
             let radius = centre + at[RADIAL];
             [radius, 1.0].map(|it| it / (radius * radius + 1.0).sqrt())
         });
-        let scales = self.sizes.map(|size| if size > 0.0 { (least / size).powi(2) } else { 0.0 });
         let mut first: Point = from_fn(|axis| factor * scales[axis] * self.grading[axis]);
         first[RADIAL] += over_radius * scales[RADIAL];
         let row = basis.derivatives(at, first, scales.map(|scale| factor * scale));
@@ -95,6 +108,10 @@ impl Data {
         let mut sums = self.of_values(basis);
         for (equation, datum, weight) in self.equation_rows() {
             sums.add(&equation.row(basis, datum.at).0, weight);
+        }
+        let total: f64 = self.points.iter().map(|it| f64::from(it.weight)).sum();
+        for (axis, scale) in self.equation.iter().flat_map(Equation::scales).enumerate() {
+            sums.add(&basis.cube_along(axis), DAMPING * total * (1.0 - scale).powi(2));
         }
         sums
     }

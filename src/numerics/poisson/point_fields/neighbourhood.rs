@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::node_record::{End, NodeRecord, Piece};
 use super::remote::{Source, Subscriptions};
-use crate::numerics::grid::{Grid, Index, IndexBox, Point};
+use crate::numerics::grid::{Axis, Grid, Index, IndexBox, Point};
 use crate::numerics::poisson::cut_edges::{CutEdge, Terminal};
 use crate::numerics::poisson::interfaces::{Crossing, Interfaces};
 use crate::numerics::poisson::operator::PoissonOperator;
@@ -59,7 +59,8 @@ pub(crate) struct Device<'a> {
 pub(super) struct Neighbourhood {
     grid: Grid,
     has_interfaces: bool,
-    records: FxHashMap<Index, NodeRecord>,
+    /// By each node's offset in the whole grid.
+    records: FxHashMap<usize, NodeRecord>,
 }
 
 impl Neighbourhood {
@@ -72,15 +73,15 @@ impl Neighbourhood {
     ) -> Self {
         let partition = &device.operator.boundary.partition;
         let (grid, ranks, all) = (&partition.grid, &partition.ranks, partition.grid.nodes());
-        let wanted: FxHashSet<Index> = wanted.filter_map(|node| wrapped(grid, node)).collect();
+        let wanted: FxHashSet<usize> = wanted.filter_map(|node| offset_of(grid, node)).collect();
+        let holder = |node: usize| partition.holder_of(all.index(node));
         let (own, foreign): (Vec<_>, Vec<_>) =
-            wanted.into_iter().partition(|&node| partition.holder_of(node) == ranks.rank());
+            wanted.into_iter().partition(|&node| holder(node) == ranks.rank());
         let describer = Describer { device, interfaces };
         let mut records: FxHashMap<_, _> =
-            own.into_par_iter().map(|node| (node, describer.record(node))).collect();
+            own.into_par_iter().map(|node| (node, describer.record(all.index(node)))).collect();
 
-        let request =
-            |node| (partition.holder_of(node), [ranks.rank() as f64, all.offset(node) as f64]);
+        let request = |node| (holder(node), [ranks.rank() as f64, node as f64]);
         let mut replies = Vec::new();
         for [asker, offset] in ranks.all_to_all(foreign.into_iter().map(request).collect()) {
             let (asker, mut numbers) = (asker as usize, vec![offset]);
@@ -89,9 +90,9 @@ impl Neighbourhood {
             replies.extend(numbers.into_iter().map(|number| (asker, [number])));
         }
         let mut numbers = ranks.all_to_all(replies).into_iter().flatten();
-        while let Some(node) = numbers.next().map(|offset| all.index(offset as usize)) {
+        while let Some(node) = numbers.next().map(|offset| offset as usize) {
             let next = || numbers.next().unwrap_or_default();
-            records.insert(node, NodeRecord::decode(partition.holder_of(node), next));
+            records.insert(node, NodeRecord::decode(holder(node), next));
         }
         Self { grid: grid.clone(), has_interfaces: interfaces.is_some(), records }
     }
@@ -101,7 +102,8 @@ impl Neighbourhood {
         if !self.has_interfaces {
             return;
         }
-        self.records.par_iter_mut().for_each(|(node, record)| {
+        self.records.par_iter_mut().for_each(|(&node, record)| {
+            let node = scene.grid.nodes().index(node);
             for axis in 0..scene.grid.dimensions {
                 let within = record.edges[axis].iter().filter(|piece| piece.ends[1].is_none());
                 let within = within.map(|piece| (piece.span[1], piece.charges[1].is_some()));
@@ -127,7 +129,7 @@ impl Neighbourhood {
 
     /// `None` beyond a wall.
     pub(super) fn at(&self, node: Node) -> Option<&NodeRecord> {
-        self.records.get(&wrapped(&self.grid, node)?)
+        self.records.get(&offset_of(&self.grid, node)?)
     }
 
     /// The smallest contrast of the interfaces at some nodes; infinite with none.
@@ -144,11 +146,16 @@ impl Neighbourhood {
 
 /// `None` beyond a wall.
 pub(super) fn wrapped(grid: &Grid, node: Node) -> Option<Index> {
-    let index = from_fn(|axis| match &grid.axes[axis] {
-        extent if extent.periodic => node[axis].rem_euclid(extent.cells as isize) as usize,
-        _ => node[axis] as usize,
-    });
-    grid.nodes().contains(index).then_some(index)
+    offset_of(grid, node).map(|offset| grid.nodes().index(offset))
+}
+
+/// The same as an offset in the whole grid.
+fn offset_of(grid: &Grid, [x, y, z]: Node) -> Option<usize> {
+    let add = |offset: usize, extent: &Axis, at: isize| {
+        let at = if extent.periodic { at.rem_euclid(extent.cells as isize) } else { at } as usize;
+        (at <= extent.cells).then(|| offset * (extent.cells + 1) + at)
+    };
+    add(add(add(0, &grid.axes[0], x)?, &grid.axes[1], y)?, &grid.axes[2], z)
 }
 
 /// Where a piece of an edge begins or ends.

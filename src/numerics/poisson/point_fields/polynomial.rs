@@ -48,6 +48,11 @@ impl Basis {
         self.powers[term].iter().sum()
     }
 
+    /// 1 for the term that is the cube of one coordinate, if there is one.
+    pub(super) fn cube_along(self, axis: usize) -> Terms {
+        from_fn(|term| self.powers.get(term).is_some_and(|powers| powers[axis] == 3).into())
+    }
+
     /// The value of each term.
     pub(super) fn values(self, at: Point) -> Terms {
         let mut terms = [0.0; MOST_TERMS];

@@ -245,6 +245,9 @@ impl<'a> Walk<'a> {
         };
         let doors = self.reached.iter().filter(is_door).map(|node| node.map(|at| at as f64));
         let doors: Vec<_> = doors.map(|door| (door, window.offset(door, [0.0; 3]))).collect();
+        if doors.is_empty() {
+            return;
+        }
         let is_reached = |at: Point| {
             let leads_to = |(door, offset): &(Point, Point), axis: usize| match door[axis]
                 - window.cell[axis] as f64

@@ -14,6 +14,8 @@ use crate::numerics::poisson::scene::{Scene, distance, moved};
 
 /// A radius of fewer cells than this is not resolved. It is 3, less a margin for rounding.
 const LEAST_RADIUS: f64 = 2.97;
+/// A corner within this many cells of a point spoils the fit there.
+const REACH: f64 = 2.5;
 /// How many cells to the side a surface is sought again, and how far along that line.
 const SIDE_STEP: f64 = 0.5;
 const SEARCH_RANGE: f64 = 1.5;
@@ -40,7 +42,7 @@ pub(in crate::numerics::poisson) fn surface_normal(
     )
 }
 
-/// False if within a cell of a position there is a corner, a rim, or a radius of under three cells.
+/// False if near a position there is a corner, a rim, or a radius of under three cells.
 /// Beyond each wall but the `open` ones, the field is taken to have a mirror image.
 pub(crate) fn is_resolved(
     scene: &Scene,
@@ -50,7 +52,7 @@ pub(crate) fn is_resolved(
 ) -> bool {
     let (grid, surveyor) = (&scene.grid, surveyor(scene, surfaces));
     let index = grid.index_at(position);
-    let block = block_around(grid, index, 1.01);
+    let block = block_around(grid, index, REACH);
     let nodes = IndexBox {
         lower: block.lower.map(|at| at.max(0.0) as usize),
         upper: from_fn(|axis| (block.upper[axis].ceil() as usize).min(grid.axes[axis].cells) + 1),
@@ -63,7 +65,7 @@ pub(crate) fn is_resolved(
     let shows_conductor = facets.iter().any(|facet| facet.electrode.is_some());
     let inspection = Inspection { surveyor, grid, open, facets: &facets };
     grid.dimensions == 1
-        || (shows_conductor || !lines_meet_conductor(scene, nodes, block_around(grid, index, 0.99)))
+        || (shows_conductor || !lines_meet_conductor(scene, nodes, block))
             && near().all(|facet| inspection.is_smooth_at(facet))
 }
 

@@ -29,14 +29,14 @@ pub(super) enum ForceMethod {
     Stress(PointsId),
 }
 
-/// What holds until a jump in the permittivity changes.
+/// What holds until the permittivity changes.
 pub(super) struct Stencils {
     pub shared: PointFields,
     /// For each set of points.
     pub sets: Vec<SampleStencils>,
 }
 
-/// What holds until the permittivity changes at all.
+/// The same for what is built again when a force is added.
 pub(super) struct Weights {
     pub forces: Option<ForceStencils>,
     /// For each set of points, the relative permittivity at each. It is found when first read.

@@ -209,11 +209,11 @@ fn ball(cells: usize, kind: &str) -> (Case, f64) {
 #[test]
 fn the_field_on_a_round_conductor_converges() {
     for (kind, cells, tolerance) in [
-        ("wire", 40, 0.015),
-        ("wire", 80, 0.006),
-        ("r-z", 40, 0.03),
-        ("r-z", 80, 0.01),
-        ("3-D", 20, 0.13),
+        ("wire", 40, 0.005),
+        ("wire", 80, 0.003),
+        ("r-z", 40, 0.008),
+        ("r-z", 80, 0.005),
+        ("3-D", 20, 0.04),
     ] {
         let (mut case, area) = ball(cells, kind);
         let readings = case.over("ball");

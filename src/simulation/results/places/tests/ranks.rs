@@ -6,6 +6,7 @@ use super::*;
 use crate::numerics::geometry::vector::{length, subtract};
 use crate::numerics::parallel::threads::on_ranks;
 use crate::numerics::poisson::EPSILON0;
+use crate::simulation::field::one_sided::OneSidedFields;
 
 const PLACES: [&str; 7] = ["", "ball", "sheet", "glass", "surface(glass)", "wall", "upper_y"];
 
@@ -61,6 +62,39 @@ fn ranks_change_nothing() {
         for (found, expected) in parts[0].1.into_iter().zip(forces) {
             assert_close(length(subtract(found, expected)) / length(expected), 0.0, 1e-10);
         }
+    }
+}
+
+/// The largest field, and that in each part of the device.
+fn peaks(case: &mut Case) -> Vec<f64> {
+    let Stepper { context, electric, scene, .. } = &case.stepper;
+    let (instant, ranks) = (case.stepper.instant(), context.ranks().clone());
+    let largest =
+        OneSidedFields::new(context, scene, electric, instant).update(electric, instant, 0.0);
+    let within = ["bead", "surface(bead)", "film"]
+        .map(|place| maximum(&case.over(place), |it| length(it.e)));
+    within.map(|it| ranks.max(it)).into_iter().chain([largest.strength]).collect()
+}
+
+#[test]
+fn ranks_agree_at_sharp_and_charged_surfaces() {
+    let deck = unit_grid(&[24, 24])
+        + PLATES
+        + INSULATED
+        + "PoissonSolver { dielectric_surfaces = sharp }
+        BackgroundChargeDensity { expression = 3*EPSILON0*y }
+        Dielectric bead { shape = sphere { center = [0.33, 0.45]; radius = 0.21 }; relative_permittivity = 9 }
+        Dielectric film { shape = box { lower = [0.755, 0]; upper = [0.77, 1] }; relative_permittivity = 2 }
+        SurfaceCharge { surface = film; density = EPSILON0*y }";
+    let mut alone = Case::solved(&deck);
+    let expected = peaks(&mut alone);
+    let phi = &alone.stepper.electric.solution().potential.nodes;
+    for found in on_ranks(16, |ranks| {
+        let mut case = Case::prepared(&deck, ranks);
+        case.stepper.electric.adopt(phi);
+        peaks(&mut case)
+    }) {
+        found.into_iter().zip(&expected).for_each(|(found, &it)| assert_close(found, it, 1e-9));
     }
 }
 
