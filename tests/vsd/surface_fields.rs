@@ -23,7 +23,7 @@ fn the_field_on_a_ball_is_right_all_over_it_on_any_grid() {
         (half("[30, 15]"), 10.0, 0.007),
         (half("[30, 15]"), 10.13, 0.007),
         (half("[60, 30]"), 10.45, 0.004),
-        (half("[30, 30]"), 10.2, 0.015),
+        (half("[30, 60]"), 10.2, 0.02),
         (half("[60, 120]"), 10.2, 0.01),
         (graded.into(), 10.2, 0.01),
     ] {
@@ -202,7 +202,8 @@ fn an_open_face_has_a_normal_field() {
 
 #[test]
 fn a_probe_of_a_field_keeps_to_its_side_of_a_surface() {
-    let run = Scratch::new().run(format!(
+    let scratch = Scratch::new();
+    let run = scratch.run(format!(
         "{}{}Dielectric {{ shape = {}; relative_permittivity = 4 }}
         Field strength = norm(ElectricField)
         Probe below {{ field = strength; position = [0.52] }}

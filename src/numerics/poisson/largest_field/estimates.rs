@@ -6,8 +6,9 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::edge_pieces::{EdgePiece, piece_of_cut_edge, thin_layers};
-use crate::numerics::grid::{Index, Side};
+use crate::numerics::grid::{Index, Point, Side};
 use crate::numerics::parallel::Ranks;
+use crate::numerics::poisson::EPSILON0;
 use crate::numerics::poisson::boundary_nodes::Boundary;
 use crate::numerics::poisson::cut_edges::CutEdge;
 use crate::numerics::poisson::interfaces::{Interfaces, Sides};
@@ -29,7 +30,9 @@ pub(super) struct Estimates {
     /// This rank's nodes that end an edge which meets a surface, in order.
     nodes: Vec<usize>,
     pieces: Vec<EdgePiece>,
-    /// For each node and then each piece: the cell of its edge, and the number of that cell's block.
+    /// The fractional index of each charged crossing, and the sum of the permittivities beside it.
+    charges: Vec<(Point, f64)>,
+    /// For each node, each piece and each charge: the cell of its edge, and the number of that cell's block.
     cells: Vec<(Index, usize)>,
     blocks: usize,
     /// Whether any rank has any.
@@ -49,10 +52,15 @@ impl Estimates {
             boundary.cut_edges.iter().filter(is_at_conductor).copied().collect();
         let mut pieces: Vec<_> =
             parts.iter().map(|it| piece_of_cut_edge(boundary, it, surfaces)).collect();
+        let mut charges = Vec::new();
         if let Some(interfaces) = interfaces {
             for part in parts_at_interfaces(boundary, interfaces) {
                 pieces.push(piece_of_cut_edge(boundary, &part, surfaces));
                 pieces.extend(thin_layers(operator, &part, Sides { interfaces, surfaces }));
+                for crossing in interfaces.within(&part).filter(|it| it.is_charged) {
+                    let charge = (interfaces.index_of(crossing), crossing.values.iter().sum());
+                    charges.push((charge, cell_of(boundary, &part)));
+                }
                 parts.push(part);
             }
         }
@@ -62,16 +70,24 @@ impl Estimates {
         nodes.dedup_by_key(|(node, _)| *node);
 
         let of_pieces = pieces.iter().map(|piece| cell_of(boundary, &piece.part));
+        let (charges, of_charges): (_, Vec<_>) = charges.into_iter().unzip();
         let mut blocks = FxHashMap::default();
         let with_block = |cell: Index| {
             let next = blocks.len();
             (cell, *blocks.entry(block_of(cell)).or_insert(next))
         };
-        let cells = nodes.iter().map(|&(_, cell)| cell).chain(of_pieces).map(with_block).collect();
+        let cells = nodes
+            .iter()
+            .map(|&(_, cell)| cell)
+            .chain(of_pieces)
+            .chain(of_charges)
+            .map(with_block)
+            .collect();
         Self {
             exist: boundary.partition.ranks.any(!pieces.is_empty()),
             nodes: nodes.into_iter().map(|(node, _)| node).collect(),
             pieces,
+            charges,
             cells,
             blocks: blocks.len(),
         }
@@ -94,8 +110,13 @@ impl Estimates {
             return Vec::new();
         }
         let of_pieces = self.pieces.iter().map(|it| it.strength(values.solution, &values.nodal));
+        // The field on one side of a charge is at least this, even where no node shows it.
+        let surface = &values.solution.sources.surface;
+        let of_charges =
+            self.charges.iter().map(|&(at, sum)| surface.density_at(at).abs() / (EPSILON0 * sum));
         let mut best = vec![(0.0, [0; 3]); self.blocks];
-        for (strength, &(cell, block)) in at_nodes.iter().copied().chain(of_pieces).zip(&self.cells)
+        for (strength, &(cell, block)) in
+            at_nodes.iter().copied().chain(of_pieces).chain(of_charges).zip(&self.cells)
         {
             if ranking(strength, cell) < ranking(best[block].0, best[block].1) {
                 best[block] = (strength, cell);

@@ -9,15 +9,16 @@ use std::array::from_fn;
 use super::least_squares::NormalEquations;
 use super::polynomial::{Basis, MOST_TERMS, Terms};
 use super::remote::{Potentials, Source};
-use crate::numerics::geometry::vector::dot;
+use crate::numerics::geometry::vector::{add, dot, scale};
 use crate::numerics::grid::{Point, RADIAL};
 use crate::numerics::poisson::EPSILON0;
 
 /// The weight of the equation at a node, in units of cells, over that of the value there.
 const EQUATION_WEIGHT: f64 = 9.0;
 
-/// Along the long side of a flat cell the equation says little, and the potentials beside a surface
-/// are rough. The cubic term along it is then drawn to 0, with up to this many times the data's weight.
+/// Along the long side of a flat cell the equation says little, and the potentials are rough where
+/// that side leads away from a surface. The cubic term along it is then drawn to 0, with up to this
+/// many times the data's weight.
 const DAMPING: f64 = 6.0;
 
 /// A potential that a fit uses.
@@ -109,11 +110,20 @@ impl Data {
         for (equation, datum, weight) in self.equation_rows() {
             sums.add(&equation.row(basis, datum.at).0, weight);
         }
-        let total: f64 = self.points.iter().map(|it| f64::from(it.weight)).sum();
-        for (axis, scale) in self.equation.iter().flat_map(Equation::scales).enumerate() {
-            sums.add(&basis.cube_along(axis), DAMPING * total * (1.0 - scale).powi(2));
+        for (axis, weight) in self.equation.iter().flat_map(|it| self.damping(it)).enumerate() {
+            sums.add(&basis.cube_along(axis), weight);
         }
         sums
+    }
+
+    /// See [`DAMPING`]. The data's centroid tells which way leads from the surface.
+    fn damping(&self, equation: &Equation) -> Point {
+        let weights = || self.points.iter().map(|it| (it.at, f64::from(it.weight)));
+        let moment = weights().fold([0.0; 3], |sum, (at, weight)| add(sum, scale(at, weight)));
+        let (total, scales) = (weights().map(|(_, weight)| weight).sum::<f64>(), equation.scales());
+        let squares: Point = from_fn(|axis| scales[axis] * moment[axis].powi(2));
+        let sum = squares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        from_fn(|axis| DAMPING * total * (1.0 - scales[axis]).powi(2) * squares[axis] / sum)
     }
 
     fn equation_rows(&self) -> impl Iterator<Item = (&Equation, &Datum, f64)> {
@@ -126,12 +136,15 @@ impl Data {
     /// The right side of the normal equations, for the potential less `base`.
     pub(super) fn moments(&self, basis: Basis, potentials: &Potentials, base: f64) -> Terms {
         let mut moments = [0.0; MOST_TERMS];
-        let mut add = |datum: &Datum, value: f64| {
+        let mut include = |datum: &Datum, value: f64| {
             basis.add_scaled(&mut moments, f64::from(datum.weight) * value, &basis.values(datum.at))
         };
-        self.points.iter().for_each(|datum| add(datum, potentials.at(datum.source) - base));
+        self.points.iter().for_each(|datum| include(datum, potentials.at(datum.source) - base));
         for step in &self.steps {
-            add(&self.points[step.datum], potentials.at(step.density) * step.elastance / EPSILON0);
+            include(
+                &self.points[step.datum],
+                potentials.at(step.density) * step.elastance / EPSILON0,
+            );
         }
         if potentials.may_have_space_charge() {
             for (equation, datum, weight) in self.equation_rows() {

@@ -1,9 +1,11 @@
 //! Whether the grid resolves the surfaces near a point, and which way a surface faces.
 //!
-//! Each surface there is sought again half a cell to each side. At a corner or a rim it has turned
+//! Each surface there is followed to each side, in two steps of half a cell. At a corner or a rim it has turned
 //! or is gone, and on a smooth one the turn of its normal gives its curvature.
 
 use std::array::from_fn;
+
+use rustc_hash::FxHashSet;
 
 use super::subject::{Body, Subject};
 use super::survey::{Block, Facet, Surveyor};
@@ -59,7 +61,17 @@ pub(crate) fn is_resolved(
     };
     let cells = (0..grid.dimensions).fold(nodes, IndexBox::edges);
     let surveys = cells.indices().map(|cell| surveyor.survey(&Block::of_cell(grid, cell)));
-    let facets: Vec<Facet> = surveys.flat_map(|it| Vec::from_iter(it.facets().copied())).collect();
+    let mut facets: Vec<Facet> =
+        surveys.flat_map(|it| Vec::from_iter(it.facets().copied())).collect();
+    // An edge belongs to several cells.
+    let mut places = FxHashSet::default();
+    facets.retain(|it| {
+        places.insert((
+            it.axis,
+            it.view == Side::Upper,
+            it.index.map(|at| (1e3 * at).round() as i64),
+        ))
+    });
 
     let near = || facets.iter().filter(|facet| block.contains(facet.index));
     let shows_conductor = facets.iter().any(|facet| facet.electrode.is_some());
@@ -105,20 +117,29 @@ impl Inspection<'_> {
         from_fn(|axis| self.grid.axes[axis].cell_size(index[axis] as usize))
     }
 
+    /// The axis whose edges cross the surface most squarely.
+    fn steepest_axis(&self, facet: &Facet) -> usize {
+        let sizes = self.sizes_at(facet.index);
+        longest_axis(from_fn(|axis| facet.normal[axis] * sizes[axis]))
+    }
+
     fn is_smooth_at(&self, facet: &Facet) -> bool {
         let sizes = self.sizes_at(facet.index);
-        let steepest = longest_axis(from_fn(|axis| facet.normal[axis] * sizes[axis]));
         // A surface of revolution also curves around the axis.
         let radius = self.grid.axes[RADIAL].at(facet.index[RADIAL]);
         let is_thin_rod = self.grid.is_radial(RADIAL)
             && radius < LEAST_RADIUS * sizes[RADIAL] * (facet.normal[RADIAL].abs() - 1e-3);
-        let others = (0..self.grid.dimensions).filter(|&axis| axis != steepest);
-        let mut sides = others.flat_map(|axis| Side::BOTH.map(|side| Face { axis, side }));
-        !is_thin_rod && sides.all(|towards| self.goes_on(facet, steepest, towards))
+        let axes = 0..self.grid.dimensions;
+        let mut sides = axes.flat_map(|axis| Side::BOTH.map(|side| Face { axis, side }));
+        !is_thin_rod && sides.all(|towards| self.goes_on(facet, towards, 2))
     }
 
-    /// Whether a surface goes on smoothly towards a face, as seen by lines along `axis`.
-    fn goes_on(&self, facet: &Facet, axis: usize, towards: Face) -> bool {
+    /// Whether a surface goes on smoothly towards a face for some steps, unless it looks that way.
+    fn goes_on(&self, facet: &Facet, towards: Face, steps: usize) -> bool {
+        let axis = self.steepest_axis(facet);
+        if steps == 0 || axis == towards.axis {
+            return true;
+        }
         let (scene, extent) = (self.surveyor.tracer.scene, &self.grid.axes[towards.axis]);
         let beside = facet.index[towards.axis] + towards.side.sign() * SIDE_STEP;
         if !extent.periodic && !(0.0..=extent.cells as f64).contains(&beside) {
@@ -136,6 +157,7 @@ impl Inspection<'_> {
         match found.min_by(|a, b| rise(a).total_cmp(&rise(b))) {
             Some(other) => {
                 self.turns_gently(facet, other.normal, moved(other.index, towards.axis, beside))
+                    && self.goes_on(&other, towards, steps - 1)
             }
             None => {
                 scene.filling_at(through).conductor.is_some() && self.is_square_to_conductors(facet)
