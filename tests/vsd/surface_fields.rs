@@ -73,6 +73,22 @@ fn the_fit_knows_of_space_charge_and_of_a_graded_permittivity() {
 }
 
 #[test]
+fn the_field_under_a_wire_is_right_however_narrow_the_gap() {
+    for gap in [1.2, 0.9, 0.6, 0.3] {
+        let run = Scratch::new().run(format!(
+            "Grid {{ lower = [-20.42, 0]; upper = [19.58, 32]; cells = [40, 32] }}
+            Constant height = 12 + {gap}
+            Constant line = sqrt(height^2 - 12^2)
+            Dirichlet wire {{ surface = sphere {{ center = [0, height]; radius = 12 }}; value = ln((height + line)/12) }}
+            Dirichlet {{ surface = other_faces; value = ln(hypot(x, y + line)/hypot(x, y - line)) }}
+            SpaceTimeFunction exact = 2*line/(hypot(x, y + line)*hypot(x, y - line))
+            Output error = maximum(abs(norm(ElectricField)/exact - 1), wire)"
+        ));
+        assert!(output(&run, "error") < 0.1, "{gap}: {}", output(&run, "error"));
+    }
+}
+
+#[test]
 fn the_search_finds_the_worst_of_many_wires_at_its_worst_step() {
     let run = Scratch::new().run(format!(
         "BasicSettings {{ time_step = 1; number_of_steps = 4 }}

@@ -50,11 +50,8 @@ impl CellSide<'_> {
         }
         let nearest =
             found.stops.iter().copied().reduce(|a, b| if b.weight > a.weight { b } else { a });
-        if is_thin {
-            return match nearest {
-                Some(stop) => self.alone(walk(&seeds, Some(stop.normal)).data, 1),
-                None => self.alone(found.data, 2),
-            };
+        if let Some(stop) = nearest.filter(|_| is_thin) {
+            return self.alone(walk(&seeds, Some(stop.normal)).data, 1);
         }
         found.data.equation = self.equation(self.seeds);
         match nearest.filter(|_| found.stops.iter().any(|stop| is_slanted(stop.normal))) {

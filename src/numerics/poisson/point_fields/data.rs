@@ -16,6 +16,10 @@ use crate::numerics::poisson::EPSILON0;
 /// The weight of the equation at a node, in units of cells, over that of the value there.
 const EQUATION_WEIGHT: f64 = 9.0;
 
+/// In a narrow gap the free nodes have less than this share of the weight, and are too few for the
+/// equation. It is then imposed on the conductors too.
+const NARROW_SHARE: f64 = 0.4;
+
 /// Along the long side of a flat cell the equation says little, and the potentials are rough where
 /// that side leads away from a surface. The cubic term along it is then drawn to 0, with up to this
 /// many times the data's weight.
@@ -118,18 +122,24 @@ impl Data {
 
     /// See [`DAMPING`]. The data's centroid tells which way leads from the surface.
     fn damping(&self, equation: &Equation) -> Point {
-        let weights = || self.points.iter().map(|it| (it.at, f64::from(it.weight)));
-        let moment = weights().fold([0.0; 3], |sum, (at, weight)| add(sum, scale(at, weight)));
-        let (total, scales) = (weights().map(|(_, weight)| weight).sum::<f64>(), equation.scales());
+        let weights = self.points.iter().map(|it| (it.at, f64::from(it.weight)));
+        let moment = weights.fold([0.0; 3], |sum, (at, weight)| add(sum, scale(at, weight)));
+        let (total, scales) = (total_weight(&self.points), equation.scales());
         let squares: Point = from_fn(|axis| scales[axis] * moment[axis].powi(2));
         let sum = squares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         from_fn(|axis| DAMPING * total * (1.0 - scales[axis]).powi(2) * squares[axis] / sum)
     }
 
+    fn free_points(&self) -> impl Iterator<Item = &Datum> {
+        self.points.iter().filter(|datum| datum.is_free)
+    }
+
     fn equation_rows(&self) -> impl Iterator<Item = (&Equation, &Datum, f64)> {
-        self.equation.iter().flat_map(|equation| {
-            let free = self.points.iter().filter(|datum| datum.is_free);
-            free.map(move |datum| (equation, datum, EQUATION_WEIGHT * f64::from(datum.weight)))
+        let is_narrow =
+            total_weight(self.free_points()) < NARROW_SHARE * total_weight(&self.points);
+        self.equation.iter().flat_map(move |equation| {
+            let points = self.points.iter().filter(move |datum| datum.is_free || is_narrow);
+            points.map(move |datum| (equation, datum, EQUATION_WEIGHT * f64::from(datum.weight)))
         })
     }
 
@@ -147,8 +157,13 @@ impl Data {
             );
         }
         if potentials.may_have_space_charge() {
+            // The density is known only at free nodes, so the other points take its mean.
+            let weighted = |it: &Datum| f64::from(it.weight) * potentials.density_at(it.source);
+            let mean = self.free_points().map(weighted).sum::<f64>()
+                / total_weight(self.free_points()).max(f64::MIN_POSITIVE);
             for (equation, datum, weight) in self.equation_rows() {
-                let density = potentials.density_at(datum.source);
+                let density =
+                    if datum.is_free { potentials.density_at(datum.source) } else { mean };
                 if density != 0.0 {
                     let (row, factor) = equation.row(basis, datum.at);
                     basis.add_scaled(&mut moments, weight * factor * density, &row);
@@ -157,4 +172,8 @@ impl Data {
         }
         moments
     }
+}
+
+fn total_weight<'a>(points: impl IntoIterator<Item = &'a Datum>) -> f64 {
+    points.into_iter().map(|it| f64::from(it.weight)).sum()
 }
