@@ -154,6 +154,36 @@ fn the_table_says_what_has_no_limit_and_what_it_leaves_out() {
     assert!(row("lid.charge").ends_with("grows without bound") && table.contains("time step"));
 }
 
+/// The corners cut the cells differently on each grid, so that the field seems to settle on some.
+#[test]
+fn the_field_at_a_corner_is_never_given_a_limit() {
+    let scratch = Scratch::new();
+    for angle in [0.0, 0.2, 0.5, 0.9, 1.3] {
+        let square =
+            format!("rotate(box {{ lower = [-0.31, -0.31]; upper = [0.31, 0.31] }}, {angle})");
+        let deck = format!(
+            "Grid {{ lower = [-1, -1]; upper = [1, 1]; cells = [20, 20] }}\n{GROUNDED}
+            Dirichlet {{ surface = translate({square}, [0.02, -0.03]); value = 1 }}
+            Output margin = maximum(norm(ElectricField)) / 30"
+        );
+        let margin = &scratch.converge(deck, &["--ratio", "1.5"])["results"]["margin"];
+        assert!(margin["trend"] == "unbounded" && margin["error"].is_null(), "{margin}");
+    }
+}
+
+#[test]
+fn the_largest_field_at_an_averaged_dielectric_gets_a_warning() {
+    let scratch = Scratch::new();
+    let rest = "Dielectric rod { shape = sphere { center = [0.5, 0.5]; radius = 0.3 }; relative_permittivity = 4 }
+        Output stress = maximum(norm(ElectricField), rod)\n";
+    for (method, is_warned) in [("averaged", true), ("sharp", false)] {
+        let solver = format!("PoissonSolver {{ dielectric_surfaces = {method} }}");
+        scratch.write("deck.vsd", unit_grid(&[10, 10]) + &plates("1") + INSULATED + rest + &solver);
+        let output = scratch.vsd(&["converge", "deck.vsd"]).expect(0);
+        assert_eq!(output.stderr.contains("warning"), is_warned, "{}", output.stderr);
+    }
+}
+
 #[test]
 fn a_warning_of_every_grid_is_shown_once() {
     let scratch = Scratch::new();

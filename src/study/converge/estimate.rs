@@ -18,6 +18,8 @@ const ORDER_DRIFT: f64 = 0.5;
 const UNBOUNDED_ORDER: f64 = 0.1;
 /// One that grows as a lower power of the number of cells than this may only be scattering.
 const LEAST_GROWTH: f64 = 0.03;
+/// The least power for one that may lie at a corner, over both changes together.
+const CORNER_GROWTH: f64 = 0.1;
 /// Changes as equal as an order this near to 0 makes them are no accident, but a logarithm's.
 const LOGARITHMIC_ORDER: f64 = 0.005;
 
@@ -27,6 +29,8 @@ const EVEN_SAFETY: f64 = 2.5;
 const UNEVEN_SAFETY: f64 = 4.0;
 /// An uneven result that seems slower than first order is taken to be so, down to this order.
 const SLOWEST_ORDER: f64 = 0.3;
+/// As a fraction of the value.
+const NARROW_BAR: f64 = 0.05;
 
 /// How a result changes from grid to grid.
 ///
@@ -73,21 +77,43 @@ pub(super) struct Estimate {
     pub limit: Option<Limit>,
 }
 
+/// The errors of a result that finer cells do not remove.
+#[derive(Clone, Copy)]
+pub(super) struct ErrorFloor {
+    /// A change smaller than this may come from the solver's tolerance or from rounding.
+    pub noise: f64,
+    /// The noise of a typical result of this dimension, which one that should be zero has too.
+    pub typical_noise: f64,
+    /// The error that all grids share, and that no change shows.
+    pub shared: f64,
+}
+
 /// One result on three or more grids, coarsest first.
+#[derive(Clone, Copy)]
 pub(super) struct Series<'a> {
     /// For each grid, its cells along each axis. Every count is above the one before.
     pub cells: &'a [Vec<usize>],
     pub values: &'a [f64],
-    /// A change smaller than this says nothing of the grid.
-    pub noise: f64,
-    /// The error that all grids share, and that no change shows.
-    pub shared_error: f64,
+    pub floor: ErrorFloor,
+    /// Whether the result may follow the field at a corner, whose growth can be very uneven.
+    pub may_be_at_corner: bool,
 }
 
 impl Series<'_> {
+    pub(super) fn estimate(&self) -> Estimate {
+        // Noise does not settle evenly on a value, so a result that does is real, however small.
+        let own = self.over_all_axes();
+        let is_narrow = |it: Limit| it.error < NARROW_BAR * it.value.abs();
+        if own.trend == Trend::Even && own.limit.is_some_and(is_narrow) {
+            return own;
+        }
+        let noise = self.floor.noise.max(self.floor.typical_noise);
+        Self { floor: ErrorFloor { noise, ..self.floor }, ..*self }.over_all_axes()
+    }
+
     /// Rounding leaves each axis its own ratios of cells, and the error may come from any of them.
     /// The axis with the most cells gives the estimate, whose bar then grows to hold all the others.
-    pub(super) fn estimate(&self) -> Estimate {
+    fn over_all_axes(&self) -> Estimate {
         let axes = 0..self.cells[0].len();
         let longest = axes.clone().max_by_key(|&axis| self.cells[0][axis]).unwrap_or(0);
         let mut estimate = self.along(longest);
@@ -106,12 +132,13 @@ impl Series<'_> {
         if !last.values.iter().all(|value| value.is_finite()) {
             return Estimate { trend: Trend::Undefined, order: None, limit: None };
         }
+        let ErrorFloor { noise, shared, .. } = self.floor;
         let bounded = |trend, order, value, error: f64| Estimate {
             trend,
             order,
-            limit: Some(Limit { value, error: error + self.noise + self.shared_error }),
+            limit: Some(Limit { value, error: error + noise + shared }),
         };
-        if last.changes().iter().all(|change| change.abs() <= self.noise) {
+        if last.changes().iter().all(|change| change.abs() <= noise) {
             return bounded(Trend::Settled, None, finest, last.changes()[1].abs());
         }
         let order = last.order();
@@ -119,10 +146,10 @@ impl Series<'_> {
         let is_steady = |order: f64| {
             earlier.is_none_or(|it| it.is_some_and(|it| (it - order).abs() <= ORDER_DRIFT))
         };
+        if last.is_unbounded(order) || self.may_be_at_corner && last.growth(0, 2) > CORNER_GROWTH {
+            return Estimate { trend: Trend::Unbounded, order, limit: None };
+        }
         match order {
-            Some(it) if last.is_unbounded(it) => {
-                Estimate { trend: Trend::Unbounded, order, limit: None }
-            }
             Some(it) if EVEN_ORDERS.contains(&it) && is_steady(it) => {
                 let [by_first, remainder] = last.remainders(it.min(FULL_ORDER));
                 // A last change below what the full order would give may be small by accident.
@@ -182,11 +209,14 @@ impl Triple {
         Some(low)
     }
 
-    fn is_unbounded(&self, order: f64) -> bool {
-        let grows = |step: usize| {
-            self.values[step + 1] / self.values[step] > self.ratios[step].powf(LEAST_GROWTH)
-        };
-        order < UNBOUNDED_ORDER && grows(0) && grows(1) || order.abs() < LOGARITHMIC_ORDER
+    /// The power of the number of cells by which the value grows from one grid to a later one.
+    fn growth(&self, from: usize, to: usize) -> f64 {
+        (self.values[to] / self.values[from]).log(self.ratios[from..to].iter().product())
+    }
+
+    fn is_unbounded(&self, order: Option<f64>) -> bool {
+        let grows = self.growth(0, 1) > LEAST_GROWTH && self.growth(1, 2) > LEAST_GROWTH;
+        order.is_some_and(|it| grows && it < UNBOUNDED_ORDER || it.abs() < LOGARITHMIC_ORDER)
     }
 }
 
@@ -198,7 +228,9 @@ mod tests {
     fn of(counts: &[usize], value: impl Fn(f64) -> f64) -> Estimate {
         let values: Vec<_> = counts.iter().map(|&cells| value(1.0 / cells as f64)).collect();
         let cells: Vec<_> = counts.iter().map(|&cells| vec![cells]).collect();
-        Series { cells: &cells, values: &values, noise: 1e-12, shared_error: 0.0 }.estimate()
+        let floor =
+            ErrorFloor { noise: 1e-15 * values[0].abs(), typical_noise: 1e-12, shared: 0.0 };
+        Series { cells: &cells, values: &values, floor, may_be_at_corner: false }.estimate()
     }
 
     #[test]
@@ -231,11 +263,12 @@ mod tests {
     }
 
     #[test]
-    fn powers_and_logarithms_grow_without_bound_but_scatter_does_not() {
+    fn growth_is_told_from_scatter_and_from_noise() {
         let trend = |value: fn(f64) -> f64| of(&[10, 20, 40], value).trend;
         assert_eq!(trend(|h| -h.powf(-0.1)), Trend::Unbounded);
         assert_eq!(trend(|h| 1e4 + h.ln()), Trend::Unbounded);
         assert_eq!(trend(|h| 1.0 + 1e-5 / h), Trend::Uneven);
         assert_eq!(trend(|h| 1e-16 / h), Trend::Settled);
+        assert_eq!(trend(|h| 1e-16 * (1.0 + h * h)), Trend::Even);
     }
 }

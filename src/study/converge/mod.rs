@@ -12,7 +12,7 @@ pub use estimate::Trend;
 pub use levels::ConvergeOptions;
 use levels::Level;
 use rustc_hash::FxHashSet;
-use samples::Sample;
+use samples::Samples;
 pub use summary::{ConvergedResult, Convergence};
 
 use super::deck::CheckedDeck;
@@ -40,7 +40,17 @@ pub(crate) fn converge(
         let solved = solve(level, &mut warned, ranks, watcher);
         samples.push(solved.map_err(|error| levels::on_grid(error, level.factor, ""))?);
     }
+    if samples.last().is_some_and(may_settle_wrongly) {
+        watcher.tell(Event::Note(
+            "warning: at a curved Dielectric the largest field has an error that finer cells do not \
+             remove, and that no bar here counts; set `dielectric_surfaces = sharp` in PoissonSolver",
+        ));
+    }
     Ok(Convergence::new(&levels, &samples))
+}
+
+fn may_settle_wrongly(samples: &Samples) -> bool {
+    samples.caveats.averages_curved_surface && samples.results.iter().any(|it| it.uses_extreme)
 }
 
 fn solve(
@@ -48,7 +58,7 @@ fn solve(
     warned: &mut Warned,
     ranks: &Ranks,
     watcher: &mut Watcher,
-) -> Result<Vec<Sample>, Error> {
+) -> Result<Samples, Error> {
     let mut warn =
         |watcher: &mut Watcher, found| watcher.warn(&deck.report_of(warned.keep_new(found)));
     warn(watcher, deck.checked.diagnostics.clone());
@@ -57,7 +67,7 @@ fn solve(
     let solved = run_to_end(&mut stepper, watcher);
     warn(watcher, stepper.context.take_warnings());
     solved.map_err(|error| deck.error(error))?;
-    Ok(samples::of(&stepper))
+    Ok(Samples::of(&stepper))
 }
 
 /// The code and place of each warning so far, so that one which every grid gives is shown once.

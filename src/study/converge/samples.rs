@@ -1,8 +1,15 @@
 //! The results of one grid, each with the errors that finer cells would not remove.
 
+use rustc_hash::FxHashSet;
+
+use super::estimate::ErrorFloor;
 use crate::model::dimension::{Dimension, Power};
-use crate::model::{ConditionKind, FieldId};
+use crate::model::results::PlaceReduction::{Maximum, Minimum};
+use crate::model::results::Reading;
+use crate::model::{FieldId, Formula};
+use crate::setup::context::RunContext;
 use crate::simulation::Stepper;
+use crate::simulation::results::caveats::Caveats;
 use crate::simulation::results::measurements::named_electrodes;
 
 /// The solver stops when Phi changes by less than this many times its tolerance.
@@ -17,33 +24,69 @@ pub(super) struct Sample {
     pub name: String,
     pub dimension: Dimension,
     pub value: f64,
-    /// A change smaller than this may come from the solver's tolerance or from rounding.
-    pub noise: f64,
-    /// The error that is the same on every grid.
-    pub shared_error: f64,
+    pub floor: ErrorFloor,
+    /// Whether it may follow the largest field.
+    pub uses_extreme: bool,
 }
 
-/// The Outputs, the named electrodes' charges and the energy. This is collective.
-pub(super) fn of(stepper: &Stepper) -> Vec<Sample> {
+/// What the last step on one grid gives.
+pub(super) struct Samples {
+    /// The Outputs, the named electrodes' charges and the energy.
+    pub results: Vec<Sample>,
+    pub caveats: Caveats,
+}
+
+impl Samples {
+    /// This is collective.
+    pub(super) fn of(stepper: &Stepper) -> Self {
+        Self { results: results(stepper), caveats: stepper.caveats() }
+    }
+}
+
+fn results(stepper: &Stepper) -> Vec<Sample> {
     let Stepper { context, measurements, .. } = stepper;
     let (model, scales) = (&context.model, Scales::of(stepper));
     let accuracy = (TOLERANCES * model.solver.options.stopping.tolerance).max(ROUNDING);
-    let is_open = model.conditions.iter().any(|it| matches!(it.kind, ConditionKind::Open));
+    let is_open = !model.open_faces().is_empty();
     let sample = |name: String, dimension: Option<Dimension>, value: f64| {
-        // A result that should be zero is no measure of its own noise.
         let typical = dimension.and_then(|dimension| scales.typical(dimension)).unwrap_or(0.0);
-        let noise = accuracy * value.abs().max(typical);
-        let shared_error = if is_open { OPEN_FACES * value.abs() } else { 0.0 };
-        Sample { name, dimension: dimension.unwrap_or(Dimension::NONE), value, noise, shared_error }
+        let floor = ErrorFloor {
+            noise: accuracy * value.abs(),
+            typical_noise: accuracy * typical,
+            shared: if is_open { OPEN_FACES * value.abs() } else { 0.0 },
+        };
+        let dimension = dimension.unwrap_or(Dimension::NONE);
+        Sample { name, dimension, value, floor, uses_extreme: false }
     };
     let outputs = model.results.outputs.iter().zip(&measurements.outputs);
-    let outputs = outputs.map(|(it, &value)| sample(it.name.clone(), it.dimension, value));
+    let outputs = outputs.map(|(output, &value)| Sample {
+        uses_extreme: uses_extreme(context, output.formula),
+        ..sample(output.name.clone(), output.dimension, value)
+    });
     let charges = named_electrodes(model).map(|(electrode, name)| {
         let charge = measurements.electrodes[electrode].charge;
         sample(format!("{name}.charge"), Some(Dimension::CHARGE), charge)
     });
     let energy = sample("energy".into(), Some(Dimension::ENERGY), measurements.energy);
     outputs.chain(charges).chain([energy]).collect()
+}
+
+/// Whether a formula holds, at any depth, a `maximum` or a `minimum` over a place.
+fn uses_extreme(context: &RunContext, formula: Formula) -> bool {
+    let mut waiting = context.graph.inputs_of(formula.root);
+    let mut seen = FxHashSet::default();
+    while let Some(input) = waiting.pop() {
+        match &context.model.results.readings[input] {
+            Some(Reading::OverPlace { reduction: Maximum | Minimum, .. }) => return true,
+            Some(
+                Reading::OverPlace { formula, .. }
+                | Reading::OverTime { formula, .. }
+                | Reading::ValueAt { formula, .. },
+            ) if seen.insert(input) => waiting.extend(context.graph.inputs_of(formula.root)),
+            _ => {}
+        }
+    }
+    false
 }
 
 /// The sizes of a solution, in SI.

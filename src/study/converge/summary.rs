@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::estimate::{Series, Trend};
 use super::levels::{Level, cells_text};
-use super::samples::Sample;
+use super::samples::{Sample, Samples};
 use crate::diagnostic::wording::aligned;
 use crate::model::dimension::{Dimension, all_digits, display_unit, readable};
 
@@ -37,6 +37,7 @@ pub struct Convergence {
     /// The deck's Outputs, then the charge of each named electrode, then the energy.
     pub results: Vec<ConvergedResult>,
     has_steps: bool,
+    has_mirrors: bool,
 }
 
 /// One result of a [`Convergence`], at the last step. Numbers are in SI.
@@ -61,13 +62,15 @@ pub struct ConvergedResult {
 
 impl Convergence {
     /// `samples` has the same results for each level.
-    pub(super) fn new(levels: &[Level], samples: &[Vec<Sample>]) -> Self {
+    pub(super) fn new(levels: &[Level], samples: &[Samples]) -> Self {
         let cells: Vec<_> = levels.iter().map(|level| level.cells.clone()).collect();
+        let Samples { results, caveats } = &samples[samples.len() - 1];
         let result = |(number, finest): (usize, &Sample)| {
-            let values: Vec<_> = samples.iter().map(|level| level[number].value).collect();
-            let Sample { noise, shared_error, .. } = *finest;
+            let values: Vec<_> = samples.iter().map(|level| level.results[number].value).collect();
+            let may_be_at_corner = finest.uses_extreme && !caveats.peak_is_resolved;
             let estimate =
-                Series { cells: &cells, values: &values, noise, shared_error }.estimate();
+                Series { cells: &cells, values: &values, floor: finest.floor, may_be_at_corner }
+                    .estimate();
             ConvergedResult {
                 name: finest.name.clone(),
                 unit: finest.dimension.familiar_unit(),
@@ -81,9 +84,10 @@ impl Convergence {
         };
         Self {
             factors: levels.iter().map(|level| level.factor).collect(),
-            results: samples[samples.len() - 1].iter().enumerate().map(result).collect(),
+            results: results.iter().enumerate().map(result).collect(),
             cells,
             has_steps: levels[0].model.settings.number_of_steps > 0,
+            has_mirrors: !caveats.mirrors.is_empty(),
         }
     }
 
@@ -116,6 +120,7 @@ impl Convergence {
                 has(Trend::Unbounded),
                 "A result grows without bound at a sharp corner, or where the cells are too large for a small radius.",
             ),
+            (self.has_mirrors, "Totals are those of the modelled part, without its mirror image."),
             (
                 self.has_steps,
                 "These are the results of the last step. All grids have the same time step, so its error is not counted.",
