@@ -77,15 +77,17 @@ pub(super) struct Estimate {
     pub limit: Option<Limit>,
 }
 
-/// The errors of a result that finer cells do not remove.
+/// The errors of a result that its changes do not show.
 #[derive(Clone, Copy)]
 pub(super) struct ErrorFloor {
     /// A change smaller than this may come from the solver's tolerance or from rounding.
     pub noise: f64,
     /// The noise of a typical result of this dimension, which one that should be zero has too.
     pub typical_noise: f64,
-    /// The error that all grids share, and that no change shows.
+    /// The error that all grids share.
     pub shared: f64,
+    /// An error that falls too slowly for three grids to show it, unless the result is exact.
+    pub slow: f64,
 }
 
 /// One result on three or more grids, coarsest first.
@@ -132,11 +134,10 @@ impl Series<'_> {
         if !last.values.iter().all(|value| value.is_finite()) {
             return Estimate { trend: Trend::Undefined, order: None, limit: None };
         }
-        let ErrorFloor { noise, shared, .. } = self.floor;
-        let bounded = |trend, order, value, error: f64| Estimate {
-            trend,
-            order,
-            limit: Some(Limit { value, error: error + noise + shared }),
+        let ErrorFloor { noise, shared, slow, .. } = self.floor;
+        let bounded = |trend, order, value, error: f64| {
+            let error = error + noise + shared + if trend == Trend::Settled { 0.0 } else { slow };
+            Estimate { trend, order, limit: Some(Limit { value, error }) }
         };
         if last.changes().iter().all(|change| change.abs() <= noise) {
             return bounded(Trend::Settled, None, finest, last.changes()[1].abs());
@@ -228,8 +229,12 @@ mod tests {
     fn of(counts: &[usize], value: impl Fn(f64) -> f64) -> Estimate {
         let values: Vec<_> = counts.iter().map(|&cells| value(1.0 / cells as f64)).collect();
         let cells: Vec<_> = counts.iter().map(|&cells| vec![cells]).collect();
-        let floor =
-            ErrorFloor { noise: 1e-15 * values[0].abs(), typical_noise: 1e-12, shared: 0.0 };
+        let floor = ErrorFloor {
+            noise: 1e-15 * values[0].abs(),
+            typical_noise: 1e-12,
+            shared: 0.0,
+            slow: 0.0,
+        };
         Series { cells: &cells, values: &values, floor, may_be_at_corner: false }.estimate()
     }
 

@@ -1,8 +1,9 @@
-//! The results of one grid, each with the errors that finer cells would not remove.
+//! The results of one grid, each with the errors that a change of grid would not show.
 
 use rustc_hash::FxHashSet;
 
 use super::estimate::ErrorFloor;
+use crate::model::FieldId::{D, EdgeE, NodalE};
 use crate::model::dimension::{Dimension, Power};
 use crate::model::results::PlaceReduction::{Maximum, Minimum};
 use crate::model::results::Reading;
@@ -18,6 +19,8 @@ const TOLERANCES: f64 = 100.0;
 const ROUNDING: f64 = 1e-9;
 /// The layers beyond an Open face are alike on every grid, and leave up to this fraction.
 const OPEN_FACES: f64 = 1e-4;
+/// The largest field on a curved surface lingers about this far from the truth as the cells shrink.
+const FIELD_EXTREMES: f64 = 3e-3;
 
 /// One result on one grid.
 pub(super) struct Sample {
@@ -48,42 +51,46 @@ fn results(stepper: &Stepper) -> Vec<Sample> {
     let (model, scales) = (&context.model, Scales::of(stepper));
     let accuracy = (TOLERANCES * model.solver.options.stopping.tolerance).max(ROUNDING);
     let is_open = !model.open_faces().is_empty();
-    let sample = |name: String, dimension: Option<Dimension>, value: f64| {
+    let has_shapes = model.conductor_shapes().chain(model.dielectric_shapes()).next().is_some();
+    let sample = |name: String, dimension: Option<Dimension>, value: f64, uses_extreme: bool| {
         let typical = dimension.and_then(|dimension| scales.typical(dimension)).unwrap_or(0.0);
         let floor = ErrorFloor {
             noise: accuracy * value.abs(),
             typical_noise: accuracy * typical,
             shared: if is_open { OPEN_FACES * value.abs() } else { 0.0 },
+            slow: if uses_extreme && has_shapes { FIELD_EXTREMES * value.abs() } else { 0.0 },
         };
-        let dimension = dimension.unwrap_or(Dimension::NONE);
-        Sample { name, dimension, value, floor, uses_extreme: false }
+        Sample { name, dimension: dimension.unwrap_or(Dimension::NONE), value, floor, uses_extreme }
     };
     let outputs = model.results.outputs.iter().zip(&measurements.outputs);
-    let outputs = outputs.map(|(output, &value)| Sample {
-        uses_extreme: uses_extreme(context, output.formula),
-        ..sample(output.name.clone(), output.dimension, value)
+    let outputs = outputs.map(|(output, &value)| {
+        sample(output.name.clone(), output.dimension, value, uses_extreme(context, output.formula))
     });
     let charges = named_electrodes(model).map(|(electrode, name)| {
         let charge = measurements.electrodes[electrode].charge;
-        sample(format!("{name}.charge"), Some(Dimension::CHARGE), charge)
+        sample(format!("{name}.charge"), Some(Dimension::CHARGE), charge, false)
     });
-    let energy = sample("energy".into(), Some(Dimension::ENERGY), measurements.energy);
+    let energy = sample("energy".into(), Some(Dimension::ENERGY), measurements.energy, false);
     outputs.chain(charges).chain([energy]).collect()
 }
 
-/// Whether a formula holds, at any depth, a `maximum` or a `minimum` over a place.
+/// Whether a formula holds, at any depth, the electric field within a `maximum` or a `minimum`
+/// over a place.
 fn uses_extreme(context: &RunContext, formula: Formula) -> bool {
-    let mut waiting = context.graph.inputs_of(formula.root);
-    let mut seen = FxHashSet::default();
-    while let Some(input) = waiting.pop() {
-        match &context.model.results.readings[input] {
-            Some(Reading::OverPlace { reduction: Maximum | Minimum, .. }) => return true,
-            Some(
-                Reading::OverPlace { formula, .. }
-                | Reading::OverTime { formula, .. }
-                | Reading::ValueAt { formula, .. },
-            ) if seen.insert(input) => waiting.extend(context.graph.inputs_of(formula.root)),
-            _ => {}
+    let (mut waiting, mut seen) = (vec![(formula, false)], FxHashSet::default());
+    while let Some((formula, is_within)) = waiting.pop() {
+        let inputs = context.graph.inputs_of(formula.root).into_iter();
+        for input in inputs.filter(|&input| seen.insert((input, is_within))) {
+            match context.model.results.readings[input] {
+                Some(Reading::Field { field: EdgeE | NodalE | D, .. }) if is_within => return true,
+                Some(Reading::OverPlace { reduction, formula, .. }) => {
+                    waiting.push((formula, matches!(reduction, Maximum | Minimum)));
+                }
+                Some(Reading::OverTime { formula, .. } | Reading::ValueAt { formula, .. }) => {
+                    waiting.push((formula, is_within));
+                }
+                _ => {}
+            }
         }
     }
     false
