@@ -41,7 +41,7 @@ impl Backend {
         #[cfg(feature = "mpi")]
         if partition.ranks.communicator().is_some() {
             return Forecast {
-                bytes: hypre::memory_needed(shape, options).saturating_add(cross_terms),
+                bytes: hypre::memory_needed(partition, options).saturating_add(cross_terms),
                 is_large_direct_solve: false,
                 overflow: hypre::check_size(partition).err(),
                 unmatched_options: hypre::without_counterpart(options),

@@ -83,12 +83,12 @@ impl Medium {
         if let Some(value) = self.volume.uniform() {
             return Ok(Permittivity::uniform(boundary, value));
         }
-        let (mut edges, cut_segments, walls) =
+        let (mut edges, mut cut_segments, walls) =
             context.agree(context.stopwatch.time(Phase::Evaluate, || {
                 let segments: Vec<_> = boundary.cut_segments().collect();
                 Ok::<_, Diagnostic>((
                     self.volume.sample(instant)?,
-                    self.volume.sample_segments(&segments, instant)?.into(),
+                    self.volume.sample_segments(&segments, instant)?,
                     self.sample_walls(&boundary.flux_patches, instant)?,
                 ))
             }))?;
@@ -98,7 +98,13 @@ impl Medium {
         {
             let mirrors = mirrors(context);
             let sharpen = |surfaces: Surfaces| {
-                SharpSurfaces::new(boundary, surfaces, &mirrors, &mut edges, &walls)
+                SharpSurfaces::new(
+                    boundary,
+                    surfaces,
+                    &mirrors,
+                    (&mut edges, &mut cut_segments),
+                    &walls,
+                )
             };
             sharp = context
                 .stopwatch
@@ -106,7 +112,7 @@ impl Medium {
         }
         Ok(Permittivity {
             edges: edges.map(|array| array.values.into()),
-            cut_segments,
+            cut_segments: cut_segments.into(),
             walls,
             sharp,
         })

@@ -27,7 +27,7 @@ use super::{
     Stopping,
 };
 use crate::diagnostic::wording::counted;
-use crate::numerics::grid::Array;
+use crate::numerics::grid::{Array, Grid};
 use crate::numerics::parallel::{Partition, Ranks};
 
 /// About what the solver takes for each node of a rank, as measured in 3-D.
@@ -49,16 +49,17 @@ pub(crate) fn without_counterpart(options: &SolverOptions) -> Vec<&'static str> 
     HypreSettings::new(options).unmatched
 }
 
-/// Roughly the bytes for a box of nodes. Where the operator will decide, this assumes PFMG.
-pub(crate) fn memory_needed(shape: [usize; 3], options: &SolverOptions) -> u64 {
+/// Roughly the bytes for this rank. Where the operator will decide, this assumes PFMG.
+pub(crate) fn memory_needed(partition: &Partition, options: &SolverOptions) -> u64 {
     let settings = HypreSettings::new(options);
     let vectors = match settings.method {
         HypreMethod::Gmres { space_size } => space_size as f64,
         HypreMethod::Cg | HypreMethod::BiCgStab => 0.0,
     };
+    let may_use_pfmg = settings.allows_pfmg && grid_suits_pfmg(&partition.grid);
     let per_node =
-        8.0 * vectors + if settings.allows_pfmg { BYTES_WITH_PFMG } else { BYTES_WITH_BOOMER_AMG };
-    shape.iter().fold(per_node, |bytes, &nodes| bytes * nodes as f64) as u64
+        8.0 * vectors + if may_use_pfmg { BYTES_WITH_PFMG } else { BYTES_WITH_BOOMER_AMG };
+    partition.nodes.shape().iter().fold(per_node, |bytes, &nodes| bytes * nodes as f64) as u64
 }
 
 /// Refuses a grid that hypre's integers cannot count. All ranks come to the same result.
@@ -104,7 +105,10 @@ impl HypreSolver {
         options: &SolverOptions,
     ) -> Result<Self, SolveError> {
         let ranks = &partition.ranks;
-        let (ghosts, stencil) = GhostLayers::around(stencil, partition);
+        let (ghosts, mut stencil) = GhostLayers::around(stencil, partition);
+        if !partition.grid.is_uniform() {
+            stencil.weigh_rows_by_diagonal();
+        }
         if ranks.any(stencil.links.iter().flatten().chain(&stencil.ground).any(|g| !g.is_finite()))
         {
             return Err(SolveError::NotFinite);
@@ -297,8 +301,13 @@ struct TrueResidual {
     norms: IterateNorms,
 }
 
-/// PFMG is faster and smaller than BoomerAMG. But it needs coefficients without jumps, and can
-/// halve a periodic axis only while its length is even, so it is not used with one.
+/// PFMG is faster and smaller than BoomerAMG. But it halves whole axes, which stalls on graded
+/// cells, and a periodic one only while its length is even.
+fn grid_suits_pfmg(grid: &Grid) -> bool {
+    grid.dimensions > 1 && grid.is_uniform() && grid.axes.iter().all(|axis| !axis.periodic)
+}
+
+/// It also needs coefficients without jumps.
 fn suits_pfmg(rows: &OwnedRows) -> bool {
     let partition = &rows.ghosts.partition;
     let has_jump = |node: usize| {
@@ -307,7 +316,6 @@ fn suits_pfmg(rows: &OwnedRows) -> bool {
             one.min(other) > 0.0 && one.max(other) > SMOOTH_RATIO * one.min(other)
         })
     };
-    let is_plain =
-        partition.grid.dimensions > 1 && partition.grid.axes.iter().all(|axis| !axis.periodic);
-    is_plain && !partition.ranks.any(rows.ghosts.owned_offsets().any(has_jump))
+    grid_suits_pfmg(&partition.grid)
+        && !partition.ranks.any(rows.ghosts.owned_offsets().any(has_jump))
 }

@@ -26,14 +26,19 @@ pub(crate) struct RayCaster {
     pub grid: Grid,
     /// The dielectrics, and then the conductors.
     solids: Solids,
-    dielectrics: usize,
+    dielectrics: Vec<Arc<Solid>>,
 }
 
 impl RayCaster {
     /// Where dielectrics overlap, the later wins.
     pub(crate) fn new(grid: &Grid, dielectrics: &[Arc<Solid>], conductors: &[Arc<Solid>]) -> Self {
         let solids = Solids::new([dielectrics, conductors].concat());
-        Self { grid: grid.clone(), solids, dielectrics: dielectrics.len() }
+        Self { grid: grid.clone(), solids, dielectrics: dielectrics.to_vec() }
+    }
+
+    /// Shows how the dielectrics go on inside the conductors.
+    pub(in crate::numerics::poisson) fn without_conductors(&self) -> Self {
+        Self::new(&self.grid, &self.dielectrics, &[])
     }
 
     /// Whether a line along `axis` meets a conductor between two positions, even one that is too
@@ -45,7 +50,7 @@ impl RayCaster {
         range: [f64; 2],
     ) -> bool {
         let spans = self.solids.spans(&Line::on_grid(&self.grid, axis, through, range));
-        spans.iter().any(|&(number, _)| number >= self.dielectrics)
+        spans.iter().any(|&(number, _)| number >= self.dielectrics.len())
     }
 
     /// The pieces of a line along `axis`, between two positions.
@@ -74,7 +79,7 @@ impl RayCaster {
             let [first, last] =
                 span.map(|at| pieces.partition_point(|it| it.end <= at + THINNEST_PIECE));
             for piece in &mut pieces[first..last] {
-                if number < self.dielectrics {
+                if number < self.dielectrics.len() {
                     piece.material = number + 1;
                 } else {
                     piece.in_conductor = true;

@@ -19,12 +19,16 @@ pub(super) struct Band {
 }
 
 impl Band {
-    /// Collective.
-    pub(super) fn find(partition: &Partition, unfolded: UnfoldedGrid, surfaces: Surfaces) -> Self {
+    /// `bare` are the same `surfaces` without the conductors. Collective.
+    pub(super) fn find(
+        partition: &Partition,
+        unfolded: UnfoldedGrid,
+        [surfaces, bare]: [Surfaces; 2],
+    ) -> Self {
         let flags = flag_nodes(partition, surfaces).values;
         let nodes: Vec<usize> = (0..flags.len()).filter(|&node| flags[node] != 0).collect();
         let examine = |nodes: &[usize]| -> Vec<_> {
-            let mut survey = Survey::new(unfolded, surfaces);
+            let mut survey = Survey::new(unfolded, bare, surfaces.ray_caster);
             let indices = nodes.iter().map(|&node| partition.nodes.index(node));
             indices.map(|node| Neighbourhood::of(&mut survey, node)).collect()
         };

@@ -7,6 +7,7 @@ use super::unfolded::{UnfoldedGrid, site_of};
 use crate::numerics::geometry::vector::{add, unit};
 use crate::numerics::grid::{Index, Point};
 use crate::numerics::poisson::boundary_nodes::Boundary;
+use crate::numerics::poisson::cut_edges::CutEdge;
 use crate::numerics::poisson::metric::GridMetric;
 use crate::numerics::poisson::permittivity::Surfaces;
 
@@ -17,7 +18,7 @@ pub(super) struct EdgeFlux {
     pub axis: usize,
     /// The offset of the edge's lower node in this rank's box.
     pub node: usize,
-    /// The mean permittivity along the edge.
+    /// The mean permittivity along its part outside conductors.
     pub line: f64,
     /// The mean permittivity over its face.
     pub face: f64,
@@ -32,6 +33,7 @@ pub(super) struct FluxBuilder<'a> {
     pub boundary: &'a Boundary,
     pub metric: GridMetric,
     pub unfolded: UnfoldedGrid<'a>,
+    /// Without the conductors.
     pub surfaces: Surfaces<'a>,
     pub band: Band,
 }
@@ -42,18 +44,19 @@ impl FluxBuilder<'_> {
         let nodes = self.boundary.nodes();
         let ends = [node, node + nodes.strides()[axis]];
         let normal = common_normal(ends.map(|end| self.band.around(end)))?;
+        let part = self.open_part(axis, ends)?;
         let smooth: Vec<_> = ends.iter().filter_map(|&end| self.smooth_surface(end)).collect();
         let share = 1.0 / smooth.len() as f64;
         let weak = share * smooth.iter().map(|surface| surface.weak).sum::<f64>();
 
         let (index, folded) = (nodes.index(node), self.folded(nodes.index(node)));
-        let line = means::along_edge(self.surfaces, axis, folded);
+        let line = means::along_edge(self.surfaces, axis, folded, [part.from, part.to]);
         let face = means::over_face(self.surfaces, axis, folded);
         if !(line > 0.0 && face > 0.0 && (line + face).is_finite()) {
             return None;
         }
-        let length = self.boundary.grid().axes[axis].cell_size(index[axis]);
-        let area = self.metric.conductance(axis, index, 0.0, 1.0) * length;
+        let length = part.length() * self.boundary.grid().axes[axis].cell_size(index[axis]);
+        let area = self.metric.conductance(axis, index, part.from, part.to) * length;
         let mut outflows = Vec::new();
         for (end, area) in ends.into_iter().zip([area, -area]) {
             outflows.push((self.number(nodes.index(end)), area * (weak - line)));
@@ -69,6 +72,15 @@ impl FluxBuilder<'_> {
         };
         let drops = merged(field.filter_map(tangential).collect(), 0.0);
         Some(EdgeFlux { axis, node, line, face, drops, outflows })
+    }
+
+    /// The part of the edge outside conductors. Where it ends on one, the node beyond must be of
+    /// the same electrode, since it takes the flux.
+    fn open_part(&self, axis: usize, ends: [usize; 2]) -> Option<CutEdge> {
+        let boundary = self.boundary;
+        let [part] = boundary.open_parts(axis, ends[0])[..] else { return None };
+        let electrodes = part.ends.map(|end| boundary.electrode_of(end));
+        (electrodes == ends.map(|end| boundary.owner(end))).then_some(part)
     }
 
     pub(super) fn smooth_surface(&self, node: usize) -> Option<&SmoothSurface> {

@@ -6,11 +6,13 @@ use smallvec::{SmallVec, smallvec};
 use crate::numerics::grid::{Axis, Grid, Index, Point};
 use crate::numerics::poisson::permittivity::Surfaces;
 
-/// The harmonic mean along the edge's own line.
-pub(super) fn along_edge(surfaces: Surfaces, axis: usize, node: Index) -> f64 {
+/// The harmonic mean along the fractions `part` of the edge's own line.
+pub(super) fn along_edge(surfaces: Surfaces, axis: usize, node: Index, part: [f64; 2]) -> f64 {
     let through = node.map(|index| index as f64);
-    let stretches = surfaces.stretches(axis, through, [through[axis], through[axis] + 1.0]);
-    stretches.iter().map(|([from, to], value)| (to - from) / value).sum::<f64>().recip()
+    let range = part.map(|fraction| through[axis] + fraction);
+    let stretches = surfaces.stretches(axis, through, range);
+    (range[1] - range[0])
+        / stretches.iter().map(|([from, to], value)| (to - from) / value).sum::<f64>()
 }
 
 /// The arithmetic mean over the face that parts the control volumes of the edge's two nodes.

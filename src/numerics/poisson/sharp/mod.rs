@@ -18,6 +18,9 @@
 //!   tangential flux through that part is given to its *hosts*, the nearest nodes in the stronger.
 //!   For a plane surface that flux sums to zero, but its errors would swamp the node's own flux.
 //!
+//! A conductor that the surface passes into shortens some edges. Their faces stay whole, so `face`
+//! counts the dielectrics as they go on inside the conductor.
+//!
 //! `band` finds the nodes near a surface, and `neighbourhood` judges whether it is smooth at each,
 //! from a `survey` of the `unfolded` grid. `edge_flux` combines that with the two `means`. No result
 //! depends on the box of nodes that a rank holds.
@@ -70,14 +73,14 @@ pub(super) struct WallInflow {
 }
 
 impl SharpSurfaces {
-    /// Replaces the averages in `edges` near smooth surfaces, and gives the cross terms that go
+    /// Replaces the averages in `edges` and `cut_segments` near smooth surfaces, and gives the cross terms that go
     /// with that, unless no rank has any. `mirrors` are the faces that no flux passes, and `walls`
     /// the permittivity on each flux patch. Collective.
     pub(crate) fn new(
         boundary: &Boundary,
         surfaces: Surfaces,
         mirrors: &[Face],
-        edges: &mut [Array; 3],
+        (edges, cut_segments): (&mut [Array; 3], &mut [f64]),
         walls: &[Values],
     ) -> Option<Self> {
         let (partition, grid) = (&boundary.partition, boundary.grid());
@@ -85,10 +88,11 @@ impl SharpSurfaces {
             return None;
         }
         let unfolded = UnfoldedGrid { grid, mirrors };
-        let band = Band::find(partition, unfolded, surfaces);
+        let bare = Surfaces { ray_caster: &surfaces.ray_caster.without_conductors(), ..surfaces };
+        let band = Band::find(partition, unfolded, [surfaces, bare]);
         let candidates = band.smooth_edges(partition.nodes, grid.dimensions);
         let metric = GridMetric::new(grid, partition.nodes);
-        let builder = FluxBuilder { boundary, metric, unfolded, surfaces, band };
+        let builder = FluxBuilder { boundary, metric, unfolded, surfaces: bare, band };
         let mut fluxes: Vec<_> = candidates
             .into_par_iter()
             .filter_map(|(axis, node)| builder.flux(axis, node))
@@ -97,6 +101,7 @@ impl SharpSurfaces {
             return None;
         }
         fluxes.iter().for_each(|flux| set_permittivity(&mut edges[flux.axis], flux));
+        set_cut_segments(boundary, &fluxes, cut_segments);
         fluxes.retain(|flux| !flux.outflows.is_empty());
         let (wall_nodes, wall_inflows): (Vec<_>, _) =
             wall_inflows(&builder, walls).into_iter().unzip();
@@ -119,6 +124,17 @@ fn set_permittivity(array: &mut Array, &EdgeFlux { axis, node, line, .. }: &Edge
     array.values[node] = line;
     if region.index(node)[axis] + 2 == region.upper[axis] {
         array.values[node + region.strides()[axis]] = line;
+    }
+}
+
+/// `fluxes` are sorted by axis and node, and each is of an edge with one open part.
+fn set_cut_segments(boundary: &Boundary, fluxes: &[EdgeFlux], permittivities: &mut [f64]) {
+    let parts = boundary.cut_edges.iter().filter(|part| part.is_shortened());
+    for (part, permittivity) in parts.zip(permittivities) {
+        let key = (part.axis, part.node);
+        if let Ok(place) = fluxes.binary_search_by_key(&key, |flux| (flux.axis, flux.node)) {
+            *permittivity = fluxes[place].line;
+        }
     }
 }
 

@@ -18,10 +18,11 @@ const ROUNDING: f64 = 1e-6;
 const LONGEST_WALK: usize = 200;
 
 pub(super) enum Neighbourhood {
-    /// A plane across an axis, with its normal if it is known. The averages are exact there.
+    /// A plane across an axis, with its normal if it is known. The averages are exact there. This
+    /// also stands for a node with no surface around it, and for one in a conductor.
     Aligned(Option<Point>),
     Smooth(Box<SmoothSurface>),
-    /// A corner, a thin layer, a third material or a conductor.
+    /// A corner, a thin layer, a third material or a conductor between two nodes.
     Rough,
 }
 
@@ -50,6 +51,12 @@ impl Neighbourhood {
     }
 
     fn unless_rough(survey: &mut Survey, site: Site) -> Option<Self> {
+        if survey.in_conductor(site) {
+            return Some(Self::Aligned(None));
+        }
+        if is_by_thin_conductor(survey, site) {
+            return None;
+        }
         let crossings = crossings_around(survey, site)?;
         if crossings.iter().all(|crossing| crossing.weight < LEAST_WEIGHT) {
             return Some(Self::Aligned(None));
@@ -71,6 +78,25 @@ impl Neighbourhood {
         let surface = SmoothSurface { normal, weak, hosts, field };
         (!surface.hosts.is_empty()).then(|| Self::Smooth(Box::new(surface)))
     }
+}
+
+/// Whether one of the node's edges meets a conductor that has no node there to take a cross flux.
+fn is_by_thin_conductor(survey: &Survey, site: Site) -> bool {
+    let mut steps = (0..survey.unfolded.grid.dimensions).flat_map(|axis| [(axis, -1), (axis, 1)]);
+    steps.any(|(axis, by)| {
+        !survey.is_open(axis, stepped(site, axis, by.min(0)))
+            && !survey.in_conductor(stepped(site, axis, by))
+    })
+}
+
+/// Whether a shortest path along edges joins two sites without meeting a conductor.
+fn are_joined(survey: &Survey, from: Site, to: Site) -> bool {
+    from == to
+        || (0..3).filter(|&axis| from[axis] != to[axis]).any(|axis| {
+            let by = (to[axis] - from[axis]).signum();
+            survey.is_open(axis, stepped(from, axis, by.min(0)))
+                && are_joined(survey, stepped(from, axis, by), to)
+        })
 }
 
 /// The crossings on the edges of the cells around a node, unless one of those edges is blocked.
@@ -109,8 +135,8 @@ fn mean_normal(crossings: &[Crossing]) -> Option<Point> {
     reliable().all(agrees).then(|| unit(sum))
 }
 
-/// The nearest of the sites around this one whose permittivity is above `threshold`. Several may be
-/// equally near, and taking all keeps a symmetric deck symmetric.
+/// The nearest of the sites around this one whose permittivity is above `threshold`, short of any
+/// conductor. Several may be equally near, and taking all keeps a symmetric deck symmetric.
 fn nearest_above(survey: &mut Survey, site: Site, threshold: f64) -> SmallVec<[Site; 4]> {
     if survey.permittivity(site).is_some_and(|value| value > threshold) {
         return smallvec![site];
@@ -126,7 +152,10 @@ fn nearest_above(survey: &mut Survey, site: Site, threshold: f64) -> SmallVec<[S
         unfolded.block(site).filter_map(|other| Some((square_distance(other)?, other))).collect();
     others.sort_by(|a, b| a.0.total_cmp(&b.0));
     for ring in others.chunk_by(|near, far| far.0 <= near.0 * (1.0 + ROUNDING)) {
-        let is_above = |other: &Site| survey.permittivity(*other).is_some_and(|it| it > threshold);
+        let is_above = |other: &Site| {
+            survey.permittivity(*other).is_some_and(|it| it > threshold)
+                && are_joined(survey, site, *other)
+        };
         let found: SmallVec<_> = ring.iter().map(|&(_, other)| other).filter(is_above).collect();
         if !found.is_empty() {
             return found;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::unfolded::{Site, UnfoldedGrid, stepped};
 use crate::numerics::geometry::vector::scale;
 use crate::numerics::grid::{Index, Point, SNAP};
-use crate::numerics::poisson::permittivity::{Jump, Surfaces};
+use crate::numerics::poisson::permittivity::{Jump, RayCaster, Surfaces};
 
 /// A surface within this fraction of a cell of a node passes through it.
 pub(super) const ON_NODE: f64 = 2.0 * SNAP;
@@ -25,26 +25,39 @@ pub(super) struct Crossing {
     pub weight: f64,
 }
 
+/// The dielectrics on an edge, as if there were no conductors.
 #[derive(Clone)]
 pub(super) enum EdgeContent {
     /// One material from end to end.
     Clear,
     Crossed(Rc<[Crossing]>),
-    /// A conductor, or a periodic face with different materials on its two sides.
+    /// It ends on a periodic face with different materials on its two sides.
     Blocked,
 }
 
 pub(super) struct Survey<'a> {
     pub unfolded: UnfoldedGrid<'a>,
+    /// Without the conductors.
     surfaces: Surfaces<'a>,
+    conductors: &'a RayCaster,
     /// For each axis, by the offset in the whole grid.
     edges: [FxHashMap<usize, EdgeContent>; 3],
     nodes: FxHashMap<usize, f64>,
 }
 
 impl<'a> Survey<'a> {
-    pub(super) fn new(unfolded: UnfoldedGrid<'a>, surfaces: Surfaces<'a>) -> Self {
-        Self { unfolded, surfaces, edges: Default::default(), nodes: FxHashMap::default() }
+    pub(super) fn new(
+        unfolded: UnfoldedGrid<'a>,
+        surfaces: Surfaces<'a>,
+        conductors: &'a RayCaster,
+    ) -> Self {
+        Self {
+            unfolded,
+            surfaces,
+            conductors,
+            edges: Default::default(),
+            nodes: FxHashMap::default(),
+        }
     }
 
     /// What lies on the grid's edge that this one is an image of. `None` beyond a wall.
@@ -54,8 +67,24 @@ impl<'a> Survey<'a> {
         Some(known.or_insert_with(|| inspect(surfaces, axis, node)).clone())
     }
 
+    /// Whether the edge lies wholly in one dielectric.
     pub(super) fn is_clear(&mut self, axis: usize, site: Site) -> bool {
-        matches!(self.edge(axis, site), Some(EdgeContent::Clear))
+        matches!(self.edge(axis, site), Some(EdgeContent::Clear)) && self.is_open(axis, site)
+    }
+
+    /// Whether the edge, with its two ends, meets no conductor.
+    pub(super) fn is_open(&self, axis: usize, site: Site) -> bool {
+        !self.unfolded.edge(axis, site).is_some_and(|node| self.meets_conductor(axis, node, 1.0))
+    }
+
+    pub(super) fn in_conductor(&self, site: Site) -> bool {
+        self.unfolded.node(site).is_some_and(|node| self.meets_conductor(0, node, 0.0))
+    }
+
+    fn meets_conductor(&self, axis: usize, start: Index, cells: f64) -> bool {
+        let through = start.map(|index| index as f64);
+        let range = [through[axis] - ON_NODE, through[axis] + cells + ON_NODE];
+        self.conductors.meets_conductor(axis, through, range)
     }
 
     /// The permittivity at a node. On a surface it is the lower of the two.
@@ -97,11 +126,7 @@ pub(super) fn jumps_between(
 }
 
 fn inspect(surfaces: Surfaces, axis: usize, node: Index) -> EdgeContent {
-    let through = node.map(|index| index as f64);
-    let range = [through[axis] - ON_NODE, through[axis] + 1.0 + ON_NODE];
-    if surfaces.ray_caster.meets_conductor(axis, through, range)
-        || ends_at_periodic_jump(surfaces, axis, node)
-    {
+    if ends_at_periodic_jump(surfaces, axis, node) {
         return EdgeContent::Blocked;
     }
     let jumps = jumps_between(surfaces, axis, node, node[axis] + 1);
