@@ -11,7 +11,7 @@ use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::charges::NO_SURFACE_TO_CHARGE;
 use crate::model::results::Body;
-use crate::model::{Model, SurfaceCharge};
+use crate::model::{DielectricSurfaces, Model, SurfaceCharge};
 use crate::numerics::geometry::{Details, TooThin};
 use crate::numerics::grid::Point;
 use crate::numerics::poisson::{
@@ -67,7 +67,8 @@ impl ChargedSurfaces {
                     positions.push(own.iter().map(|point| point.position).collect());
                     points.extend(own);
                 }
-                Deposition::new(points, boundary, &scene, surfaces)
+                let is_sharp = model.solver.dielectric_surfaces == DielectricSurfaces::Sharp;
+                Deposition::new(points, boundary, &scene, surfaces, is_sharp)
             })
         });
         let mut errors = Errors::default();

@@ -6,7 +6,7 @@ use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::sources::SourceTerms;
 use super::values::Values;
-use crate::numerics::grid::{Array, shifted};
+use crate::numerics::grid::Array;
 use crate::numerics::linear::{SolveError, SolveReport, SolverOptions};
 use crate::numerics::parallel::{add, keep_owner};
 
@@ -25,13 +25,7 @@ impl PoissonSolver {
     ) -> Result<Self, SolveError> {
         let Assembly { stencil, scale, near_surface_nodes } =
             operator.assemble().screened(operator, screening);
-        let cross_terms = operator.cross_terms(scale).map(|mut terms| {
-            terms
-                .nodes
-                .iter_mut()
-                .for_each(|node| *node = shifted(*node, operator.solver_origin()));
-            terms
-        });
+        let cross_terms = operator.cross_terms(scale);
         let linear = Backend::new(stencil, cross_terms, operator.solver_partition(), options)?;
         Ok(Self { linear, scale, near_surface_nodes })
     }

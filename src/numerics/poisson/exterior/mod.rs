@@ -4,6 +4,7 @@
 //! the electrodes that go on into them. The equation there is in `boundary_conditions`.
 
 mod continuation;
+mod cross_terms;
 mod layers;
 
 pub(super) use continuation::Continuation;

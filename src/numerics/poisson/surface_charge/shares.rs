@@ -10,7 +10,7 @@ use std::array::from_fn;
 use smallvec::SmallVec;
 
 use super::point::ChargedPoint;
-use crate::numerics::grid::{Index, Point};
+use crate::numerics::grid::{Grid, Index, Point};
 use crate::numerics::poisson::boundary_nodes::Boundary;
 use crate::numerics::poisson::permittivity::Surfaces;
 use crate::numerics::poisson::scene::{CLEARANCE, Scene, moved};
@@ -23,7 +23,7 @@ pub(super) enum Recipient {
 }
 
 pub(super) struct Shares {
-    /// They add up to 1.
+    /// They add up to 1, less what has been given up.
     pub parts: SmallVec<[(Recipient, f64); 4]>,
     /// Along the point's first axis.
     pub gap: Gap,
@@ -63,6 +63,23 @@ impl Shares {
         cell.divide(shares.gap, axes, point.index, 1.0, &mut shares);
         shares
     }
+
+    /// Leaves out a `share` that goes elsewhere, where it adds `elastance` to the charge's own.
+    pub(super) fn give_up(&mut self, share: f64, elastance: f64) {
+        self.parts.iter_mut().for_each(|(_, part)| *part *= 1.0 - share);
+        let own = (1.0 - share) * self.gap.mutual_elastance(&self.gap) + elastance;
+        self.gap.elastances = [2.0 * own; 2];
+    }
+}
+
+/// Corrects the outer end's share along a radius, so that a uniform density gives each node the
+/// charge of its own ring, also on the axis.
+pub(super) fn ring_share(grid: &Grid, axis: usize, ends: [f64; 2], at: f64, share: f64) -> f64 {
+    if !grid.is_radial(axis) || share == 0.0 {
+        return share;
+    }
+    let [inner, outer, radius] = [ends[0], ends[1], at].map(|at| grid.axes[axis].at(at));
+    share + (1.0 - share) * (share * (outer - inner) / (4.0 * radius)).min(1.0)
 }
 
 struct Cell<'a> {
@@ -88,16 +105,9 @@ impl Cell<'_> {
     }
 
     fn upper_share(&self, gap: &Gap, axis: usize, at: f64) -> f64 {
-        let ([below, above], grid) = (gap.elastances, self.boundary.grid());
+        let [below, above] = gap.elastances;
         let share = if below > 0.0 { below / (below + above) } else { 0.0 };
-        if !grid.is_radial(axis) || share == 0.0 {
-            return share;
-        }
-        // With this term a uniform density gives each node the charge of its own ring, also on the
-        // axis.
-        let [inner, outer, radius] =
-            [gap.ends[0], gap.ends[1], at].map(|at| grid.axes[axis].at(at));
-        share + (1.0 - share) * (share * (outer - inner) / (4.0 * radius)).min(1.0)
+        ring_share(self.boundary.grid(), axis, gap.ends, at, share)
     }
 
     fn corner(&self, index: Point) -> Recipient {

@@ -183,7 +183,11 @@ impl Exterior {
         // The edge's own mean reaches half a cell into the grid, where a body may end that does not
         // go on. It is needed only where the material changes along the edge.
         let permittivity = match [node, next].map(|end| operator.permittivity_on_wall(face, end)) {
-            [one, other] if one == other => one,
+            [one, other]
+                if one == other && !operator.is_sharp_in_open_face(axis, nodes.offset(node)) =>
+            {
+                one
+            }
             _ => operator.permittivity.edges[axis].at(nodes.offset(node)),
         };
         let conductance = permittivity * operator.metric.conductance(axis, node, 0.0, 1.0);

@@ -166,7 +166,7 @@ impl PoissonOperator {
         let Some((exterior, extended)) = self.counted_exterior(sources, potential) else {
             return 0.0;
         };
-        let mut sum = 0.0;
+        let mut sum = self.outer_cross_work(exterior, extended);
         exterior.visit_edges(self, |edge| {
             sum += edge.conductance * edge.drop_in(potential, extended).powi(2);
         });
