@@ -120,6 +120,39 @@ fn sharp_surfaces_across_ranks_walls_and_a_periodic_face() {
     assert_ranks_agree(&Scratch::new(), &deck, "BiCGStab with", &[]);
 }
 
+#[test]
+fn a_charged_sharp_rod_and_a_sheet_in_open_space() {
+    let deck = format!(
+        "BasicSettings {{ {STEPS} }}\n{}
+         Symmetry {{ surface = lower_z }}
+         Open {{ surface = other_faces }}
+         PoissonSolver {{ dielectric_surfaces = sharp }}
+         Dielectric rod {{ relative_permittivity = 9
+         shape = cylinder {{ start = [0.55, 0.47, -1]; end = [0.55, 0.47, 2]; radius = 0.33 }} }}
+         SurfaceCharge {{ surface = rod; density = EPSILON0 * (1 - z) }}
+         Dirichlet pad {{ surface = box {{ lower = [0.13, 0.2, 0]; upper = [0.13, 0.8, 0.6] }}; value = 1 }}",
+        unit_grid(&[11, 10, 3]),
+    );
+    assert_ranks_agree(&Scratch::new(), &deck, "BiCGStab with", &[]);
+}
+
+#[test]
+fn a_plasma_around_touching_conductors_restarts_on_cells_that_differ_by_ten_thousand() {
+    let deck = "Parameter n = 2
+        BasicSettings { number_of_steps = n; time_step = 0.1; dump_nodal_fields = true
+        coordinate_system = cylindrical }
+        Grid { lower = [-1, 0]; upper = [1, 1]; cells = [8, 4] }
+        Refine { lower = [-0.1 mm, 0]; upper = [0.1 mm, 0.1 mm]; cell_size = 0.02 mm; growth = 1.5 }
+        Dirichlet { surface = other_faces; value = 0 }
+        Dirichlet tip { surface = sphere { center = [0, 0]; radius = 0.09 mm }; value = 3 + t }
+        Dirichlet stem { surface = box { lower = [-0.5, 0]; upper = [0, 0.05 mm] }; value = 3 + t }
+        BackgroundChargeDensity { expression = 100 * EPSILON0 * (1 - exp(Phi)) }";
+    let scratch = Scratch::new();
+    assert_ranks_agree(&scratch, deck, "BoomerAMG", &[]);
+    run_on(&scratch, 3, &["--set", "n=1"]);
+    assert_same(&run_on(&scratch, 2, &["--restart"]), &scratch.run(deck), &[]);
+}
+
 /// Ions whose orbits in an imported magnetic field cross every rank's box.
 fn gyrating(scratch: &Scratch) -> String {
     let field =

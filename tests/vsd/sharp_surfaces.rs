@@ -86,6 +86,72 @@ fn a_disc_and_a_sphere_are_second_order_in_few_iterations_at_any_contrast() {
     assert!(coarse / fine > 2.8 && fine < 5e-3, "{coarse:e}, {fine:e}");
 }
 
+#[test]
+fn a_conductor_and_a_surface_charge_on_a_slanted_plane_are_exact() {
+    let (height, along) = ("(0.6*x + 0.8*y - 0.67)", "(0.8*x - 0.6*y - 0.03)");
+    let place = |[x, y, _]: [f64; 3]| [0.6 * x + 0.8 * y - 0.67, 0.8 * x - 0.6 * y - 0.03];
+    for permittivity in [4.0, 1e4] {
+        let glass = unit_grid(&[17, 14])
+            + SHARP
+            + &format!(
+                "Dielectric glass {{ shape = region {{ inside = {height} > 0 }}; relative_permittivity = {permittivity} }}\n"
+            );
+        let error = |blocks: String, exact: &dyn Fn([f64; 2]) -> f64| {
+            Scratch::new().run(glass.clone() + &blocks).field("Phi").error(0, |it| exact(place(it)))
+        };
+        let cut = format!(
+            "Dirichlet {{ surface = region {{ inside = {along} < 0 }}; value = 0 }}
+             Dirichlet {{ surface = other_faces; value = max({along}, 0) }}"
+        );
+        let charged = format!(
+            "SurfaceCharge {{ surface = glass; density = EPSILON0 }}
+             Dirichlet {{ surface = other_faces; value = min({height}, 0) }}"
+        );
+        let errors =
+            [error(cut, &|[_, along]| along.max(0.0)), error(charged, &|[it, _]| it.min(0.0))];
+        assert!(errors.iter().all(|&it| it < 1e-6), "{permittivity}: {errors:?}");
+    }
+}
+
+#[test]
+fn a_charged_sphere_is_second_order_and_keeps_its_charge() {
+    let errors = |cells: usize| {
+        let deck = format!(
+            "BasicSettings {{ coordinate_system = cylindrical }}\n{}{SHARP}
+             Dielectric bead {{ shape = {}; relative_permittivity = 4 }}
+             SurfaceCharge {{ surface = bead; density = EPSILON0 }}
+             Dirichlet shield {{ surface = complement({}); value = 0 }}\n{INSULATED}",
+            unit_grid(&[cells; 2]),
+            ball(&[0.503, 0.0], 0.3),
+            ball(&[0.503, 0.0], 0.47),
+        );
+        let scratch = Scratch::new();
+        let (run, charge) = (scratch.run(deck), 2.0 * TAU * 0.09 * EPSILON0);
+        let phi = |distance: f64| 0.09 * (1.0 / distance.clamp(0.3, 0.47) - 1.0 / 0.47);
+        assert_close(run.history()["shield.charge"][0], -charge, 1e-5);
+        let energy = 2.0 * run.history()["energy"][0] / (charge * phi(0.3)) - 1.0;
+        [run.field("Phi").error(0, |[z, r, _]| phi(r.hypot(z - 0.503))), energy.abs()]
+    };
+    let [coarse, fine] = [20, 80].map(errors);
+    assert!(coarse[0] / fine[0] > 9.0 && fine[1] < 1e-3, "{coarse:?}, {fine:?}");
+}
+
+#[test]
+fn a_rod_goes_on_beyond_open_faces() {
+    let walls = "Dirichlet { surface = other_faces; value = x*x - y }\n";
+    let rod = "cylinder { start = [0.5, 0.48, -1]; end = [0.5, 0.48, 2]; radius = 0.33 }";
+    let scratch = Scratch::new();
+    let section = unit_grid(&[10, 10]) + walls + SHARP + &dielectric(&ball(&[0.5, 0.48], 0.33), 80);
+    let section = scratch.run(section).field("Phi").values;
+    let open = "Open { surface = [lower_z, upper_z] }\n";
+    let long = unit_grid(&[10, 10, 2]) + open + walls + SHARP + &dielectric(rod, 80);
+    let long = scratch.run(long).field("Phi").values;
+    let lines = section.iter().flat_map(|expected| [expected; 3]);
+    let errors = long.iter().zip(lines).map(|(found, expected)| (found - expected).abs());
+    let error = errors.fold(0.0, f64::max);
+    assert!(error < 1e-6, "{error:e}");
+}
+
 /// A cable whose core has a sleeve. `core` is the kind and the value of its condition.
 fn cable(cells: usize, [kind, value]: [&str; 2], permittivity: &str) -> String {
     let circle = |radius| ball(&[0.5, 0.503], radius);

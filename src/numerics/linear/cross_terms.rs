@@ -11,7 +11,7 @@ use crate::numerics::grid::{Index, IndexBox};
 const TERMS_PER_TASK: usize = 2048;
 
 /// A field, and the fluxes that it drives. Nodes are places in [`CrossTerms::nodes`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct CrossTerm {
     /// The field is the sum of each weight times the drop from the first node to the second.
     pub drops: Box<[([u32; 2], f64)]>,
@@ -36,6 +36,37 @@ impl CrossTerms {
 
     pub(crate) fn scaled(&self, factor: f64) -> Self {
         Self { factor: self.factor * factor, ..self.clone() }
+    }
+
+    /// Keeps the terms all of whose nodes are wanted.
+    pub(crate) fn among(self, is_wanted: impl Fn(usize) -> bool) -> Self {
+        let is_kept = |term: &&CrossTerm| {
+            let ends = term.drops.iter().flat_map(|&(ends, _)| ends);
+            ends.chain(term.outflows.iter().map(|it| it.0)).all(|node| is_wanted(node as usize))
+        };
+        Self { terms: self.terms.iter().filter(is_kept).cloned().collect(), ..self }
+    }
+
+    /// All the terms of several sets. A node may then be listed more than once.
+    pub(crate) fn joined(sets: impl IntoIterator<Item = Self>) -> Self {
+        let (mut nodes, mut terms) = (Vec::new(), Vec::new());
+        for set in sets {
+            let first = nodes.len() as u32;
+            terms.extend(set.terms.iter().map(|CrossTerm { drops, outflows }| CrossTerm {
+                drops: drops.iter().map(|&(ends, it)| (ends.map(|end| first + end), it)).collect(),
+                outflows:
+                    outflows.iter().map(|&(node, it)| (first + node, set.factor * it)).collect(),
+            }));
+            nodes.extend(set.nodes);
+        }
+        Self::new(nodes, terms)
+    }
+
+    /// The sum of each flux times the drop that it passes.
+    pub(crate) fn work(&self, potentials: &[f64]) -> f64 {
+        // The fluxes sum to zero, so a large offset in Phi need cost no digits.
+        let parts = self.outflows(potentials).into_iter().zip(potentials);
+        parts.map(|(flux, value)| flux * (value - potentials[0])).sum()
     }
 
     /// The field of each term, from the potential at each of the nodes.

@@ -36,6 +36,11 @@ impl NodeList {
         Self { ranks, addresses, listed }
     }
 
+    /// For arrays over each rank's whole box.
+    pub(crate) fn in_boxes(partition: &Partition, nodes: &[Index]) -> Self {
+        Self::new(partition, nodes, |rank| partition.nodes_of(rank))
+    }
+
     /// The value of each node in the list. Its owner supplies it, given the node's offset.
     pub(crate) fn gather(&self, value_at: impl Fn(usize) -> f64) -> Vec<f64> {
         let answer = |&[rank, place, offset]: &[usize; 3]| (rank, [place as f64, value_at(offset)]);

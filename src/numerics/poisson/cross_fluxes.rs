@@ -3,12 +3,14 @@
 //!
 //! The flux of a node in a halo goes to its owner alone, so a merge that adds completes it.
 
+use super::exterior::Exterior;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::sharp::{SharpSurfaces, WallInflow};
 use super::sources::SourceTerms;
-use crate::numerics::grid::Array;
+use crate::numerics::grid::{Array, shifted};
 use crate::numerics::linear::CrossTerms;
+use crate::numerics::parallel::NodeList;
 
 impl PoissonOperator {
     /// Whether any surface is treated as sharp, which makes Phi second order beside it.
@@ -16,9 +18,19 @@ impl PoissonOperator {
         self.permittivity.sharp.is_some()
     }
 
-    /// The terms for a linear system that is `scale` times the operator.
+    /// The terms over the solver's grid, for a linear system that is `scale` times the operator.
     pub(super) fn cross_terms(&self, scale: f64) -> Option<CrossTerms> {
-        self.permittivity.sharp.as_ref().map(|sharp| sharp.terms.scaled(scale))
+        let sharp = self.permittivity.sharp.as_ref()?;
+        let Some(exterior) = &self.exterior else { return Some(sharp.terms.scaled(scale)) };
+        let mut within = sharp.terms.clone();
+        within.nodes.iter_mut().for_each(|node| *node = shifted(*node, exterior.origin));
+        Some(CrossTerms::joined([within, exterior.cross_terms(sharp)]).scaled(scale))
+    }
+
+    /// Whether an edge in an Open face has a permittivity that goes with cross terms.
+    pub(super) fn is_sharp_in_open_face(&self, axis: usize, node: usize) -> bool {
+        let mut faces = self.permittivity.sharp.iter().flat_map(|sharp| &sharp.open_faces);
+        faces.any(|face| face.edges.binary_search(&(axis, node)).is_ok())
     }
 
     /// Adds the flux that the free nodes drive. The electrodes' part is in the right-hand side.
@@ -59,10 +71,15 @@ impl PoissonOperator {
     /// This rank's sum of each flux times the drop that it passes.
     pub(super) fn cross_work(&self, potential: &Potential) -> f64 {
         let Some(sharp) = &self.permittivity.sharp else { return 0.0 };
-        let phi = sharp.nodes.gather(|node| potential.nodes.values[node]);
-        // The fluxes sum to zero, so a large offset in Phi need cost no digits.
-        let parts = sharp.terms.outflows(&phi).into_iter().zip(&phi);
-        parts.map(|(flux, value)| flux * (value - phi[0])).sum()
+        sharp.terms.work(&sharp.nodes.gather(|node| potential.nodes.values[node]))
+    }
+
+    /// The same outside the grid. `extended` is Phi with the hidden layers.
+    pub(super) fn outer_cross_work(&self, exterior: &Exterior, extended: &Array) -> f64 {
+        let Some(sharp) = &self.permittivity.sharp else { return 0.0 };
+        let terms = exterior.cross_terms(sharp);
+        let nodes = NodeList::in_boxes(&exterior.partition, &terms.nodes);
+        terms.work(&nodes.gather(|node| extended.values[node]))
     }
 
     /// What the terms add to the mean of `eps_r E` over the face of each edge along `axis`.

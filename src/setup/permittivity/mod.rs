@@ -83,7 +83,7 @@ impl Medium {
         if let Some(value) = self.volume.uniform() {
             return Ok(Permittivity::uniform(boundary, value));
         }
-        let (mut edges, mut cut_segments, walls) =
+        let (mut edges, mut cut_segments, mut walls) =
             context.agree(context.stopwatch.time(Phase::Evaluate, || {
                 let segments: Vec<_> = boundary.cut_segments().collect();
                 Ok::<_, Diagnostic>((
@@ -103,7 +103,7 @@ impl Medium {
                     surfaces,
                     &mirrors,
                     (&mut edges, &mut cut_segments),
-                    &walls,
+                    &mut walls,
                 )
             };
             sharp = context
@@ -141,6 +141,7 @@ impl Medium {
 fn mirrors(RunContext { model, graph, .. }: &RunContext) -> Vec<Face> {
     let is_insulating = |patch: &Patch| match model.conditions[patch.condition].kind {
         ConditionKind::Neumann(value) => graph.as_constant(value.root) == Some(0.0),
+        ConditionKind::Symmetry => true,
         _ => false,
     };
     let is_mirror =

@@ -128,10 +128,20 @@ impl Surfaces<'_> {
         index: Point,
     ) -> Point {
         self.normal_of(axis, index, |through, range| {
-            let ray = self.ray_caster.trace(axis, through, range);
-            let borders = ray.windows(2).filter(|it| it[0].in_conductor != it[1].in_conductor);
-            borders.map(|pair| pair[0].end).collect()
+            self.conductor_borders(axis, through, range).iter().map(|&(at, _)| at).collect()
         })
+    }
+
+    /// Where a line enters or leaves a conductor, and whether it enters.
+    pub(in crate::numerics::poisson) fn conductor_borders(
+        &self,
+        axis: usize,
+        through: Point,
+        range: [f64; 2],
+    ) -> Vec<(f64, bool)> {
+        let ray = self.ray_caster.trace(axis, through, range);
+        let borders = ray.windows(2).filter(|it| it[0].in_conductor != it[1].in_conductor);
+        borders.map(|pair| (pair[0].end, pair[1].in_conductor)).collect()
     }
 
     /// Finds the slope of a surface from where it meets the parallel lines beside this one. If it

@@ -28,7 +28,7 @@ impl Band {
         let flags = flag_nodes(partition, surfaces).values;
         let nodes: Vec<usize> = (0..flags.len()).filter(|&node| flags[node] != 0).collect();
         let examine = |nodes: &[usize]| -> Vec<_> {
-            let mut survey = Survey::new(unfolded, bare, surfaces.ray_caster);
+            let mut survey = Survey::new(unfolded, [surfaces, bare]);
             let indices = nodes.iter().map(|&node| partition.nodes.index(node));
             indices.map(|node| Neighbourhood::of(&mut survey, node)).collect()
         };

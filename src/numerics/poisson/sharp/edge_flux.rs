@@ -1,15 +1,19 @@
 //! The flux through the face of one edge beside a smooth surface.
 
+use rayon::prelude::*;
+
 use super::band::Band;
 use super::means;
 use super::neighbourhood::{FieldPart, Neighbourhood, SmoothSurface};
 use super::unfolded::{UnfoldedGrid, site_of};
-use crate::numerics::geometry::vector::{add, unit};
-use crate::numerics::grid::{Index, Point};
+use crate::numerics::geometry::vector::{add, length, unit};
+use crate::numerics::grid::{Grid, Index, Point};
+use crate::numerics::linear::{CrossTerm, CrossTerms};
 use crate::numerics::poisson::boundary_nodes::Boundary;
 use crate::numerics::poisson::cut_edges::CutEdge;
 use crate::numerics::poisson::metric::GridMetric;
 use crate::numerics::poisson::permittivity::Surfaces;
+use crate::numerics::poisson::scene::moved;
 
 /// A coefficient below this fraction of those that it is made of is rounding.
 const ROUNDING: f64 = 1e-12;
@@ -39,11 +43,15 @@ pub(super) struct FluxBuilder<'a> {
 }
 
 impl FluxBuilder<'_> {
-    /// `None` for an edge that keeps its averaged permittivity.
-    pub(super) fn flux(&self, axis: usize, node: usize) -> Option<EdgeFlux> {
+    /// `None` for an edge that keeps its averaged permittivity. With the axis of a `wall` that the
+    /// edge lies in, this is the flux for a surface that goes straight on beyond it.
+    pub(super) fn flux(&self, axis: usize, node: usize, wall: Option<usize>) -> Option<EdgeFlux> {
         let nodes = self.boundary.nodes();
         let ends = [node, node + nodes.strides()[axis]];
-        let normal = common_normal(ends.map(|end| self.band.around(end)))?;
+        let mut normal = common_normal(ends.map(|end| self.band.around(end)))?;
+        if let Some(wall) = wall {
+            normal = Some(unit(moved(normal, wall, 0.0))).filter(|&it| length(it) > 0.5)?;
+        }
         let part = self.open_part(axis, ends)?;
         let smooth: Vec<_> = ends.iter().filter_map(|&end| self.smooth_surface(end)).collect();
         let share = 1.0 / smooth.len() as f64;
@@ -51,7 +59,10 @@ impl FluxBuilder<'_> {
 
         let (index, folded) = (nodes.index(node), self.folded(nodes.index(node)));
         let line = means::along_edge(self.surfaces, axis, folded, [part.from, part.to]);
-        let face = means::over_face(self.surfaces, axis, folded);
+        let face = match wall {
+            None => means::over_face(self.surfaces, axis, folded),
+            Some(wall) => means::beyond_wall(self.surfaces, axis, folded, wall),
+        };
         if !(line > 0.0 && face > 0.0 && (line + face).is_finite()) {
             return None;
         }
@@ -108,6 +119,23 @@ impl FluxBuilder<'_> {
     fn folded(&self, node: Index) -> Index {
         self.unfolded.node(site_of(node)).unwrap_or(node)
     }
+}
+
+/// Numbers the nodes that the fluxes name.
+pub(super) fn cross_terms(fluxes: Vec<EdgeFlux>, grid: &Grid) -> CrossTerms {
+    let named = fluxes.iter().flat_map(|flux| {
+        let ends = flux.drops.iter().flat_map(|&(ends, _)| ends);
+        ends.chain(flux.outflows.iter().map(|&(node, _)| node))
+    });
+    let mut nodes = Vec::from_iter(rustc_hash::FxHashSet::from_iter(named));
+    nodes.sort_unstable();
+    let place = |node: usize| nodes.partition_point(|&other| other < node) as u32;
+    let term = |flux: EdgeFlux| CrossTerm {
+        drops: flux.drops.iter().map(|&(ends, weight)| (ends.map(place), weight)).collect(),
+        outflows: flux.outflows.iter().map(|&(node, weight)| (place(node), weight)).collect(),
+    };
+    let terms = fluxes.into_par_iter().map(term).collect();
+    CrossTerms::new(nodes.into_iter().map(|node| grid.nodes().index(node)).collect(), terms)
 }
 
 /// The normal for an edge with these neighbourhoods at its ends, unless one is rough.

@@ -39,6 +39,17 @@ pub(super) fn over_face(surfaces: Surfaces, axis: usize, node: Index) -> f64 {
     sum.value / sum.weight
 }
 
+/// The same for the copies of an edge beyond an Open face of a 3-D grid, which lies across `wall`.
+pub(super) fn beyond_wall(surfaces: Surfaces, axis: usize, node: Index, wall: usize) -> f64 {
+    let (mut through, other) = (node.map(|index| index as f64), 3 - axis - wall);
+    through[axis] += 0.5;
+    let mut sum = WeightedSum::default();
+    for span in spans_around(&surfaces.ray_caster.grid.axes[other], node[other]) {
+        sum.add_line(surfaces, other, through, span, 1.0);
+    }
+    sum.value / sum.weight
+}
+
 /// A node's control volume along an axis. It is in two parts at the ends of a periodic one.
 fn spans_around(axis: &Axis, node: usize) -> SmallVec<[[f64; 2]; 2]> {
     let (at, end) = (node as f64, axis.cells as f64);

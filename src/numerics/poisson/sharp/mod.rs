@@ -22,8 +22,9 @@
 //! counts the dielectrics as they go on inside the conductor.
 //!
 //! `band` finds the nodes near a surface, and `neighbourhood` judges whether it is smooth at each,
-//! from a `survey` of the `unfolded` grid. `edge_flux` combines that with the two `means`. No result
-//! depends on the box of nodes that a rank holds.
+//! from a `survey` of the `unfolded` grid. `edge_flux` combines that with the two `means`, and
+//! `walls` adds what Neumann and Open faces need. No result depends on the box of nodes that a rank
+//! holds.
 
 mod band;
 mod edge_flux;
@@ -31,6 +32,7 @@ mod means;
 mod neighbourhood;
 mod survey;
 mod unfolded;
+mod walls;
 
 use rayon::prelude::*;
 
@@ -38,12 +40,13 @@ use super::boundary_nodes::Boundary;
 use super::metric::GridMetric;
 use super::permittivity::Surfaces;
 use super::values::Values;
-use crate::numerics::grid::{Array, Face, Index};
-use crate::numerics::linear::{CrossTerm, CrossTerms};
+use crate::numerics::grid::{Array, Face};
+use crate::numerics::linear::CrossTerms;
 use crate::numerics::parallel::NodeList;
 use band::Band;
-use edge_flux::{EdgeFlux, FluxBuilder};
+use edge_flux::{EdgeFlux, FluxBuilder, cross_terms};
 use unfolded::UnfoldedGrid;
+pub(super) use walls::{OpenFace, WallInflow};
 
 /// One rank's share of what sharp surfaces add to the operator.
 pub(crate) struct SharpSurfaces {
@@ -55,6 +58,8 @@ pub(crate) struct SharpSurfaces {
     pub(super) wall_inflows: Vec<WallInflow>,
     /// The node of each of those.
     pub(super) wall_nodes: NodeList,
+    /// In the order of the boundary's.
+    pub(super) open_faces: Vec<OpenFace>,
 }
 
 pub(super) struct CrossedEdge {
@@ -62,14 +67,6 @@ pub(super) struct CrossedEdge {
     pub node: usize,
     /// The mean permittivity over its face, less that along it.
     pub excess: f64,
-}
-
-/// Moves the stronger dielectric's part of a Neumann flux to the hosts. What flows into a node is
-/// `factor` times the gradient at one place of a flux patch.
-pub(super) struct WallInflow {
-    pub patch: usize,
-    pub place: usize,
-    pub factor: f64,
 }
 
 impl SharpSurfaces {
@@ -81,13 +78,13 @@ impl SharpSurfaces {
         surfaces: Surfaces,
         mirrors: &[Face],
         (edges, cut_segments): (&mut [Array; 3], &mut [f64]),
-        walls: &[Values],
+        walls: &mut [Values],
     ) -> Option<Self> {
         let (partition, grid) = (&boundary.partition, boundary.grid());
         if grid.dimensions == 1 {
             return None;
         }
-        let unfolded = UnfoldedGrid { grid, mirrors };
+        let unfolded = UnfoldedGrid { grid, mirrors, open_faces: &boundary.open_faces };
         let bare = Surfaces { ray_caster: &surfaces.ray_caster.without_conductors(), ..surfaces };
         let band = Band::find(partition, unfolded, [surfaces, bare]);
         let candidates = band.smooth_edges(partition.nodes, grid.dimensions);
@@ -95,26 +92,26 @@ impl SharpSurfaces {
         let builder = FluxBuilder { boundary, metric, unfolded, surfaces: bare, band };
         let mut fluxes: Vec<_> = candidates
             .into_par_iter()
-            .filter_map(|(axis, node)| builder.flux(axis, node))
+            .filter_map(|(axis, node)| builder.flux(axis, node, None))
             .collect();
         if !partition.ranks.any(!fluxes.is_empty()) {
             return None;
         }
         fluxes.iter().for_each(|flux| set_permittivity(&mut edges[flux.axis], flux));
         set_cut_segments(boundary, &fluxes, cut_segments);
+        let (wall_nodes, wall_inflows) = walls::neumann_inflows(&builder, walls);
+        walls::move_outward_links(&builder, walls);
+        let open_face = |&face| OpenFace::new(&builder, face, &fluxes);
+        let open_faces = boundary.open_faces.iter().map(open_face).collect();
         fluxes.retain(|flux| !flux.outflows.is_empty());
-        let (wall_nodes, wall_inflows): (Vec<_>, _) =
-            wall_inflows(&builder, walls).into_iter().unzip();
         drop(builder);
 
         let edge =
             |it: &EdgeFlux| CrossedEdge { axis: it.axis, node: it.node, excess: it.face - it.line };
         let edges = fluxes.iter().map(edge).collect();
-        let terms = cross_terms(fluxes, |offset| grid.nodes().index(offset));
-        let list =
-            |nodes: &[Index]| NodeList::new(partition, nodes, |rank| partition.nodes_of(rank));
-        let (nodes, wall_nodes) = (list(&terms.nodes), list(&wall_nodes));
-        Some(Self { terms, nodes, edges, wall_inflows, wall_nodes })
+        let terms = cross_terms(fluxes, grid);
+        let nodes = NodeList::in_boxes(partition, &terms.nodes);
+        Some(Self { terms, nodes, edges, wall_inflows, wall_nodes, open_faces })
     }
 }
 
@@ -136,39 +133,4 @@ fn set_cut_segments(boundary: &Boundary, fluxes: &[EdgeFlux], permittivities: &m
             *permittivity = fluxes[place].line;
         }
     }
-}
-
-/// Numbers the nodes that the fluxes name.
-fn cross_terms(fluxes: Vec<EdgeFlux>, index_of: impl Fn(usize) -> Index) -> CrossTerms {
-    let named = fluxes.iter().flat_map(|flux| {
-        let ends = flux.drops.iter().flat_map(|&(ends, _)| ends);
-        ends.chain(flux.outflows.iter().map(|&(node, _)| node))
-    });
-    let mut nodes = Vec::from_iter(rustc_hash::FxHashSet::from_iter(named));
-    nodes.sort_unstable();
-    let place = |node: usize| nodes.partition_point(|&other| other < node) as u32;
-    let term = |flux: EdgeFlux| CrossTerm {
-        drops: flux.drops.iter().map(|&(ends, weight)| (ends.map(place), weight)).collect(),
-        outflows: flux.outflows.iter().map(|&(node, weight)| (place(node), weight)).collect(),
-    };
-    let terms = fluxes.into_par_iter().map(term).collect();
-    CrossTerms::new(nodes.into_iter().map(index_of).collect(), terms)
-}
-
-fn wall_inflows(builder: &FluxBuilder, walls: &[Values]) -> Vec<(Index, WallInflow)> {
-    let (boundary, mut inflows) = (builder.boundary, Vec::new());
-    for (patch, (flux_patch, wall)) in boundary.flux_patches.iter().zip(walls).enumerate() {
-        let face = flux_patch.face;
-        for (place, index) in flux_patch.nodes.indices().enumerate().filter(|_| !wall.is_zero()) {
-            let node = boundary.nodes().offset(index);
-            let Some(surface) = builder.smooth_surface(node) else { continue };
-            let area = face.side.sign() * builder.metric.wall_area(face.axis, index);
-            let moved = area * (wall.at(place) - surface.weak);
-            for (bearer, part) in builder.bearers(node).chain([(builder.number(index), -1.0)]) {
-                let inflow = WallInflow { patch, place, factor: part * moved };
-                inflows.push((boundary.grid().nodes().index(bearer), inflow));
-            }
-        }
-    }
-    inflows
 }

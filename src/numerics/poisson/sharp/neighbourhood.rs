@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::survey::{Crossing, EdgeContent, Survey};
+use super::survey::{Crossing, EdgeContent, Facing, Survey};
 use super::unfolded::{Site, site_of, stepped};
 use crate::numerics::geometry::vector::{add, dot, scale, unit};
 use crate::numerics::grid::{Index, Point};
@@ -22,7 +22,7 @@ pub(super) enum Neighbourhood {
     /// also stands for a node with no surface around it, and for one in a conductor.
     Aligned(Option<Point>),
     Smooth(Box<SmoothSurface>),
-    /// A corner, a thin layer, a third material or a conductor between two nodes.
+    /// A corner, a thin layer, a third material, or a conductor's corner.
     Rough,
 }
 
@@ -54,16 +54,18 @@ impl Neighbourhood {
         if survey.in_conductor(site) {
             return Some(Self::Aligned(None));
         }
-        if is_by_thin_conductor(survey, site) {
+        let crossings = crossings_around(survey, site)?;
+        if is_by_thin_conductor(survey, site) || !is_smooth(&contacts_around(survey, site)) {
             return None;
         }
-        let crossings = crossings_around(survey, site)?;
-        if crossings.iter().all(|crossing| crossing.weight < LEAST_WEIGHT) {
+        let facings: Vec<_> = crossings.iter().map(|crossing| crossing.facing).collect();
+        if facings.iter().all(|facing| facing.weight < LEAST_WEIGHT) {
             return Some(Self::Aligned(None));
         }
-        let ([weak, strong], normal) = (two_materials(&crossings)?, mean_normal(&crossings)?);
+        let [weak, strong] = two_materials(&crossings).filter(|_| is_smooth(&facings))?;
+        let normal = mean_normal(&facings);
         let is_along_axis = |it: Point| it.iter().filter(|part| part.abs() > ROUNDING).count() == 1;
-        if crossings.iter().all(|crossing| is_along_axis(crossing.normal)) {
+        if facings.iter().all(|facing| is_along_axis(facing.normal)) {
             return Some(Self::Aligned(Some(normal)));
         }
         let hosts = nearest_above(survey, site, weak.sqrt() * strong.sqrt());
@@ -81,7 +83,7 @@ impl Neighbourhood {
 }
 
 /// Whether one of the node's edges meets a conductor that has no node there to take a cross flux.
-fn is_by_thin_conductor(survey: &Survey, site: Site) -> bool {
+fn is_by_thin_conductor(survey: &mut Survey, site: Site) -> bool {
     let mut steps = (0..survey.unfolded.grid.dimensions).flat_map(|axis| [(axis, -1), (axis, 1)]);
     steps.any(|(axis, by)| {
         !survey.is_open(axis, stepped(site, axis, by.min(0)))
@@ -90,7 +92,7 @@ fn is_by_thin_conductor(survey: &Survey, site: Site) -> bool {
 }
 
 /// Whether a shortest path along edges joins two sites without meeting a conductor.
-fn are_joined(survey: &Survey, from: Site, to: Site) -> bool {
+fn are_joined(survey: &mut Survey, from: Site, to: Site) -> bool {
     from == to
         || (0..3).filter(|&axis| from[axis] != to[axis]).any(|axis| {
             let by = (to[axis] - from[axis]).signum();
@@ -102,21 +104,30 @@ fn are_joined(survey: &Survey, from: Site, to: Site) -> bool {
 /// The crossings on the edges of the cells around a node, unless one of those edges is blocked.
 fn crossings_around(survey: &mut Survey, site: Site) -> Option<Vec<Crossing>> {
     let (unfolded, mut found) = (survey.unfolded, Vec::new());
-    for start in unfolded.block(site) {
-        for axis in (0..unfolded.grid.dimensions).filter(|&axis| start[axis] <= site[axis]) {
-            match survey.edge(axis, start) {
-                None | Some(EdgeContent::Clear) => {}
-                Some(EdgeContent::Blocked) => return None,
-                Some(EdgeContent::Crossed(crossings)) => {
-                    found.extend(crossings.iter().map(|it| Crossing {
-                        normal: unfolded.image(it.normal, axis, start),
-                        ..*it
-                    }))
-                }
+    for (axis, start) in unfolded.edges_around(site) {
+        match survey.edge(axis, start) {
+            None | Some(EdgeContent::Clear) => {}
+            Some(EdgeContent::Blocked) => return None,
+            Some(EdgeContent::Crossed(crossings)) => {
+                found.extend(crossings.iter().map(|&(mut crossing)| {
+                    crossing.facing.normal = unfolded.image(crossing.facing.normal, axis, start);
+                    crossing
+                }))
             }
         }
     }
     Some(found)
+}
+
+/// The conductors' surfaces on the same edges.
+fn contacts_around(survey: &mut Survey, site: Site) -> Vec<Facing> {
+    let (unfolded, mut found) = (survey.unfolded, Vec::new());
+    for (axis, start) in unfolded.edges_around(site) {
+        let Some(contacts) = survey.contacts(axis, start) else { continue };
+        let image = |it: &Facing| Facing { normal: unfolded.image(it.normal, axis, start), ..*it };
+        found.extend(contacts.iter().map(image));
+    }
+    found
 }
 
 /// The mean permittivities on the two sides, if each varies little beside the jump between them.
@@ -127,12 +138,17 @@ fn two_materials(crossings: &[Crossing]) -> Option<[f64; 2]> {
     (spread(0).max(spread(1)) < contrast(means).sqrt()).then_some(means)
 }
 
-/// The normal of the surface, unless it turns too sharply.
-fn mean_normal(crossings: &[Crossing]) -> Option<Point> {
-    let reliable = || crossings.iter().filter(|crossing| crossing.weight >= LEAST_WEIGHT);
-    let agrees = |one: &Crossing| reliable().all(|it| dot(one.normal, it.normal) > LEAST_COSINE);
-    let sum = reliable().fold([0.0; 3], |sum, it| add(sum, scale(it.normal, it.weight)));
-    reliable().all(agrees).then(|| unit(sum))
+fn reliable(facings: &[Facing]) -> impl Iterator<Item = &Facing> {
+    facings.iter().filter(|facing| facing.weight >= LEAST_WEIGHT)
+}
+
+fn is_smooth(facings: &[Facing]) -> bool {
+    reliable(facings)
+        .all(|one| reliable(facings).all(|it| dot(one.normal, it.normal) > LEAST_COSINE))
+}
+
+fn mean_normal(facings: &[Facing]) -> Point {
+    unit(reliable(facings).fold([0.0; 3], |sum, it| add(sum, scale(it.normal, it.weight))))
 }
 
 /// The nearest of the sites around this one whose permittivity is above `threshold`, short of any
@@ -150,8 +166,13 @@ fn nearest_above(survey: &mut Survey, site: Site, threshold: f64) -> SmallVec<[S
     };
     let mut others: Vec<_> =
         unfolded.block(site).filter_map(|other| Some((square_distance(other)?, other))).collect();
-    others.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for ring in others.chunk_by(|near, far| far.0 <= near.0 * (1.0 + ROUNDING)) {
+    // Only a host in the same Open face has copies in the same hidden layers, so those come first.
+    let leaves = |&(_, other): &(f64, Site)| unfolded.leaves_open_face(site, other);
+    others.sort_by(|a, b| leaves(a).cmp(&leaves(b)).then(a.0.total_cmp(&b.0)));
+    let are_alike = |near: &(f64, Site), far: &(f64, Site)| {
+        leaves(near) == leaves(far) && far.0 <= near.0 * (1.0 + ROUNDING)
+    };
+    for ring in others.chunk_by(are_alike) {
         let is_above = |other: &Site| {
             survey.permittivity(*other).is_some_and(|it| it > threshold)
                 && are_joined(survey, site, *other)

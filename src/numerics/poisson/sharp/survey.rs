@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::unfolded::{Site, UnfoldedGrid, stepped};
 use crate::numerics::geometry::vector::scale;
-use crate::numerics::grid::{Index, Point, SNAP};
-use crate::numerics::poisson::permittivity::{Jump, RayCaster, Surfaces};
+use crate::numerics::grid::{Grid, Index, Point, SNAP};
+use crate::numerics::poisson::permittivity::{Jump, Surfaces};
+use crate::numerics::poisson::scene::moved;
 
 /// A surface within this fraction of a cell of a node passes through it.
 pub(super) const ON_NODE: f64 = 2.0 * SNAP;
@@ -19,10 +20,25 @@ pub(super) struct Crossing {
     pub at: f64,
     /// The lower and the higher of the two permittivities.
     pub values: [f64; 2],
-    /// It points to the higher.
+    /// Its normal points to the higher.
+    pub facing: Facing,
+}
+
+/// Which way a surface faces where an edge meets it.
+#[derive(Clone, Copy)]
+pub(super) struct Facing {
     pub normal: Point,
     /// From 0 where the edge grazes the surface, to 1 where no other direction crosses it as fast.
     pub weight: f64,
+}
+
+impl Facing {
+    /// Turns `normal` so that it points up the edge's axis, or down.
+    fn new(grid: &Grid, (axis, node): (usize, Index), normal: Point, is_up: bool) -> Self {
+        let normal = scale(normal, normal[axis].signum() * if is_up { 1.0 } else { -1.0 });
+        let rise = |other: usize| (normal[other] * grid.axes[other].cell_size(node[other])).powi(2);
+        Self { normal, weight: rise(axis) / (0..3).map(rise).sum::<f64>() }
+    }
 }
 
 /// The dielectrics on an edge, as if there were no conductors.
@@ -39,25 +55,21 @@ pub(super) struct Survey<'a> {
     pub unfolded: UnfoldedGrid<'a>,
     /// Without the conductors.
     surfaces: Surfaces<'a>,
-    conductors: &'a RayCaster,
+    with_conductors: Surfaces<'a>,
     /// For each axis, by the offset in the whole grid.
     edges: [FxHashMap<usize, EdgeContent>; 3],
+    /// The same for the conductors' surfaces, with `None` for an edge that meets no conductor.
+    contacts: [FxHashMap<usize, Option<Rc<[Facing]>>>; 3],
     nodes: FxHashMap<usize, f64>,
 }
 
 impl<'a> Survey<'a> {
     pub(super) fn new(
         unfolded: UnfoldedGrid<'a>,
-        surfaces: Surfaces<'a>,
-        conductors: &'a RayCaster,
+        [with_conductors, surfaces]: [Surfaces<'a>; 2],
     ) -> Self {
-        Self {
-            unfolded,
-            surfaces,
-            conductors,
-            edges: Default::default(),
-            nodes: FxHashMap::default(),
-        }
+        let (edges, contacts, nodes) = Default::default();
+        Self { unfolded, surfaces, with_conductors, edges, contacts, nodes }
     }
 
     /// What lies on the grid's edge that this one is an image of. `None` beyond a wall.
@@ -73,18 +85,22 @@ impl<'a> Survey<'a> {
     }
 
     /// Whether the edge, with its two ends, meets no conductor.
-    pub(super) fn is_open(&self, axis: usize, site: Site) -> bool {
-        !self.unfolded.edge(axis, site).is_some_and(|node| self.meets_conductor(axis, node, 1.0))
+    pub(super) fn is_open(&mut self, axis: usize, site: Site) -> bool {
+        self.contacts(axis, site).is_none()
+    }
+
+    /// The surfaces of the conductors that the edge meets, if it meets any. Normals point inwards.
+    pub(super) fn contacts(&mut self, axis: usize, site: Site) -> Option<Rc<[Facing]>> {
+        let (node, surfaces) = (self.unfolded.edge(axis, site)?, self.with_conductors);
+        let known = self.contacts[axis].entry(self.unfolded.grid.nodes().offset(node));
+        known.or_insert_with(|| find_contacts(surfaces, axis, node)).clone()
     }
 
     pub(super) fn in_conductor(&self, site: Site) -> bool {
-        self.unfolded.node(site).is_some_and(|node| self.meets_conductor(0, node, 0.0))
-    }
-
-    fn meets_conductor(&self, axis: usize, start: Index, cells: f64) -> bool {
-        let through = start.map(|index| index as f64);
-        let range = [through[axis] - ON_NODE, through[axis] + cells + ON_NODE];
-        self.conductors.meets_conductor(axis, through, range)
+        self.unfolded.node(site).is_some_and(|node| {
+            let at = node.map(|index| index as f64);
+            self.with_conductors.ray_caster.meets_conductor(0, at, [at[0] - SNAP, at[0] + SNAP])
+        })
     }
 
     /// The permittivity at a node. On a surface it is the lower of the two.
@@ -137,14 +153,25 @@ fn inspect(surfaces: Surfaces, axis: usize, node: Index) -> EdgeContent {
 }
 
 fn crossing(surfaces: Surfaces, axis: usize, node: Index, jump: &Jump) -> Crossing {
-    let (mut index, [before, after]) = (node.map(|index| index as f64), jump.values);
-    index[axis] = jump.at;
-    let normal = surfaces.normal(axis, index);
-    let normal = scale(normal, (normal[axis] * (after - before)).signum());
-    let axes = &surfaces.ray_caster.grid.axes;
-    let rise = |other: usize| (normal[other] * axes[other].cell_size(node[other])).powi(2);
-    let weight = rise(axis) / (0..3).map(rise).sum::<f64>();
-    Crossing { at: jump.at, values: [before.min(after), before.max(after)], normal, weight }
+    let index = moved(node.map(|index| index as f64), axis, jump.at);
+    let [before, after] = jump.values;
+    let (grid, normal) = (&surfaces.ray_caster.grid, surfaces.normal(axis, index));
+    let facing = Facing::new(grid, (axis, node), normal, after > before);
+    Crossing { at: jump.at, values: [before.min(after), before.max(after)], facing }
+}
+
+fn find_contacts(surfaces: Surfaces, axis: usize, node: Index) -> Option<Rc<[Facing]>> {
+    let (grid, through) = (&surfaces.ray_caster.grid, node.map(|index| index as f64));
+    let range = [through[axis] - SNAP, through[axis] + 1.0 + SNAP];
+    let facing = |(at, enters)| {
+        let normal = surfaces.conductor_normal(axis, moved(through, axis, at));
+        Facing::new(grid, (axis, node), normal, enters)
+    };
+    let is_inside = |&(at, _): &(f64, bool)| at > SNAP && at < grid.axes[axis].cells as f64 - SNAP;
+    surfaces.ray_caster.meets_conductor(axis, through, range).then(|| {
+        let borders = surfaces.conductor_borders(axis, through, range);
+        borders.into_iter().filter(is_inside).map(facing).collect()
+    })
 }
 
 /// Whether the edge ends on a periodic face that itself parts two materials. A surface that only

@@ -20,6 +20,7 @@ pub(super) struct UnfoldedGrid<'a> {
     pub grid: &'a Grid,
     /// The faces that no flux passes.
     pub mirrors: &'a [Face],
+    pub open_faces: &'a [Face],
 }
 
 impl UnfoldedGrid<'_> {
@@ -56,6 +57,21 @@ impl UnfoldedGrid<'_> {
         let depth = isize::from(self.grid.dimensions > 2);
         (i - 1..=i + 1).flat_map(move |i| {
             (j - 1..=j + 1).flat_map(move |j| (k - depth..=k + depth).map(move |k| [i, j, k]))
+        })
+    }
+
+    /// The axis and the start of each edge of the cells around a site.
+    pub(super) fn edges_around(&self, site: Site) -> impl Iterator<Item = (usize, Site)> + use<> {
+        let dimensions = self.grid.dimensions;
+        let edges = move |start: Site| (0..dimensions).map(move |axis| (axis, start));
+        self.block(site).flat_map(edges).filter(move |&(axis, start)| start[axis] <= site[axis])
+    }
+
+    /// Whether a step from one site to another leaves an Open face.
+    pub(super) fn leaves_open_face(&self, from: Site, to: Site) -> bool {
+        self.open_faces.iter().any(|&face| {
+            let layer = self.grid.nodes().face(face).lower[face.axis] as isize;
+            from[face.axis] == layer && to[face.axis] != layer
         })
     }
 

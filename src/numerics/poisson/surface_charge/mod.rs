@@ -1,13 +1,16 @@
 //! Charge that lies on surfaces, as a term of the equation.
 //!
 //! A surface is covered with the points of its quadrature, so its total does not depend on the grid.
-//! `shares` divides the charge of each point among the nodes and conductors around it.
+//! `shares` divides the charge of each point among the nodes and conductors around it. On a sharp
+//! dielectric surface, `grid_lines` does.
 
+mod grid_lines;
 mod point;
 mod shares;
 
 use std::sync::Arc;
 
+use grid_lines::MovedCharges;
 pub(crate) use point::ChargedPoint;
 use rayon::prelude::*;
 use shares::{Recipient, Shares};
@@ -25,6 +28,9 @@ pub(crate) struct Deposition {
     /// Sorted by the line across their cell on which they lie.
     points: Arc<Vec<ChargedPoint>>,
     shares: Vec<Shares>,
+    /// Whether dielectric surfaces are sharp.
+    is_sharp: bool,
+    moved: Option<MovedCharges>,
 }
 
 impl Deposition {
@@ -33,17 +39,20 @@ impl Deposition {
         boundary: &Boundary,
         scene: &Scene,
         surfaces: Surfaces,
+        is_sharp: bool,
     ) -> Self {
         points.sort_by_key(ChargedPoint::line);
-        let mut deposition = Self { points: Arc::new(points), shares: Vec::new() };
+        let mut deposition = Self { points: Arc::new(points), is_sharp, ..Self::default() };
         deposition.share_again(boundary, scene, surfaces);
         deposition
     }
 
-    /// Call when the permittivity has changed.
+    /// Call when the permittivity has changed. This is collective.
     pub(crate) fn share_again(&mut self, boundary: &Boundary, scene: &Scene, surfaces: Surfaces) {
         let shares = |point| Shares::of(point, boundary, scene, surfaces);
         self.shares = self.points.par_iter().map(shares).collect();
+        let Self { points, shares, is_sharp, moved } = self;
+        *moved = is_sharp.then(|| MovedCharges::new(points, shares, &boundary.partition, surfaces));
     }
 
     /// `densities` has those of each surface at its points. This is collective.
@@ -63,6 +72,14 @@ impl Deposition {
                     Recipient::Electrode(it) => sources.on_electrodes[it] += share * charge,
                 }
             }
+        }
+        if let Some(moved) = &self.moved {
+            let charge =
+                |it: usize| densities[it] * self.points[it].fraction * self.points[it].area;
+            moved.deposit(charge, |node, charge| match boundary.owner(node) {
+                None => sources.on_nodes.push((node, charge)),
+                Some(electrode) => sources.on_electrodes[electrode] += charge,
+            });
         }
         SurfaceSources { points: self.points.clone(), densities, ..sources }
     }

@@ -32,7 +32,7 @@ pub(crate) struct ChargedPoint {
     /// The cell's width across the surface, over its size along the first of `axes`.
     pub(super) slant: f64,
     /// The unit normal in the space of indices.
-    normal: Point,
+    pub(super) normal: Point,
 }
 
 impl ChargedPoint {
