@@ -269,6 +269,24 @@ fn solver_options_are_followed_or_named_once() {
 }
 
 #[test]
+fn hidden_layers_always_get_a_multigrid() {
+    let wires = format!(
+        "BasicSettings {{ {STEPS} }}\n{}Open {{ surface = other_faces }}
+         Dirichlet a {{ surface = sphere {{ center = [0.25, 0.5]; radius = 0.13 }}; value = 1 }}
+         Dirichlet b {{ surface = sphere {{ center = [0.75, 0.5]; radius = 0.13 }}; value = 0 }}\n",
+        unit_grid(&[16, 8]),
+    );
+    let scratch = Scratch::new();
+    let serial = scratch.run(&wires);
+    let options = "PoissonSolver { solver = bicgstab; preconditioner = no_preconditioner }";
+    scratch.write("deck.vsd", wires + options);
+    let parallel = run_on(&scratch, 2, &[]);
+    assert_eq!(parallel.stderr.matches("BoomerAMG is used").count(), 1, "{}", parallel.stderr);
+    assert!(parallel.iterations() < 200, "{}", parallel.iterations());
+    assert_same(&parallel, &serial, &[]);
+}
+
+#[test]
 fn an_error_ends_every_rank_with_one_message() {
     let corner = "\nBackgroundChargeDensity { expression = log(1.95 - x - y) }";
     let cases = [

@@ -44,7 +44,7 @@ impl Backend {
                 bytes: hypre::memory_needed(partition, options).saturating_add(cross_terms),
                 is_large_direct_solve: false,
                 overflow: hypre::check_size(partition).err(),
-                unmatched_options: hypre::without_counterpart(options),
+                unmatched_options: hypre::without_counterpart(&partition.grid, options),
             };
         }
         let is_direct = options.method == linear::Method::Direct;

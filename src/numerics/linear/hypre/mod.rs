@@ -22,10 +22,7 @@ use unsymmetric::{SharedCrossTerms, UnsymmetricSystem};
 
 use super::stopping::{IterateNorms, StoppingRule};
 use super::vector::{self, SumAndMax};
-use super::{
-    CrossTerms, Method, PreconditionerChoice, SolveError, SolveReport, SolverOptions, Stencil,
-    Stopping,
-};
+use super::{CrossTerms, Method, SolveError, SolveReport, SolverOptions, Stencil, Stopping};
 use crate::diagnostic::wording::counted;
 use crate::numerics::grid::{Array, Grid};
 use crate::numerics::parallel::{Partition, Ranks};
@@ -44,14 +41,18 @@ const SMOOTH_RATIO: f64 = 4.0;
 /// use a stored diagonal, and stall below it.
 const REDUCTIONS: [f64; 2] = [1e-12, 0.1];
 
+/// On a graded grid one pass takes no more iterations than this. hypre does not weigh the rows, so
+/// rounding in those of the largest cells may keep it from its goal.
+const LONGEST_GRADED_PASS: usize = 50;
+
 /// Each option that hypre has no counterpart for, with what happens instead.
-pub(crate) fn without_counterpart(options: &SolverOptions) -> Vec<&'static str> {
-    HypreSettings::new(options).unmatched
+pub(crate) fn without_counterpart(grid: &Grid, options: &SolverOptions) -> Vec<&'static str> {
+    HypreSettings::new(options, !grid.is_uniform()).unmatched
 }
 
 /// Roughly the bytes for this rank. Where the operator will decide, this assumes PFMG.
 pub(crate) fn memory_needed(partition: &Partition, options: &SolverOptions) -> u64 {
-    let settings = HypreSettings::new(options);
+    let settings = HypreSettings::new(options, !partition.grid.is_uniform());
     let vectors = match settings.method {
         HypreMethod::Gmres { space_size } => space_size as f64,
         HypreMethod::Cg | HypreMethod::BiCgStab => 0.0,
@@ -116,7 +117,7 @@ impl HypreSolver {
         let is_singular = !ranks.any(!stencil.is_singular());
         let anchor = ghosts.owned_offsets().next().filter(|_| is_singular && ranks.is_root());
         let rows = OwnedRows { ghosts: &ghosts, stencil: &stencil, anchor };
-        let settings = HypreSettings::new(options);
+        let settings = HypreSettings::new(options, !partition.grid.is_uniform());
         let objects = HypreObjects::new(communicator);
         let system = if settings.allows_pfmg && !is_singular && suits_pfmg(&rows) {
             HypreSystem::structured(&rows, objects)
@@ -131,7 +132,7 @@ impl HypreSolver {
             } else {
                 options.stopping
             },
-            is_preconditioned: options.preconditioner != PreconditionerChoice::None,
+            is_preconditioned: settings.boomer_amg.is_some(),
             is_singular,
             matrix_max: ranks.max(stencil.largest_row_sum()),
             ghosts,
@@ -201,6 +202,9 @@ impl HypreSolver {
             let (norms, metric) = (&current.norms, rule.metric(&current.norms));
             let (residual, at_rounding) = (metric / unit, !rule.meets_tolerance(norms));
             let mut reduction = rule.stopping.tolerance / metric;
+            if !norms.residual_2.is_finite() {
+                return Err(SolveError::NotConverged { iterations, residual });
+            }
             if !at_rounding || StoppingRule::is_at_rounding(norms, self.rounding_scale(b, x)) {
                 let (allowed, change) = (rule.largest_change(norms), self.next_change(&current));
                 if change <= allowed {
@@ -209,11 +213,13 @@ impl HypreSolver {
                 reduction = allowed / change;
             }
             let left = self.stopping.max_iterations.saturating_sub(iterations);
-            if left == 0 || !norms.residual_2.is_finite() {
+            if left == 0 {
                 return Err(SolveError::NotConverged { iterations, residual });
             }
             let reduction = (0.2 * reduction).clamp(REDUCTIONS[0], REDUCTIONS[1]);
-            iterations += self.correct(x, current, reduction, left).clamp(1, left);
+            let is_graded = !self.ghosts.partition.grid.is_uniform();
+            let most = if is_graded { left.min(LONGEST_GRADED_PASS) } else { left };
+            iterations += self.correct(x, current, reduction, most).clamp(1, most);
             current = self.true_residual(b, x);
         }
     }

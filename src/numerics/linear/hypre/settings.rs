@@ -67,7 +67,7 @@ pub(super) struct HypreSettings {
 }
 
 impl HypreSettings {
-    pub(super) fn new(options: &SolverOptions) -> Self {
+    pub(super) fn new(options: &SolverOptions, is_graded: bool) -> Self {
         let (method, unmatched) = krylov_method(options);
         let unmatched = unmatched.into_iter().collect();
         let mut settings = Self {
@@ -77,6 +77,19 @@ impl HypreSettings {
             unmatched,
         };
         match &options.preconditioner {
+            // Among long, thin cells a large error can leave a tiny residual, which only a
+            // multigrid with an exact coarsest level is sure to see.
+            PreconditionerChoice::None if is_graded => settings.unmatched.push(
+                "`no_preconditioner` on a graded grid or with Open faces (BoomerAMG is used)",
+            ),
+            PreconditionerChoice::Multigrid(multigrid)
+                if is_graded && smooths_coarsest(multigrid) =>
+            {
+                settings.unmatched.push(
+                    "a `multigrid` that only smooths its coarsest level, on a graded grid or with \
+                     Open faces (BoomerAMG's defaults are used)",
+                )
+            }
             PreconditionerChoice::Automatic => settings.allows_pfmg = method == HypreMethod::Cg,
             PreconditionerChoice::None => settings.boomer_amg = None,
             PreconditionerChoice::Multigrid(multigrid) => settings.follow(multigrid),
@@ -144,6 +157,10 @@ impl HypreSettings {
     }
 }
 
+fn smooths_coarsest(options: &MultigridOptions) -> bool {
+    options.coarse != CoarseType::Klu || options.maximum_levels <= FEW_LEVELS
+}
+
 fn krylov_method(options: &SolverOptions) -> (HypreMethod, Option<&'static str>) {
     // hypre allocates the whole Krylov space at once, so it is no larger than can be used.
     let usable =
@@ -175,7 +192,7 @@ mod tests {
 
     #[test]
     fn options_are_followed_or_named() {
-        assert!(HypreSettings::new(&SolverOptions::default()).unmatched.is_empty());
+        assert!(HypreSettings::new(&SolverOptions::default(), false).unmatched.is_empty());
         let multigrid = MultigridOptions {
             smoother: SmootherType::Jacobi,
             when_to_smooth: WhenToSmooth::After,
@@ -183,11 +200,10 @@ mod tests {
             ..MultigridOptions::preset(Preset::Sa)
         };
         let preconditioner = PreconditionerChoice::Multigrid(multigrid);
-        let settings = HypreSettings::new(&SolverOptions {
-            method: Method::Cgs,
-            preconditioner,
-            ..Default::default()
-        });
+        let settings = HypreSettings::new(
+            &SolverOptions { method: Method::Cgs, preconditioner, ..Default::default() },
+            false,
+        );
         assert_eq!(
             settings.boomer_amg.unwrap().legs[..2],
             [0, 2].map(|sweeps| (Relaxation::Jacobi, sweeps))
