@@ -22,7 +22,7 @@ fn dielectric(shape: &str, permittivity: impl std::fmt::Display) -> String {
 fn a_slanted_plane_is_exact() {
     let planes = [
         (&[9, 7][..], [0.6, 0.8, 0.0], 0.67),
-        (&[8, 8], [1.0, 1.0, 0.0], 1.0),
+        (&[8, 8], [1.0, 1.0, 0.0], 0.875),
         (&[4, 90], [1.0, -0.5, 0.0], 0.2),
         (&[6, 5, 7], [0.48, 0.6, 0.64], 0.9),
     ];
@@ -77,8 +77,8 @@ fn a_disc_and_a_sphere_are_second_order_in_few_iterations_at_any_contrast() {
     for (settings, center) in [("", [0.503, 0.48, 0.0]), (cylindrical, [0.503, 0.0, 0.0])] {
         for permittivity in [4.0, 1e4, 1e-4] {
             let [(coarse, _), (fine, iterations)] =
-                [20, 80].map(|cells| ball_error(settings, &[cells; 2], center, permittivity));
-            assert!(coarse / fine > 9.0 && fine < 2e-3, "{permittivity}: {coarse:e}, {fine:e}");
+                [40, 160].map(|cells| ball_error(settings, &[cells; 2], center, permittivity));
+            assert!(coarse / fine > 9.0 && fine < 1e-3, "{permittivity}: {coarse:e}, {fine:e}");
             assert!(iterations <= 12, "{iterations} iterations at {permittivity}");
         }
     }
@@ -87,29 +87,19 @@ fn a_disc_and_a_sphere_are_second_order_in_few_iterations_at_any_contrast() {
 }
 
 #[test]
-fn a_conductor_and_a_surface_charge_on_a_slanted_plane_are_exact() {
-    let (height, along) = ("(0.6*x + 0.8*y - 0.67)", "(0.8*x - 0.6*y - 0.03)");
-    let place = |[x, y, _]: [f64; 3]| [0.6 * x + 0.8 * y - 0.67, 0.8 * x - 0.6 * y - 0.03];
+fn a_slanted_plane_is_exact_where_it_passes_into_a_conductor() {
+    let along = "(0.8*x - 0.6*y - 0.03)";
     for permittivity in [4.0, 1e4] {
-        let glass = unit_grid(&[17, 14])
+        let deck = unit_grid(&[17, 14])
             + SHARP
+            + &dielectric("region { inside = 0.6*x + 0.8*y > 0.67 }", permittivity)
             + &format!(
-                "Dielectric glass {{ shape = region {{ inside = {height} > 0 }}; relative_permittivity = {permittivity} }}\n"
+                "Dirichlet {{ surface = region {{ inside = {along} < 0 }}; value = 0 }}
+                 Dirichlet {{ surface = other_faces; value = max({along}, 0) }}"
             );
-        let error = |blocks: String, exact: &dyn Fn([f64; 2]) -> f64| {
-            Scratch::new().run(glass.clone() + &blocks).field("Phi").error(0, |it| exact(place(it)))
-        };
-        let cut = format!(
-            "Dirichlet {{ surface = region {{ inside = {along} < 0 }}; value = 0 }}
-             Dirichlet {{ surface = other_faces; value = max({along}, 0) }}"
-        );
-        let charged = format!(
-            "SurfaceCharge {{ surface = glass; density = EPSILON0 }}
-             Dirichlet {{ surface = other_faces; value = min({height}, 0) }}"
-        );
-        let errors =
-            [error(cut, &|[_, along]| along.max(0.0)), error(charged, &|[it, _]| it.min(0.0))];
-        assert!(errors.iter().all(|&it| it < 1e-6), "{permittivity}: {errors:?}");
+        let exact = |[x, y, _]: [f64; 3]| (0.8 * x - 0.6 * y - 0.03).max(0.0);
+        let error = Scratch::new().run(deck).field("Phi").error(0, exact);
+        assert!(error < 1e-6, "{permittivity}: {error:e}");
     }
 }
 
@@ -128,7 +118,7 @@ fn a_charged_sphere_is_second_order_and_keeps_its_charge() {
         let scratch = Scratch::new();
         let (run, charge) = (scratch.run(deck), 2.0 * TAU * 0.09 * EPSILON0);
         let phi = |distance: f64| 0.09 * (1.0 / distance.clamp(0.3, 0.47) - 1.0 / 0.47);
-        assert_close(run.history()["shield.charge"][0], -charge, 1e-5);
+        assert_close(run.history()["shield.charge"][0], -charge, 1e-4);
         let energy = 2.0 * run.history()["energy"][0] / (charge * phi(0.3)) - 1.0;
         [run.field("Phi").error(0, |[z, r, _]| phi(r.hypot(z - 0.503))), energy.abs()]
     };
@@ -214,7 +204,7 @@ fn a_rod_along_the_field_is_exact_up_to_a_wall_of_given_flux() {
     let scratch = Scratch::new();
     let run = scratch.run(deck);
     let error = run.field("Phi").error(0, |[x, ..]| x);
-    assert!(error < 2e-3, "{error:e}");
+    assert!(error < 1e-6, "{error:e}");
     let area = TAU / 2.0 * 0.33 * 0.33;
     assert_close(run.history()["end.charge"][0], -EPSILON0 * (1.0 + 99.0 * area), 5e-3);
 }

@@ -17,9 +17,19 @@ pub(super) fn along_edge(surfaces: Surfaces, axis: usize, node: Index, part: [f6
 
 /// The arithmetic mean over the face that parts the control volumes of the edge's two nodes.
 pub(super) fn over_face(surfaces: Surfaces, axis: usize, node: Index) -> f64 {
+    over_section(surfaces, axis, node, 0.5)
+}
+
+/// The same over a node's share of a wall across `axis`.
+pub(super) fn over_wall(surfaces: Surfaces, axis: usize, node: Index) -> f64 {
+    over_section(surfaces, axis, node, 0.0)
+}
+
+/// Over the section of a node's control volume, `offset` cells from it along `axis`.
+fn over_section(surfaces: Surfaces, axis: usize, node: Index, offset: f64) -> f64 {
     let grid = &surfaces.ray_caster.grid;
     let mut through = node.map(|index| index as f64);
-    through[axis] += 0.5;
+    through[axis] += offset;
     let mut sum = WeightedSum::default();
     let spans = |other: usize| spans_around(&grid.axes[other], node[other]);
     if grid.dimensions == 2 {
@@ -39,7 +49,7 @@ pub(super) fn over_face(surfaces: Surfaces, axis: usize, node: Index) -> f64 {
     sum.value / sum.weight
 }
 
-/// The same for the copies of an edge beyond an Open face of a 3-D grid, which lies across `wall`.
+/// [`over_face`] for an edge's copies beyond an Open face of a 3-D grid, which lies across `wall`.
 pub(super) fn beyond_wall(surfaces: Surfaces, axis: usize, node: Index, wall: usize) -> f64 {
     let (mut through, other) = (node.map(|index| index as f64), 3 - axis - wall);
     through[axis] += 0.5;

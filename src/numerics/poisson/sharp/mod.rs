@@ -99,6 +99,7 @@ impl SharpSurfaces {
         }
         fluxes.iter().for_each(|flux| set_permittivity(&mut edges[flux.axis], flux));
         set_cut_segments(boundary, &fluxes, cut_segments);
+        walls::set_means(&builder, walls);
         let (wall_nodes, wall_inflows) = walls::neumann_inflows(&builder, walls);
         walls::move_outward_links(&builder, walls);
         let open_face = |&face| OpenFace::new(&builder, face, &fluxes);

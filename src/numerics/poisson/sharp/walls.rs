@@ -2,6 +2,7 @@
 //! through a node's share of the face belongs to the node's hosts, as it does inside the grid.
 
 use super::edge_flux::{EdgeFlux, FluxBuilder, cross_terms};
+use super::means;
 use crate::numerics::grid::{Array, Face, Index};
 use crate::numerics::linear::CrossTerms;
 use crate::numerics::parallel::{NodeList, add};
@@ -39,6 +40,19 @@ impl OpenFace {
         let are_free = NodeList::in_boxes(&boundary.partition, &terms.nodes)
             .gather(|node| f64::from(boundary.is_free(node)));
         Self { edges, terms: terms.among(|node| are_free[node] == 1.0) }
+    }
+}
+
+/// Takes the means on the walls as on the edges' faces, so that their fluxes balance.
+pub(super) fn set_means(builder: &FluxBuilder, walls: &mut [Values]) {
+    let boundary = builder.boundary;
+    for (patch, wall) in boundary.flux_patches.iter().zip(walls).filter(|it| !it.1.is_zero()) {
+        let mean = |(place, node)| {
+            let surface = builder.smooth_surface(boundary.nodes().offset(node));
+            let mean = surface.map(|_| means::over_wall(builder.surfaces, patch.face.axis, node));
+            mean.filter(|it| it.is_finite() && *it > 0.0).unwrap_or(wall.at(place))
+        };
+        *wall = patch.nodes.indices().enumerate().map(mean).collect::<Vec<_>>().into();
     }
 }
 
