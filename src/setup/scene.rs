@@ -8,20 +8,26 @@ use crate::model::{ConditionKind, Patch};
 use crate::numerics::grid::Face;
 use crate::numerics::poisson::Scene;
 
-pub(crate) fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
+/// The conductors and dielectrics alone.
+pub(super) fn bodies(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
     let (model, nodes) = (&context.model, context.partition.nodes);
     let mut conductors = Vec::new();
     for (electrode, condition) in model.conditions.iter().enumerate() {
         let solids = cache.solids(&condition.shapes, nodes)?;
         conductors.extend(solids.into_iter().map(|solid| (electrode, solid)));
     }
+    Ok(Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors))
+}
+
+/// The bodies, with the charged surfaces and the mirrors.
+pub(crate) fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
+    let (model, nodes) = (&context.model, context.partition.nodes);
     let charged = model.surface_charges.iter().filter_map(|charge| match charge.body {
         Body::Dielectric(id) => Some(id.index()),
         Body::Shape(_) => None,
     });
-    let scene =
-        Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors)
-            .with_charges(cache.solids(model.charged_shapes(), nodes)?, &Vec::from_iter(charged));
+    let scene = bodies(context, cache)?
+        .with_charges(cache.solids(model.charged_shapes(), nodes)?, &Vec::from_iter(charged));
     Ok(scene.with_mirrors(mirrors(context)))
 }
 

@@ -4,6 +4,7 @@ use super::context::RunContext;
 use super::error::{Errors, SimulationError};
 use super::likely_mistakes::periodic;
 use super::permittivity::Medium;
+use super::scene::bodies;
 use super::solids::SolidCache;
 use super::stopwatch::Phase;
 use super::wording::point_text;
@@ -38,7 +39,7 @@ impl ChargedSurfaces {
         if model.surface_charges.is_empty() {
             return Ok(Self::default());
         }
-        let scene = context.agree(scene(context, cache))?;
+        let scene = context.agree(bodies(context, cache))?;
         let shapes = model.surface_charges.iter().map(|it| model.shape_of(&it.body));
         let solids = context.agree(cache.solids(shapes, nodes))?;
         let details = model.surface_charges.iter().zip(&solids).map(|(charge, solid)| {
@@ -96,16 +97,6 @@ impl ChargedSurfaces {
         let Self { deposition, scene: Some(scene), .. } = self else { return };
         medium.volume.with_surfaces(instant, |it| deposition.share_again(boundary, scene, it));
     }
-}
-
-fn scene(context: &RunContext, cache: &mut SolidCache) -> Result<Scene, Diagnostic> {
-    let (model, nodes) = (&context.model, context.partition.nodes);
-    let mut conductors = Vec::new();
-    for (electrode, condition) in model.conditions.iter().enumerate() {
-        let solids = cache.solids(&condition.shapes, nodes)?;
-        conductors.extend(solids.into_iter().map(|solid| (electrode, solid)));
-    }
-    Ok(Scene::new(&model.grid, cache.solids(model.dielectric_shapes(), nodes)?, conductors))
 }
 
 fn too_thin(model: &Model, charge: &SurfaceCharge, at: Point) -> Diagnostic {

@@ -1,5 +1,5 @@
-//! Reductions over volumes and surfaces, and forces, against closed forms. With `--nocapture` this
-//! prints the rows of the table in `docs/internals/verification.md`.
+//! Reductions over volumes and surfaces, and forces, against closed forms.
+//! Those on curved bodies are in `verification`.
 
 use std::f64::consts::PI;
 
@@ -9,67 +9,6 @@ use crate::harness::{
 
 fn output(run: &Run, name: &str) -> f64 {
     run.summary["outputs"][name].as_f64().unwrap()
-}
-
-/// Runs a deck with each number of cells `n`. Each row is an Output, its true value, and the
-/// largest error allowed on the last grid.
-fn verify(case: &str, deck: &str, cells: &[usize], rows: &[(&str, f64, f64)]) {
-    let scratch = Scratch::new();
-    let runs: Vec<_> =
-        cells.iter().map(|n| scratch.run(format!("Constant n = {n}\n{deck}"))).collect();
-    for &(name, exact, tolerance) in rows {
-        let errors = runs.iter().map(|run| format!("{:.1e}", output(run, name) / exact - 1.0));
-        println!("| {case}: {name} | {} |", errors.collect::<Vec<_>>().join(" | "));
-        assert_close(output(&runs[runs.len() - 1], name), exact, tolerance);
-    }
-}
-
-/// 5, 10, 20 and 40 cells to the radius.
-const CELLS: [usize; 4] = [20, 40, 80, 160];
-
-#[test]
-fn a_wire_above_a_plane() {
-    let deck = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [n, n] }
-        Constant line = sqrt(0.5^2 - 0.25^2)
-        Dirichlet wire { surface = sphere { center = [0.507, 0.5]; radius = 0.25 }; value = ln(2 + sqrt(3)) }
-        Dirichlet { surface = other_faces; value = ln(hypot(x - 0.507, y + line)/hypot(x - 0.507, y - line)) }
-        Output force = wire.force[1]
-        Output peak = maximum(norm(ElectricField), wire)
-        Output flux = integral(dot(D, normal), wire)";
-    let line = 0.1875_f64.sqrt();
-    let peak = 1.0 / (line + 0.25) + 1.0 / (line - 0.25);
-    let rows = [
-        ("force", -PI * EPSILON0 / line, 5e-5),
-        ("peak", peak, 5e-3),
-        ("flux", 2.0 * PI * EPSILON0, 2e-3),
-    ];
-    verify("Wire above a plane", deck, &CELLS, &rows);
-}
-
-#[test]
-fn a_charged_ball_in_a_uniform_field() {
-    let deck = "BasicSettings { coordinate_system = cylindrical }
-        Grid { lower = [0, 0]; upper = [1, 0.5]; cells = [n, n/2] }
-        SpaceTimeFunction s = hypot(z - 0.513, r)
-        Dirichlet ball { surface = sphere { center = [0.513, 0]; radius = 0.25 }; value = 1 }
-        Dirichlet { surface = other_faces; value = 0.25/s - (z - 0.513)*(1 - (0.25/s)^3) }
-        Output force = ball.force[0]
-        Output peak = maximum(norm(ElectricField), ball)
-        Output flux = integral(dot(D, normal), ball)";
-    let rows = [("force", PI * EPSILON0, 2e-5), ("peak", 7.0, 5e-3), ("flux", PI * EPSILON0, 2e-3)];
-    verify("Charged ball in a uniform field, R-Z", deck, &CELLS, &rows);
-}
-
-#[test]
-fn a_dielectric_rod_in_a_uniform_field() {
-    let deck = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [n, n] }
-        Dielectric rod { shape = sphere { center = [0.51, 0.477]; radius = 0.25 }; relative_permittivity = 4 }
-        Dirichlet { surface = other_faces; value = (0.51 - x)*(1 - 0.6*(0.25/hypot(x - 0.51, y - 0.477))^2) }
-        Output mean_inside = mean(ElectricField[0], rod)
-        Output peak_inside = maximum(norm(ElectricField), rod)
-        Output peak_outside = maximum(norm(ElectricField), surface(rod))";
-    let rows = [("mean_inside", 0.4, 3e-3), ("peak_inside", 0.4, 0.1), ("peak_outside", 1.6, 0.03)];
-    verify("Rod of permittivity 4 in a uniform field", deck, &CELLS, &rows);
 }
 
 #[test]

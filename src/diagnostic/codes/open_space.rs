@@ -18,10 +18,10 @@ super::codes! {
     /// endless conductor is infinite.
     ENDLESS_CONDUCTOR = "E0670", "a floating or fed conductor touches an Open face" {
         wrong: over_ground!(
-            "FloatingConductor { surface = box { lower = [0.4 m, 0.3 m]; upper = [1 m, 0.5 m] } }"
+            "FloatingConductor bar { surface = box { lower = [0.4 m, 0.3 m]; upper = [1 m, 0.5 m] } }"
         ),
         right: over_ground!(
-            "FloatingConductor { surface = box { lower = [0.4 m, 0.3 m]; upper = [0.8 m, 0.5 m] } }"
+            "FloatingConductor bar { surface = box { lower = [0.4 m, 0.3 m]; upper = [0.8 m, 0.5 m] } }"
         ),
     }
 

@@ -1,10 +1,10 @@
 //! The charge at one end of a cut edge, and the force on it at a step.
 
 use crate::numerics::grid::{CoordinateSystem, Grid, Point};
-use crate::numerics::poisson::EPSILON0;
 use crate::numerics::poisson::cut_edges::CutEdge;
 use crate::numerics::poisson::point_fields::remote::Source;
 use crate::numerics::poisson::point_fields::values::PointValues;
+use crate::numerics::poisson::{EPSILON0, PoissonOperator};
 
 /// The components of a force that need not cancel by symmetry.
 pub(crate) fn force_axes(grid: &Grid) -> std::ops::Range<usize> {
@@ -60,8 +60,19 @@ impl SurfaceCharge {
             force[axis] -= density * volume * field;
         }
         for axis in (0..3).filter(|&axis| self.is_crowded[axis]) {
-            force[axis] += (flux - density * volume) * at_surface[axis][self.sample] / 2.0;
+            let field = match axis == self.part.axis && density == 0.0 && self.spans_gap(operator) {
+                true => operator.mean_field(potential, &self.part),
+                false => at_surface[axis][self.sample],
+            };
+            force[axis] += (flux - density * volume) * field / 2.0;
         }
         force
+    }
+
+    /// Whether the edge joins two electrodes through a uniform material. Its own field is then the
+    /// field at the surface, and is better than a fit to the few nodes in such a gap.
+    fn spans_gap(&self, operator: &PoissonOperator) -> bool {
+        let joins = self.part.ends.iter().all(|&end| operator.boundary.electrode_of(end).is_some());
+        joins && operator.permittivity.edges[self.part.axis].uniform().is_some()
     }
 }

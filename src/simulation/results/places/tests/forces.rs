@@ -77,7 +77,7 @@ fn a_wire_is_drawn_to_a_plane() {
     let (mut case, pull) = wire(40, 0.5, "PoissonSolver { relative_permittivity = 3 }");
     assert_close(case.force("wire")[1], 3.0 * pull, 4e-4);
     for (gap_in_cells, tolerance) in
-        [(3.0, 0.002), (1.5, 0.002), (0.8, 0.015), (0.5, 0.015), (0.3, 0.03)]
+        [(3.0, 0.002), (1.5, 0.002), (0.8, 0.007), (0.5, 0.005), (0.3, 0.005)]
     {
         let (mut case, pull) = wire(60, 0.2 + gap_in_cells / 60.0, "");
         assert_close(case.force("wire")[1], pull, tolerance);
