@@ -186,7 +186,7 @@ fn each_mistake_in_a_block_gives_one_error() {
         ("PoissonSolver {}\nPoissonSolver {}", &["only one"]),
         ("Probe p { position = [0.5, 1.5] }", &["y = 1.5 m"]),
         ("Probe { position = [0.5, 0.5] }", &["name"]),
-        ("Shape s = cylinder { start = [0, 0, 0]; end = [0, 0, 1]; radius = 1 }", &["3-D"]),
+        ("Shape s = cylinder { start = [0, 0]; end = [0, 1]; radius = 1 }", &["3-D"]),
         ("Shape s = box { lower = [0, 1]; upper = [1, 0] }", &["below"]),
         ("Shape s = region { inside = x > t }", &["time"]),
         (

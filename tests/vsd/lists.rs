@@ -135,7 +135,7 @@ fn each_mistake_in_a_block_or_a_result_gives_one_error() {
         ("Field f = Phi\nInitialCondition { field = f; expression = 0 }", &["computed"]),
         ("Parameter a = energy", &["result", "an Output"]),
         (
-            "SpaceTimeFunction f = Phi\nBackgroundChargeDensity { expression = f }",
+            "SpaceTimeFunction f = Phi\nPoissonSolver { relative_permittivity = f/(1 V) }",
             &["`f`, which uses `Phi`"],
         ),
         (

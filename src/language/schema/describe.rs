@@ -103,7 +103,9 @@ impl Key {
     pub fn default_description(&self) -> Option<String> {
         let value = match self.default {
             KeyDefault::Required => return None,
-            KeyDefault::RequiredWithout(other) => return Some(format!("from `{other}`")),
+            KeyDefault::RequiredWithout(other) => {
+                return Some(format!("required without `{other}`"));
+            }
             KeyDefault::Means(meaning) => return Some(meaning.into()),
             KeyDefault::Number(value) => {
                 let dimension = self.accepts.number().and_then(|number| number.dimension);

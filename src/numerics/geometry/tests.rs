@@ -7,7 +7,7 @@ use super::cut::EdgeIntersection;
 use super::mesh::Triangle;
 use super::vector::{across, dot, length, subtract, unit};
 use super::*;
-use crate::numerics::grid::{Axis, CoordinateSystem, Grid, IndexBox, Point};
+use crate::numerics::grid::{Axis, CoordinateSystem, Grid, IndexBox, Point, SNAP};
 
 fn grid(cells: &[usize]) -> Grid {
     let axes: Vec<_> = cells.iter().map(|&cells| Axis::new(0.0, 1.0, cells)).collect();
@@ -318,7 +318,9 @@ fn a_graded_grid_is_cut_by_its_local_cells() {
             assert_eq!(found.edges.len(), 44);
             for EdgeIntersection { node, axis, first, last } in found.edges {
                 let point = grid.point_on_edge(axis, node, if first > 0.0 { first } else { last });
-                assert!((length(subtract(point, center)) / radius - 1.0).abs() < 1e-8);
+                // A solid is grown by a margin, which stays below the smallest cell's snap.
+                let miss = (length(subtract(point, center)) - radius).abs();
+                assert!(miss < SNAP * grid.axes[axis].smallest_cell());
             }
         }
     }

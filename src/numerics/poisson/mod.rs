@@ -48,6 +48,7 @@ mod solver;
 mod sources;
 mod surface_charge;
 mod touching;
+mod trace;
 mod values;
 
 pub(crate) use backend::{Backend, Forecast};

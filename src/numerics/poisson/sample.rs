@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use super::permittivity::Surfaces;
-use super::scene::{CLEARANCE, Filling, Scene};
+use super::scene::{CLEARANCE, Scene};
+use super::trace::Filling;
 use crate::numerics::grid::{Grid, Index, IndexBox, Point};
 
 /// Unequal, so that a diagonal step does not run along a surface at 45°.

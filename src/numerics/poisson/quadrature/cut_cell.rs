@@ -12,7 +12,8 @@ use super::subject::Subject;
 use super::survey::{Block, Facet, Survey, Surveyor, inset};
 use crate::numerics::grid::{Point, Side};
 use crate::numerics::poisson::sample::Sample;
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, Stretch, moved};
+use crate::numerics::poisson::scene::{CLEARANCE, moved};
+use crate::numerics::poisson::trace::{Filling, Stretch};
 
 /// How often a cell with a crease is halved, by the number of its axes.
 const HALVINGS: [usize; 4] = [0, 0, 8, 2];

@@ -2,7 +2,7 @@
 
 use crate::numerics::geometry::Solid;
 use crate::numerics::grid::Side;
-use crate::numerics::poisson::scene::{Filling, Hit};
+use crate::numerics::poisson::trace::{Filling, Hit};
 
 /// A part of space.
 #[derive(Clone, Copy)]

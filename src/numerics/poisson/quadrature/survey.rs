@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 use super::subject::Subject;
 use crate::numerics::geometry::vector::{dot, longest_axis, scale, unit};
 use crate::numerics::grid::{Grid, Index, IndexBox, Point, Side};
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, Hit, Tracer, distance, moved};
+use crate::numerics::poisson::scene::{CLEARANCE, Tracer, distance, moved};
+use crate::numerics::poisson::trace::{Filling, Hit};
 
 /// A normal is found from a parallel line that is this many cells to the side.
 const SIDE_OFFSET: f64 = 1e-4;

@@ -10,7 +10,8 @@ use super::small_body::SmallBody;
 use super::subject::Subject;
 use super::survey::{Block, Surveyor, inset};
 use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Point, RADIAL, Side};
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, Tracer, moved};
+use crate::numerics::poisson::scene::{CLEARANCE, Tracer, moved};
+use crate::numerics::poisson::trace::Filling;
 
 /// One pass over the cells of a box of nodes, which is flat if it lies on a face.
 pub(super) struct Sweep<'a> {

@@ -9,7 +9,8 @@ use crate::numerics::geometry::{Bounds, Details};
 use crate::numerics::grid::{Face, Index, IndexBox, Point, Side};
 use crate::numerics::poisson::boundary_nodes::Boundary;
 use crate::numerics::poisson::quadrature::{Body, QuadratureBuilder, WeightedSample};
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, Hit};
+use crate::numerics::poisson::scene::CLEARANCE;
+use crate::numerics::poisson::trace::{Filling, Hit};
 
 /// A point's own surface is sought within this many cells of it.
 const SEARCH_RANGE: f64 = 8.0 * CLEARANCE;

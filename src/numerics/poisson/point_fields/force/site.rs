@@ -11,7 +11,8 @@ use crate::numerics::poisson::point_fields::neighbourhood::{
 use crate::numerics::poisson::point_fields::node_record::Piece;
 use crate::numerics::poisson::point_fields::remote::Source;
 use crate::numerics::poisson::sample::Sample;
-use crate::numerics::poisson::scene::{CLEARANCE, Filling, cell_size};
+use crate::numerics::poisson::scene::{CLEARANCE, cell_size};
+use crate::numerics::poisson::trace::Filling;
 
 /// What is needed to build a [`SurfaceCharge`].
 pub(super) struct ChargeSite<'a> {
