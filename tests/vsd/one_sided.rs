@@ -185,3 +185,25 @@ fn a_track_ends_at_the_time_of_its_impact() {
     assert_eq!(tracks(&run, "p")["step"].last(), Some(&6.0));
     assert_close(tracks(&run, "p")["time"][6], 0.53, 1e-12);
 }
+
+/// The fine cells of a Refine reach through the whole grid, and so across any other body.
+#[test]
+fn a_strip_of_very_flat_cells_may_cross_or_graze_a_surface() {
+    for at in [0.3, 1.0] {
+        let grid = format!(
+            "Grid {{ lower = [-1.5, -1.5]; upper = [1.5, 1.5]; cells = [61, 61] }}
+            Refine {{ lower = [{at}, 1.5]; upper = [{at}, 1.5]; cell_size = [5e-6, 1]; growth = 1.2 }}
+            Shape rod = sphere {{ center = [0, 0]; radius = 1 }}\n"
+        );
+        let conductor = "Dirichlet { surface = rod; value = 1 }
+            Dirichlet { surface = other_faces; value = 1 - ln(hypot(x, y)) }";
+        let dielectric = "Dielectric { shape = rod; relative_permittivity = 4 }
+            PoissonSolver { dielectric_surfaces = sharp }
+            Dirichlet { surface = other_faces; value = (0.8*x + 0.6*y) * (0.6/(x^2 + y^2) - 1) }";
+        for (body, exact) in [(conductor, 1.0), (dielectric, 1.6)] {
+            let run = Scratch::new()
+                .run(format!("{grid}{body}\nOutput most = maximum(norm(ElectricField))"));
+            assert_close(run.summary["outputs"]["most"].as_f64().unwrap(), exact, 0.01);
+        }
+    }
+}

@@ -25,6 +25,11 @@ const NARROW_SHARE: f64 = 0.4;
 /// many times the data's weight.
 const DAMPING: f64 = 6.0;
 
+/// A cell is *flat* along an axis if its longest side is more than this many times the side there.
+const FLAT: f64 = 2.0;
+/// A flatter one counts as this flat, or rounding would spoil the normal equations.
+const FLATTEST: f64 = 1e4;
+
 /// A potential that a fit uses.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Datum {
@@ -95,9 +100,40 @@ pub(super) struct Data {
     pub points: Vec<Datum>,
     pub steps: Vec<ChargeStep>,
     pub equation: Option<Equation>,
+    /// Pairs of points whose difference in potential is fitted too, each with a factor for its weight.
+    pub drops: Vec<([usize; 2], f64)>,
 }
 
 impl Data {
+    /// Finds the `drops`, from the fractional index of each point and the sides of the cell.
+    ///
+    /// What a polynomial misses along the long side of a flat cell can be far more than the whole
+    /// drop across its short side, and would then rule the slope there. So the drops between
+    /// neighbours along a short side are fitted too, weighted as fields and not as potentials.
+    pub(super) fn pair_neighbours(&mut self, indices: &[Point], sizes: Point) {
+        let longest = sizes.into_iter().fold(0.0, f64::max);
+        let is_short = |&axis: &usize| sizes[axis] > 0.0 && longest > FLAT * sizes[axis];
+        for axis in (0..3).filter(is_short).filter(|_| self.steps.is_empty()) {
+            let factor = ((longest / sizes[axis]).min(FLATTEST) / FLAT).powi(2) - 1.0;
+            let line = |point: usize| [1, 2].map(|by| indices[point][(axis + by) % 3].to_bits());
+            let along = |point: usize| indices[point][axis];
+            let mut order = Vec::from_iter(0..indices.len());
+            order.sort_by(|&a, &b| line(a).cmp(&line(b)).then(along(a).total_cmp(&along(b))));
+            let pairs = order.array_windows().filter(|&&[a, b]| line(a) == line(b));
+            self.drops.extend(pairs.map(|&pair| (pair, factor)));
+        }
+    }
+
+    /// Each drop's points, its row and its weight.
+    fn drop_rows(&self, basis: Basis) -> impl Iterator<Item = ([Datum; 2], Terms, f64)> {
+        self.drops.iter().map(move |&(pair, factor)| {
+            let ends = pair.map(|point| self.points[point]);
+            let mut row = basis.values(ends[0].at);
+            basis.add_scaled(&mut row, -1.0, &basis.values(ends[1].at));
+            (ends, row, factor * f64::from(ends[0].weight.min(ends[1].weight)))
+        })
+    }
+
     /// See [`NormalEquations::spreads`].
     pub(super) fn spreads(&self, dimensions: usize) -> Point {
         self.of_values(Basis::new(dimensions, 1)).spreads()
@@ -111,6 +147,7 @@ impl Data {
 
     pub(super) fn normal_equations(&self, basis: Basis) -> NormalEquations {
         let mut sums = self.of_values(basis);
+        self.drop_rows(basis).for_each(|(_, row, weight)| sums.add(&row, weight));
         for (equation, datum, weight) in self.equation_rows() {
             sums.add(&equation.row(basis, datum.at).0, weight);
         }
@@ -155,6 +192,10 @@ impl Data {
                 &self.points[step.datum],
                 potentials.at(step.density) * step.elastance / EPSILON0,
             );
+        }
+        for ([one, other], row, weight) in self.drop_rows(basis) {
+            let drop = potentials.at(one.source) - potentials.at(other.source);
+            basis.add_scaled(&mut moments, weight * drop, &row);
         }
         if potentials.may_have_space_charge() {
             // The density is known only at free nodes, so the other points take its mean.

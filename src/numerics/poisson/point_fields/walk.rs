@@ -124,6 +124,7 @@ impl<'a> Walk<'a> {
         for &face in window.device.scene.mirrors.iter().filter(|_| normal.is_none()) {
             walk.add_images(face);
         }
+        walk.found.data.pair_neighbours(&walk.found.indices, window.sizes());
         walk.found
     }
 
