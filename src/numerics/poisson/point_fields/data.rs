@@ -157,12 +157,12 @@ impl Data {
         sums
     }
 
-    /// See [`DAMPING`]. The data's centroid tells which way leads from the surface.
+    /// See [`DAMPING`]. The data's centroid, counted in cells, tells which way leads from the surface.
     fn damping(&self, equation: &Equation) -> Point {
         let weights = self.points.iter().map(|it| (it.at, f64::from(it.weight)));
         let moment = weights.fold([0.0; 3], |sum, (at, weight)| add(sum, scale(at, weight)));
         let (total, scales) = (total_weight(&self.points), equation.scales());
-        let squares: Point = from_fn(|axis| scales[axis] * moment[axis].powi(2));
+        let squares = moment.map(|it| it * it);
         let sum = squares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         from_fn(|axis| DAMPING * total * (1.0 - scales[axis]).powi(2) * squares[axis] / sum)
     }
