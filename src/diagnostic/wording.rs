@@ -16,6 +16,11 @@ pub(crate) fn counted_as<N: Display + PartialEq + From<u8>>(
     format!("{count} {}", if count == N::from(1) { one } else { several })
 }
 
+/// Sizes as people write them: `65 × 33`.
+pub(crate) fn shape_text(sizes: &[usize]) -> String {
+    sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
+}
+
 /// Lays rows out in columns, and gives a line for each.
 pub(crate) fn aligned(rows: &[Vec<String>]) -> Vec<String> {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();

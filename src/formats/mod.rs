@@ -23,5 +23,5 @@ pub(crate) use staged::Staged;
 pub(crate) use stl::read_stl;
 pub(crate) use vizschema::{
     Catalog, Centering, Contents, FieldFile, FieldInfo, Header, ParticleFile, RunInfo, Stamp,
-    Unusable, Variable, shape_text,
+    Unusable, Variable,
 };

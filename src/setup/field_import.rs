@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::diagnostic::codes::files;
 use crate::diagnostic::source::Sources;
-use crate::diagnostic::wording::counted;
+use crate::diagnostic::wording::{counted, shape_text};
 use crate::diagnostic::{Code, Diagnostic, excerpt};
-use crate::formats::{Catalog, Unusable, Variable, shape_text};
+use crate::formats::{Catalog, Unusable, Variable};
 use crate::language;
 use crate::language::file_units::{FileUnit, unit_of_component};
 use crate::model::dimension::{Dimension, readable};

@@ -54,10 +54,10 @@ pub(crate) fn endless_field_warning(
     sources: &SourceTerms,
     potential: &Potential,
 ) -> Option<Diagnostic> {
-    let open = context.model.conditions.iter().find(|it| matches!(it.kind, ConditionKind::Open))?;
     if !operator.has_endless_field(sources, potential) {
         return None;
     }
+    let open = context.model.conditions.iter().find(|it| matches!(it.kind, ConditionKind::Open))?;
     let message = "the field goes on for ever, so `energy` and the charges count only the grid";
     let warning = Diagnostic::new(ENDLESS_FIELD, open.span, message)
         .label("electrodes at different potentials, or a Neumann value, go on beyond this")

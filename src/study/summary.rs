@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use crate::diagnostic::wording::{aligned, counted};
+use crate::diagnostic::wording::{aligned, counted, shape_text};
 use crate::model::dimension::{Dimension, readable};
 use crate::model::results::Output;
 use crate::numerics::grid::Grid;
@@ -172,10 +172,9 @@ impl Summary {
     }
 
     fn problem(&self) -> String {
-        let axes = &self.grid.axes[..self.grid.dimensions];
-        let cells: Vec<_> = axes.iter().map(|axis| axis.cells.to_string()).collect();
+        let cells = shape_text(&self.grid.cell_counts());
         let system = self.grid.system.name();
-        let mut text = format!("{}: {} {system} cells", self.deck_name, cells.join(" × "));
+        let mut text = format!("{}: {cells} {system} cells", self.deck_name);
         if self.steps > 0 {
             let time = readable(self.time, Dimension::TIME);
             text += &format!(", {} to t = {time}", counted(self.steps, "step"));

@@ -1,6 +1,7 @@
 //! Arranges rows, which may come in any order, on the rectilinear grid of their arguments.
 
 use super::error::TableError;
+use crate::diagnostic::wording::shape_text;
 
 /// Coordinates that are this close, as a part of their axis, may be one that was rounded in two
 /// ways. That allows for single precision.
@@ -75,10 +76,10 @@ impl<'a> Lattice<'a> {
         let mut given = self.points.iter().map(|&(index, _)| index);
         let missing =
             expected.take_while(|index| index[0] < a).find(|&index| given.next() != Some(index))?;
-        let counts: Vec<_> = self.axes.iter().map(|along| along.len().to_string()).collect();
+        let counts: Vec<_> = self.axes.iter().map(|along| along.len()).collect();
         let hint = format!(
             "the rows must fill a grid: their arguments take {} values, but there are {} rows",
-            counts.join(" × "),
+            shape_text(&counts),
             self.points.len()
         );
         let message = format!("no row gives the point {}", self.point_text(missing));

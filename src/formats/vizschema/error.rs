@@ -25,11 +25,6 @@ impl From<h5::OpenError> for Unusable {
     }
 }
 
-/// Sizes as people write them: `65 × 33`.
-pub(crate) fn shape_text(sizes: &[usize]) -> String {
-    sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
-}
-
 /// A name from a file, quoted and of a bounded length.
 pub(super) fn quoted(name: &str) -> String {
     let shown: String = name.trim_start_matches('/').chars().take(60).collect();

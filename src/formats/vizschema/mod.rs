@@ -12,7 +12,7 @@ mod variable;
 mod virtual_dataset;
 mod writer;
 
-pub(crate) use error::{Unusable, shape_text};
+pub(crate) use error::Unusable;
 pub(super) use metadata::FORMAT_VERSION;
 pub(crate) use metadata::{Header, RunInfo, Stamp};
 pub(crate) use reader::{Catalog, Contents};

@@ -4,7 +4,8 @@
 //! operation, with different [`LinearWeights`]. A *window* is a box of the stored values.
 
 use super::Variable;
-use super::error::{Unusable, quoted, shape_text};
+use super::error::{Unusable, quoted};
+use crate::diagnostic::wording::shape_text;
 use crate::numerics::grid::{Array, Axis, Index, IndexBox};
 
 /// How many stored values of one component are in memory at a time.

@@ -4,8 +4,9 @@
 //! to the walls of the mesh by linear extrapolation, or across the join of a periodic axis.
 
 use super::Variable;
-use super::error::{Unusable, quoted, shape_text};
+use super::error::{Unusable, quoted};
 use super::resample::LinearWeights;
+use crate::diagnostic::wording::shape_text;
 use crate::formats::data_table::DataTable;
 use crate::numerics::grid::{Array, Axis, IndexBox};
 

@@ -5,9 +5,10 @@ use std::ops::Range;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
-use super::error::{Unusable, quoted, shape_text};
+use super::error::{Unusable, quoted};
 use super::mesh;
 use super::virtual_dataset::check_sources;
+use crate::diagnostic::wording::shape_text;
 use crate::formats::h5::{self, last_name};
 use crate::numerics::grid::{Array, Axis, CoordinateSystem, IndexBox};
 

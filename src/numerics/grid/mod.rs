@@ -75,6 +75,11 @@ impl Grid {
         IndexBox::of_shape(self.axes.each_ref().map(|axis| axis.cells + 1))
     }
 
+    /// One for each of the deck's axes.
+    pub(crate) fn cell_counts(&self) -> Vec<usize> {
+        self.axes[..self.dimensions].iter().map(|axis| axis.cells).collect()
+    }
+
     /// Whether the cells are equal along each axis.
     pub(crate) fn is_uniform(&self) -> bool {
         self.axes.iter().all(|axis| axis.uniform_cell_size().is_some())

@@ -1,5 +1,6 @@
 //! The lines of a grid, and the remark that gives its cells.
 
+use crate::diagnostic::wording::shape_text;
 use crate::model::dimension::Dimension;
 use crate::numerics::grid::Grid;
 use crate::plot::render::Panel;
@@ -43,7 +44,7 @@ pub(super) fn round_stride(least: f64) -> usize {
 
 fn cells_text(grid: &Grid) -> String {
     let axes = &grid.axes[..grid.dimensions];
-    let counts = axes.iter().map(|axis| axis.cells.to_string()).collect::<Vec<_>>().join(" × ");
+    let counts = shape_text(&grid.cell_counts());
     if grid.is_uniform() {
         return format!("{counts} cells");
     }

@@ -20,7 +20,7 @@ pub(crate) fn warning(
     operator: &PoissonOperator,
     potential: &Potential,
 ) -> Option<Diagnostic> {
-    let size = potential.nodes.values.iter().fold(0.0, |most, phi| phi.abs().max(most));
+    let size = potential.largest_magnitude();
     let least_drop = (LEAST_DROP * context.ranks().max(size)).max(1e-9);
     let mut edges = operator.electrode_edges(potential);
     edges.retain(|it| (it.potentials[0] - it.potentials[1]).abs() > least_drop * it.open_fraction);

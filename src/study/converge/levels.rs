@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use crate::diagnostic::wording::shape_text;
 use crate::diagnostic::{Error, ErrorKind};
 use crate::model::Model;
 use crate::model::dimension::all_digits;
@@ -79,7 +80,7 @@ impl Level {
         let context = |model| RunContext::new(model, &deck.checked.graph, ranks.clone());
         let model =
             agree(ranks, deck.model().and_then(context)).map_err(|it| deck.error(it))?.model;
-        let cells = model.grid.axes[..model.grid.dimensions].iter().map(|it| it.cells).collect();
+        let cells = model.grid.cell_counts();
         Ok(Self { factor: deck.overrides.refinement, deck, model, cells })
     }
 }
@@ -108,7 +109,7 @@ fn require_more_cells(levels: &[Level]) -> Result<(), Error> {
         let mut axes = 0..fine.cells.len();
         if let Some(axis) = axes.find(|&axis| fine.cells[axis] <= coarse.cells[axis]) {
             let name = fine.model.grid.axis_name(axis);
-            let [coarse, fine] = [coarse, fine].map(|level| cells_text(&level.cells));
+            let [coarse, fine] = [coarse, fine].map(|level| shape_text(&level.cells));
             return Err(Error::usage(format!(
                 "the grids of {coarse} and {fine} cells are alike along {name}, so the error along \
                  it would not show; raise --ratio, or start with more cells"
@@ -124,8 +125,4 @@ pub(super) fn on_grid(error: Error, factor: f64, advice: &str) -> Error {
         return error;
     }
     error.with_note(format!("This was on the grid of --refine {}.{advice}", all_digits(factor)))
-}
-
-pub(super) fn cells_text(cells: &[usize]) -> String {
-    cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
 }

@@ -19,6 +19,7 @@ use super::deck::CheckedDeck;
 use super::events::{Event, Watcher};
 use super::in_memory::run_to_end;
 use crate::diagnostic::source::Span;
+use crate::diagnostic::wording::shape_text;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::numerics::parallel::Ranks;
 
@@ -34,7 +35,7 @@ pub(crate) fn converge(
     warned.keep_new(deck.checked.diagnostics.clone());
     let mut samples = Vec::new();
     for (number, level) in levels.iter().enumerate() {
-        let cells = &levels::cells_text(&level.cells);
+        let cells = &shape_text(&level.cells);
         watcher.tell(Event::LevelStarted { level: number, levels: levels.len(), cells });
         watcher.stop_all_if_cancelled(ranks)?;
         let solved = solve(level, &mut warned, ranks, watcher);

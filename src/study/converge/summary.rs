@@ -6,9 +6,9 @@ use std::iter::once;
 use serde_json::{Map, Value, json};
 
 use super::estimate::{Series, Trend};
-use super::levels::{Level, cells_text};
+use super::levels::Level;
 use super::samples::{Sample, Samples};
-use crate::diagnostic::wording::aligned;
+use crate::diagnostic::wording::{aligned, shape_text};
 use crate::model::dimension::{Dimension, all_digits, display_unit, readable};
 
 /// The results of a deck on finer and finer grids. It displays as the table that `vsd converge`
@@ -179,7 +179,7 @@ impl fmt::Display for Convergence {
             once(title.to_owned()).chain(columns).chain(last.map(str::to_owned)).collect()
         };
         let factors = self.factors.iter().map(|&factor| all_digits(factor)).collect();
-        let cells = self.cells.iter().map(|cells| cells_text(cells)).collect();
+        let cells = self.cells.iter().map(|cells| shape_text(cells)).collect();
         let headers =
             [header("--refine", factors, ["", ""]), header("Cells", cells, ["Order", "Limit"])];
         let results = self.results.iter().map(ConvergedResult::row);

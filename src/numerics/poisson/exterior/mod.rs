@@ -11,7 +11,7 @@ pub(super) use continuation::Continuation;
 pub(super) use layers::Layers;
 
 use super::boundary_nodes::Boundary;
-use crate::numerics::grid::{Axis, Face, Index, IndexBox, Side, shifted};
+use crate::numerics::grid::{Axis, Face, Grid, Index, IndexBox, Side, shifted};
 use crate::numerics::parallel::Partition;
 
 pub(super) struct Exterior {
@@ -30,19 +30,28 @@ pub(super) struct Exterior {
 
 /// The partition of a grid together with the hidden layers beyond its Open faces.
 pub(crate) fn extended_partition(partition: &Partition, open_faces: &[Face]) -> Partition {
+    extend(partition, &layers_beyond(&partition.grid, open_faces)).0
+}
+
+fn layers_beyond(grid: &Grid, faces: &[Face]) -> Vec<Layers> {
+    faces.iter().map(|&face| Layers::beyond(grid, face)).collect()
+}
+
+/// Also gives the index of the deck's first node in the extended grid.
+fn extend(partition: &Partition, layers: &[Layers]) -> (Partition, Index) {
     let (mut grid, mut origin) = (partition.grid.clone(), [0; 3]);
-    for &face in open_faces {
-        let (hidden, axis) = (Layers::beyond(&partition.grid, face).nodes, &grid.axes[face.axis]);
+    for Layers { face, nodes, .. } in layers {
+        let (hidden, axis) = (nodes.iter().copied(), &grid.axes[face.axis]);
         let own = (0..=axis.cells).map(|node| axis.node(node));
         grid.axes[face.axis] = Axis::graded(match face.side {
             Side::Lower => {
-                origin[face.axis] = hidden.len();
-                hidden.into_iter().rev().chain(own).collect()
+                origin[face.axis] = nodes.len();
+                hidden.rev().chain(own).collect()
             }
             Side::Upper => own.chain(hidden).collect(),
         });
     }
-    partition.extended(grid, origin)
+    (partition.extended(grid, origin), origin)
 }
 
 impl Exterior {
@@ -52,13 +61,10 @@ impl Exterior {
         if faces.is_empty() {
             return None;
         }
-        let layers: Vec<_> = faces.iter().map(|&face| Layers::beyond(grid, face)).collect();
-        let mut origin = [0; 3];
-        for below in layers.iter().filter(|it| it.face.side == Side::Lower) {
-            origin[below.face.axis] = below.nodes.len();
-        }
+        let layers = layers_beyond(grid, faces);
+        let (partition, origin) = extend(&boundary.partition, &layers);
         Some(Self {
-            partition: extended_partition(&boundary.partition, faces),
+            partition,
             origin,
             window: boundary.nodes().shifted(origin),
             layers,
