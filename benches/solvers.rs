@@ -1,8 +1,8 @@
 //! The Poisson solve, timed through the binary. Times on a shared machine vary, so every figure
 //! is a ratio of two taken in this run, each the fastest of a few.
 //!
-//! `cargo bench --bench solvers -- WORD` runs only the parts `scaling`, `steps`, `choices` or
-//! `graded`.
+//! `cargo bench --bench solvers -- WORD` runs only the parts `scaling`, `steps`, `small`,
+//! `choices` or `graded`.
 
 use std::process::Command;
 use std::time::Instant;
@@ -102,11 +102,51 @@ fn scaling() {
     println!("  two threads against one          {:6.2}", two / one);
 }
 
-/// What superposition saves on many steps.
+/// Runs of many steps on a large grid, against a run of one solve.
 fn steps() {
-    let [one, many] = [1, 200].map(|steps| fastest(&reactor(96, steps), 1).seconds);
-    println!("Two RF drives on 96^3 cells; one step takes {one:.2} s");
-    println!("  200 steps against one            {:6.2}", many / one);
+    const PROBE: &str = "\nProbe phi { field = Phi; position = [0.1, 0.2, 1.6] }\n";
+    const ION: &str =
+        "Particles ion { charge = ELEMCHARGE; mass = 40 amu; position = [0.1, 0.2, 1.6] }";
+    const CIRCUIT: &str =
+        "ExternalCircuit supply { voltage = 50*sin(2*PI*5 MHz*t); resistance = 50 }
+         Dirichlet fed { surface = lower_x; value = supply }
+         Output stress = time_maximum(value_at(norm(ElectricField), [0, 0, 1.34]))";
+    let seconds = |steps, more| fastest(&(reactor(96, steps) + PROBE + more), 1).seconds;
+    let one = seconds(0, "");
+    println!("Two RF drives and a Probe on 96^3 cells, against one solve of {one:.2} s");
+    for (name, steps, more) in [
+        ("200 steps", 200, ""),
+        ("2,000 steps with an ion", 2000, ION),
+        ("2,000 with a circuit and an Output", 2000, CIRCUIT),
+    ] {
+        println!("  {name:<36}{:6.2}", seconds(steps, more) / one);
+    }
+}
+
+/// The fixed costs of a step, on small grids whose charge moves so that each step needs a solve.
+fn small() {
+    println!("Microseconds for a step that needs a solve and writes no row");
+    let walls = "}\nDirichlet { surface = other_faces; value = 0 }";
+    let periodic =
+        "; periodic_directions = [x] }\nPoissonSolver { neutralizing_background = true }";
+    for (name, cells, steps, ends) in [
+        ("128 cells between walls", &[128][..], 200_000, walls),
+        ("128 periodic cells", &[128], 200_000, periodic),
+        ("32^2 cells", &[32, 32], 10_000, walls),
+        ("128^2 cells", &[128, 128], 1000, walls),
+    ] {
+        let [lower, upper] = [0, 1].map(|end| vec![end; cells.len()]);
+        let deck = |steps: u32| {
+            format!(
+                "Grid {{ lower = {lower:?}; upper = {upper:?}; cells = {cells:?} }}
+                 BackgroundChargeDensity {{ expression = EPSILON0/(0.01 + (x - 0.5 - 0.2*sin(t))^2) }}
+                 BasicSettings {{ time_step = 0.01; number_of_steps = {steps}; dump_fields = []
+                                  steps_between_history_rows = 0{ends}"
+            )
+        };
+        let [short, long] = [2, steps].map(|steps| fastest(&deck(steps), 1).seconds);
+        println!("  {name:<36}{:6.1}", (long - short) / f64::from(steps) * 1e6);
+    }
 }
 
 /// Every method and preconditioner, against the automatic choice.
@@ -176,8 +216,13 @@ fn graded() {
 
 fn main() {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] =
-        [("scaling", scaling), ("steps", steps), ("choices", choices), ("graded", graded)];
+    let parts: [(&str, fn()); 5] = [
+        ("scaling", scaling),
+        ("steps", steps),
+        ("small", small),
+        ("choices", choices),
+        ("graded", graded),
+    ];
     for (name, part) in parts {
         if words.is_empty() || words.iter().any(|word| word == name) {
             part();

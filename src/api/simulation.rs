@@ -67,6 +67,9 @@ impl Simulation<'_> {
         }
         let result = (0..steps).try_for_each(|_| self.stepper.advance());
         self.has_failed = result.is_err();
+        if !self.has_failed {
+            self.stepper.measure();
+        }
         result.map_err(|error| error.with_sources(&self.sources))
     }
 
@@ -130,9 +133,11 @@ impl Simulation<'_> {
     /// # Ok::<(), vsdeck::Error>(())
     /// ```
     pub fn particles(&self, name: &str) -> Option<BTreeMap<&'static str, Vec<f64>>> {
-        let particles = &self.solved()?.particles;
-        let species = particles.species.iter().find(|species| species.block.name == name)?;
-        let mut rows = numbered_rows(&species.array.report_all(particles.fields()?));
+        let stepper = self.solved()?;
+        let species =
+            stepper.particles.species.iter().find(|species| species.block.name == name)?;
+        let states = stepper.with_particle_fields(|fields| species.array.report_all(fields))?;
+        let mut rows = numbered_rows(&states);
         rows.sort_by_key(|&(number, _)| number);
         let column = |place: usize| rows.iter().map(|(_, row)| row[place]).collect();
         Some(

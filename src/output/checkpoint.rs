@@ -16,7 +16,6 @@ use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::simulation::Stepper;
 use crate::simulation::results::history_columns;
-use crate::simulation::results::measurements::FieldMaximum;
 
 use crate::numerics::particles::ParticleRecord;
 use crate::numerics::poisson::Peak;
@@ -49,9 +48,7 @@ pub(crate) fn save(
     let context = &stepper.context;
     let mut file = RootRankFile::new(dump.map(Dump::state));
     file.write(|file| file.put_text(restart_check::INVENTORY, inventory));
-    let FieldMaximum { peak: Peak { strength, at: [x, y, z] }, step } =
-        stepper.measurements.maximum.unwrap_or_default();
-    file.write(|file| file.put(MAXIMUM_ARRAY, &[strength, x, y, z, step as f64]));
+    file.write(|file| file.put(MAXIMUM_ARRAY, &stepper.largest_field.peak().to_array()));
     if let Some(coupled) = &stepper.electric.coupled {
         for (&electrode, state) in coupled.electrodes.iter().zip(&coupled.states) {
             file.write(|file| {
@@ -102,9 +99,7 @@ impl RestartPoint {
     /// Gives the simulation the state of the dump.
     pub(crate) fn restore(&self, stepper: &mut Stepper) -> Result<(), SimulationError> {
         let context = &stepper.context;
-        let [strength, x, y, z, step] = self.small_array(context, MAXIMUM_ARRAY)?;
-        stepper.measurements.maximum =
-            Some(FieldMaximum { peak: Peak { strength, at: [x, y, z] }, step: step as u64 });
+        stepper.largest_field.restore(Peak::from_array(self.small_array(context, MAXIMUM_ARRAY)?));
         if let Some(coupled) =
             stepper.electric.coupled.as_mut().filter(|coupled| coupled.has_circuits())
         {

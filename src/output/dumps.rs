@@ -40,11 +40,12 @@ pub(super) fn write_particles(
     dump: Option<&mut Dump>,
     species: &Species,
 ) -> Result<(), FileError> {
-    let Some(fields) = stepper.particles.fields() else { return Ok(()) };
+    let states = stepper.with_particle_fields(|fields| species.array.report_all(fields));
+    let Some(states) = states else { return Ok(()) };
     let (name, count) = (&species.block.name, species.block.count);
     let mut file =
         RootRankFile::new(dump.map(|dump| dump.particles(name, count as usize, &PARTICLE_COLUMNS)));
-    let rows = particles::numbered_rows(&species.array.report_all(fields));
+    let rows = particles::numbered_rows(&states);
     stepper.context.ranks().gather_in_order(&rows, count, |first, rows| {
         file.write(|file| file.write(first, rows.as_flattened()));
     });

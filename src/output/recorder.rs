@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::folder::{Dump, OutputFolder};
-use super::tables::{Beginning, RunTables, history_row_is_due};
+use super::tables::{Beginning, RunTables};
 use super::{checkpoint, dumps};
 use crate::formats::{Cell, RunInfo, Stamp};
 use crate::language::Inventory;
-use crate::numerics::particles::ParticleState;
+use crate::numerics::particles::{GatheredFields, ParticleState};
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::simulation::Stepper;
@@ -58,17 +58,23 @@ impl<'a> Recorder<'a> {
         })
     }
 
-    /// Adds the current step to the tracks, and to the history if a row is due or the run `stops`.
-    pub(crate) fn record(&mut self, stepper: &Stepper, stops: bool) -> Result<(), SimulationError> {
+    /// Adds the current step to the tracks, and to the history if it `has_row`, for which it must be
+    /// measured.
+    pub(crate) fn record(
+        &mut self,
+        stepper: &Stepper,
+        has_row: bool,
+    ) -> Result<(), SimulationError> {
         let context = &stepper.context;
         let mut tables = self.files.as_mut().map(|it| &mut it.tables);
         let mut written = match &mut tables {
-            Some(tables) if stops || history_row_is_due(stepper) => tables.add_history_row(stepper),
+            Some(tables) if has_row => tables.add_history_row(stepper),
             _ => Ok(()),
         };
         for (index, species) in stepper.particles.species.iter().enumerate() {
-            let Some(fields) = stepper.particles.fields() else { break };
-            let states = species.array.report_first(fields, species.block.tracked);
+            let report =
+                |fields: GatheredFields| species.array.report_first(fields, species.block.tracked);
+            let states = stepper.with_particle_fields(report).unwrap_or_default();
             let rows: Vec<_> = states.iter().map(|it| track_row(stepper, it)).collect();
             context.ranks().gather_in_order(&rows, species.block.tracked, |_, rows| {
                 let Some(tables) = &mut tables else { return };
@@ -117,7 +123,6 @@ fn track_row(stepper: &Stepper, state: &ParticleState) -> (u64, [f64; 8]) {
     let &ParticleState { number, position: [x, y, z], velocity: [u, v, w], steps_early, .. } =
         state;
     // A particle that was stopped during the step has the time of its impact.
-    let time =
-        stepper.measurements.instant.time - steps_early * stepper.context.model.settings.time_step;
+    let time = stepper.instant().time - steps_early * stepper.context.model.settings.time_step;
     (number, [number as f64, time, x, y, z, u, v, w])
 }

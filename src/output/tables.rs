@@ -111,7 +111,7 @@ impl RunTables {
 }
 
 /// With `steps_between_history_rows = 0` this holds at step 0 alone.
-pub(super) fn history_row_is_due(stepper: &Stepper) -> bool {
+pub(crate) fn history_row_is_due(stepper: &Stepper) -> bool {
     stepper.step.is_multiple_of(stepper.context.model.settings.steps_between_history_rows)
 }
 

@@ -100,6 +100,9 @@ impl RunContext {
         let key = |warning: &Diagnostic| (warning.code.id, warning.span);
         let mut new: Vec<_> = warnings.into_iter().collect();
         new.retain(|warning| !self.given.borrow().contains(&key(warning)));
+        if new.is_empty() {
+            return;
+        }
         self.given.borrow_mut().extend(new.iter().map(key));
         self.pending.borrow_mut().extend(merged(new));
     }

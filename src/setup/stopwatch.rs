@@ -5,6 +5,8 @@ use std::time::Instant;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Phase {
+    /// Reading the deck, and looking for mistakes in it.
+    Check,
     /// Turning formulas into kernels.
     Compile,
     /// Running them.
@@ -12,32 +14,56 @@ pub(crate) enum Phase {
     /// Cutting shapes, assembling the operator and building the solver.
     Setup,
     Solve,
-    /// Dumps and tables.
+    /// Reading results off the field: charges, energy, the largest field, Probes and places.
+    Measure,
+    /// Moving particles, and preparing the fields that they gather.
+    Push,
+    /// Dumps and tables, and reading a checkpoint.
     Write,
 }
 
 impl Phase {
-    pub(crate) const NAMED: [(Self, &str); 5] = [
+    pub(crate) const NAMED: [(Self, &str); 8] = [
+        (Self::Check, "check"),
         (Self::Compile, "compile"),
         (Self::Evaluate, "evaluate"),
         (Self::Setup, "setup"),
         (Self::Solve, "solve"),
+        (Self::Measure, "measure"),
+        (Self::Push, "push"),
         (Self::Write, "write"),
     ];
 }
 
+/// Each moment counts once: a phase that starts within another pauses it.
 #[derive(Default)]
-pub(crate) struct Stopwatch([Cell<f64>; Phase::NAMED.len()]);
+pub(crate) struct Stopwatch {
+    seconds: [Cell<f64>; Phase::NAMED.len()],
+    running: Cell<Option<(Phase, Instant)>>,
+}
 
 impl Stopwatch {
     pub(crate) fn time<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
+        let paused = self.switch_to(Some(phase));
         let result = work();
-        self.0[phase as usize].update(|seconds| seconds + start.elapsed().as_secs_f64());
+        self.switch_to(paused);
         result
     }
 
+    /// Gives the phase that was running. Prefer [`Self::time`], unless the work needs to change
+    /// whatever owns the stopwatch.
+    pub(crate) fn switch_to(&self, phase: Option<Phase>) -> Option<Phase> {
+        let now = Instant::now();
+        let (before, since) = self.running.replace(phase.map(|phase| (phase, now)))?;
+        self.add(before, (now - since).as_secs_f64());
+        Some(before)
+    }
+
+    pub(crate) fn add(&self, phase: Phase, seconds: f64) {
+        self.seconds[phase as usize].update(|sum| sum + seconds);
+    }
+
     pub(crate) fn seconds(&self, phase: Phase) -> f64 {
-        self.0[phase as usize].get()
+        self.seconds[phase as usize].get()
     }
 }

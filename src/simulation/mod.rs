@@ -1,5 +1,5 @@
-//! The time step: drift the particles, sample what varies with time, find the field, measure, and
-//! kick the particles. Nothing here writes a file.
+//! The time step: drift the particles, sample what varies with time, find the field, and kick the
+//! particles. A step is measured only if its results are wanted. Nothing here writes a file.
 
 pub(crate) mod field;
 pub(crate) mod particles;
@@ -13,6 +13,7 @@ use field::ElectricField;
 use field::one_sided::OneSidedFields;
 use particles::TestParticles;
 use results::caveats::Caveats;
+use results::field_record::FieldRecord;
 use results::fields::StepFields;
 use results::history_columns::{HistoryColumn, history_columns};
 use results::measurements::Measurements;
@@ -25,13 +26,14 @@ use crate::formats::Cell;
 use crate::model::{FieldId, Model};
 use crate::numerics::grid::Array;
 use crate::numerics::parallel::Ranks;
-use crate::numerics::poisson::Scene;
+use crate::numerics::particles::GatheredFields;
 use crate::setup::context::RunContext;
 use crate::setup::error::{Errors, SimulationError};
 use crate::setup::external_fields::ExternalFields;
 use crate::setup::likely_mistakes;
 use crate::setup::scene::scene;
 use crate::setup::solids::SolidCache;
+use crate::setup::stopwatch::Phase;
 
 /// One rank's part of a simulation. It owns its model, and every method that steps is collective.
 pub(crate) struct Stepper {
@@ -39,15 +41,15 @@ pub(crate) struct Stepper {
     pub step: u64,
     pub electric: ElectricField,
     pub particles: TestParticles,
-    pub measurements: Measurements,
     pub outputs: Outputs,
-    /// The columns of the history, each of which reads `measurements`.
+    pub largest_field: FieldRecord,
+    /// The columns of the history, each of which reads the measurements.
     pub history: Vec<HistoryColumn>,
+    measurements: Measurements,
+    /// What has changed since those were taken, if they are not of the current step.
+    unmeasured: Option<StepChanges>,
     external: ExternalFields,
-    scene: Arc<Scene>,
-    /// The stencils of the field beside surfaces. They are built at the first step, and again when
-    /// the permittivity changes.
-    one_sided: Option<OneSidedFields>,
+    one_sided: OneSidedFields,
     /// Built at the first step, and again when the permittivity changes.
     probes: Probes,
 }
@@ -62,58 +64,99 @@ impl Stepper {
     ) -> Result<Self, SimulationError> {
         let context = RunContext::new(model, graph, ranks)?;
         let mut cache = SolidCache::new(model, graph);
-        let mut errors = Errors::default();
-        let electric = errors.keep(ElectricField::prepare(&context, &mut cache));
-        let external = errors.keep(ExternalFields::prepare(&context));
-        let particles = errors.keep(TestParticles::prepare(&context, &mut cache));
-        let prepare_outputs =
-            |electric| errors.keep(Outputs::prepare(&context, &mut cache, electric));
-        let outputs = electric.as_ref().and_then(prepare_outputs);
         let ((electric, external), (particles, outputs)) =
-            errors.finish_with(electric.zip(external).zip(particles.zip(outputs)))?;
-        likely_mistakes::warn_of_formulas(&context, &mut cache);
-        let scene = Arc::new(context.agree(scene(&context, &mut cache))?);
+            context.stopwatch.time(Phase::Setup, || {
+                let mut errors = Errors::default();
+                let electric = errors.keep(ElectricField::prepare(&context, &mut cache));
+                let external = errors.keep(ExternalFields::prepare(&context));
+                let particles = errors.keep(TestParticles::prepare(&context, &mut cache));
+                let prepare_outputs =
+                    |electric| errors.keep(Outputs::prepare(&context, &mut cache, electric));
+                let outputs = electric.as_ref().and_then(prepare_outputs);
+                errors.finish_with(electric.zip(external).zip(particles.zip(outputs)))
+            })?;
+        let warn = || likely_mistakes::warn_of_formulas(&context, &mut cache);
+        context.stopwatch.time(Phase::Check, warn);
+        let scene = context.stopwatch.time(Phase::Measure, || scene(&context, &mut cache));
         Ok(Self {
-            context,
+            one_sided: OneSidedFields::new(context.agree(scene)?),
             step: 0,
             electric,
             particles,
-            measurements: Measurements::default(),
             outputs,
+            largest_field: FieldRecord::new(&model.grid),
             history: history_columns(model, graph),
+            measurements: Measurements { instant: context.instant(0), ..Measurements::default() },
+            unmeasured: None,
             external,
-            scene,
-            one_sided: None,
             probes: Probes::default(),
+            context,
         })
     }
 
-    /// Solves step 0.
+    /// Solves and measures step 0.
     pub(crate) fn start(&mut self) -> Result<(), SimulationError> {
-        self.electric.choose_strategy(&self.context)?;
+        self.choose_strategy()?;
         self.solve(StepKind::Initial)?;
-        self.particles.kick(&self.context, 0)
+        self.kick()
     }
 
-    /// Solves the step of a checkpoint, whose state is already restored.
+    /// Solves and measures the step of a checkpoint, whose state is already restored.
     pub(crate) fn resume(&mut self, step: u64) -> Result<(), SimulationError> {
-        self.electric.choose_strategy(&self.context)?;
+        self.choose_strategy()?;
         if step > 0 {
             self.sample(step)?;
         }
         self.solve(StepKind::Restored)
     }
 
-    /// Takes one step. After an error the state is partly updated, and must not be used.
+    /// Takes one step. Call [`measure`](Self::measure) before reading its results. After an error
+    /// the state is partly updated, and must not be used.
     pub(crate) fn advance(&mut self) -> Result<(), SimulationError> {
-        self.particles.drift(&self.context);
+        if self.has_particles() {
+            self.context.stopwatch.time(Phase::Push, || self.particles.drift(&self.context));
+        }
         self.sample(self.step + 1)?;
         self.solve(StepKind::Next)?;
-        self.particles.kick(&self.context, self.step)
+        self.kick()
+    }
+
+    /// Finds the current step's charges, energy, Probes and Outputs, unless that is done.
+    pub(crate) fn measure(&mut self) {
+        let Some(changes) = self.unmeasured.take() else { return };
+        let Self { context, electric, external, measurements, probes, outputs, .. } = self;
+        context.stopwatch.time(Phase::Measure, || {
+            let fields = StepFields { context, electric, external };
+            if changes.electric_is_new {
+                measurements.set_totals(context, &electric.totals());
+            }
+            if changes.kind != StepKind::Next || electric.medium.varies_in_time {
+                *probes = Probes::new(context, electric.operator());
+            }
+            if changes.electric_is_new || external.varies_in_time() {
+                measurements.probes = probes.read(fields);
+            }
+            outputs.update(fields, measurements, changes);
+        });
+    }
+
+    /// The same, and the largest field of all steps so far.
+    pub(crate) fn measure_all(&mut self) {
+        self.measure();
+        let (instant, Self { context, electric, one_sided, largest_field, .. }) =
+            (self.instant(), self);
+        context
+            .stopwatch
+            .time(Phase::Measure, || largest_field.settle(one_sided, electric, instant));
+    }
+
+    pub(crate) fn measurements(&self) -> &Measurements {
+        assert!(self.unmeasured.is_none(), "step {} has not been measured", self.step);
+        &self.measurements
     }
 
     pub(crate) fn instant(&self) -> Instant {
-        self.context.instant(self.step)
+        self.measurements.instant
     }
 
     /// Whether the deck's last step is reached, or its `stop_when` holds. All ranks agree.
@@ -122,75 +165,93 @@ impl Stepper {
             || self.measurements.meets_stop_condition
     }
 
-    /// One component of any field, over this rank's nodes.
+    /// One component of any field, over this rank's nodes. The step must be measured.
     pub(crate) fn field_component(&self, field: FieldId, axis: usize) -> Cow<'_, Array> {
         let Self { context, electric, external, outputs, .. } = self;
-        let fields = StepFields { context, electric, external };
+        let (fields, instant) =
+            (StepFields { context, electric, external }, self.measurements().instant);
         match field {
-            FieldId::Derived(id) => Cow::Owned(outputs.field(fields, self.instant(), id, axis)),
+            FieldId::Derived(id) => Cow::Owned(outputs.field(fields, instant, id, axis)),
             _ => fields.component(field, axis),
         }
     }
 
+    /// Lends the fields that the particles gather at the current step, if there are any particles.
+    pub(crate) fn with_particle_fields<T>(
+        &self,
+        work: impl FnOnce(GatheredFields) -> T,
+    ) -> Option<T> {
+        self.particles.with_fields(&self.electric, self.instant(), work)
+    }
+
     /// The current step's cell in each column of the history, with the column's name.
     pub(crate) fn history_row(&self) -> impl Iterator<Item = (&str, Cell<'static>)> {
-        self.history.iter().map(|column| (column.name.as_str(), (column.read)(&self.measurements)))
+        let measurements = self.measurements();
+        self.history.iter().map(|column| (column.name.as_str(), (column.read)(measurements)))
     }
 
     /// What a reader of the results should know. This is collective.
-    pub(crate) fn caveats(&self) -> Caveats {
-        let Self { context, electric, scene, one_sided, .. } = self;
-        let is_slanted =
-            |it: &OneSidedFields| it.has_slanted_interface(context, electric, self.instant());
-        let maximum = self.measurements.maximum.unwrap_or_default();
-        Caveats::new(context, electric, scene, maximum, || {
-            one_sided.as_ref().is_some_and(is_slanted)
+    pub(crate) fn caveats(&mut self) -> Caveats {
+        self.measure_all();
+        let (instant, peak) = (self.instant(), self.largest_field.peak());
+        let Self { context, electric, one_sided, .. } = self;
+        let scene = one_sided.scene.clone();
+        context.stopwatch.time(Phase::Measure, || {
+            let is_slanted = || one_sided.has_slanted_interface(context, electric, instant);
+            Caveats::new(context, electric, &scene, peak, is_slanted)
         })
+    }
+
+    fn has_particles(&self) -> bool {
+        !self.particles.species.is_empty()
+    }
+
+    fn choose_strategy(&mut self) -> Result<(), SimulationError> {
+        self.context.stopwatch.time(Phase::Solve, || self.electric.choose_strategy(&self.context))
     }
 
     /// Sets the clock to a step, and samples whatever varies with time.
     fn sample(&mut self, step: u64) -> Result<(), SimulationError> {
-        self.step = step;
-        let instant = self.instant();
-        self.electric.sample(&self.context, instant)?;
-        self.external.sample(&self.context, instant)
+        let Self { context, electric, external, .. } = self;
+        let instant = context.instant(step);
+        (self.step, self.measurements.instant) = (step, instant);
+        context.stopwatch.time(Phase::Evaluate, || {
+            electric.sample(context, instant)?;
+            external.sample(context, instant)
+        })
     }
 
-    /// Finds the field and what follows from it, but keeps whatever cannot have changed.
+    /// Finds the field, unless it cannot have changed, and what no step can do without.
     fn solve(&mut self, kind: StepKind) -> Result<(), SimulationError> {
-        let instant = self.instant();
-        let Self { context, electric, external, measurements, .. } = self;
-        let field_is_new = kind != StepKind::Next || electric.varies_in_time();
-        if field_is_new {
-            electric.solve(context, instant, kind)?;
+        let (instant, has_particles) = (self.instant(), self.has_particles());
+        let Self { context, electric, external, one_sided, largest_field, .. } = self;
+        let (stopwatch, is_first) = (&context.stopwatch, kind != StepKind::Next);
+        let electric_is_new = is_first || electric.varies_in_time();
+        if electric.medium.varies_in_time {
+            one_sided.forget();
+            largest_field.forget_stencils();
         }
-        let (medium, operator) = (&electric.medium, electric.solution().operator);
-        if medium.varies_in_time {
-            self.one_sided = None;
+        if electric_is_new {
+            stopwatch.time(Phase::Solve, || electric.solve(context, instant, kind))?;
+            stopwatch.time(Phase::Measure, || largest_field.add_step(one_sided, electric, instant));
         }
-        if kind != StepKind::Next || medium.varies_in_time {
-            self.probes = Probes::new(context, operator);
+        if has_particles {
+            stopwatch.time(Phase::Push, || {
+                self.particles.update_fields(context, (electric, external), one_sided, instant)
+            });
         }
-        let one_sided = self
-            .one_sided
-            .get_or_insert_with(|| OneSidedFields::new(context, &self.scene, electric, instant));
-        measurements.instant = instant;
-        if field_is_new {
-            let to_beat = measurements.maximum.map_or(0.0, |it| it.peak.strength);
-            let peak = one_sided.update(electric, instant, to_beat);
-            measurements.measure_field(context, electric.solution(), peak);
+        self.unmeasured = Some(StepChanges { kind, electric_is_new });
+        if is_first || self.outputs.need_every_step() {
+            self.measure();
         }
-        self.particles.update_fields(context, electric, external, one_sided);
-
-        let fields = StepFields { context, electric, external };
-        if field_is_new || external.varies_in_time() {
-            measurements.probes = self.probes.read(fields);
-        }
-        self.outputs.update(
-            fields,
-            measurements,
-            StepChanges { kind, electric_is_new: field_is_new },
-        );
         Ok(())
+    }
+
+    fn kick(&mut self) -> Result<(), SimulationError> {
+        if !self.has_particles() {
+            return Ok(());
+        }
+        let (instant, Self { context, electric, particles, .. }) = (self.instant(), self);
+        context.stopwatch.time(Phase::Push, || particles.kick(context, electric, instant))
     }
 }

@@ -4,7 +4,8 @@ use super::events::{Event, Watcher};
 use crate::setup::error::SimulationError;
 use crate::simulation::Stepper;
 
-/// Solves every step of a prepared simulation. It fails, or is cancelled, on all ranks together.
+/// Solves every step of a prepared simulation, and measures the last. It fails, or is cancelled, on
+/// all ranks together.
 pub(super) fn run_to_end(
     stepper: &mut Stepper,
     watcher: &mut Watcher,
@@ -14,6 +15,7 @@ pub(super) fn run_to_end(
     while solved.is_ok() {
         watcher.tell(Event::Step { step: stepper.step, last_step });
         if stepper.is_finished() {
+            stepper.measure();
             break;
         }
         if watcher.is_cancelled(stepper.context.ranks()) {

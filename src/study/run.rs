@@ -13,7 +13,7 @@ use crate::output::checkpoint::RestartPoint;
 use crate::output::disk_space;
 use crate::output::folder::OutputFolder;
 use crate::output::recorder::{Destination, Recorder};
-use crate::output::tables::Beginning;
+use crate::output::tables::{Beginning, history_row_is_due};
 use crate::setup::error::SimulationError;
 use crate::setup::stopwatch::Phase;
 use crate::simulation::Stepper;
@@ -43,13 +43,15 @@ pub(crate) fn run(
 ) -> Result<(Summary, Stepper), Error> {
     let started = Instant::now();
     let destination = &destination(deck, options, ranks);
+    let time_to_read = deck.load_time + started.elapsed();
     let mut run = RunLoop { deck, destination, stepper: deck.prepare(ranks)?, watcher };
+    run.stepper.context.stopwatch.add(Phase::Check, time_to_read.as_secs_f64());
     let end = run.take_steps(options);
     run.pass_on_warnings();
-    let stepper = run.stepper;
+    let mut stepper = run.stepper;
     let end = stepper.context.agree(end).map_err(|error| deck.error(error))?;
-    let total_time = deck.load_time + started.elapsed();
-    Ok((Summary::new(&stepper, destination, end, total_time), stepper))
+    let time_so_far = || deck.load_time + started.elapsed();
+    Ok((Summary::new(&mut stepper, destination, end, time_so_far), stepper))
 }
 
 fn destination(deck: &CheckedDeck, options: &RunOptions, ranks: &Ranks) -> Destination {
@@ -76,9 +78,11 @@ impl<'a> RunLoop<'a, '_> {
         let last_step = self.stepper.context.model.settings.number_of_steps;
         self.watcher.tell(Event::Prepared { last_step });
         self.pass_on_warnings();
+        self.stepper.context.stopwatch.switch_to(Some(Phase::Write));
         let (mut recorder, restarted_from) = self.begin(options)?;
         let context = &self.stepper.context;
         context.warn(disk_space::warning(context, self.stepper.step, &self.destination.folder));
+        context.stopwatch.switch_to(None);
         loop {
             let step = self.stepper.step;
             self.pass_on_warnings();
@@ -88,13 +92,10 @@ impl<'a> RunLoop<'a, '_> {
             let stops = is_last || was_cancelled;
             // The step of a restart is in the files already.
             if restarted_from != Some(step) {
-                self.write(|stepper| recorder.record(stepper, stops))?;
-                if stops || self.dump_is_due() {
-                    self.write(|stepper| recorder.dump(stepper))?;
-                }
+                self.record(&mut recorder, stops)?;
             }
             if is_last {
-                recorder.finish(&self.stepper.context)?;
+                self.write(|stepper| recorder.finish(&stepper.context))?;
             }
             if stops {
                 return Ok(RunEnd { dumps: recorder.dumps, restarted_from, was_cancelled });
@@ -124,6 +125,22 @@ impl<'a> RunLoop<'a, '_> {
         Ok((recorder, Some(point.step)))
     }
 
+    /// Measures and writes whatever is due at the current step.
+    fn record(&mut self, recorder: &mut Recorder, stops: bool) -> Result<(), SimulationError> {
+        let has_row = stops || history_row_is_due(&self.stepper);
+        if has_row {
+            self.stepper.measure();
+        }
+        if has_row || !self.stepper.particles.species.is_empty() {
+            self.write(|stepper| recorder.record(stepper, has_row))?;
+        }
+        if stops || self.dump_is_due() {
+            self.stepper.measure_all();
+            self.write(|stepper| recorder.dump(stepper))?;
+        }
+        Ok(())
+    }
+
     /// With `steps_between_dumps = 0` this holds at step 0 alone.
     fn dump_is_due(&self) -> bool {
         self.stepper.step.is_multiple_of(self.stepper.context.model.settings.steps_between_dumps)
@@ -134,6 +151,9 @@ impl<'a> RunLoop<'a, '_> {
     }
 
     fn pass_on_warnings(&mut self) {
-        self.watcher.warn(&self.deck.report_of(self.stepper.context.take_warnings()));
+        let warnings = self.stepper.context.take_warnings();
+        if !warnings.is_empty() {
+            self.watcher.warn(&self.deck.report_of(warnings));
+        }
     }
 }

@@ -10,6 +10,7 @@ use crate::diagnostic::wording::{aligned, counted, shape_text};
 use crate::model::dimension::{Dimension, readable};
 use crate::model::results::Output;
 use crate::numerics::grid::Grid;
+use crate::numerics::poisson::Peak;
 use crate::output::recorder::Destination;
 use crate::setup::stopwatch::Phase;
 use crate::setup::wording::point_text;
@@ -17,7 +18,7 @@ use crate::simulation::Stepper;
 use crate::simulation::field::solver::SolveStatistics;
 use crate::simulation::particles::Impacts;
 use crate::simulation::results::caveats::Caveats;
-use crate::simulation::results::measurements::{ElectrodeValues, FieldMaximum, named_electrodes};
+use crate::simulation::results::measurements::{ElectrodeValues, named_electrodes};
 
 /// The text lists no more than this many electrodes, or obstacles of one set of particles.
 const MOST_ELECTRODES: usize = 20;
@@ -59,7 +60,7 @@ pub struct Summary {
     time: f64,
     statistics: SolveStatistics,
     electrodes: Vec<(String, ElectrodeValues)>,
-    maximum: FieldMaximum,
+    peak: Peak,
     caveats: Caveats,
     impacts: Vec<Impacts>,
     seconds_by_phase: Vec<(&'static str, f64)>,
@@ -108,12 +109,13 @@ pub(super) struct RunEnd {
 impl Summary {
     /// This is collective.
     pub(super) fn new(
-        stepper: &Stepper,
+        stepper: &mut Stepper,
         destination: &Destination,
         end: RunEnd,
-        total_time: Duration,
+        time_so_far: impl FnOnce() -> Duration,
     ) -> Self {
-        let Stepper { context, measurements, .. } = stepper;
+        let caveats = stepper.caveats();
+        let (context, measurements) = (&stepper.context, stepper.measurements());
         let electrodes = named_electrodes(&context.model)
             .map(|(electrode, name)| (name.to_owned(), measurements.electrodes[electrode]));
         Self {
@@ -130,24 +132,27 @@ impl Summary {
             time: measurements.instant.time,
             statistics: stepper.electric.statistics(),
             electrodes: electrodes.collect(),
-            maximum: measurements.maximum.unwrap_or_default(),
-            caveats: stepper.caveats(),
+            peak: stepper.largest_field.peak(),
+            caveats,
             impacts: stepper.particles.impacts(context),
             seconds_by_phase: Phase::NAMED
                 .map(|(phase, name)| (name, context.stopwatch.seconds(phase)))
                 .into(),
-            total_seconds: total_time.as_secs_f64(),
+            total_seconds: time_so_far().as_secs_f64(),
         }
     }
 
     /// The whole summary, with the fields of `vsd run --json`.
     pub fn to_json(&self) -> Value {
-        let seconds = self.seconds_by_phase.iter().copied().chain([("total", self.total_seconds)]);
+        let in_phases: f64 = self.seconds_by_phase.iter().map(|(_, seconds)| seconds).sum();
+        let rest =
+            [("other", (self.total_seconds - in_phases).max(0.0)), ("total", self.total_seconds)];
+        let seconds = self.seconds_by_phase.iter().copied().chain(rest);
         let electrodes = self.electrodes.iter().map(|(name, values)| {
             (name, json!({ "charge": values.charge, "potential": values.potential }))
         });
-        let FieldMaximum { peak, step } = self.maximum;
-        let position = &peak.at[..self.grid.dimensions];
+        let Peak { strength, at, step } = self.peak;
+        let position = &at[..self.grid.dimensions];
         let hits =
             self.impacts.iter().map(|it| (&it.species, object(it.by_obstacle.iter().cloned())));
         let outputs = self.outputs.iter().map(|it| (&it.name, it.value));
@@ -163,7 +168,7 @@ impl Summary {
             "seconds": object(seconds),
             "energy": self.energy,
             "electrodes": object(electrodes),
-            "largest_field": { "value": peak.strength, "position": position, "step": step, "resolved": self.caveats.peak_is_resolved },
+            "largest_field": { "value": strength, "position": position, "step": step, "resolved": self.caveats.peak_is_resolved },
             "outputs": object(outputs),
             "output_positions": object(positions),
             "hits": object(hits),
@@ -185,10 +190,10 @@ impl Summary {
     }
 
     fn largest_field(&self) -> Vec<String> {
-        let FieldMaximum { peak, step } = self.maximum;
-        let strength = readable(peak.strength, Dimension::ELECTRIC_FIELD);
+        let Peak { strength, at, step } = self.peak;
+        let strength = readable(strength, Dimension::ELECTRIC_FIELD);
         let when = if self.steps > 0 { format!(", in step {step}") } else { String::new() };
-        let mut lines = vec![format!("{strength} at {}{when}", point_text(&self.grid, peak.at))];
+        let mut lines = vec![format!("{strength} at {}{when}", point_text(&self.grid, at))];
         if !self.caveats.peak_is_resolved {
             lines.push(
                 "not resolved: it lies at a corner, or on a radius of under three cells".into(),
@@ -287,7 +292,7 @@ fn output_values(stepper: &Stepper) -> Vec<OutputValue> {
         let position = stepper.outputs.position_of(number);
         OutputValue {
             name: output.name.clone(),
-            value: stepper.measurements.outputs[number],
+            value: stepper.measurements().outputs[number],
             unit: dimension.familiar_unit(),
             position: position.map(|point| point[..model.grid.dimensions].to_vec()),
             dimension,

@@ -44,6 +44,7 @@ mod sheets;
 mod show;
 mod solvers;
 mod steps;
+mod superposition;
 mod surface_charges;
 mod surface_fields;
 mod sweeps;

@@ -1,6 +1,6 @@
-//! Time steps: dumps, superposition, initial conditions and external fields.
+//! Time steps: dumps, unmeasured steps, the clock, initial conditions and external fields.
 
-use crate::harness::{EPSILON0, GROUNDED, INSULATED, Scratch, assert_close, plates, unit_grid};
+use crate::harness::{GROUNDED, INSULATED, Scratch, assert_close, plates, unit_grid};
 
 #[test]
 fn dumps_come_at_the_first_step_at_intervals_and_at_the_last() {
@@ -16,6 +16,40 @@ fn dumps_come_at_the_first_step_at_intervals_and_at_the_last() {
 }
 
 #[test]
+fn steps_without_a_row_change_no_other_row() {
+    let deck = |stride: u64, output: &str| {
+        format!(
+            "{}{}BasicSettings {{ number_of_steps = 11; steps_between_history_rows = {stride} }}
+             BackgroundChargeDensity {{ expression = EPSILON0*sin(x*t) }}
+             Probe middle {{ field = nodalE; component = 0; position = [0.4] }}
+             Output level = {output}",
+            unit_grid(&[8]),
+            plates("sin(t)")
+        )
+    };
+    for output in ["mean(Phi) * right.charge", "time_mean(middle * energy)"] {
+        let scratch = Scratch::new();
+        let every = scratch.run(deck(1, output));
+        let (all, peak) = (every.history(), &every.summary["largest_field"]);
+        let thinned = scratch.run(deck(4, output));
+        for (name, column) in thinned.history() {
+            assert_eq!(column, [0, 4, 8, 11].map(|step| all[&name][step]), "{name}");
+        }
+        assert_eq!(&thinned.summary["largest_field"], peak);
+    }
+}
+
+#[test]
+fn the_phases_of_a_run_add_up_to_its_total() {
+    let run = Scratch::new().run_example("mass_filter", &[]);
+    let seconds = |name: &str| run.summary["seconds"][name].as_f64().unwrap();
+    let phases = ["check", "compile", "evaluate", "setup", "solve", "measure", "push", "write"];
+    assert!(phases.iter().all(|phase| seconds(phase) > 0.0), "{}", run.summary["seconds"]);
+    let sum = phases.map(seconds).iter().sum::<f64>() + seconds("other");
+    assert_close(sum / seconds("total"), 1.0, 1e-9);
+}
+
+#[test]
 fn no_probe_may_take_the_name_of_a_column_that_every_history_has() {
     let scratch = Scratch::new();
     let deck = format!("{}{GROUNDED}", unit_grid(&[4]));
@@ -24,43 +58,6 @@ fn no_probe_may_take_the_name_of_a_column_that_every_history_has() {
     for column in history.keys() {
         let probe = format!("Probe {column} {{ field = Phi; position = [0.5] }}");
         scratch.refuses(format!("{deck}{probe}"), &["a column of the history"]);
-    }
-}
-
-#[test]
-fn superposition_equals_a_solve_at_each_step() {
-    let deck = |inseparable: &str| {
-        format!(
-            "{}{INSULATED}Shape rod = sphere {{ center = [0.6, 0.4]; radius = 0.15 }}
-             Dirichlet a {{ surface = rod; value = 2 + sin(3*t) }}
-             Dirichlet b {{ surface = lower_x; value = cos(4*y - t){inseparable} }}
-             Neumann {{ surface = upper_y; value = t*x }}
-             BackgroundChargeDensity {{ expression = EPSILON0*(y + x*t) }}
-             BasicSettings {{ time_step = 0.1; number_of_steps = 30 }}",
-            unit_grid(&[24, 20])
-        )
-    };
-    let (one, other) = (Scratch::new(), Scratch::new());
-    let (stored, solved) = (one.run(deck("")), other.run(deck(" + H(y*t - 100)")));
-    assert!(stored.summary["solver"].as_str().unwrap().contains("stored"));
-    assert!(!solved.summary["solver"].as_str().unwrap().contains("stored"));
-    assert!(stored.field("Phi").difference(&solved.field("Phi")) < 1e-8);
-    for (summed, direct) in stored.history()["a.charge"].iter().zip(&solved.history()["a.charge"]) {
-        assert_close((summed - direct) / EPSILON0, 0.0, 1e-6);
-    }
-}
-
-#[test]
-fn a_masked_factor_does_not_spoil_the_superposition_basis() {
-    let scratch = Scratch::new();
-    let run = scratch.run(format!(
-        "{}{}BasicSettings {{ number_of_steps = 6 }}
-         BackgroundChargeDensity {{ expression = H(x - 2)*sqrt(t - 3) }}",
-        unit_grid(&[4]),
-        plates("t")
-    ));
-    for (step, charge) in run.history()["right.charge"].iter().enumerate() {
-        assert_close(charge / EPSILON0, step as f64, 1e-9);
     }
 }
 

@@ -37,3 +37,4 @@ pub(crate) use interval::{Enclosure, Interval, IntervalFormula};
 pub(crate) use lookup_table::{Differentiated, LookupTable, TablePosition};
 pub(crate) use operation::{Binary, Input, Operation, TableId, Unary};
 pub(crate) use random::Draw;
+pub(crate) use separate::TimeFactors;

@@ -14,13 +14,26 @@ pub(crate) struct SeparableTerm {
     pub time: NodeId,
 }
 
+/// How far a function of time alone is taken apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TimeFactors {
+    /// Only its constant factors move to the factor of space, so `f(t)` and `-2*f(t)` share one.
+    Whole,
+    /// Sums are split too, and waves with a constant phase, so `a + b*cos(w*t + c)` has three terms.
+    Expanded,
+}
+
 impl Graph {
     /// The terms with distinct factors of time that sum to `root`, up to rounding, wherever all the
     /// factors are finite. Where one is not, only `root` itself tells the value.
-    pub(crate) fn separate(&mut self, root: NodeId) -> Option<Vec<SeparableTerm>> {
+    pub(crate) fn separate(
+        &mut self,
+        root: NodeId,
+        factors: TimeFactors,
+    ) -> Option<Vec<SeparableTerm>> {
         let mut known = FxHashMap::default();
         for node in self.reachable(root) {
-            let terms = self.terms(node, &known).filter(|terms| terms.len() <= MAX_TERMS);
+            let terms = self.terms(node, factors, &known);
             known.extend(terms.map(|terms| (node, terms)));
         }
         known.remove(&root)
@@ -29,15 +42,27 @@ impl Graph {
     fn terms(
         &mut self,
         node: NodeId,
+        factors: TimeFactors,
         known: &FxHashMap<NodeId, Vec<SeparableTerm>>,
     ) -> Option<Vec<SeparableTerm>> {
-        let dependence = self.dependence(node);
-        let one = self.number(1.0);
+        let (dependence, one) = (self.dependence(node), self.number(1.0));
         if !dependence.on_time() {
             return Some(vec![SeparableTerm { space: node, time: one }]);
-        } else if !dependence.on_space() {
-            return Some(vec![SeparableTerm { space: one, time: node }]);
         }
+        let terms = self.of_operation(node, known).filter(|terms| terms.len() <= MAX_TERMS);
+        if dependence.on_space() {
+            return terms;
+        }
+        let whole = vec![SeparableTerm { space: one, time: node }];
+        Some(terms.filter(|it| it.len() == 1 || factors == TimeFactors::Expanded).unwrap_or(whole))
+    }
+
+    /// The terms of a node, from those of its operands.
+    fn of_operation(
+        &mut self,
+        node: NodeId,
+        known: &FxHashMap<NodeId, Vec<SeparableTerm>>,
+    ) -> Option<Vec<SeparableTerm>> {
         let of = |position: usize| known.get(self.operands(node).get(position)?).cloned();
         let (a, b) = (of(0), of(1));
         let terms = match self.operation(node) {
@@ -89,13 +114,14 @@ impl Graph {
         if steps.len() == 1 { self.pairwise(Binary::Gate, steps, &terms) } else { terms }
     }
 
-    /// The sine or cosine of a phase in space plus a phase in time.
+    /// The sine or cosine of a phase in space plus a phase in time. With no phase in space there is
+    /// nothing to split.
     fn travelling_wave(
         &mut self,
         wave: Unary,
         phase: &[SeparableTerm],
     ) -> Option<Vec<SeparableTerm>> {
-        let [mut space, mut time] = [self.number(0.0); 2];
+        let [mut space, mut time] = [None; 2];
         for term in phase {
             let product = self.apply_binary(Binary::Multiply, term.space, term.time);
             let part = match self.dependence(product) {
@@ -103,8 +129,9 @@ impl Graph {
                 dependence if !dependence.on_space() => &mut time,
                 _ => return None,
             };
-            *part = self.apply_binary(Binary::Add, *part, product);
+            *part = Some(part.map_or(product, |sum| self.apply_binary(Binary::Add, sum, product)));
         }
+        let (space, time) = space.zip(time)?;
         let slope = match wave {
             Unary::Sin => self.apply_unary(Unary::Cos, space),
             _ => {

@@ -271,16 +271,21 @@ fn random_numbers_have_their_moments_and_are_independent() {
 
 #[test]
 fn separated_terms_sum_to_the_formula() {
-    for (text, count) in [
-        ("x y * t sin * x + z t sin * -", Some(2)),
-        ("x 3 * t 2 * - 1 + cos", Some(2)),
-        ("x H t H * x sqrt * t y * /", Some(1)),
-        ("x t * exp", None),
-        ("x t - H y *", None),
-        ("rand t *", None),
+    use TimeFactors::{Expanded, Whole};
+    for (text, factors, count) in [
+        ("x y * t sin * x + z t sin * -", Whole, Some(2)),
+        ("x 3 * t 2 * - 1 + cos", Whole, Some(2)),
+        ("x H t H * x sqrt * t y * /", Whole, Some(1)),
+        ("x t * exp", Whole, None),
+        ("x t - H y *", Whole, None),
+        ("rand t *", Whole, None),
+        ("t H 3 * t sin * x * t H t sin * 7 / -", Whole, Some(1)),
+        ("2 t 3 * 1 + cos 5 * +", Whole, Some(1)),
+        ("2 t 3 * 1 + cos 5 * +", Expanded, Some(3)),
+        ("2 t 3 * cos 5 * + t H *", Expanded, Some(2)),
     ] {
         let (mut graph, root) = postfix(text);
-        let terms = graph.separate(root);
+        let terms = graph.separate(root, factors);
         assert_eq!(terms.as_ref().map(Vec::len), count, "{text}");
         let Some(terms) = terms else { continue };
         let instant = Instant { time: 0.3, ..Instant::default() };

@@ -3,6 +3,7 @@
 //! Numbers keep every digit, and only whole rows reach the file. Text that a spreadsheet would take
 //! for a formula is escaped.
 
+use std::fmt;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -19,32 +20,38 @@ pub(crate) enum Cell<'a> {
     Text(&'a str),
 }
 
-impl Cell<'_> {
-    fn text(self) -> String {
+impl fmt::Display for Cell<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Count(count) => count.to_string(),
+            Self::Count(count) => write!(formatter, "{count}"),
             // The shortest digits that read back as the same number, with an exponent if it helps.
-            Self::Number(number) => format!("{number:?}"),
+            Self::Number(number) => write!(formatter, "{number:?}"),
             Self::Text(text) => {
                 let text = text.replace(char::is_control, " ");
                 let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
                 let text = if is_formula { format!("'{text}") } else { text };
                 if text.contains([',', ';', '"']) {
-                    format!("\"{}\"", text.replace('"', "\"\""))
+                    write!(formatter, "\"{}\"", text.replace('"', "\"\""))
                 } else {
-                    text
+                    formatter.write_str(&text)
                 }
             }
         }
     }
 }
 
-fn line<'a>(cells: impl IntoIterator<Item = Cell<'a>>) -> Vec<u8> {
-    (cells.into_iter().map(Cell::text).collect::<Vec<_>>().join(",") + "\n").into_bytes()
+fn add_line<'a>(buffer: &mut Vec<u8>, cells: impl IntoIterator<Item = Cell<'a>>) {
+    for (column, cell) in cells.into_iter().enumerate() {
+        buffer.extend((column > 0).then_some(b','));
+        write!(buffer, "{cell}").expect("writing to memory cannot fail");
+    }
+    buffer.push(b'\n');
 }
 
 pub(super) fn header(columns: &[impl AsRef<str>]) -> Vec<u8> {
-    line(columns.iter().map(|name| Cell::Text(name.as_ref())))
+    let mut line = Vec::new();
+    add_line(&mut line, columns.iter().map(|name| Cell::Text(name.as_ref())));
+    line
 }
 
 #[derive(Debug)]
@@ -74,12 +81,17 @@ impl CsvWriter {
         &mut self,
         cells: impl IntoIterator<Item = Cell<'a>>,
     ) -> Result<(), FileError> {
-        self.add(&line(cells))
+        add_line(&mut self.buffer, cells);
+        self.flush_if_full()
     }
 
     pub(super) fn add(&mut self, line: &[u8]) -> Result<(), FileError> {
         self.buffer.extend(line);
         self.buffer.extend((!line.ends_with(b"\n")).then_some(b'\n'));
+        self.flush_if_full()
+    }
+
+    fn flush_if_full(&mut self) -> Result<(), FileError> {
         if self.buffer.len() < BUFFER_SIZE { Ok(()) } else { self.flush() }
     }
 
@@ -110,8 +122,9 @@ mod tests {
 
     #[test]
     fn numbers_keep_every_digit_and_text_stays_text() {
-        let cells = [0.1 + 0.2, -1e-300].map(Cell::Number);
-        assert_eq!(line(cells), b"0.30000000000000004,-1e-300\n");
+        let mut line = Vec::new();
+        add_line(&mut line, [0.1 + 0.2, -1e-300].map(Cell::Number));
+        assert_eq!(line, b"0.30000000000000004,-1e-300\n");
         assert_eq!(header(&["=1+1", "a,\"b\"", "c\nd"]), b"'=1+1,\"a,\"\"b\"\"\",c d\n");
     }
 }

@@ -62,13 +62,6 @@ impl CrossTerms {
         Self::new(nodes, terms)
     }
 
-    /// The sum of each flux times the drop that it passes.
-    pub(crate) fn work(&self, potentials: &[f64]) -> f64 {
-        // The fluxes sum to zero, so a large offset in Phi need cost no digits.
-        let parts = self.outflows(potentials).into_iter().zip(potentials);
-        parts.map(|(flux, value)| flux * (value - potentials[0])).sum()
-    }
-
     /// The field of each term, from the potential at each of the nodes.
     pub(crate) fn fields(&self, potentials: &[f64]) -> Vec<f64> {
         let part = |&([from, to], weight): &([u32; 2], f64)| {

@@ -130,7 +130,7 @@ impl ParticleArray {
                 Impulse::kick,
             );
         }
-        fields.interleave(interleaved);
+        fields.interleave(domain.nodes.len(), interleaved);
         let nodes = interleaved.as_slice();
         kick_all(
             domain,

@@ -4,13 +4,21 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::numerics::grid::{Array, Point};
+use crate::numerics::poisson::Values;
 
-/// The components of each field over the domain's nodes, along the grid's axes.
+/// The components of each field at the domain's nodes, along the grid's axes.
 #[derive(Clone, Copy)]
 pub(crate) struct GatheredFields<'a> {
-    pub electric: &'a [Array; 3],
-    pub magnetic: Option<&'a [Array; 3]>,
+    pub electric: ElectricNodes<'a>,
+    pub magnetic: Option<&'a [Values; 3]>,
     pub dielectrics: Option<DielectricCells<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ElectricNodes<'a> {
+    Arrays(&'a [Array; 3]),
+    /// Works out the field at a node when it is asked, which suits a few particles on a large grid.
+    OnDemand(&'a (dyn Fn(usize) -> Point + Sync)),
 }
 
 /// The cells that a dielectric's surface crosses, in which the gather is one-sided.
@@ -27,15 +35,18 @@ pub(super) type NodeFields = [f64; 6];
 impl GatheredFields<'_> {
     #[inline]
     pub(super) fn at(&self, node: usize) -> NodeFields {
-        let three = |[a, b, c]: &[Array; 3]| [a.values[node], b.values[node], c.values[node]];
-        let ([a, b, c], [d, e, f]) = (three(self.electric), self.magnetic.map_or([0.0; 3], three));
+        let [a, b, c] = match self.electric {
+            ElectricNodes::Arrays([a, b, c]) => [a.values[node], b.values[node], c.values[node]],
+            ElectricNodes::OnDemand(at_node) => at_node(node),
+        };
+        let [d, e, f] =
+            self.magnetic.map_or([0.0; 3], |[d, e, f]| [d.at(node), e.at(node), f.at(node)]);
         [a, b, c, d, e, f]
     }
 
     /// Puts each node's components side by side, so that a particle reads few cache lines.
-    pub(super) fn interleave(&self, into: &mut Vec<NodeFields>) {
-        let nodes = 0..self.electric[0].values.len();
-        nodes.into_par_iter().map(|node| self.at(node)).collect_into_vec(into);
+    pub(super) fn interleave(&self, nodes: usize, into: &mut Vec<NodeFields>) {
+        (0..nodes).into_par_iter().map(|node| self.at(node)).collect_into_vec(into);
     }
 }
 

@@ -24,5 +24,7 @@ pub(crate) use array::{Drift, ParticleArray, ParticleRecord, ParticleState};
 pub(crate) use boris::LIGHTSPEED;
 pub(crate) use domain::{Mirror, ParticleDomain};
 pub(crate) use drift::{MoveLength, Particle};
-pub(crate) use fields::{DielectricCells, DielectricSides, GatheredFields, PerCorner};
+pub(crate) use fields::{
+    DielectricCells, DielectricSides, ElectricNodes, GatheredFields, PerCorner,
+};
 pub(crate) use obstacles::{Misplaced, Obstacle};

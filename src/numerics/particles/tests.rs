@@ -6,6 +6,7 @@ use super::*;
 use crate::numerics::geometry::vector::{length, subtract};
 use crate::numerics::geometry::{Shape, Solid, cut};
 use crate::numerics::grid::{Array, Axis, CoordinateSystem, Face, Grid, IndexBox, Point, Side};
+use crate::numerics::poisson::Values;
 
 type FieldFunction = fn(Point) -> Point;
 
@@ -15,7 +16,7 @@ const NONE: FieldFunction = |_| [0.0; 3];
 struct Experiment {
     domain: Arc<ParticleDomain>,
     particles: ParticleArray,
-    arrays: [[Array; 3]; 2],
+    arrays: ([Array; 3], [Values; 3]),
 }
 
 impl Experiment {
@@ -44,9 +45,10 @@ impl Experiment {
         let domain = ParticleDomain::new(grid, nodes, (0..).zip(solids).collect(), cuts);
         let mirrors = mirrors.iter().map(|&face| Mirror { face, covered: Vec::new() });
         let domain = Arc::new(domain.with_mirrors(mirrors.collect()));
-        let arrays = fields.map(|field| {
+        let [electric, magnetic] = fields.map(|field| {
             [0, 1, 2].map(|axis| Array::from_fn(nodes, |node| field(grid.position(node))[axis]))
         });
+        let arrays = (electric, magnetic.map(|array| array.values.into()));
         Self { particles: ParticleArray::new(domain.clone(), 1.0, step), domain, arrays }
     }
 
@@ -69,7 +71,8 @@ impl Experiment {
     }
 }
 
-fn fields([electric, magnetic]: &[[Array; 3]; 2]) -> GatheredFields<'_> {
+fn fields((electric, magnetic): &([Array; 3], [Values; 3])) -> GatheredFields<'_> {
+    let electric = ElectricNodes::Arrays(electric);
     GatheredFields { electric, magnetic: Some(magnetic), dielectrics: None }
 }
 

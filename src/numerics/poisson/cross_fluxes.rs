@@ -6,6 +6,7 @@
 use super::exterior::Exterior;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
+use super::quadratic_form::{QuadraticForm, dot};
 use super::sharp::{SharpSurfaces, WallInflow};
 use super::sources::SourceTerms;
 use crate::numerics::grid::{Array, shifted};
@@ -68,18 +69,23 @@ impl PoissonOperator {
         sharp.net_outflows(sources, |node| potential.nodes.values[node], visit);
     }
 
-    /// This rank's sum of each flux times the drop that it passes.
-    pub(super) fn cross_work(&self, potential: &Potential) -> f64 {
-        let Some(sharp) = &self.permittivity.sharp else { return 0.0 };
-        sharp.terms.work(&sharp.nodes.gather(|node| potential.nodes.values[node]))
+    /// Adds this rank's sum of each flux times the drop that it passes.
+    pub(super) fn add_cross_work(&self, potentials: &[&Potential], work: &mut QuadraticForm) {
+        let Some(sharp) = &self.permittivity.sharp else { return };
+        add_work(&sharp.terms, &sharp.nodes, potentials.iter().map(|it| &it.nodes), work);
     }
 
-    /// The same outside the grid. `extended` is Phi with the hidden layers.
-    pub(super) fn outer_cross_work(&self, exterior: &Exterior, extended: &Array) -> f64 {
-        let Some(sharp) = &self.permittivity.sharp else { return 0.0 };
+    /// The same outside the grid. `extended` has each Phi with the hidden layers.
+    pub(super) fn add_outer_cross_work(
+        &self,
+        exterior: &Exterior,
+        extended: &[&Array],
+        work: &mut QuadraticForm,
+    ) {
+        let Some(sharp) = &self.permittivity.sharp else { return };
         let terms = exterior.cross_terms(sharp);
         let nodes = NodeList::in_boxes(&exterior.partition, &terms.nodes);
-        terms.work(&nodes.gather(|node| extended.values[node]))
+        add_work(&terms, &nodes, extended.iter().copied(), work);
     }
 
     /// What the terms add to the mean of `eps_r E` over the face of each edge along `axis`.
@@ -93,6 +99,22 @@ impl PoissonOperator {
         }
         Some(added)
     }
+}
+
+fn add_work<'a>(
+    terms: &CrossTerms,
+    nodes: &NodeList,
+    potentials: impl Iterator<Item = &'a Array>,
+    work: &mut QuadraticForm,
+) {
+    let at_nodes = |phi: &Array| {
+        let values = nodes.gather(|node| phi.values[node]);
+        // The fluxes sum to zero, so a large offset in Phi need cost no digits.
+        let offsets: Vec<f64> = values.iter().map(|value| value - values[0]).collect();
+        (terms.outflows(&values), offsets)
+    };
+    let (fluxes, offsets): (Vec<_>, Vec<_>) = potentials.map(at_nodes).unzip();
+    work.add_entries(|i, j| dot(&fluxes[i], &offsets[j]).midpoint(dot(&fluxes[j], &offsets[i])));
 }
 
 impl SharpSurfaces {

@@ -1,12 +1,18 @@
-//! Totals over the whole grid: charges, energy and the mean potential.
+//! Totals over the whole grid: charges and the mean potential.
 //!
 //! They use the operator's own conductances and volumes, so Gauss's law holds as well as the solve.
+
+use rayon::prelude::*;
 
 use super::EPSILON0;
 use super::cut_edges::Terminal;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
+use super::solution::Solution;
 use super::sources::SourceTerms;
+
+/// A task of the thread pool takes whole rows, with about this many nodes in all.
+pub(super) const TASK_NODES: usize = 1 << 13;
 
 /// The charge in the open volume and the flux through the walls, both in coulombs.
 pub(crate) struct Balance {
@@ -19,6 +25,13 @@ pub(crate) struct Balance {
 impl PoissonOperator {
     /// The charge on each electrode.
     pub(crate) fn charges(&self, sources: &SourceTerms, potential: &Potential) -> Vec<f64> {
+        let solution = Solution { operator: self, sources, potential };
+        self.charges_of(solution, self.counts_outside(&[solution]))
+    }
+
+    /// The same, where [`Self::counts_outside`] has been decided for several solutions together.
+    pub(crate) fn charges_of(&self, solution: Solution, counts_outside: bool) -> Vec<f64> {
+        let Solution { sources, potential, .. } = solution;
         let boundary = &self.boundary;
         let mut charges = vec![0.0; boundary.electrode_count()];
         let mut give = |terminal, charge: f64| {
@@ -34,7 +47,9 @@ impl PoissonOperator {
         for wall in self.neumann_fluxes(sources) {
             give(Terminal::Node(wall.node), -EPSILON0 * wall.flux);
         }
-        self.visit_outer_charges(sources, potential, &mut give);
+        if counts_outside {
+            self.visit_outer_charges(potential, &mut give);
+        }
         self.visit_cross_outflows(sources, potential, |node, flux| {
             give(Terminal::Node(node), EPSILON0 * flux)
         });
@@ -70,33 +85,12 @@ impl PoissonOperator {
         }
     }
 
-    /// The energy in the field.
-    pub(crate) fn energy(&self, sources: &SourceTerms, potential: &Potential) -> f64 {
-        let (phi, strides) = (&potential.nodes.values, self.boundary.nodes().strides());
-        let regular = self.sum_rows(|row| {
-            let start = self.row(row).start;
-            let along = |axis: usize| -> f64 {
-                let above = phi.get(start + strides[axis]..).unwrap_or_default();
-                let drops = phi[start..].iter().zip(above).map(|(one, other)| one - other);
-                self.links(axis, row).zip(drops).map(|(link, drop)| link * drop * drop).sum()
-            };
-            self.axes().map(along).sum()
-        });
-        let open: f64 = self
-            .cut_edge_conductances()
-            .map(|(edge, conductance)| conductance * potential.drop_across(edge.ends).powi(2))
-            .sum();
-        let work =
-            regular + open + self.cross_work(potential) + self.outer_work(sources, potential);
-        0.5 * EPSILON0 * self.boundary.partition.ranks.sum(work)
-    }
-
     /// What counts as 0 V where nothing is grounded: Phi far beyond any Open faces, or else its mean.
     pub(crate) fn reference_level(&self, potential: &Potential) -> f64 {
-        let ranks = &self.boundary.partition.ranks;
         self.potential_far_away(potential).unwrap_or_else(|| {
-            ranks.sum(self.integral(|node| potential.nodes.values[node]))
-                / ranks.sum(self.integral(|_| 1.0))
+            let mut sums = self.integrals(|node| [potential.nodes.values[node], 1.0]);
+            self.boundary.partition.ranks.sum_each(&mut sums);
+            sums[0] / sums[1]
         })
     }
 
@@ -104,33 +98,46 @@ impl PoissonOperator {
     /// neutralising background.
     pub(crate) fn balance(&self, sources: &SourceTerms) -> Balance {
         let neumann_fluxes = self.neumann_fluxes(sources);
-        let total = |counted: fn(f64) -> f64| {
+        let total = |in_volume: f64, counted: fn(f64) -> f64| {
             let flux: f64 = neumann_fluxes.iter().map(|wall| counted(wall.flux)).sum();
-            self.open_integral(|node| counted(sources.density.at(node)))
-                + sources.surface.total(counted)
-                + EPSILON0 * flux
+            in_volume + sources.surface.total(counted) + EPSILON0 * flux
         };
-        let mut sums = [total(|term| term), total(f64::abs), self.open_integral(|_| 1.0)];
+        let [net, magnitude, open_volume] = self.open_integrals(|node| {
+            let density = sources.density.at(node);
+            [density, density.abs(), 1.0]
+        });
+        let mut sums = [total(net, |term| term), total(magnitude, f64::abs), open_volume];
         self.boundary.partition.ranks.sum_each(&mut sums);
         let [net, magnitude, open_volume] = sums;
         let outside = self.exterior.as_ref().map_or(0.0, |it| it.unbalanced_charge(self, sources));
         Balance { net: net + outside, magnitude: magnitude + outside.abs(), open_volume }
     }
 
-    fn integral(&self, value: impl Fn(usize) -> f64 + Sync) -> f64 {
-        self.sum_rows(|row| {
+    /// This rank's parts of several integrals, in one pass and in an order that threads do not change.
+    fn integrals<const N: usize>(&self, values: impl Fn(usize) -> [f64; N] + Sync) -> [f64; N] {
+        let of_row = |row| {
             let volumes = self.metric.volumes(row).zip(self.row(row));
-            volumes.map(|(volume, node)| volume * value(node)).sum()
-        })
+            volumes.map(|(volume, node)| values(node).map(|it| volume * it)).fold([0.0; N], add)
+        };
+        let length = self.metric.row_length();
+        let rows = (0..self.boundary.nodes().len() / length).into_par_iter();
+        let sums: Vec<_> = rows.with_min_len(TASK_NODES.div_ceil(length)).map(of_row).collect();
+        sums.into_iter().fold([0.0; N], add)
     }
 
-    /// The integral over the volume outside conductors.
-    fn open_integral(&self, value: impl Fn(usize) -> f64 + Sync) -> f64 {
-        let beside_conductors = self
-            .cut_cell_volumes
-            .iter()
-            .map(|volume| (volume.node_change + volume.electrode_share) * value(volume.node));
-        self.integral(|node| if self.boundary.in_conductor(node) { 0.0 } else { value(node) })
-            + beside_conductors.sum::<f64>()
+    /// The same over the volume outside conductors.
+    fn open_integrals<const N: usize>(
+        &self,
+        values: impl Fn(usize) -> [f64; N] + Sync,
+    ) -> [f64; N] {
+        let beside_conductors = self.cut_cell_volumes.iter().map(|volume| {
+            values(volume.node).map(|it| (volume.node_change + volume.electrode_share) * it)
+        });
+        let outside = |node| if self.boundary.in_conductor(node) { [0.0; N] } else { values(node) };
+        beside_conductors.fold(self.integrals(outside), add)
     }
+}
+
+fn add<const N: usize>(sums: [f64; N], terms: [f64; N]) -> [f64; N] {
+    std::array::from_fn(|it| sums[it] + terms[it])
 }

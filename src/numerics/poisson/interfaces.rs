@@ -42,6 +42,8 @@ pub(crate) struct Interfaces {
     nodes: IndexBox,
     /// By axis, then by node, then along the edge.
     crossings: Vec<Crossing>,
+    /// The `node` of each crossing. Most nodes have none, which this tells without a search.
+    crossed_nodes: FxHashSet<usize>,
 }
 
 impl Interfaces {
@@ -54,7 +56,7 @@ impl Interfaces {
             crossings.par_extend((0..starts.len()).into_par_iter().flat_map_iter(on_line));
         }
         crossings.par_sort_by_key(|crossing| (crossing.axis, crossing.node));
-        Self { nodes, crossings }
+        Self { nodes, crossed_nodes: crossings.iter().map(|it| it.node).collect(), crossings }
     }
 
     pub(super) fn crossings(&self) -> &[Crossing] {
@@ -83,8 +85,8 @@ impl Interfaces {
         axis: usize,
         node: usize,
     ) -> impl DoubleEndedIterator<Item = &Crossing> {
-        let start = self.crossings.partition_point(|it| (it.axis, it.node) < (axis, node));
-        let rest = &self.crossings[start..];
+        let all = if self.crossed_nodes.contains(&node) { &self.crossings[..] } else { &[] };
+        let rest = &all[all.partition_point(|it| (it.axis, it.node) < (axis, node))..];
         rest[..rest.iter().take_while(|it| (it.axis, it.node) == (axis, node)).count()].iter()
     }
 

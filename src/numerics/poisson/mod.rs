@@ -8,7 +8,8 @@
 //!   `solver` hands it to a `backend`. `circuit` finds the potentials that are not given.
 //! - Charge: `sources` holds it, with `surface_charge`. If it depends on Phi, `newton` repeats the
 //!   solve with a `screening` term.
-//! - What follows from a solution: `edge_fields`, `nodal_field`, `largest_field` and `integrals`.
+//! - What follows from a solution: `edge_fields`, `nodal_field`, `largest_field`, `integrals`, and
+//!   `energy` with its `quadratic_form`.
 //! - Between the nodes: `quadrature` lays each `sample` of a volume or a surface in the `scene`,
 //!   and `point_fields` gives the field there, and the forces on electrodes.
 //!
@@ -24,6 +25,7 @@ mod conductances;
 mod cross_fluxes;
 mod cut_edges;
 mod edge_fields;
+mod energy;
 mod exterior;
 mod flux_face;
 mod integrals;
@@ -37,6 +39,7 @@ mod operator;
 pub(crate) mod permittivity;
 mod point_fields;
 mod potential;
+mod quadratic_form;
 mod quadrature;
 mod sample;
 mod scene;
@@ -56,14 +59,15 @@ pub(crate) use boundary_nodes::{Boundary, FluxPatch, WallEdge};
 pub(crate) use exterior::extended_partition;
 pub(crate) use integrals::Balance;
 pub(crate) use interfaces::{CrossedCells, Interfaces, Sides};
-pub(crate) use largest_field::{LargestField, Peak};
-pub(crate) use nodal_field::{Interior, NodalField};
+pub(crate) use largest_field::{Envelope, LargestField, Peak};
+pub(crate) use nodal_field::{Interior, IrregularValues, NodalField, NodalValues};
 pub(crate) use operator::{Permittivity, PoissonOperator};
 pub(crate) use point_fields::{
     CellFields, CellStencils, Device, ForceStencils, PointFields, PointValues, SampleStencils,
-    force_axes,
+    Snapshot, force_axes,
 };
 pub(crate) use potential::Potential;
+pub(crate) use quadratic_form::QuadraticForm;
 pub(crate) use quadrature::{
     Body, Quadrature, QuadratureBuilder, WeightedSample, is_resolved, point_number,
 };

@@ -5,8 +5,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::boundary_nodes::Boundary;
 use super::cut_edges::CutEdge;
 use super::exterior::Exterior;
@@ -148,12 +146,6 @@ impl PoissonOperator {
     pub(super) fn row(&self, row: usize) -> Range<usize> {
         let length = self.metric.row_length();
         row * length..(row + 1) * length
-    }
-
-    /// Adds up a number from each row, in an order that threads do not change.
-    pub(super) fn sum_rows(&self, term: impl Fn(usize) -> f64 + Sync + Send) -> f64 {
-        let rows = self.boundary.nodes().len() / self.metric.row_length();
-        (0..rows).into_par_iter().map(term).collect::<Vec<_>>().iter().sum()
     }
 
     /// The conductances of a row's edges along `axis`, with 0 for those that are not regular.

@@ -39,7 +39,7 @@ impl Potential {
     }
 
     /// Sets the electrodes to their potentials, and each halo to its owner's values.
-    pub(super) fn impose(&mut self, boundary: &Boundary, sources: &SourceTerms) {
+    pub(crate) fn impose(&mut self, boundary: &Boundary, sources: &SourceTerms) {
         for (electrode, values) in sources.potentials.iter().enumerate() {
             for (place, &terminal) in boundary.terminals(electrode).iter().enumerate() {
                 match terminal {
@@ -53,24 +53,27 @@ impl Potential {
 
     /// On this rank's nodes.
     pub(crate) fn largest_magnitude(&self) -> f64 {
-        self.nodes.values.iter().fold(0.0, |most, phi| phi.abs().max(most))
+        // Numbers that are not negative are ordered as their bits are, which compare faster.
+        f64::from_bits(self.nodes.values.iter().map(|phi| phi.abs().to_bits()).max().unwrap_or(0))
     }
 
-    /// Sets this to a weighted sum of other potentials. `sources` must be the same weighted sum of
-    /// their sources.
-    pub(crate) fn combine(
-        &mut self,
-        parts: &[(f64, &Self)],
-        boundary: &Boundary,
-        sources: &SourceTerms,
-    ) {
-        set_to_sum(&mut self.nodes, parts.iter().map(|&(weight, part)| (weight, &part.nodes)));
+    /// That magnitude, and the first node that has it.
+    pub(crate) fn extreme(&self) -> (f64, usize) {
+        let largest = self.largest_magnitude();
+        (largest, self.nodes.values.iter().position(|phi| phi.abs() == largest).unwrap_or(0))
+    }
+
+    /// Sets this to a weighted sum of other potentials.
+    pub(crate) fn combine(&mut self, parts: &[(f64, &Self)]) {
+        let nodes = parts.iter().map(|&(weight, part)| (weight, &part.nodes.values[..]));
+        set_to_sum(&mut self.nodes.values, nodes);
+        set_to_sum(&mut self.surface, parts.iter().map(|&(weight, it)| (weight, &it.surface[..])));
         let extended =
             parts.iter().filter_map(|&(weight, it)| Some((weight, it.extended.as_ref()?)));
         if let Some((_, first)) = extended.clone().next() {
-            set_to_sum(self.extended.get_or_insert_with(|| first.clone()), extended);
+            let sum = self.extended.get_or_insert_with(|| Array::filled(first.region, 0.0));
+            set_to_sum(&mut sum.values, extended.map(|(weight, it)| (weight, &it.values[..])));
         }
-        self.impose(boundary, sources);
     }
 
     pub(crate) fn divide(&mut self, by: f64) {
@@ -91,12 +94,12 @@ impl Potential {
     }
 }
 
-fn set_to_sum<'a>(sum: &mut Array, parts: impl Iterator<Item = (f64, &'a Array)> + Clone + Sync) {
+fn set_to_sum<'a>(sum: &mut [f64], parts: impl Iterator<Item = (f64, &'a [f64])> + Clone + Sync) {
     const CACHED_NODES: usize = 2048;
-    sum.values.par_chunks_mut(CACHED_NODES).enumerate().for_each(|(chunk, sums)| {
+    sum.par_chunks_mut(CACHED_NODES).enumerate().for_each(|(chunk, sums)| {
         sums.fill(0.0);
         for (weight, part) in parts.clone() {
-            for (sum, value) in sums.iter_mut().zip(&part.values[chunk * CACHED_NODES..]) {
+            for (sum, value) in sums.iter_mut().zip(&part[chunk * CACHED_NODES..]) {
                 *sum += weight * value;
             }
         }

@@ -28,6 +28,23 @@ impl SourceTerms {
         }
     }
 
+    /// There must be at least one part.
+    pub(crate) fn weighted_sum(parts: &[(f64, &Self)]) -> Self {
+        let sum = |of: &dyn Fn(&Self) -> &Values| {
+            Values::weighted_sum(parts.iter().map(|&(weight, part)| (weight, of(part))))
+        };
+        let surfaces: Vec<_> =
+            parts.iter().map(|&(weight, part)| (weight, &part.surface)).collect();
+        let Self { potentials, gradients, .. } = parts[0].1;
+        Self {
+            density: sum(&|part| &part.density),
+            background: parts.iter().map(|(weight, part)| weight * part.background).sum(),
+            surface: SurfaceSources::weighted_sum(&surfaces),
+            potentials: (0..potentials.len()).map(|it| sum(&|part| &part.potentials[it])).collect(),
+            gradients: (0..gradients.len()).map(|it| sum(&|part| &part.gradients[it])).collect(),
+        }
+    }
+
     pub(super) fn has_charge(&self) -> bool {
         !self.density.is_zero() || self.background != 0.0
     }

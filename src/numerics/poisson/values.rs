@@ -40,13 +40,25 @@ impl Values {
     }
 
     pub(crate) fn sum<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
-        let add = |sum, part: &Self| match (sum, part) {
-            (Self::Uniform(sum), Self::Uniform(part)) => Self::Uniform(sum + part),
-            (Self::Uniform(0.0), _) => part.clone(),
-            (sum @ Self::Uniform(_), Self::Each(values)) => Self::plus(values.to_vec(), &sum),
-            (Self::Each(sums), _) => Self::plus(Arc::unwrap_or_clone(sums), part),
+        parts.into_iter().filter(|part| !part.is_zero()).cloned().fold(Self::ZERO, Self::added)
+    }
+
+    pub(crate) fn weighted_sum<'a>(parts: impl Iterator<Item = (f64, &'a Self)>) -> Self {
+        let scaled = |(weight, part): (f64, &Self)| match part {
+            Self::Uniform(value) => Self::Uniform(weight * value),
+            Self::Each(values) => Vec::from_iter(values.iter().map(|it| weight * it)).into(),
         };
-        parts.into_iter().filter(|part| !part.is_zero()).fold(Self::ZERO, add)
+        parts.filter(|(_, part)| !part.is_zero()).map(scaled).fold(Self::ZERO, Self::added)
+    }
+
+    fn added(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Uniform(one), Self::Uniform(other)) => Self::Uniform(one + other),
+            (Self::Uniform(0.0), each) => each,
+            (Self::Each(values), other) | (other, Self::Each(values)) => {
+                Self::plus(Arc::unwrap_or_clone(values), &other)
+            }
+        }
     }
 
     fn plus(mut values: Vec<f64>, other: &Self) -> Self {

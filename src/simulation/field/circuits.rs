@@ -4,7 +4,10 @@
 //! grounded. By superposition, one more solution for each, at 1 V, then gives the field for whatever
 //! potentials their charges and circuits call for.
 
+use std::sync::Arc;
+
 use super::solver::FieldSolver;
+use super::stored::StoredSolution;
 use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::run::{UNRESOLVED_RESONANCE, UNSOLVABLE};
@@ -17,7 +20,6 @@ use crate::numerics::poisson::{Boundary, PoissonOperator, Potential, SourceTerms
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::setup::sampling::{Places, Sampler};
-use crate::setup::stopwatch::Phase;
 use crate::simulation::step_kind::StepKind;
 
 /// With fewer, numerical damping takes more than 2% off the amplitude of a resonance in each period.
@@ -32,7 +34,7 @@ pub(crate) struct CoupledElectrodes {
     /// The field with each of these electrodes at 0 V.
     pub grounded: Potential,
     /// The potential for 1 V on each electrode. It is empty while it is out of date.
-    per_volt: Vec<Potential>,
+    per_volt: Vec<Arc<Potential>>,
     /// The charges on these electrodes in each of those solutions.
     capacitance: Vec<Vec<f64>>,
     /// The voltage that those were solved at, which matters only to an absolute tolerance.
@@ -121,15 +123,11 @@ impl CoupledElectrodes {
         sources: &SourceTerms,
         kind: StepKind,
     ) -> Result<(), SimulationError> {
-        // Without circuits the potentials follow from the field alone, so none are restored.
-        let is_restored = kind == StepKind::Restored && self.has_circuits();
         let before = self.states.clone();
         loop {
             self.find_solutions(context, operator, solver)?;
-            if !is_restored {
-                let induced = self.own(&solver.charges(operator, sources, &self.grounded));
-                self.advance(context, &induced, &before)?;
-            }
+            self.states.clone_from(&before);
+            self.respond(context, &solver.charges(operator, sources, &self.grounded), kind)?;
             // Each solution's residual is multiplied by its electrode's potential. If their sum
             // could pass an absolute tolerance, the solutions are found again at a higher voltage.
             let needed = 2.0 * self.states.iter().map(|state| state.potential.abs()).sum::<f64>();
@@ -142,6 +140,23 @@ impl CoupledElectrodes {
         Ok(())
     }
 
+    /// The solution for 1 V on each of these electrodes, as a part of a superposition's basis.
+    pub(super) fn stored_solutions(
+        &mut self,
+        context: &RunContext,
+        operator: &PoissonOperator,
+        solver: &mut FieldSolver,
+    ) -> Result<Vec<StoredSolution>, SimulationError> {
+        self.find_solutions(context, operator, solver)?;
+        let stored = |(&electrode, potential): (&usize, &Arc<Potential>)| {
+            let mut sources = SourceTerms::zero(&operator.boundary);
+            sources.potentials[electrode] = Values::Uniform(1.0);
+            let densities = vec![Values::ZERO; context.model.charge_densities.len()];
+            StoredSolution { sources, potential: potential.clone(), densities }
+        };
+        Ok(self.electrodes.iter().zip(&self.per_volt).map(stored).collect())
+    }
+
     fn find_solutions(
         &mut self,
         context: &RunContext,
@@ -151,7 +166,7 @@ impl CoupledElectrodes {
         for &electrode in &self.electrodes[self.per_volt.len()..] {
             let (potential, charges) =
                 solver.solve_per_volt(context, operator, electrode, self.solved_at)?;
-            self.per_volt.push(potential);
+            self.per_volt.push(Arc::new(potential));
             self.capacitance.push(self.own(&charges));
         }
         Ok(())
@@ -182,13 +197,19 @@ impl CoupledElectrodes {
         self.electrodes.iter().zip(periods).filter_map(warning).collect()
     }
 
-    /// `induced` are these electrodes' charges in the grounded solution.
-    fn advance(
+    /// Moves the states on to this step. `charges` are those of all electrodes in the grounded
+    /// solution.
+    pub(super) fn respond(
         &mut self,
         context: &RunContext,
-        induced: &[f64],
-        before: &[CouplingState],
+        charges: &[f64],
+        kind: StepKind,
     ) -> Result<(), SimulationError> {
+        // Without circuits the potentials follow from the field alone, so none are restored.
+        if kind == StepKind::Restored && self.has_circuits() {
+            return Ok(());
+        }
+        let (induced, before) = (&self.own(charges), &self.states);
         let (capacitance, sources) = (&self.capacitance, &self.source_voltages);
         let inputs =
             CircuitInputs { capacitance, induced, sources, is_ungrounded: self.is_ungrounded };
@@ -215,7 +236,6 @@ impl CoupledElectrodes {
     /// Gives the whole field, with the electrodes at their present potentials.
     pub(crate) fn apply(
         &self,
-        context: &RunContext,
         boundary: &Boundary,
         sources: &mut SourceTerms,
         potential: &mut Potential,
@@ -225,9 +245,10 @@ impl CoupledElectrodes {
             self.electrodes.iter().zip(&self.states).zip(&self.per_volt)
         {
             sources.potentials[electrode] = Values::Uniform(state.potential);
-            parts.push((state.potential, per_volt));
+            parts.push((state.potential, &**per_volt));
         }
-        context.stopwatch.time(Phase::Solve, || potential.combine(&parts, boundary, sources));
+        potential.combine(&parts);
+        potential.impose(boundary, sources);
     }
 
     /// Picks these electrodes' entries from a list over all electrodes.

@@ -247,7 +247,7 @@ impl Problem<'_> {
         coupled.ground(sources);
         solver.solve(context, operator, sources, &mut coupled.grounded)?;
         coupled.solve(context, operator, solver, sources, kind)?;
-        coupled.apply(context, &operator.boundary, sources, potential);
+        coupled.apply(&operator.boundary, sources, potential);
         Ok(())
     }
 }

@@ -27,13 +27,21 @@ pub(crate) struct FieldSolver {
     screening: Option<Values>,
     /// How many earlier solutions a solve may combine into its first guess.
     pub remembered_solutions: usize,
-    pub statistics: SolveStatistics,
+    pub(super) statistics: SolveStatistics,
 }
 
 impl FieldSolver {
     /// Frees the solver, which is out of date or has no more to do.
     pub(crate) fn release(&mut self) {
-        self.built = None;
+        if let Some(solver) = self.built.take() {
+            self.statistics.method = solver.linear.description();
+        }
+    }
+
+    pub(crate) fn statistics(&self) -> SolveStatistics {
+        let method = self.built.as_ref().map(|solver| solver.linear.description());
+        let statistics = self.statistics.clone();
+        SolveStatistics { method: method.unwrap_or(statistics.method), ..statistics }
     }
 
     /// Sets the screening of later solves, and tells whether it has changed on any rank.
@@ -41,7 +49,8 @@ impl FieldSolver {
         let is_same = matches!(&self.screening, Some(Values::Each(old)) if **old == screening);
         let has_changed = context.ranks().any(!is_same);
         if has_changed {
-            (self.built, self.screening) = (None, Some(screening.into()));
+            self.release();
+            self.screening = Some(screening.into());
         }
         has_changed
     }
@@ -76,10 +85,8 @@ impl FieldSolver {
                 self.remembered_solutions,
             )?),
         };
-        let solved =
-            context.stopwatch.time(Phase::Solve, || solver.solve(operator, sources, potential));
+        let solved = solver.solve(operator, sources, potential);
         let report = solved.map_err(|error| explain(context, error))?;
-        self.statistics.method = solver.linear.description();
         self.statistics.iterations += report.iterations;
         self.statistics.worst_residual = self.statistics.worst_residual.max(report.residual);
         context.warn(rounding_warning(context, report));

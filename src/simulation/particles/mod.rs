@@ -1,15 +1,17 @@
 //! Moves the test particles through the solved fields, and from rank to rank.
 
+mod dielectrics;
+mod fields;
 mod species;
 
-use std::sync::Arc;
-
+use fields::ParticleFields;
 pub(crate) use species::Species;
 
 use super::field::ElectricField;
-use super::field::one_sided::{Dielectrics, OneSidedFields};
-use crate::numerics::grid::{Array, Index};
-use crate::numerics::particles::{DielectricCells, GatheredFields, ParticleRecord};
+use super::field::one_sided::OneSidedFields;
+use crate::compiler::expr::Instant;
+use crate::numerics::grid::Index;
+use crate::numerics::particles::{GatheredFields, ParticleRecord};
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::setup::external_fields::ExternalFields;
@@ -20,14 +22,7 @@ pub(crate) struct TestParticles {
     /// One for each Particles block.
     pub species: Vec<Species>,
     /// There from the first step on, if the deck has particles.
-    fields: Option<NodalArrays>,
-}
-
-/// The fields at the nodes, from which the particles gather theirs.
-struct NodalArrays {
-    electric: [Array; 3],
-    magnetic: Option<[Array; 3]>,
-    dielectrics: Option<Arc<Dielectrics>>,
+    fields: Option<ParticleFields>,
 }
 
 /// What has become of one block's particles, on all ranks together.
@@ -50,42 +45,33 @@ impl TestParticles {
         Ok(Self { species: species.collect(), fields: None })
     }
 
-    /// The current step's fields, if there are any particles.
-    pub(crate) fn fields(&self) -> Option<GatheredFields<'_>> {
-        self.fields.as_ref().map(NodalArrays::view)
+    /// Lends the current step's fields, if there are any particles.
+    pub(super) fn with_fields<T>(
+        &self,
+        electric: &ElectricField,
+        instant: Instant,
+        work: impl FnOnce(GatheredFields) -> T,
+    ) -> Option<T> {
+        Some(self.fields.as_ref()?.with(electric, instant, work))
     }
 
     /// Brings the fields that the particles gather up to date, where they have changed.
     pub(super) fn update_fields(
         &mut self,
         context: &RunContext,
-        electric: &ElectricField,
-        external: &ExternalFields,
-        one_sided: &OneSidedFields,
+        (electric, external): (&ElectricField, &ExternalFields),
+        one_sided: &mut OneSidedFields,
+        instant: Instant,
     ) {
-        let Some(stencils) = &one_sided.for_particles else { return };
-        let electric_arrays = || {
-            let nodal = stencils.of(electric.solution());
-            [0, 1, 2].map(|axis| nodal.component(axis))
-        };
-        let magnetic_arrays = || {
-            let total = |axis| external.total(axis).to_array(context.partition.nodes);
-            (!context.model.external_fields.is_empty()).then(|| [0, 1, 2].map(total))
-        };
-        let Some(fields) = &mut self.fields else {
-            self.fields = Some(NodalArrays {
-                electric: electric_arrays(),
-                magnetic: magnetic_arrays(),
-                dielectrics: one_sided.dielectrics.clone(),
-            });
-            return;
-        };
-        if electric.varies_in_time() {
-            fields.electric = electric_arrays();
-            fields.dielectrics.clone_from(&one_sided.dielectrics);
+        self.fields.take_if(|_| electric.medium.varies_in_time);
+        let is_new = self.fields.is_none();
+        let new = || ParticleFields::new(context, one_sided, electric, instant);
+        let fields = self.fields.get_or_insert_with(new);
+        if is_new || electric.varies_in_time() {
+            fields.update_electric(one_sided, electric, instant);
         }
-        if external.varies_in_time() {
-            fields.magnetic = magnetic_arrays();
+        if is_new || external.varies_in_time() {
+            fields.update_magnetic(context, external);
         }
     }
 
@@ -96,13 +82,20 @@ impl TestParticles {
         }
     }
 
-    pub(super) fn kick(&mut self, context: &RunContext, step: u64) -> Result<(), SimulationError> {
+    pub(super) fn kick(
+        &mut self,
+        context: &RunContext,
+        electric: &ElectricField,
+        instant: Instant,
+    ) -> Result<(), SimulationError> {
         let Some(fields) = &self.fields else { return Ok(()) };
-        for species in &mut self.species {
-            context.agree(species.kick(step, fields.view()))?;
-            context.warn(species.warnings(context));
-        }
-        Ok(())
+        fields.with(electric, instant, |fields| {
+            for species in &mut self.species {
+                context.agree(species.kick(instant.step, fields))?;
+                context.warn(species.warnings(context));
+            }
+            Ok(())
+        })
     }
 
     /// For each species, whether one of its tracked particles still flies.
@@ -124,16 +117,6 @@ impl TestParticles {
             }
         };
         self.species.iter().map(of_species).collect()
-    }
-}
-
-impl NodalArrays {
-    fn view(&self) -> GatheredFields<'_> {
-        let dielectrics = self
-            .dielectrics
-            .as_deref()
-            .map(|it| DielectricCells { is_crossed: &it.cells.flags, sides: it });
-        GatheredFields { electric: &self.electric, magnetic: self.magnetic.as_ref(), dielectrics }
     }
 }
 

@@ -1,11 +1,10 @@
 //! What limits the accuracy or the meaning of a run's results, for its summary to say.
 
-use super::measurements::FieldMaximum;
 use crate::compiler::expr::Instant;
 use crate::model::DielectricSurfaces;
 use crate::model::{ConditionKind, Patch};
 use crate::numerics::grid::{Face, Point};
-use crate::numerics::poisson::{Scene, is_resolved};
+use crate::numerics::poisson::{Peak, Scene, is_resolved};
 use crate::setup::context::RunContext;
 use crate::simulation::field::ElectricField;
 
@@ -27,10 +26,10 @@ impl Caveats {
         context: &RunContext,
         electric: &ElectricField,
         scene: &Scene,
-        FieldMaximum { peak, step }: FieldMaximum,
+        peak: Peak,
         has_slanted_interface: impl FnOnce() -> bool,
     ) -> Self {
-        let (model, instant) = (&context.model, context.instant(step));
+        let (model, instant) = (&context.model, context.instant(peak.step));
         let is_smooth = electric.medium.volume.with_surfaces(instant, |surfaces| {
             is_resolved(scene, surfaces, &model.open_faces(), peak.at)
         });

@@ -1,10 +1,9 @@
-//! The numbers that describe a step: energy, charges, potentials, Probes, Outputs and the largest
-//! field.
+//! The numbers that describe a step: energy, charges, potentials, Probes and Outputs.
 
 use crate::compiler::expr::{Graph, Instant};
 use crate::model::{Condition, ConditionKind, Model};
-use crate::numerics::poisson::{Peak, Solution};
 use crate::setup::context::RunContext;
+use crate::simulation::field::Totals;
 
 /// The values of the current step, the same on every rank.
 #[derive(Default)]
@@ -19,8 +18,6 @@ pub(crate) struct Measurements {
     pub outputs: Vec<f64>,
     /// Whether the deck's `stop_when` holds.
     pub meets_stop_condition: bool,
-    /// Over all steps so far. It is `None` until the first is measured.
-    pub maximum: Option<FieldMaximum>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,32 +27,15 @@ pub(crate) struct ElectrodeValues {
     pub potential: Option<f64>,
 }
 
-/// The largest field of a run, and the step that had it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct FieldMaximum {
-    pub peak: Peak,
-    pub step: u64,
-}
-
 impl Measurements {
-    pub(in crate::simulation) fn measure_field(
-        &mut self,
-        context: &RunContext,
-        solution: Solution,
-        peak: Peak,
-    ) {
-        let charges = solution.operator.charges(solution.sources, solution.potential);
+    pub(in crate::simulation) fn set_totals(&mut self, context: &RunContext, totals: &Totals) {
         let values = |(electrode, condition): (usize, &Condition)| ElectrodeValues {
-            charge: charges[electrode],
+            charge: totals.charges[electrode],
             potential: has_one_potential(condition, &context.graph)
-                .then(|| solution.sources.potentials[electrode].at(0)),
+                .then(|| totals.potentials[electrode]),
         };
         self.electrodes = context.model.conditions.iter().enumerate().map(values).collect();
-        self.energy = solution.operator.energy(solution.sources, solution.potential)
-            + solution.sources.surface.energy;
-        if self.maximum.is_none_or(|maximum| peak.strength > maximum.peak.strength) {
-            self.maximum = Some(FieldMaximum { peak, step: self.instant.step });
-        }
+        self.energy = totals.energy;
     }
 }
 

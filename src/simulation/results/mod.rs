@@ -2,6 +2,7 @@
 //! Outputs, and the columns that those fill in the history.
 
 pub(crate) mod caveats;
+pub(crate) mod field_record;
 pub(crate) mod fields;
 pub(crate) mod history_columns;
 pub(crate) mod measurements;

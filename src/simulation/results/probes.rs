@@ -2,17 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{StepFields, centering};
+use super::fields::{StepFields, centering, follows_solution};
 use crate::formats::Centering;
 use crate::model::{FieldId, Probe};
 use crate::numerics::grid::{Axis, IndexBox};
 use crate::numerics::poisson::{EPSILON0, PoissonOperator};
 use crate::setup::context::RunContext;
+use crate::simulation::field::SolvedField;
+use crate::simulation::field::responses::Responses;
 
-/// For each Probe, the offsets of this rank's nodes that it reads, with their weights. For `D` and
-/// `invEps` the weights hold the permittivity, so they last only as long as that does.
 #[derive(Default)]
-pub(crate) struct Probes(Vec<Vec<(usize, f64)>>);
+pub(crate) struct Probes {
+    /// For each Probe, the offsets of this rank's nodes that it reads, with their weights. For `D`
+    /// and `invEps` the weights hold the permittivity, so they last only as long as that does.
+    stencils: Vec<Vec<(usize, f64)>>,
+    /// What they read in each solution of a superposition's basis.
+    responses: Option<Responses>,
+}
 
 impl Probes {
     pub(crate) fn new(context: &RunContext, operator: &PoissonOperator) -> Self {
@@ -30,36 +36,60 @@ impl Probes {
             }
             weights
         };
-        Self(context.model.probes.iter().map(weighted).collect())
+        Self { stencils: context.model.probes.iter().map(weighted).collect(), responses: None }
     }
 
     /// The value of each Probe, on every rank.
-    pub(crate) fn read(&self, StepFields { context, electric, external }: StepFields) -> Vec<f64> {
-        let (probes, solution) = (&context.model.probes, electric.solution());
-        // This is collective, so a rank with no Probe in its box computes it too.
-        let reads_nodal = probes.iter().any(|probe| probe.field == FieldId::NodalE);
-        let nodal = reads_nodal.then(|| electric.nodal_field().of(solution));
-        let value = |probe: &Probe, node: usize| match (probe.field, probe.component) {
-            (FieldId::Phi, _) => solution.potential.nodes.values[node],
-            (FieldId::ChargeDensity, _) => solution.sources.density.at(node),
-            (FieldId::Background(id), _) => electric.density(id.index()).at(node),
-            (FieldId::EdgeE | FieldId::D, axis) => {
-                solution.operator.electric_field_at(solution.potential, axis, node)
-            }
-            (FieldId::InvEps, _) => 1.0,
-            (FieldId::NodalE, axis) => nodal.as_ref().map_or(f64::NAN, |it| it.at(node)[axis]),
-            (FieldId::NodalB, axis) => external.total_at(axis, node),
-            (FieldId::External(id), axis) => external.component(id.index(), axis).at(node),
-            // The Outputs fill these in.
-            (FieldId::Derived(_), _) => f64::NAN,
+    pub(crate) fn read(&mut self, fields: StepFields) -> Vec<f64> {
+        let (StepFields { context, electric, external }, stencils) = (fields, &self.stencils);
+        let in_solution = |solved| read_solution(fields, stencils, solved);
+        let of_basis = || electric.basis().into_iter().map(in_solution).collect();
+        let mut values = match electric.weights() {
+            Some(weights) => self.responses.get_or_insert_with(of_basis).at(weights),
+            None => in_solution(electric.solved()),
         };
-        let read = |(probe, weights): (&Probe, &Vec<(usize, f64)>)| {
-            weights.iter().map(|&(node, weight)| weight * value(probe, node)).sum()
-        };
-        let mut values: Vec<f64> = probes.iter().zip(&self.0).map(read).collect();
+        let probes = context.model.probes.iter().zip(stencils).zip(&mut values);
+        for ((probe, stencil), value) in probes.filter(|((it, _), _)| !follows_solution(it.field)) {
+            *value = applied(stencil, |node| match probe.field {
+                FieldId::NodalB => external.total_at(probe.component, node),
+                FieldId::External(id) => external.component(id.index(), probe.component).at(node),
+                FieldId::InvEps => 1.0,
+                // The Outputs fill in a derived field.
+                _ => f64::NAN,
+            });
+        }
         context.ranks().sum_each(&mut values);
         values
     }
+}
+
+/// This rank's part of each Probe that follows the solution, and 0 for the others.
+fn read_solution(
+    StepFields { context, electric, .. }: StepFields,
+    stencils: &[Vec<(usize, f64)>],
+    SolvedField { solution, densities }: SolvedField,
+) -> Vec<f64> {
+    let probes = &context.model.probes;
+    // This is collective, so a rank with no Probe in its box computes it too.
+    let reads_nodal = probes.iter().any(|probe| probe.field == FieldId::NodalE);
+    let irregular = reads_nodal.then(|| electric.nodal_field().irregular_values(solution));
+    let nodal = irregular.as_ref().map(|it| electric.nodal_field().of(solution, it));
+    let value = |probe: &Probe, node: usize| match (probe.field, &nodal) {
+        (FieldId::Phi, _) => solution.potential.nodes.values[node],
+        (FieldId::ChargeDensity, _) => solution.sources.density.at(node),
+        (FieldId::Background(id), _) => densities[id.index()].at(node),
+        (FieldId::EdgeE | FieldId::D, _) => {
+            solution.operator.electric_field_at(solution.potential, probe.component, node)
+        }
+        (FieldId::NodalE, Some(nodal)) => nodal.at(node)[probe.component],
+        _ => 0.0,
+    };
+    let each = probes.iter().zip(stencils);
+    each.map(|(probe, stencil)| applied(stencil, |node| value(probe, node))).collect()
+}
+
+fn applied(stencil: &[(usize, f64)], value: impl Fn(usize) -> f64) -> f64 {
+    stencil.iter().map(|&(node, weight)| weight * value(node)).sum()
 }
 
 /// This rank's box of the nodes around a Probe of a nodal field, and the weight of each.

@@ -68,7 +68,7 @@ fn solve(
     let solved = run_to_end(&mut stepper, watcher);
     warn(watcher, stepper.context.take_warnings());
     solved.map_err(|error| deck.error(error))?;
-    Ok(Samples::of(&stepper))
+    Ok(Samples::of(&mut stepper))
 }
 
 /// The code and place of each warning so far, so that one which every grid gives is shown once.

@@ -41,13 +41,13 @@ pub(super) struct Samples {
 
 impl Samples {
     /// This is collective.
-    pub(super) fn of(stepper: &Stepper) -> Self {
+    pub(super) fn of(stepper: &mut Stepper) -> Self {
         Self { results: results(stepper), caveats: stepper.caveats() }
     }
 }
 
 fn results(stepper: &Stepper) -> Vec<Sample> {
-    let Stepper { context, measurements, .. } = stepper;
+    let (context, measurements) = (&stepper.context, stepper.measurements());
     let (model, scales) = (&context.model, Scales::of(stepper));
     let accuracy = (TOLERANCES * model.solver.options.stopping.tolerance).max(ROUNDING);
     let is_open = !model.open_faces().is_empty();
@@ -112,7 +112,7 @@ impl Scales {
         let axes = &grid.axes[..grid.dimensions];
         let cell = axes.iter().map(|axis| axis.smallest_cell()).fold(f64::INFINITY, f64::min);
         let side = axes.iter().map(|axis| axis.length()).fold(0.0, f64::max);
-        let charge = 2.0 * stepper.measurements.energy.abs() / potential;
+        let charge = 2.0 * stepper.measurements().energy.abs() / potential;
         Self { potential, charge, lengths: [cell, side] }
     }
 

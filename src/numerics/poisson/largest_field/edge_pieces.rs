@@ -1,6 +1,6 @@
 //! The field in gaps and layers too thin to hold a node, from the fall in potential along an edge.
 
-use crate::numerics::geometry::vector::length;
+use crate::numerics::geometry::vector::scale;
 use crate::numerics::grid::Point;
 use crate::numerics::poisson::boundary_nodes::Boundary;
 use crate::numerics::poisson::cut_edges::CutEdge;
@@ -28,16 +28,16 @@ pub(super) struct EdgePiece {
 }
 
 impl EdgePiece {
-    pub(super) fn strength(&self, solution: Solution, nodal: &NodalValues) -> f64 {
+    pub(super) fn field(&self, solution: Solution, nodal: &NodalValues) -> Point {
         let (axis, normal) = (self.part.axis, self.normal);
         let along = solution.operator.mean_field(solution.potential, &self.part);
         let Some((node, across)) = self.neighbour else {
-            return (along / (self.ratio * normal[axis])).abs();
+            return scale(normal, along / (self.ratio * normal[axis]));
         };
         let (mut means, mut ratios) = (nodal.at(node), [across; 3]);
         (means[axis], ratios[axis]) = (along, self.ratio);
         let normal_field = normal_field(means, ratios, normal);
-        length(std::array::from_fn(|a| means[a] + (1.0 - ratios[a]) * normal[a] * normal_field))
+        std::array::from_fn(|a| means[a] + (1.0 - ratios[a]) * normal[a] * normal_field)
     }
 }
 

@@ -6,6 +6,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::edge_pieces::{EdgePiece, piece_of_cut_edge, thin_layers};
+use super::envelope::Envelope;
+use crate::numerics::geometry::vector::length;
 use crate::numerics::grid::{Index, Point, Side};
 use crate::numerics::parallel::Ranks;
 use crate::numerics::poisson::EPSILON0;
@@ -18,6 +20,8 @@ use crate::numerics::poisson::point_fields::{Device, PointValues};
 const BLOCK: usize = 4;
 /// No cell is chosen whose estimate is below this fraction of the best, or of the field to beat.
 const LEAST_FRACTION: f64 = 0.5;
+/// A strength below this fraction of another is sure to come after it in the [`ranking`].
+const TIE: f64 = 0.999;
 
 /// Puts the strongest first. Strengths that agree to four digits go by their cells, so that rounding
 /// does not decide.
@@ -36,7 +40,7 @@ pub(super) struct Estimates {
     cells: Vec<(Index, usize)>,
     blocks: usize,
     /// Whether any rank has any.
-    exist: bool,
+    pub exist: bool,
 }
 
 impl Estimates {
@@ -93,36 +97,58 @@ impl Estimates {
         }
     }
 
-    pub(super) fn nodes(&self) -> &[usize] {
-        &self.nodes
+    /// The field of the estimate with this number. The nodes come first, then the pieces, and then
+    /// the charges.
+    fn field(&self, values: &PointValues, number: usize) -> Point {
+        let Some(number) = number.checked_sub(self.nodes.len()) else {
+            return values.nodal.at(self.nodes[number]);
+        };
+        let Some(number) = number.checked_sub(self.pieces.len()) else {
+            return self.pieces[number].field(values.solution, &values.nodal);
+        };
+        // The field on one side of a charge is at least this, even where no node shows it.
+        let (at, permittivities) = self.charges[number];
+        [values.solution.sources.surface.density_at(at) / (EPSILON0 * permittivities), 0.0, 0.0]
     }
 
-    /// At most `count` cells, the same on all ranks. `at_nodes` has the strength at each of
-    /// [`Self::nodes`]. Collective.
+    /// The strongest estimate of each block, with its cell. Those too weak to be chosen may be left
+    /// out.
+    fn best_of_blocks(
+        &self,
+        values: &[PointValues],
+        envelope: &Envelope,
+        mut to_beat: f64,
+    ) -> Vec<(f64, Index)> {
+        let (mut best, mut fields) = (vec![(0.0, [0; 3]); self.blocks], Vec::new());
+        for (number, &(cell, block)) in self.cells.iter().enumerate() {
+            fields.clear();
+            fields.extend(values.iter().map(|values| self.field(values, number)));
+            let least = f64::max(LEAST_FRACTION * to_beat, TIE * best[block].0);
+            if envelope.bound(fields.iter().copied().map(length)) <= least {
+                continue;
+            }
+            let strength = envelope.strength(&fields);
+            to_beat = to_beat.max(strength);
+            if ranking(strength, cell) < ranking(best[block].0, best[block].1) {
+                best[block] = (strength, cell);
+            }
+        }
+        best
+    }
+
+    /// At most `count` cells, the same on all ranks. `values` has each solution. Collective.
     pub(super) fn best_cells(
         &self,
-        values: &PointValues,
-        at_nodes: &[f64],
+        values: &[PointValues],
+        envelope: &Envelope,
         count: usize,
         to_beat: f64,
     ) -> Vec<Index> {
         if !self.exist {
             return Vec::new();
         }
-        let of_pieces = self.pieces.iter().map(|it| it.strength(values.solution, &values.nodal));
-        // The field on one side of a charge is at least this, even where no node shows it.
-        let surface = &values.solution.sources.surface;
-        let of_charges =
-            self.charges.iter().map(|&(at, sum)| surface.density_at(at).abs() / (EPSILON0 * sum));
-        let mut best = vec![(0.0, [0; 3]); self.blocks];
-        for (strength, &(cell, block)) in
-            at_nodes.iter().copied().chain(of_pieces).chain(of_charges).zip(&self.cells)
-        {
-            if ranking(strength, cell) < ranking(best[block].0, best[block].1) {
-                best[block] = (strength, cell);
-            }
-        }
-        let ranks = &values.solution.operator.boundary.partition.ranks;
+        let mut best = self.best_of_blocks(values, envelope, to_beat);
+        let ranks = &values[0].solution.operator.boundary.partition.ranks;
         let least = LEAST_FRACTION * ranks.max(best.iter().map(|it| it.0).fold(to_beat, f64::max));
         best.retain(|it| it.0 > least);
         keep_best(&mut best, count);

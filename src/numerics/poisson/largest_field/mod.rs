@@ -1,26 +1,35 @@
 //! The largest field strength, as `maximum(norm(ElectricField))` would give it, at a small part of
 //! the cost.
 //!
-//! Every node that is clear of surfaces is looked at. Beside a surface the field needs a fit, which
+//! All the `clear_nodes`, away from surfaces, count. Beside a surface the field needs a fit, which
 //! is costly. So rough `estimates` choose the cells to start from, and the search climbs from the
-//! best of those to their neighbours. Its result depends neither on the ranks nor on earlier steps.
+//! best of those to their neighbours. Its result does not depend on the ranks.
+//!
+//! One search serves many steps, if each is a weighted sum of the same solutions. The strength at a
+//! point is then that of its strongest step: the `envelope`.
 
+mod clear_nodes;
 mod edge_pieces;
+mod envelope;
 mod estimates;
 
 use std::array::from_fn;
 
+use clear_nodes::strongest_node;
+pub(crate) use envelope::Envelope;
 use estimates::{Estimates, ranking};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use super::cut_edges::CutEdge;
+use super::cut_edges::{CutEdge, Terminal};
 use super::nodal_field::stronger;
-use super::point_fields::{Device, PointFields, SampleStencils};
+use super::point_fields::{Device, PointFields, PointValues, SampleStencils, Snapshot};
 use super::quadrature::{EdgePoints, points_on_edges};
 use super::sample::Sample;
 use super::solution::Solution;
 use crate::numerics::grid::{Grid, Index, IndexBox, Point};
+use crate::numerics::parallel::Ranks;
 
 /// The search starts from one cell for this many nodes, by the grid's dimensions. That keeps its
 /// cost to a small part of a solve's.
@@ -40,11 +49,61 @@ const KEPT_PER_START: usize = 64;
 /// rounding does not decide.
 const ROUNDING_ALLOWANCE: f64 = 1.0 + 1e-9;
 
-/// The strongest field, and where it is.
+/// The strongest field, where it is, and at which step.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Peak {
     pub strength: f64,
     pub at: Point,
+    pub step: u64,
+}
+
+impl Peak {
+    /// The form in which it travels between ranks, and is stored for a restart.
+    pub(crate) fn to_array(self) -> [f64; 5] {
+        let Self { strength, at: [x, y, z], step } = self;
+        [strength, x, y, z, step as f64]
+    }
+
+    pub(crate) fn from_array([strength, x, y, z, step]: [f64; 5]) -> Self {
+        Self { strength, at: [x, y, z], step: step as u64 }
+    }
+
+    /// At a point where the solutions have these fields.
+    fn over_steps(envelope: &Envelope, fields: &[Point], at: Point) -> Self {
+        let (strength, step) = envelope.strongest_step(fields);
+        Self { strength, at, step: step as u64 }
+    }
+}
+
+/// What one search works on.
+struct Search<'a> {
+    device: Device<'a>,
+    fields: &'a mut PointFields,
+    solutions: Vec<(Solution<'a>, Snapshot)>,
+    envelope: &'a Envelope<'a>,
+}
+
+impl Search<'_> {
+    fn values(&self) -> Vec<PointValues<'_>> {
+        self.solutions.iter().map(|(solution, it)| self.fields.of(*solution, it)).collect()
+    }
+
+    /// The peak among the nodes that are clear of surfaces, or a strength of 0 if it is not above
+    /// `least`.
+    fn peak_at_nodes(&self, values: &[PointValues], least: f64) -> Peak {
+        let boundary = &self.device.operator.boundary;
+        let node = strongest_node(values, self.envelope, self.fields.surface_nodes(), least);
+        let own = node.map(|node| {
+            let fields: Vec<_> = values.iter().map(|it| it.nodal.at(node)).collect();
+            Peak::over_steps(self.envelope, &fields, boundary.position(Terminal::Node(node)))
+        });
+        strongest_of_ranks(&boundary.partition.ranks, own)
+    }
+}
+
+fn strongest_of_ranks(ranks: &Ranks, own: Option<Peak>) -> Peak {
+    let all = ranks.all_gather(own.unwrap_or_default().to_array()).into_iter();
+    Peak::from_array(all.map(|it| (it[0], it)).reduce(stronger).unwrap_or_default().1)
 }
 
 /// It holds until the permittivity changes, and its methods are collective.
@@ -66,37 +125,38 @@ impl LargestField {
         }
     }
 
-    /// `fields` must be up to date. A peak that is well below `to_beat` may come out too low.
+    /// The peak of the weighted sums of `solutions` that the envelope holds, which numbers the
+    /// steps. It may come out too low if it does not beat the `record`.
     pub(crate) fn of(
         &mut self,
         device: Device,
         fields: &mut PointFields,
-        solution: Solution,
-        to_beat: f64,
+        solutions: &[Solution],
+        envelope: &Envelope,
+        record: Option<Peak>,
     ) -> Peak {
-        let (boundary, values) = (&solution.operator.boundary, fields.of(solution));
-        let ((strength, node), at_surfaces) =
-            values.nodal.strengths(fields.surface_nodes(), self.estimates.nodes());
-        let [x, y, z] = boundary.grid().position(boundary.nodes().index(node));
-        let peaks = boundary.partition.ranks.all_gather([strength, x, y, z]).into_iter();
-        let (strength, at) =
-            peaks.map(|[it, at @ ..]| (it, at)).reduce(stronger).unwrap_or_default();
-
-        let starts = self.estimates.best_cells(&values, &at_surfaces, self.starts, to_beat);
-        let found = self.climb(device, fields, solution, starts, to_beat.max(strength));
-        let beside_surfaces = found.filter(|it| it.strength > ROUNDING_ALLOWANCE * strength);
-        beside_surfaces.unwrap_or(Peak { strength, at })
+        let to_beat = record.map_or(0.0, |it| it.strength);
+        let solutions = solutions.iter().map(|&it| (it, fields.snapshot(it))).collect();
+        let mut search = Search { device, fields, solutions, envelope };
+        let values = search.values();
+        let at_nodes = search.peak_at_nodes(&values, to_beat / ROUNDING_ALLOWANCE);
+        let mut starts = self.estimates.best_cells(&values, envelope, self.starts, to_beat);
+        // The estimates may be far too low where the record lies, and would then miss its growth.
+        let of_record = record.filter(|_| self.estimates.exist).map(|it| cell_at(device, it.at));
+        starts.extend(of_record.filter(|cell| !starts.contains(cell)));
+        let best = self.climb(&mut search, starts, to_beat.max(at_nodes.strength));
+        let best = best.filter(|&(strength, _)| strength > ROUNDING_ALLOWANCE * at_nodes.strength);
+        best.map_or(at_nodes, |(_, cell)| self.peak_in(&search, cell))
     }
 
     /// Looks at the neighbours of the best few cells, until those are the best of their neighbours.
+    /// Gives the best of all, with its strength.
     fn climb(
         &mut self,
-        device: Device,
-        fields: &mut PointFields,
-        solution: Solution,
+        search: &mut Search,
         mut cells: Vec<Index>,
         to_beat: f64,
-    ) -> Option<Peak> {
+    ) -> Option<(f64, Index)> {
         if self.known.len() > KEPT_PER_START * self.starts {
             self.known.clear();
         }
@@ -105,51 +165,77 @@ impl LargestField {
             if cells.is_empty() {
                 break;
             }
-            found.extend(self.peaks_in(device, fields, solution, &cells).into_iter().zip(cells));
-            found.sort_by_key(|&(peak, cell): &(Peak, Index)| ranking(peak.strength, cell));
+            self.fit(search, &cells);
+            found.extend(self.strengths_in(search, &cells).into_iter().zip(cells));
+            found.sort_by_key(|&(strength, cell)| ranking(strength, cell));
             let climbers = found.iter().take((self.starts / STARTS_PER_CLIMBER).max(2));
-            let hopeful = climbers.filter(|(peak, _)| MOST_GAIN * peak.strength > to_beat);
-            let around = hopeful.flat_map(|&(_, cell)| neighbours(&device.scene.grid, cell));
+            let hopeful = climbers.filter(|(strength, _)| MOST_GAIN * strength > to_beat);
+            let grid = &search.device.scene.grid;
+            let around = hopeful.flat_map(|&(_, cell)| neighbours(grid, cell));
             cells = around.filter(|&cell| seen.insert(cell)).collect();
         }
-        let peaks = found.into_iter().map(|(peak, _)| peak);
-        peaks.reduce(|a, b| if b.strength > ROUNDING_ALLOWANCE * a.strength { b } else { a })
+        found.into_iter().reduce(|a, b| if b.0 > ROUNDING_ALLOWANCE * a.0 { b } else { a })
     }
 
-    /// The peak in each of some cells, which all ranks name alike.
-    fn peaks_in(
-        &mut self,
-        device: Device,
-        fields: &mut PointFields,
-        solution: Solution,
-        cells: &[Index],
-    ) -> Vec<Peak> {
+    /// Makes sure that the samples and fits of some cells are known. All ranks name the same cells.
+    fn fit(&mut self, search: &mut Search, cells: &[Index]) {
+        let Search { device, fields, solutions, .. } = search;
         let partition = &device.operator.boundary.partition;
         let is_own = |cell: &Index| partition.holder_of(*cell) == partition.ranks.rank();
         let is_new = |cell: &Index| is_own(cell) && !self.known.contains_key(cell);
         let new: Vec<Index> = cells.iter().copied().filter(is_new).collect();
-        if partition.ranks.any(!new.is_empty()) {
-            let samples = |&cell: &Index| match touches_surface(device, fields, cell) {
-                true => points_on_edges(device.scene, device.surfaces, cell, EdgePoints::Ends),
-                false => Vec::new(),
-            };
-            let lists: Vec<_> = new.par_iter().map(samples).collect();
-            let stencils = fields.stencils_of_each(device, &lists, solution);
-            self.known.extend(new.into_iter().zip(lists.into_iter().zip(stencils)));
+        if !partition.ranks.any(!new.is_empty()) {
+            return;
         }
-        let values = fields.of(solution);
-        let peak = |cell: &Index| {
-            let (samples, stencils) = self.known.get(cell)?;
-            let (strength, sample) =
-                values.strengths(samples, stencils).zip(samples).reduce(stronger)?;
-            let [x, y, z] = sample.position(&partition.grid);
-            Some([strength, x, y, z])
+        let samples = |&cell: &Index| match touches_surface(*device, fields, cell) {
+            true => points_on_edges(device.scene, device.surfaces, cell, EdgePoints::Ends),
+            false => Vec::new(),
         };
-        let each = cells.par_iter().with_min_len(64);
-        let mut peaks: Vec<_> = each.map(|cell| peak(cell).unwrap_or_default()).collect();
-        partition.ranks.sum_each(peaks.as_flattened_mut());
-        peaks.into_iter().map(|[strength, at @ ..]| Peak { strength, at }).collect()
+        let lists: Vec<_> = new.par_iter().map(samples).collect();
+        let stencils = fields.stencils_of_each(*device, &lists);
+        self.known.extend(new.into_iter().zip(lists.into_iter().zip(stencils)));
+        solutions.iter_mut().for_each(|(solution, snapshot)| fields.refresh(*solution, snapshot));
     }
+
+    /// The strongest field in each of some fitted cells.
+    fn strengths_in(&self, search: &Search, cells: &[Index]) -> Vec<f64> {
+        let (values, envelope) = (search.values(), search.envelope);
+        let strength = |&cell: &Index| {
+            let samples = self.samples_in(&values, cell).into_iter();
+            samples.map(|(_, fields)| envelope.strength(&fields)).fold(0.0, f64::max)
+        };
+        let mut strengths: Vec<_> = cells.par_iter().with_min_len(64).map(strength).collect();
+        search.device.operator.boundary.partition.ranks.sum_each(&mut strengths);
+        strengths
+    }
+
+    fn peak_in(&self, search: &Search, cell: Index) -> Peak {
+        let partition = &search.device.operator.boundary.partition;
+        let samples = self.samples_in(&search.values(), cell).into_iter();
+        let best = samples.map(|it| (search.envelope.strength(&it.1), it)).reduce(stronger);
+        let own = best.map(|(_, (sample, fields))| {
+            Peak::over_steps(search.envelope, &fields, sample.position(&partition.grid))
+        });
+        strongest_of_ranks(&partition.ranks, own)
+    }
+
+    /// Each sample of a cell, with the field of each solution there. Another rank's cell has none.
+    fn samples_in(&self, values: &[PointValues], cell: Index) -> Vec<(&Sample, PerSolution)> {
+        let Some((samples, stencils)) = self.known.get(&cell) else { return Vec::new() };
+        let mut found: Vec<_> = samples.iter().map(|it| (it, PerSolution::new())).collect();
+        for values in values {
+            let vectors = values.vectors(samples, stencils);
+            found.iter_mut().zip(vectors).for_each(|((_, fields), field)| fields.push(field));
+        }
+        found
+    }
+}
+
+type PerSolution = SmallVec<[Point; 2]>;
+
+fn cell_at(device: Device, position: Point) -> Index {
+    let (grid, index) = (&device.scene.grid, device.scene.grid.index_at(position));
+    from_fn(|axis| (index[axis] as usize).min(grid.axes[axis].cells.max(1) - 1))
 }
 
 /// The cells that share a corner with one, and that cell itself.

@@ -4,7 +4,6 @@
 mod irregular;
 
 use std::array::from_fn;
-use std::borrow::Cow;
 
 pub(crate) use irregular::Interior;
 use irregular::IrregularNodes;
@@ -36,42 +35,41 @@ impl NodalField {
         Self { axes: operator.axes().map(irregular).collect(), is_one_sided: sides.is_some() }
     }
 
-    /// Builds the stencils of the irregular nodes. The others cost nothing until they are read.
-    pub(crate) fn of<'a>(&'a self, solution: Solution<'a>) -> NodalValues<'a> {
-        let irregular = self.axes.iter().map(|axis| axis.values(solution)).collect();
-        let means = NodalValues { axes: &self.axes, solution, irregular };
+    /// Finds the field at the irregular nodes. The others cost nothing until they are read. This is
+    /// collective.
+    pub(crate) fn irregular_values(&self, solution: Solution) -> IrregularValues {
+        let means = IrregularValues(self.axes.iter().map(|axis| axis.values(solution)).collect());
         if !self.is_one_sided {
             return means;
         }
+        let nodal = self.of(solution, &means);
         let ratios = |node| from_fn(|axis| self.axes.get(axis).map_or(1.0, |it| it.ratio_at(node)));
-        let refracted = self.axes.iter().zip(means.irregular.iter()).map(|(axis, values)| {
-            axis.refracted(solution, values, |node| (means.at(node), ratios(node)))
+        let refracted = self.axes.iter().zip(&means.0).map(|(axis, values)| {
+            axis.refracted(solution, values, |node| (nodal.at(node), ratios(node)))
         });
-        NodalValues { axes: &self.axes, solution, irregular: refracted.collect() }
+        IrregularValues(refracted.collect())
     }
 
-    /// The same again, from what [`NodalValues::into_irregular`] kept. This is not collective.
-    pub(super) fn restored<'a>(
+    /// `irregular` must be of this solution.
+    pub(crate) fn of<'a>(
         &'a self,
         solution: Solution<'a>,
-        irregular: &'a [Vec<f64>],
+        irregular: &'a IrregularValues,
     ) -> NodalValues<'a> {
-        NodalValues { axes: &self.axes, solution, irregular: irregular.into() }
+        NodalValues { axes: &self.axes, solution, irregular: &irregular.0 }
     }
 }
+
+/// For each axis, one solution's component at each slot.
+pub(crate) struct IrregularValues(Vec<Vec<f64>>);
 
 pub(crate) struct NodalValues<'a> {
     axes: &'a [IrregularNodes],
     solution: Solution<'a>,
-    /// For each axis, the component at each slot.
-    irregular: Cow<'a, [Vec<f64>]>,
+    irregular: &'a [Vec<f64>],
 }
 
 impl NodalValues<'_> {
-    pub(super) fn into_irregular(self) -> Vec<Vec<f64>> {
-        self.irregular.into_owned()
-    }
-
     pub(crate) fn at(&self, node: usize) -> Point {
         from_fn(|axis| self.along(axis, node))
     }
@@ -94,7 +92,7 @@ impl NodalValues<'_> {
     }
 
     /// One component at the nodes from `first` on.
-    fn fill(&self, axis: usize, first: usize, out: &mut [f64]) {
+    pub(super) fn fill(&self, axis: usize, first: usize, out: &mut [f64]) {
         self.solution.central_differences(axis, first, out);
         let IrregularNodes { nodes, sorted_slots, .. } = &self.axes[axis];
         let (from, end) =
@@ -102,30 +100,6 @@ impl NodalValues<'_> {
         for &slot in sorted_slots[from..].iter().take_while(|&&slot| nodes[slot] < end) {
             out[nodes[slot] - first] = self.irregular[axis][slot];
         }
-    }
-
-    /// The largest magnitude in this rank's box, with the first node that has it, among the nodes
-    /// whose `flags` are 0. Also gives the magnitude at each of the `listed` nodes, which are in order.
-    pub(super) fn strengths(&self, flags: &[u8], listed: &[usize]) -> ((f64, usize), Vec<f64>) {
-        let in_chunk = |(chunk, flags): (usize, &[u8])| {
-            let (first, mut squares, mut component) = (chunk * CHUNK, [0.0; CHUNK], [0.0; CHUNK]);
-            for axis in 0..self.axes.len() {
-                self.fill(axis, first, &mut component[..flags.len()]);
-                squares.iter_mut().zip(&component).for_each(|(sum, e)| *sum += e * e);
-            }
-            let [from, to] =
-                [first, first + CHUNK].map(|end| listed.partition_point(|&it| it < end));
-            let at_listed: Vec<f64> =
-                listed[from..to].iter().map(|it| squares[it - first].sqrt()).collect();
-            // Numbers that are not negative are ordered as their bits are, which compare faster.
-            let bits = |(square, &flag): (&f64, &u8)| if flag == 0 { square.to_bits() } else { 0 };
-            let largest = squares.iter().zip(flags).map(bits).max().unwrap_or(0);
-            let place = squares.iter().zip(flags).position(|it| bits(it) == largest);
-            ((f64::from_bits(largest).sqrt(), first + place.unwrap_or(0)), at_listed)
-        };
-        let (largest, at_listed): (Vec<_>, Vec<_>) =
-            flags.par_chunks(CHUNK).enumerate().map(in_chunk).unzip();
-        (largest.into_iter().fold((0.0, 0), stronger), at_listed.concat())
     }
 }
 

@@ -24,6 +24,7 @@ mod walk;
 mod window;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use cell_fields::{CellFields, CellStencils};
 pub(crate) use force::{ForceStencils, force_axes};
@@ -37,7 +38,7 @@ use surface_nodes::SurfaceNodes;
 pub(crate) use values::PointValues;
 
 use super::interfaces::{Interfaces, Sides};
-use super::nodal_field::{Interior, NodalField};
+use super::nodal_field::{Interior, IrregularValues, NodalField};
 use super::sample::Sample;
 use super::solution::Solution;
 
@@ -48,9 +49,14 @@ pub(crate) struct PointFields {
     nodal: NodalField,
     surface_nodes: SurfaceNodes,
     subscriptions: Subscriptions,
-    /// Of the last solution: its number, the field at the irregular nodes, and other ranks' values.
+    snapshots_taken: AtomicU64,
+}
+
+/// What the stencils need of one solution, besides the solution itself.
+pub(crate) struct Snapshot {
+    /// Tells it from the other snapshots of the same [`PointFields`]. They count from 1.
     number: u64,
-    irregular: Vec<Vec<f64>>,
+    irregular: IrregularValues,
     remote: Remote,
 }
 
@@ -66,9 +72,7 @@ impl PointFields {
             interfaces,
             nodal,
             subscriptions: Subscriptions::default(),
-            number: 0,
-            irregular: Vec::new(),
-            remote: Remote::new(),
+            snapshots_taken: AtomicU64::new(0),
         }
     }
 
@@ -93,18 +97,15 @@ impl PointFields {
         self.build(device, &[FittedSamples::new(samples, |_| true)], fixed).remove(0)
     }
 
-    /// The stencils of each of several lists, which can be used without another update.
+    /// The stencils of each of several lists, for snapshots that are then [refreshed](Self::refresh).
     pub(super) fn stencils_of_each(
         &mut self,
         device: Device,
         lists: &[Vec<Sample>],
-        solution: Solution,
     ) -> Vec<SampleStencils> {
         let fitted = |list| FittedSamples::new(list, |it| self.surface_nodes.affect(it));
         let lists: Vec<_> = lists.iter().map(Vec::as_slice).map(fitted).collect();
-        let stencils = self.build(device, &lists, None);
-        self.fetch(solution);
-        stencils
+        self.build(device, &lists, None)
     }
 
     fn build(
@@ -119,10 +120,8 @@ impl PointFields {
         let mut neighbourhood =
             Neighbourhood::gather(device, interfaces, &mut self.subscriptions, wanted);
         neighbourhood.find_normals(device);
-        if let Some(solution) = fixed {
-            self.fetch(solution);
-        }
-        let fixed = fixed.map(|solution| self.potentials(solution));
+        let remote = fixed.map(|solution| self.fetch(solution)).unwrap_or_default();
+        let fixed = fixed.map(|solution| self.potentials(solution, &remote));
         lists.par_iter().map(|list| list.stencils(device, &neighbourhood, fixed.as_ref())).collect()
     }
 
@@ -134,28 +133,39 @@ impl PointFields {
         ForceStencils { charges, stencils }
     }
 
-    /// Fetches what the stencils so far need of a new solution.
-    pub(crate) fn update(&mut self, solution: Solution) {
-        self.irregular = self.nodal.of(solution).into_irregular();
-        self.number += 1;
-        self.fetch(solution);
+    /// It serves the stencils that have been built so far.
+    pub(crate) fn snapshot(&self, solution: Solution) -> Snapshot {
+        Snapshot {
+            number: self.snapshots_taken.fetch_add(1, Ordering::Relaxed) + 1,
+            irregular: self.nodal.irregular_values(solution),
+            remote: self.fetch(solution),
+        }
     }
 
-    fn fetch(&mut self, solution: Solution) {
-        self.remote = self.subscriptions.exchange(&self.potentials(solution));
+    /// Makes a snapshot serve the stencils that were built after it, too.
+    pub(super) fn refresh(&self, solution: Solution, snapshot: &mut Snapshot) {
+        snapshot.remote = self.fetch(solution);
     }
 
-    fn potentials<'a>(&'a self, solution: Solution<'a>) -> Potentials<'a> {
-        Potentials { solution, interfaces: self.interfaces.as_deref(), remote: &self.remote }
+    fn fetch(&self, solution: Solution) -> Remote {
+        self.subscriptions.exchange(&self.potentials(solution, &Remote::new()))
     }
 
-    /// For the solution of the last update. This is not collective.
-    pub(crate) fn of<'a>(&'a self, solution: Solution<'a>) -> PointValues<'a> {
+    fn potentials<'a>(&'a self, solution: Solution<'a>, remote: &'a Remote) -> Potentials<'a> {
+        Potentials { solution, interfaces: self.interfaces.as_deref(), remote }
+    }
+
+    /// `snapshot` must be of this solution. This is not collective.
+    pub(crate) fn of<'a>(
+        &'a self,
+        solution: Solution<'a>,
+        snapshot: &'a Snapshot,
+    ) -> PointValues<'a> {
         PointValues {
             solution,
-            number: self.number,
-            nodal: self.nodal.restored(solution, &self.irregular),
-            potentials: self.potentials(solution),
+            number: snapshot.number,
+            nodal: self.nodal.of(solution, &snapshot.irregular),
+            potentials: self.potentials(solution, &snapshot.remote),
         }
     }
 

@@ -30,7 +30,7 @@ pub(crate) struct SampleStencils {
     pub(super) methods: Vec<Method>,
     /// There are none for a field that never changes.
     fits: Vec<Fit>,
-    /// What the fits gave when they were last applied, with the number of that solution.
+    /// What the fits gave when they were last applied, with the number of that snapshot.
     last: Mutex<(u64, Arc<Vec<Polynomial>>)>,
 }
 
@@ -98,7 +98,7 @@ impl<'a> FittedSamples<'a> {
 }
 
 impl SampleStencils {
-    /// The polynomial of each fit, for the solution of this number. Solutions count from 1.
+    /// The polynomial of each fit, for the snapshot of this number.
     pub(super) fn polynomials(&self, potentials: &Potentials, number: u64) -> Arc<Vec<Polynomial>> {
         let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
         // The lock is not held meanwhile, since a waiting thread may take on other work.

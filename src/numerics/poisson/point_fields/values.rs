@@ -8,7 +8,6 @@ use super::neighbourhood::{Device, Node};
 use super::polynomial::Polynomial;
 use super::remote::Potentials;
 use super::stencils::{Method, SampleStencils};
-use crate::numerics::geometry::vector::length;
 use crate::numerics::grid::{Face, Grid, IndexBox, Point, Side};
 use crate::numerics::poisson::nodal_field::NodalValues;
 use crate::numerics::poisson::sample::Sample;
@@ -21,7 +20,7 @@ const CHUNK: usize = 1024;
 /// No method of this is collective.
 pub(crate) struct PointValues<'a> {
     pub solution: Solution<'a>,
-    /// Tells this solution from the earlier ones.
+    /// That of its snapshot.
     pub(super) number: u64,
     pub(in crate::numerics::poisson) nodal: NodalValues<'a>,
     pub(super) potentials: Potentials<'a>,
@@ -69,15 +68,15 @@ impl PointValues<'_> {
         samples.par_iter().zip(&stencils.methods).with_min_len(CHUNK).map(value).collect()
     }
 
-    /// The magnitude of the electric field at a few samples.
-    pub(in crate::numerics::poisson) fn strengths(
+    /// The electric field at a few samples.
+    pub(in crate::numerics::poisson) fn vectors(
         &self,
         samples: &[Sample],
         stencils: &SampleStencils,
-    ) -> impl Iterator<Item = f64> {
+    ) -> impl Iterator<Item = Point> {
         let polynomials = self.polynomials(stencils);
         samples.iter().zip(&stencils.methods).map(move |(sample, method)| {
-            length(std::array::from_fn(|axis| self.component(sample, method, &polynomials, axis)))
+            std::array::from_fn(|axis| self.component(sample, method, &polynomials, axis))
         })
     }
 

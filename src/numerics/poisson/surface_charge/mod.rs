@@ -61,7 +61,6 @@ impl Deposition {
         let densities: Vec<f64> = self.points.iter().map(density).collect();
         let mut sources = SurfaceSources {
             on_electrodes: vec![0.0; boundary.electrode_count()],
-            energy: boundary.partition.ranks.sum(self.energy_within_cells(&densities)),
             ..SurfaceSources::default()
         };
         for ((point, shares), density) in self.points.iter().zip(&self.shares).zip(&densities) {
@@ -86,17 +85,22 @@ impl Deposition {
 
     /// Between the nodes, each charge adds a tent-shaped potential that is 0 at the ends of its
     /// line. The nodes do not see its energy, which is of first order in the size of a cell.
-    fn energy_within_cells(&self, densities: &[f64]) -> f64 {
+    ///
+    /// This gives this rank's part of it, for the charges of `one` in the potential of `other`.
+    pub(super) fn energy_within_cells(&self, one: &SurfaceSources, other: &SurfaceSources) -> f64 {
+        if [one, other].iter().any(|it| it.densities.iter().all(|&density| density == 0.0)) {
+            return 0.0;
+        }
         let (mut sum, mut first) = (0.0, 0);
         for on_line in self.points.chunk_by(|one, next| one.line() == next.line()) {
             let numbers = first..first + on_line.len();
-            let strength = |number: usize| {
+            let strength = |sources: &SurfaceSources, number: usize| {
                 let ChargedPoint { fraction, area, slant, .. } = self.points[number];
-                densities[number] * fraction * (area * slant).sqrt()
+                sources.densities[number] * fraction * (area * slant).sqrt()
             };
-            for (one, other) in numbers.clone().flat_map(|a| numbers.clone().map(move |b| (a, b))) {
-                let elastance = self.shares[one].gap.mutual_elastance(&self.shares[other].gap);
-                sum += strength(one) * strength(other) * elastance;
+            for (a, b) in numbers.clone().flat_map(|a| numbers.clone().map(move |b| (a, b))) {
+                let elastance = self.shares[a].gap.mutual_elastance(&self.shares[b].gap);
+                sum += strength(one, a) * strength(other, b) * elastance;
             }
             first = numbers.end;
         }
@@ -112,14 +116,28 @@ pub(crate) struct SurfaceSources {
     /// What lies within a cell of each electrode and is counted with it, so that the nodes' flux out
     /// of the electrode includes it.
     on_electrodes: Vec<f64>,
-    /// The part of the field's energy that the nodes miss, over all ranks.
-    pub energy: f64,
     points: Arc<Vec<ChargedPoint>>,
     /// At each of the points, in C/m².
     densities: Vec<f64>,
 }
 
 impl SurfaceSources {
+    /// Each part must be empty, or come from the same deposition.
+    pub(super) fn weighted_sum(parts: &[(f64, &Self)]) -> Self {
+        let mut sum = Self::default();
+        for &(weight, part) in parts.iter().filter(|(_, part)| !part.on_electrodes.is_empty()) {
+            let add = |sums: &mut Vec<f64>, values: &[f64]| {
+                sums.resize(values.len(), 0.0);
+                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+            };
+            add(&mut sum.on_electrodes, &part.on_electrodes);
+            add(&mut sum.densities, &part.densities);
+            sum.on_nodes.extend(part.on_nodes.iter().map(|&(node, it)| (node, weight * it)));
+            sum.points.clone_from(&part.points);
+        }
+        sum
+    }
+
     /// The sum of the densities of the surfaces that pass through a fractional index in this rank's
     /// cells. Each is taken from its nearest point, which is less than a cell away.
     pub(crate) fn density_at(&self, index: Point) -> f64 {

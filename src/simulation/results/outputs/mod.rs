@@ -5,6 +5,7 @@
 //! changed. [`over_place`] and [`over_time`] have the reductions, and [`identity`] names those over
 //! time for a restart. A Field is evaluated over the grid only when it is dumped.
 
+mod field_reader;
 mod identity;
 mod over_place;
 mod over_time;
@@ -24,7 +25,6 @@ use crate::numerics::grid::{Array, Point};
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::setup::solids::SolidCache;
-use crate::setup::stopwatch::Phase;
 use crate::simulation::field::ElectricField;
 use plan::Plan;
 use site::Layout;
@@ -61,6 +61,11 @@ impl Outputs {
         Ok(Self { plan, layout: Layout::new(context, cache, electric, &wanted)?, values })
     }
 
+    /// Whether a step matters even if nobody reads its results.
+    pub(in crate::simulation) fn need_every_step(&self) -> bool {
+        self.plan.stop_when.is_some() || self.plan.reduces_over_time
+    }
+
     /// Completes the `measurements` of a step with all that the deck's formulas give. This is
     /// collective.
     pub(in crate::simulation) fn update(
@@ -71,16 +76,14 @@ impl Outputs {
     ) {
         let (Self { plan, layout, values }, instant) = (self, measurements.instant);
         if let Some(layout) = layout {
-            layout.sampler.update(fields.context, fields.electric, instant);
+            layout.sampler.update(fields.electric, instant);
         }
-        fields.context.stopwatch.time(Phase::Evaluate, || {
-            let layout = layout.as_ref();
-            for (number, task) in plan.tasks.iter_mut().enumerate() {
-                let (earlier, rest) = values.split_at_mut(number);
-                let from = Evaluation { fields, instant, layout, values: earlier };
-                task.update(&mut rest[0], from, measurements, changes);
-            }
-        });
+        let layout = layout.as_ref();
+        for (number, task) in plan.tasks.iter_mut().enumerate() {
+            let (earlier, rest) = values.split_at_mut(number);
+            let from = Evaluation { fields, instant, layout, values: earlier };
+            task.update(&mut rest[0], from, measurements, changes);
+        }
         let number = |task: TaskId| finite_or_nan(values[task].numbers[0]);
         for &(probe, task) in &plan.probes {
             measurements.probes[probe] = number(task);

@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::field_reader::FieldAt;
 use super::identity::{Identities, digest, with_stack};
 use super::over_time::Accumulator;
 use super::site::{SiteId, SiteKind, Wanted};
-use super::task::{BoundFormula, FieldAt, OverTime, Source, Task, TaskId};
+use super::task::{BoundFormula, OverTime, Source, Task, TaskId};
 use crate::compiler::expr::{Binary, NodeId, Operation};
 use crate::compiler::kernel::PointKernel;
 use crate::model::results::{DerivedField, Output, PlaceReduction, Reading, TimeReduction};
@@ -27,6 +28,7 @@ pub(super) struct Plan {
     /// The number of each Probe of a derived field, with its task.
     pub probes: Vec<(usize, TaskId)>,
     pub stop_when: Option<TaskId>,
+    pub reduces_over_time: bool,
 }
 
 pub(super) struct PlannedOutput {
@@ -92,7 +94,9 @@ pub(super) fn plan(context: &RunContext) -> (Plan, Wanted<'_>) {
     let is_derived = |&probe: &usize| matches!(model.probes[probe].field, FieldId::Derived(_));
     let probes = (0..model.probes.len()).filter(is_derived);
     let probes = probes.map(|probe| (probe, planner.probe(probe))).collect();
-    (Plan { tasks: planner.tasks, outputs, fields, probes, stop_when }, planner.wanted)
+    let Planner { tasks, wanted, .. } = planner;
+    let reduces_over_time = tasks.iter().any(|task| matches!(task, Task::OverTime(_)));
+    (Plan { tasks, outputs, fields, probes, stop_when, reduces_over_time }, wanted)
 }
 
 impl<'a> Planner<'a> {
@@ -191,7 +195,7 @@ impl<'a> Planner<'a> {
             }
             Reading::Field { field, component } => {
                 let at = FieldAt { site: in_space(), field, component };
-                self.once(TaskKey::Field(at), |it| it.add(Task::Field(at)))
+                self.once(TaskKey::Field(at), |it| it.add(Task::Field(at.into())))
             }
             Reading::Normal { axis } => self.add(Task::Normal { site: in_space(), axis }),
             Reading::ValueAt { formula, position } => {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::field_reader::{FieldAt, FieldReader};
 use super::over_place::Samples;
 use super::over_time::Accumulator;
 use super::site::{Layout, SiteId};
@@ -11,9 +12,10 @@ use crate::compiler::kernel::{InputValues, PointKernel};
 use crate::model::FieldId;
 use crate::model::results::PlaceReduction;
 use crate::numerics::grid::Point;
+use crate::setup::stopwatch::Phase;
 use crate::simulation::results::fields::StepFields;
 use crate::simulation::results::measurements::Measurements;
-use crate::simulation::results::places::{SamplePoints, SampledStep};
+use crate::simulation::results::places::SamplePoints;
 use crate::simulation::step_kind::StepKind;
 
 /// A position in the list of tasks, and in that of their values.
@@ -32,7 +34,7 @@ pub(super) enum Task {
         of: TaskId,
         entry: usize,
     },
-    Field(FieldAt),
+    Field(FieldReader),
     Normal {
         site: SiteId,
         axis: usize,
@@ -45,14 +47,6 @@ pub(super) enum Task {
         site: SiteId,
     },
     OverTime(Box<OverTime>),
-}
-
-/// One component of a field, at the points of a site.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct FieldAt {
-    pub site: SiteId,
-    pub field: FieldId,
-    pub component: usize,
 }
 
 pub(super) struct OverTime {
@@ -104,15 +98,6 @@ pub(super) struct Evaluation<'a> {
 impl<'a> Evaluation<'a> {
     fn layout(self) -> &'a Layout {
         self.layout.expect("a plan with a site or a force has a layout")
-    }
-
-    fn sampled(self) -> SampledStep<'a> {
-        let StepFields { electric, external, .. } = self.fields;
-        self.layout().sampler.at_step(electric, external)
-    }
-
-    fn read(self, FieldAt { site, field, component }: FieldAt) -> Vec<f64> {
-        self.sampled().read(self.layout().sites[site].points, field, component)
     }
 
     fn reduce(
@@ -174,12 +159,13 @@ impl Task {
             Self::Potential(electrode) => value
                 .set_shared(&[measurements.electrodes[*electrode].potential.unwrap_or(f64::NAN)]),
             Self::Forces if changes.electric_is_new => {
-                let all = from.sampled().forces();
+                let StepFields { electric, external, .. } = from.fields;
+                let all = from.layout().sampler.at_step(electric, external).forces();
                 value.set(from.layout().forces.iter().flat_map(|it| all[it.index()]).collect());
             }
             Self::Entry { of, entry } => value.set_shared(&[from.values[*of].numbers[*entry]]),
-            Self::Field(at) if changes.has_changed(at.field, from.fields) => {
-                value.set(from.read(*at))
+            Self::Field(reader) if changes.has_changed(reader.at.field, from.fields) => {
+                value.set(reader.read(from.layout(), from.fields))
             }
             Self::Normal { site, axis } if changes.is_first() => {
                 value.set(from.layout().points(*site).normals.iter().map(|it| it[*axis]).collect());
@@ -237,7 +223,7 @@ impl BoundFormula {
     pub(super) fn evaluate(&self, from: Evaluation) -> Vec<f64> {
         let read = |&(_, source): &(usize, Source)| match source {
             Source::Number(task) | Source::PerPoint(task) => Cow::from(&from.values[task].numbers),
-            Source::Field(at) => from.read(at).into(),
+            Source::Field(at) => at.read(from.layout(), from.fields).into(),
         };
         let numbers: Vec<_> = self.inputs.iter().map(read).collect();
         let input = |number| {
@@ -250,7 +236,9 @@ impl BoundFormula {
         let points =
             self.site.map_or(&[[0.0; 3]][..], |site| &from.layout().points(site).positions);
         let mut values = vec![0.0; points.len()];
-        self.kernel.evaluate_with_inputs(points, from.instant, &input, &mut values);
+        let evaluate =
+            || self.kernel.evaluate_with_inputs(points, from.instant, &input, &mut values);
+        from.fields.context.stopwatch.time(Phase::Evaluate, evaluate);
         values
     }
 }

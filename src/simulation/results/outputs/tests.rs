@@ -35,13 +35,14 @@ fn a_step_computes_only_what_may_have_changed() {
         value.position = Some([7.0; 3]);
     }
     stepper.advance().unwrap();
+    stepper.measure();
     let outputs = &stepper.outputs;
     let tasks = || outputs.plan.tasks.iter().zip(&outputs.values);
     let reductions = tasks().filter(|(task, _)| matches!(task, Task::OverPlace { .. }));
     assert!(reductions.map(|(_, value)| value.position).eq([Some([7.0; 3]), None]));
     // They are the magnetic field, and its mean.
     assert_eq!(tasks().filter(|(_, value)| value.is_new).count(), 2);
-    assert_eq!(stepper.measurements.outputs[1], 1.0);
+    assert_eq!(stepper.measurements().outputs[1], 1.0);
 }
 
 #[test]

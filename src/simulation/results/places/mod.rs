@@ -9,6 +9,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 
+use std::cell::OnceCell;
 use std::sync::OnceLock;
 
 pub(crate) use points::SamplePoints;
@@ -21,15 +22,15 @@ use crate::model::ConditionId;
 use crate::model::results::{Place, PlaceAt};
 use crate::numerics::grid::{IndexBox, Point};
 use crate::numerics::poisson::permittivity::Surfaces;
-use crate::numerics::poisson::{Device, PointFields, QuadratureBuilder, Sample, Scene};
+use crate::numerics::poisson::{Device, PointFields, QuadratureBuilder, Sample, Scene, Snapshot};
 use crate::setup::context::RunContext;
 use crate::setup::error::SimulationError;
 use crate::setup::external_fields::ExternalFields;
 use crate::setup::scene::scene;
 use crate::setup::solids::SolidCache;
 use crate::setup::stopwatch::Phase;
-use crate::simulation::field::ElectricField;
 use crate::simulation::field::one_sided::fixed_solution;
+use crate::simulation::field::{ElectricField, SolvedField};
 
 /// Names a force: its place in [`SampledStep::forces`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -154,52 +155,86 @@ impl PlaceSampler {
         &self.sets[id.0]
     }
 
-    /// Call it after each step's solve. It does nothing if the field cannot have changed.
-    pub(crate) fn update(
-        &mut self,
-        context: &RunContext,
-        electric: &ElectricField,
-        instant: Instant,
-    ) {
-        let (materials, solution) = (&electric.medium.volume, electric.solution());
+    /// Call it before reading a new step.
+    pub(crate) fn update(&mut self, electric: &ElectricField, instant: Instant) {
         if electric.medium.varies_in_time {
             (self.stencils, self.weights) = (None, None);
         }
         let is_new = self.weights.is_none();
         if is_new {
             let build = |surfaces: Surfaces| self.build(electric, surfaces);
-            context.stopwatch.time(Phase::Setup, || materials.with_surfaces(instant, build));
+            electric.medium.volume.with_surfaces(instant, build);
         }
         if let Some(stencils) =
             self.stencils.as_mut().filter(|_| is_new || electric.varies_in_time())
         {
-            stencils.shared.update(solution);
+            stencils.of_step.take();
         }
         self.instant = instant;
     }
 
-    /// The fields as of the last [`update`](Self::update). This is not collective.
+    /// The fields as of the last [`update`](Self::update).
     pub(crate) fn at_step<'a>(
         &'a self,
         electric: &'a ElectricField,
         external: &'a ExternalFields,
     ) -> SampledStep<'a> {
-        let Self { scene, sets, forces, instant, .. } = self;
-        let (Some(stencils), Some(weights)) = (&self.stencils, &self.weights) else {
-            unreachable!("points are added at set-up, and read after an update")
-        };
-        let (values, instant) = (stencils.shared.of(electric.solution()), *instant);
-        SampledStep { scene, sets, forces, stencils, weights, values, electric, external, instant }
+        let ((stencils, _), solved) = (self.built(), electric.solved());
+        let snapshot = stencils.of_step.get_or_init(|| stencils.shared.snapshot(solved.solution));
+        self.view(electric, external, solved, snapshot)
+    }
+
+    /// The fields of each solution of a superposition's basis.
+    pub(crate) fn in_basis<'a>(
+        &'a self,
+        electric: &'a ElectricField,
+        external: &'a ExternalFields,
+    ) -> impl Iterator<Item = SampledStep<'a>> {
+        let ((stencils, _), basis) = (self.built(), electric.basis());
+        let snapshot = |it: &SolvedField| stencils.shared.snapshot(it.solution);
+        let snapshots = stencils.of_basis.get_or_init(|| basis.iter().map(snapshot).collect());
+        basis
+            .into_iter()
+            .zip(snapshots)
+            .map(move |(it, own)| self.view(electric, external, it, own))
+    }
+
+    fn built(&self) -> (&Stencils, &Weights) {
+        let built = self.stencils.as_ref().zip(self.weights.as_ref());
+        built.expect("points are added at set-up, and read after an update")
+    }
+
+    fn view<'a>(
+        &'a self,
+        electric: &'a ElectricField,
+        external: &'a ExternalFields,
+        SolvedField { solution, densities }: SolvedField<'a>,
+        snapshot: &'a Snapshot,
+    ) -> SampledStep<'a> {
+        let (Self { scene, sets, forces, instant, .. }, (stencils, weights)) = (self, self.built());
+        let (values, instant) = (stencils.shared.of(solution, snapshot), *instant);
+        SampledStep {
+            scene,
+            sets,
+            forces,
+            stencils,
+            weights,
+            values,
+            densities,
+            electric,
+            external,
+            instant,
+        }
     }
 
     fn build(&mut self, electric: &ElectricField, surfaces: Surfaces) {
-        let device =
-            Device { operator: electric.solution().operator, scene: &self.scene, surfaces };
+        let device = Device { operator: electric.operator(), scene: &self.scene, surfaces };
         let fixed = fixed_solution(electric);
         let Stencils { shared, .. } = self.stencils.get_or_insert_with(|| {
             let mut shared = PointFields::new(device, electric.medium.volume.may_jump());
             let each = |it: &SamplePoints| shared.stencils(device, &it.samples, fixed);
-            Stencils { sets: self.sets.iter().map(each).collect(), shared }
+            let sets = self.sets.iter().map(each).collect();
+            Stencils { sets, shared, of_step: OnceCell::new(), of_basis: OnceCell::new() }
         });
         self.weights = Some(Weights {
             forces: (!self.charged.is_empty()).then(|| shared.forces(device, &self.charged)),
@@ -232,7 +267,7 @@ impl PlaceSampler {
         work: impl FnOnce(QuadratureBuilder) -> T,
     ) -> T {
         let (scene, nodes) = (&self.scene, context.partition.nodes);
-        context.stopwatch.time(Phase::Setup, || {
+        context.stopwatch.time(Phase::Measure, || {
             let build = |surfaces: Surfaces| work(QuadratureBuilder { scene, surfaces, nodes });
             electric.medium.volume.with_surfaces(context.instant(0), build)
         })

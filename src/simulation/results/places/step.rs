@@ -1,6 +1,7 @@
 //! Reads the fields and forces of one step, through the stencils of the sets of points.
 
 use std::array::from_fn;
+use std::cell::OnceCell;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -11,7 +12,8 @@ use crate::model::FieldId;
 use crate::numerics::geometry::vector::{add, dot, scale, subtract};
 use crate::numerics::grid::Point;
 use crate::numerics::poisson::{
-    Device, EPSILON0, ForceStencils, PointFields, PointValues, SampleStencils, Scene, force_axes,
+    Device, EPSILON0, ForceStencils, PointFields, PointValues, SampleStencils, Scene, Snapshot,
+    Values, force_axes,
 };
 use crate::setup::external_fields::ExternalFields;
 use crate::simulation::field::ElectricField;
@@ -34,6 +36,10 @@ pub(super) struct Stencils {
     pub shared: PointFields,
     /// For each set of points.
     pub sets: Vec<SampleStencils>,
+    /// Of the current step's solution, once it is read.
+    pub of_step: OnceCell<Snapshot>,
+    /// Of each solution of a superposition's basis, likewise.
+    pub of_basis: OnceCell<Vec<Snapshot>>,
 }
 
 /// The same for what is built again when a force is added.
@@ -43,7 +49,7 @@ pub(super) struct Weights {
     pub permittivities: Vec<OnceLock<Vec<f64>>>,
 }
 
-/// The fields of one step, at the points of a [`PlaceSampler`](super::PlaceSampler).
+/// The fields of one solution, at the points of a [`PlaceSampler`](super::PlaceSampler).
 pub(crate) struct SampledStep<'a> {
     pub(super) scene: &'a Scene,
     pub(super) sets: &'a [SamplePoints],
@@ -51,6 +57,7 @@ pub(crate) struct SampledStep<'a> {
     pub(super) stencils: &'a Stencils,
     pub(super) weights: &'a Weights,
     pub(super) values: PointValues<'a>,
+    pub(super) densities: &'a [Values],
     pub(super) electric: &'a ElectricField,
     pub(super) external: &'a ExternalFields,
     pub(super) instant: Instant,
@@ -75,7 +82,7 @@ impl<'a> SampledStep<'a> {
             FieldId::InvEps => self.permittivity(id).iter().map(|it| it.recip()).collect(),
             FieldId::ChargeDensity => self.nodal(id, |node| solution.sources.density.at(node)),
             FieldId::Background(part) => {
-                let density = self.electric.density(part.index());
+                let density = &self.densities[part.index()];
                 self.nodal(id, |node| density.at(node))
             }
             FieldId::NodalB => self.nodal(id, |node| external.total_at(component, node)),

@@ -8,7 +8,9 @@ use super::edges::{End, OuterEdge};
 use crate::numerics::grid::{Array, Face, Side};
 use crate::numerics::poisson::cut_edges::Terminal;
 use crate::numerics::poisson::exterior::{Continuation, Exterior, Layers};
-use crate::numerics::poisson::{EPSILON0, PoissonOperator, Potential, SourceTerms};
+use crate::numerics::poisson::{
+    EPSILON0, PoissonOperator, Potential, QuadraticForm, Solution, SourceTerms,
+};
 
 /// Potentials that differ by less than this fraction of the largest in the grid count as one.
 const SAME_POTENTIAL: f64 = 1e-14;
@@ -130,23 +132,24 @@ impl PoissonOperator {
         self.exterior.as_ref().is_some_and(|exterior| exterior.is_grounded)
     }
 
-    fn counted_exterior<'a>(
-        &self,
-        sources: &SourceTerms,
-        potential: &'a Potential,
-    ) -> Option<(&Exterior, &'a Array)> {
-        let found = self.exterior.as_ref().zip(potential.extended.as_ref());
-        found.filter(|_| !self.has_endless_field(sources, potential))
+    /// Whether the charges and the energy of these solutions, and of their sums, count the space
+    /// outside the grid.
+    pub(crate) fn counts_outside(&self, solutions: &[Solution]) -> bool {
+        let dies_away = |it: &Solution| {
+            it.potential.extended.is_some() && !self.has_endless_field(it.sources, it.potential)
+        };
+        solutions.iter().all(dies_away)
     }
 
     /// Calls `give` with points of electrodes, and this rank's parts of the charge on their copies.
     pub(in crate::numerics::poisson) fn visit_outer_charges(
         &self,
-        sources: &SourceTerms,
         potential: &Potential,
         mut give: impl FnMut(Terminal, f64),
     ) {
-        let Some((exterior, extended)) = self.counted_exterior(sources, potential) else { return };
+        let (Some(exterior), Some(extended)) = (&self.exterior, &potential.extended) else {
+            return;
+        };
         exterior.visit_cut_edges(self, |edge| {
             let flux = EPSILON0 * edge.conductance * edge.drop_in(potential, extended);
             for (end, charge) in edge.ends.into_iter().zip([flux, -flux]) {
@@ -157,20 +160,20 @@ impl PoissonOperator {
         });
     }
 
-    /// This rank's sum of each outer conductance times the square of its drop.
-    pub(in crate::numerics::poisson) fn outer_work(
+    /// Adds this rank's sum of each outer conductance times the square of its drop.
+    pub(in crate::numerics::poisson) fn add_outer_work(
         &self,
-        sources: &SourceTerms,
-        potential: &Potential,
-    ) -> f64 {
-        let Some((exterior, extended)) = self.counted_exterior(sources, potential) else {
-            return 0.0;
-        };
-        let mut sum = self.outer_cross_work(exterior, extended);
+        potentials: &[&Potential],
+        work: &mut QuadraticForm,
+    ) {
+        let extended: Option<Vec<_>> = potentials.iter().map(|it| it.extended.as_ref()).collect();
+        let (Some(exterior), Some(extended)) = (&self.exterior, extended) else { return };
+        self.add_outer_cross_work(exterior, &extended, work);
+        let mut scratch = Vec::new();
         exterior.visit_edges(self, |edge| {
-            sum += edge.conductance * edge.drop_in(potential, extended).powi(2);
+            let drop = |it: usize| edge.drop_in(potentials[it], extended[it]);
+            work.add_square(edge.conductance, drop, &mut scratch);
         });
-        sum
     }
 
     /// The mean of Phi over the outermost hidden nodes, if there are any.

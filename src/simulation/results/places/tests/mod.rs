@@ -107,8 +107,8 @@ impl Case {
     }
 
     fn step(&mut self) -> SampledStep<'_> {
-        let Stepper { context, electric, external, .. } = &self.stepper;
-        self.sampler.update(context, electric, self.stepper.instant());
+        let Stepper { electric, external, .. } = &self.stepper;
+        self.sampler.update(electric, self.stepper.instant());
         self.sampler.at_step(electric, external)
     }
 

@@ -6,7 +6,7 @@ use super::*;
 use crate::numerics::geometry::vector::{length, subtract};
 use crate::numerics::parallel::threads::on_ranks;
 use crate::numerics::poisson::EPSILON0;
-use crate::simulation::field::one_sided::OneSidedFields;
+use crate::simulation::results::field_record::FieldRecord;
 
 const PLACES: [&str; 7] = ["", "ball", "sheet", "glass", "surface(glass)", "wall", "upper_y"];
 
@@ -67,13 +67,14 @@ fn ranks_change_nothing() {
 
 /// The largest field, and that in each part of the device.
 fn peaks(case: &mut Case) -> Vec<f64> {
-    let Stepper { context, electric, scene, .. } = &case.stepper;
-    let (instant, ranks) = (case.stepper.instant(), context.ranks().clone());
-    let largest =
-        OneSidedFields::new(context, scene, electric, instant).update(electric, instant, 0.0);
+    let (instant, ranks) = (case.stepper.instant(), case.stepper.context.ranks().clone());
+    let Stepper { context, electric, one_sided, .. } = &mut case.stepper;
+    let mut record = FieldRecord::new(&context.model.grid);
+    record.add_step(one_sided, electric, instant);
+    record.settle(one_sided, electric, instant);
     let within = ["bead", "surface(bead)", "film"]
         .map(|place| maximum(&case.over(place), |it| length(it.e)));
-    within.map(|it| ranks.max(it)).into_iter().chain([largest.strength]).collect()
+    within.map(|it| ranks.max(it)).into_iter().chain([record.peak().strength]).collect()
 }
 
 #[test]
