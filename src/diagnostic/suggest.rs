@@ -1,25 +1,106 @@
 //! Finds the word that a misspelt one was meant to be, by the optimal string alignment distance
 //! (restricted Damerau-Levenshtein).
 
+use strsim::osa_distance;
+
+/// A word, prepared for comparing.
+pub(crate) struct Spelling<'a> {
+    word: &'a str,
+    length: usize,
+    /// Upper case, because it maps the micro sign and the Greek mu to the same letter.
+    upper: String,
+    /// A bit for each character of `upper`. Several characters share a bit.
+    characters: u64,
+}
+
+impl<'a> Spelling<'a> {
+    pub fn of(word: &'a str) -> Self {
+        let upper = word.to_uppercase();
+        let characters = upper.chars().fold(0, |bits, it| bits | 1 << (u32::from(it) % u64::BITS));
+        Self { word, length: word.chars().count(), upper, characters }
+    }
+
+    /// A quick lower bound: each character that only one of the words has takes an edit of its own.
+    fn least_distance(&self, other: &Self) -> usize {
+        let (ours, theirs) = (self.characters, other.characters);
+        (ours & !theirs).count_ones().max((theirs & !ours).count_ones()) as usize
+    }
+}
+
 /// The candidate closest to `word`, if any is close enough to be a typing error.
 /// A difference of letter case counts least, and ties go to the first in alphabetical order.
 pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
+    let candidates: Vec<_> = candidates.into_iter().map(Spelling::of).collect();
+    nearest_spelling(word, &candidates)
+}
+
+/// As [`nearest`], for candidates that are searched often.
+pub(crate) fn nearest_spelling<'a: 'b, 'b>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'b Spelling<'a>>,
+) -> Option<&'a str> {
     const MAX_WORD_LENGTH: usize = 100;
-    let length = word.chars().count();
-    if length > MAX_WORD_LENGTH {
+    let typed = Spelling::of(word);
+    if typed.length > MAX_WORD_LENGTH {
         return None;
     }
-    let allowed = (length + 1) / 3;
-    // Upper case, because it maps the micro sign and the Greek mu to the same letter.
-    let upper = word.to_uppercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&upper, &candidate.to_uppercase()), candidate))
-        .filter(|&(distance, _)| distance <= allowed)
-        .min_by_key(|&(distance, name)| (distance, strsim::osa_distance(word, name), name))
-        .map(|(_, candidate)| candidate)
+    let mut allowed = (typed.length + 1) / 3;
+    let mut possible = Vec::new();
+    for candidate in candidates {
+        let least = typed.least_distance(candidate);
+        if least <= allowed && candidate.length.abs_diff(typed.length) <= allowed {
+            possible.push((least, candidate));
+        }
+    }
+    // The likeliest come first, so that a near one soon rules out the rest.
+    possible.sort_unstable_by_key(|&(least, _)| least);
+    let mut closest = Vec::new();
+    for (least, candidate) in possible {
+        if least > allowed {
+            break;
+        }
+        let distance = osa_distance(&typed.upper, &candidate.upper);
+        if distance < allowed {
+            closest.clear();
+            allowed = distance;
+        }
+        if distance == allowed {
+            closest.push(candidate.word);
+        }
+    }
+    closest.into_iter().min_by_key(|&name| (osa_distance(word, name), name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_finds_what_comparing_every_candidate_does() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut word = || -> String {
+            let length = random.usize(1..9);
+            (0..length).filter_map(|_| random.choice(['a', 'A', 'b', 'c', '1', 'µ', 'ß'])).collect()
+        };
+        let words: Vec<_> = (0..300).map(|_| word()).collect();
+        let (misspelt, known) = words.split_at(150);
+        let distance = osa_distance;
+        let mut found = 0;
+        for word in misspelt {
+            let length = word.chars().count();
+            let allowed = (length + 1) / 3;
+            let expected = (known.iter().map(String::as_str))
+                .filter(|it| it.chars().count().abs_diff(length) <= allowed)
+                .map(|it| (distance(&word.to_uppercase(), &it.to_uppercase()), it))
+                .filter(|&(edits, _)| edits <= allowed)
+                .min_by_key(|&(edits, it)| (edits, distance(word, it), it))
+                .map(|(_, it)| it);
+            assert_eq!(nearest(word, known.iter().map(String::as_str)), expected, "{word}");
+            found += usize::from(expected.is_some());
+        }
+        assert!(found > 50, "only {found} words had a near one");
+    }
 }

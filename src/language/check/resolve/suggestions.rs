@@ -5,7 +5,7 @@ use super::symbols::{Namespace, SymbolKind, Target};
 use crate::compiler::expr::BUILTINS;
 use crate::diagnostic::codes::{self, names};
 use crate::diagnostic::source::Span;
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::{Diagnostic, Spelling, nearest_spelling};
 use crate::language::load::library;
 use crate::language::schema::boundary_conditions::FACES;
 use crate::language::schema::results::RESULTS;
@@ -66,15 +66,24 @@ impl SearchBudget {
     }
 }
 
-/// Searches the names that are visible at one place in a deck.
-pub(crate) struct Suggester<'a> {
-    pub scope: &'a Scope<'a>,
-    /// The arguments and loop variables around the place.
-    pub locals: Vec<&'a str>,
-    pub budget: &'a mut SearchBudget,
+/// The names that a deck can use everywhere, gathered when a search first needs them.
+#[derive(Default)]
+pub(crate) struct Candidates<'a> {
+    values: Option<Vec<Spelling<'a>>>,
+    functions: Option<Vec<Spelling<'a>>>,
+    units: Option<Vec<Spelling<'static>>>,
 }
 
-impl Suggester<'_> {
+/// Searches the names that are visible at one place in a deck.
+pub(crate) struct Suggester<'a, 'here> {
+    pub scope: &'a Scope<'a>,
+    /// The arguments and loop variables around the place.
+    pub locals: Vec<&'here str>,
+    pub candidates: &'here mut Candidates<'a>,
+    pub budget: &'here mut SearchBudget,
+}
+
+impl Suggester<'_, '_> {
     /// Whether this name would have a value at `span`.
     fn is_value_name(&self, name: &str, span: Span) -> bool {
         self.variable_names().contains(&name)
@@ -186,9 +195,11 @@ impl Suggester<'_> {
 
     fn nearest_unit(&mut self, word: &str) -> Option<&'static str> {
         let foreign = FOREIGN_UNITS.iter().find(|(words, _)| words.contains(&word));
-        foreign
-            .map(|&(_, unit)| unit)
-            .or_else(|| nearest(word, units::words().take_while(|_| self.budget.allows(1))))
+        foreign.map(|&(_, unit)| unit).or_else(|| {
+            let all = || units::words().map(Spelling::of).collect();
+            let units = self.candidates.units.get_or_insert_with(all);
+            nearest_spelling(word, units.iter().take_while(|_| self.budget.allows(1)))
+        })
     }
 
     fn nearest_name(&mut self, name: &str, namespace: Namespace) -> Option<String> {
@@ -201,19 +212,33 @@ impl Suggester<'_> {
         if !self.budget.allows(self.scope.symbols.len()) {
             return None;
         }
-        let declared = self.scope.symbols.iter().filter(|it| it.kind.is_callable() == is_callable);
-        let mut names: Vec<_> = declared.map(|symbol| symbol.name.as_str()).collect();
-        if is_callable {
-            names.extend(BUILTINS.iter().map(|builtin| builtin.name));
-            names.extend(FUNCTIONS.iter().map(|function| function.name));
-            names.extend(SHAPE_OPERATIONS.iter().map(|operation| operation.name));
-        } else {
-            names.extend(&self.locals);
-            names.extend(RESULTS.iter().map(|result| result.word));
-            names.extend(self.variable_names());
-        }
-        nearest(name, names).map(str::to_owned)
+        let (scope, variables) = (self.scope, self.variable_names());
+        let (known, locals) = match namespace {
+            Namespace::Functions => (&mut self.candidates.functions, &[][..]),
+            Namespace::Values => (&mut self.candidates.values, &self.locals[..]),
+        };
+        let known = known.get_or_insert_with(|| global_names(scope, variables, is_callable));
+        let locals: Vec<_> = locals.iter().copied().map(Spelling::of).collect();
+        nearest_spelling(name, known.iter().chain(&locals)).map(str::to_owned)
     }
+}
+
+fn global_names<'a>(
+    scope: &'a Scope,
+    variables: &[&'a str],
+    is_callable: bool,
+) -> Vec<Spelling<'a>> {
+    let declared = scope.symbols.iter().filter(|it| it.kind.is_callable() == is_callable);
+    let mut names: Vec<_> = declared.map(|symbol| symbol.name.as_str()).collect();
+    if is_callable {
+        names.extend(BUILTINS.iter().map(|builtin| builtin.name));
+        names.extend(FUNCTIONS.iter().map(|function| function.name));
+        names.extend(SHAPE_OPERATIONS.iter().map(|operation| operation.name));
+    } else {
+        names.extend(RESULTS.iter().map(|result| result.word));
+        names.extend(variables);
+    }
+    names.into_iter().map(Spelling::of).collect()
 }
 
 fn with_import(error: Diagnostic, span: Span, module: &str) -> Diagnostic {

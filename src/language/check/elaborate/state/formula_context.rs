@@ -11,7 +11,7 @@ use crate::language::check::elaborate::values::dependencies::{Dependencies, Prov
 use crate::language::check::elaborate::values::reading::Readings;
 use crate::language::check::elaborate::values::value::{Content, Value};
 use crate::language::check::resolve::scope::Scope;
-use crate::language::check::resolve::suggestions::{SearchBudget, Suggester};
+use crate::language::check::resolve::suggestions::{Candidates, SearchBudget, Suggester};
 
 pub(crate) struct FormulaContext<'a> {
     pub scope: &'a Scope<'a>,
@@ -22,6 +22,7 @@ pub(crate) struct FormulaContext<'a> {
     pub readings: Readings,
     pub budget: Budget,
     pub search_budget: SearchBudget,
+    candidates: Candidates<'a>,
 }
 
 impl<'a> FormulaContext<'a> {
@@ -35,12 +36,18 @@ impl<'a> FormulaContext<'a> {
             readings: Readings::default(),
             budget: Budget::default(),
             search_budget: SearchBudget::default(),
+            candidates: Candidates::default(),
         }
     }
 
-    pub fn suggester(&mut self) -> Suggester<'_> {
+    pub fn suggester(&mut self) -> Suggester<'a, '_> {
         let locals = self.environment.locals().collect();
-        Suggester { scope: self.scope, locals, budget: &mut self.search_budget }
+        Suggester {
+            scope: self.scope,
+            locals,
+            candidates: &mut self.candidates,
+            budget: &mut self.search_budget,
+        }
     }
 
     /// Whether the text here is evaluated once: it is in no Function, and is not repeated.
