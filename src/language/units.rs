@@ -77,8 +77,8 @@ impl UnitValue {
         if self.exponent == 0 {
             return number * self.factor;
         }
-        let (digits, exponent) = split_exponent(number);
-        format!("{digits}e{}", exponent + self.exponent).parse().unwrap_or(f64::NAN) * self.factor
+        let shifted = shifted_short_decimal(number, self.exponent);
+        shifted.unwrap_or_else(|| shifted_as_text(number, self.exponent)) * self.factor
     }
 
     fn scaled(self, number: f64) -> Self {
@@ -88,6 +88,26 @@ impl UnitValue {
             _ => Self { factor: self.in_si(number), exponent: 0, ..self },
         }
     }
+}
+
+/// The number that is written as `number` is, with its decimal point moved right by `places`.
+fn shifted_as_text(number: f64, places: i64) -> f64 {
+    let (digits, exponent) = split_exponent(number);
+    format!("{digits}e{}", exponent + places).parse().unwrap_or(f64::NAN)
+}
+
+/// The same result, far sooner, for a number of few digits. Those digits as a whole number and the
+/// power of ten are both exact, so their product or quotient is rounded only once.
+fn shifted_short_decimal(number: f64, places: i64) -> Option<f64> {
+    const DECIMALS: i64 = 4;
+    const LARGEST_EXACT_POWER: u64 = 22;
+    let ten_to = |power: u64| (0..power).fold(1.0, |product, _| product * 10.0);
+    let scale = ten_to(DECIMALS.unsigned_abs());
+    let digits = (number * scale).round();
+    let power = (places - DECIMALS).unsigned_abs();
+    let is_exact = digits.abs() < 1e15 && digits / scale == number && power <= LARGEST_EXACT_POWER;
+    is_exact
+        .then(|| if places < DECIMALS { digits / ten_to(power) } else { digits * ten_to(power) })
 }
 
 /// The shortest digits of a number in scientific notation, and its power of ten.
@@ -158,6 +178,22 @@ mod tests {
     fn no_prefixed_word_has_two_meanings() {
         let forms = |unit: &DeclaredUnit| 1 + usize::from(unit.takes_prefixes) * PREFIXES.len();
         assert_eq!(words().count(), declared().iter().map(forms).sum::<usize>());
+    }
+
+    #[test]
+    fn a_short_decimal_is_shifted_as_its_text_is() {
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut short = 0;
+        for _ in 0..20_000 {
+            let digits = random.u64(..) >> random.u32(..64);
+            let number = format!("{digits}e{}", random.i32(-7..4)).parse().unwrap();
+            let places = random.i64(-24..30);
+            if let Some(shifted) = shifted_short_decimal(number, places) {
+                assert_eq!(shifted, shifted_as_text(number, places), "{number} by {places}");
+                short += 1;
+            }
+        }
+        assert!(short > 5000, "only {short} numbers were short");
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The set of texts that one deck is made of.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
@@ -11,7 +12,8 @@ use super::{FileId, Lines, LoadError, Position, Span, read_text};
 struct SourceFile {
     path: PathBuf,
     text: String,
-    lines: Lines,
+    /// Most texts never need them.
+    lines: OnceLock<Lines>,
     /// The canonical path. `None` for a text that was given to `add`, and so is not a file.
     identity: Option<PathBuf>,
 }
@@ -47,11 +49,10 @@ impl Sources {
 
     /// Adds a text that is not read from a file; `name` is what diagnostics call it.
     pub fn add(&mut self, name: impl Into<PathBuf>, text: impl Into<String>) -> FileId {
-        let text = text.into();
         self.files.push(SourceFile {
             path: name.into(),
-            lines: Lines::new(&text),
-            text,
+            text: text.into(),
+            lines: OnceLock::new(),
             identity: None,
         });
         FileId(self.files.len() as u32 - 1)
@@ -95,7 +96,8 @@ impl Sources {
     }
 
     pub fn lines(&self, file: FileId) -> &Lines {
-        &self.file(file).lines
+        let SourceFile { text, lines, .. } = self.file(file);
+        lines.get_or_init(|| Lines::new(text))
     }
 
     /// The text that a span covers.

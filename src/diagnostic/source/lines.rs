@@ -28,6 +28,12 @@ struct TextLength {
 
 impl TextLength {
     fn plus(self, utf8: &[u8]) -> Self {
+        if utf8.is_ascii() {
+            return Self {
+                characters: self.characters + utf8.len(),
+                utf16: self.utf16 + utf8.len(),
+            };
+        }
         // In UTF-8, each character has exactly one byte that is not a continuation byte. Characters
         // of four bytes take two UTF-16 code units.
         let characters = utf8.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
@@ -42,15 +48,17 @@ impl TextLength {
 impl Lines {
     pub fn new(text: &str) -> Self {
         let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| {
-            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
-        };
-        let starts = std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1));
+        // A search for one character is several times as fast as one for either of two.
+        let lone_returns =
+            text.match_indices('\r').filter(|(at, _)| bytes.get(at + 1) != Some(&b'\n'));
+        let ends = text.match_indices('\n').chain(lone_returns);
+        let mut starts: Vec<_> = std::iter::once(0).chain(ends.map(|(at, _)| at + 1)).collect();
+        starts.sort();
         let mut lengths = vec![TextLength::default()];
         for chunk in bytes.chunks(STRIDE) {
             lengths.push(lengths[lengths.len() - 1].plus(chunk));
         }
-        Self { starts: starts.collect(), lengths }
+        Self { starts, lengths }
     }
 
     pub fn count(&self) -> usize {

@@ -41,14 +41,14 @@ impl Publisher {
             // A closed document is cleared under the URI that it was published with.
             let uri = old_uri.filter(|_| version.is_none()).or_else(|| workspace.uri(path));
             let Some(uri) = uri else { continue };
-            if edited.contains(path) || old.unwrap_or_default() != diagnostics {
-                let parameters =
-                    PublishDiagnosticsParams::new(uri.clone(), diagnostics.clone(), version);
+            let is_news = edited.contains(path) || old.unwrap_or_default() != diagnostics;
+            let parameters = PublishDiagnosticsParams::new(uri, diagnostics, version);
+            if is_news {
                 notifications
-                    .push(Notification::new(PublishDiagnostics::METHOD.into(), parameters));
+                    .push(Notification::new(PublishDiagnostics::METHOD.into(), &parameters));
             }
-            if !diagnostics.is_empty() {
-                self.published.insert(path.clone(), (uri, diagnostics));
+            if !parameters.diagnostics.is_empty() {
+                self.published.insert(path.clone(), (parameters.uri, parameters.diagnostics));
             }
         }
         notifications

@@ -52,7 +52,7 @@ impl Dimension {
         if other.is_none() {
             return Some(self);
         }
-        self.map(|base, power| power.checked_add(&other.0[base]))
+        self.map(|base, power| combined(power, other.0[base], i32::checked_add, Power::checked_add))
     }
 
     pub fn over(self, other: Self) -> Option<Self> {
@@ -60,7 +60,7 @@ impl Dimension {
     }
 
     pub fn raised(self, exponent: Power) -> Option<Self> {
-        self.map(|_, power| power.checked_mul(&exponent))
+        self.map(|_, power| combined(power, exponent, i32::checked_mul, Power::checked_mul))
     }
 
     fn map(mut self, change: impl Fn(usize, Power) -> Option<Power>) -> Option<Self> {
@@ -83,6 +83,19 @@ impl Dimension {
                 .then(|| Power::new(numerator.round() as i32, denominator))
         })
     }
+}
+
+/// Nearly all powers are whole, and then need none of the divisions that reduce a fraction.
+fn combined(
+    a: Power,
+    b: Power,
+    whole: impl Fn(i32, i32) -> Option<i32>,
+    fractional: impl Fn(&Power, &Power) -> Option<Power>,
+) -> Option<Power> {
+    if a.is_integer() && b.is_integer() {
+        return whole(*a.numer(), *b.numer()).map(Power::from_integer);
+    }
+    fractional(&a, &b)
 }
 
 #[cfg(test)]

@@ -65,11 +65,11 @@ fn allowed_value<'a>(
     if !may_hold(*keyword, &value.content) {
         return context.reporter.fail(cannot_hold(declaration, &value.content, expression.span));
     }
-    let subject = format!("the {} `{}`", keyword.as_str(), name.text);
+    let subject = || format!("the {} `{}`", keyword.as_str(), name.text);
     let Some(forbidden) = first_forbidden(value.dependencies, forbidden_for(*keyword)) else {
         let formula = SpannedValue { value, span: expression.span };
         let verdict = match keyword {
-            Keyword::Output => require_uniform(context, &subject, &formula.value, formula.span),
+            Keyword::Output => require_uniform(context, &subject(), &formula.value, formula.span),
             Keyword::Field => refuse_normal(context, &formula, "a Field lies on the nodes"),
             _ => Ok(()),
         };
@@ -78,7 +78,7 @@ fn allowed_value<'a>(
     let mut error = forbidden_dependency(
         context.scope,
         &context.provenance,
-        &subject,
+        &subject(),
         value.dependencies,
         forbidden,
     );

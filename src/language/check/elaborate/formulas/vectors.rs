@@ -37,13 +37,16 @@ pub(super) fn combine(
         Binary::Add => dimensions.common(&pair, |a, b| format!("cannot add {b} to {a}"))?,
         _ => dimensions.common(&pair, |a, b| format!("cannot subtract {b} from {a}"))?,
     };
-    let (contents, span) = (sides.map(|side| &side.value.content), left.span.to(right.span));
-    let content = if is_of_unknown_kind(operation, contents) {
+    let contents = [&sides[0].value.content, &sides[1].value.content];
+    let span = left.span.to(right.span);
+    let node = |context: &mut FormulaContext, [a, b]: [NodeId; 2]| {
+        context.build(|graph| graph.binary(operation, a, b, span))
+    };
+    let content = if let (Some(a), Some(b)) = (left.node, right.node) {
+        Content::Number(Scalar { node: Some(node(context, [a, b])), dimension })
+    } else if is_of_unknown_kind(operation, contents) {
         Content::Opaque
     } else {
-        let node = |context: &mut FormulaContext, [a, b]: [NodeId; 2]| {
-            context.build(|graph| graph.binary(operation, a, b, span))
-        };
         let scales = matches!(operation, Binary::Multiply | Binary::Divide);
         Entrywise { dimension, spans: [left.span, right.span], scales, node }
             .apply(context, contents)?

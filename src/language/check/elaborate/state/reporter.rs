@@ -1,10 +1,10 @@
 //! Collects diagnostics and references, and decides which of them count where they arise.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, names};
-use crate::diagnostic::source::Span;
+use crate::diagnostic::source::{FileId, Span};
 use crate::language::check::elaborate::values::value::Value;
 use crate::language::check::resolve::symbols::{Reference, Target};
 
@@ -17,7 +17,21 @@ pub(crate) struct Reporter {
     pub error_count: usize,
     /// Repeated text is elaborated many times, but each place has a diagnostic or a meaning once.
     reported: FxHashSet<(&'static str, Option<Span>)>,
-    referring: FxHashSet<Span>,
+    referring: WordSet,
+}
+
+/// A set of words, as a bit for the byte at which each starts.
+#[derive(Default)]
+struct WordSet(FxHashMap<(FileId, u32), u64>);
+
+impl WordSet {
+    /// Whether the word is new.
+    fn insert(&mut self, word: Span) -> bool {
+        let bits = self.0.entry((word.file, word.start / u64::BITS)).or_default();
+        let before = *bits;
+        *bits |= 1 << (word.start % u64::BITS);
+        *bits != before
+    }
 }
 
 /// How errors are treated in one declaration or inlined call, and what has come of them.

@@ -4,6 +4,8 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::block_value::{BlockId, BlockValue};
 use super::dependencies::{Dependencies, Dependency};
 use super::inferred_dimension::{Evidence, InferredDimension};
@@ -241,7 +243,7 @@ impl Content {
 
     /// This itself, or if it is a list, its entries at all depths that are not lists.
     pub fn leaves(&self) -> impl Iterator<Item = &Self> {
-        let mut pending = vec![self];
+        let mut pending: SmallVec<[&Self; 4]> = smallvec![self];
         std::iter::from_fn(move || {
             loop {
                 match pending.pop()? {
