@@ -32,7 +32,7 @@ pub(crate) use check::pipeline::{
 pub(crate) use check::resolve::symbols;
 pub(crate) use inventory::{Differences, Inventory};
 pub(crate) use load::library;
-pub(crate) use load::loaded_deck::read;
+pub(crate) use load::loaded_deck::{EarlierParses, read};
 pub use load::overrides::Override;
 pub(crate) use load::overrides::Overrides;
 pub(crate) use show::show;

@@ -23,8 +23,8 @@ pub(crate) use word::Category;
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Sources};
-use crate::language::syntax::{self, Item};
-use crate::language::{self, Checked};
+use crate::language::syntax::{self, EarlierParse, Item};
+use crate::language::{self, Checked, EarlierParses};
 use word::Word;
 
 /// One state of a deck and its imports, checked.
@@ -37,9 +37,21 @@ pub(crate) struct Analysis {
 }
 
 impl Analysis {
-    pub fn new(mut sources: Sources, root: FileId) -> Self {
-        let checked = language::check_without_files(&mut sources, root);
+    pub fn new(sources: Sources, root: FileId) -> Self {
+        Self::after_edit(sources, root, EarlierParses::default())
+    }
+
+    /// As [`Self::new`], but it parses only what differs from `earlier`.
+    pub fn after_edit(mut sources: Sources, root: FileId, earlier: EarlierParses) -> Self {
+        let checked = language::check_without_files(&mut sources, root, earlier);
         Self { sources, root, checked, words: OnceCell::new() }
+    }
+
+    /// What is still of use once the deck is edited.
+    pub fn into_parses(self) -> EarlierParses {
+        let text = |file| self.sources.text(file).to_owned();
+        let files = self.checked.files.into_iter();
+        files.map(|it| (it.id, EarlierParse { text: text(it.id), tree: it.tree })).collect()
     }
 
     pub fn diagnostics(&self) -> &[Diagnostic] {

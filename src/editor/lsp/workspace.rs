@@ -12,6 +12,7 @@ use super::background::{CheckRequest, CheckResult};
 use super::convert;
 use crate::diagnostic::source::{FileId, Lines, Sources, Span};
 use crate::editor::analysis::Analysis;
+use crate::language::EarlierParses;
 
 pub(super) struct Document {
     pub item: TextDocumentItem,
@@ -19,6 +20,8 @@ pub(super) struct Document {
     pub analysis: Option<Analysis>,
     /// What the background check found. It holds until the next edit.
     pub full_check: Option<CheckResult>,
+    /// What is left of the last analysis, between an edit and the next check.
+    earlier: EarlierParses,
     revision: u64,
 }
 
@@ -57,8 +60,11 @@ impl Workspace {
             return;
         }
         self.edited.insert(path.clone());
-        self.documents
-            .insert(path, Document { item, analysis: None, full_check: None, revision: 0 });
+        let earlier = EarlierParses::default();
+        self.documents.insert(
+            path,
+            Document { item, analysis: None, full_check: None, earlier, revision: 0 },
+        );
         self.reread_disk();
     }
 
@@ -76,7 +82,9 @@ impl Workspace {
             item.text.replace_range(replaced, &change.text);
         }
         for document in self.documents.values_mut() {
-            document.analysis.take_if(|analysis| analysis.file_at(&path).is_some());
+            if let Some(outdated) = document.analysis.take_if(|it| it.file_at(&path).is_some()) {
+                document.earlier = outdated.into_parses();
+            }
         }
         self.edited.insert(path);
         self.has_changed = true;
@@ -125,7 +133,9 @@ impl Workspace {
         for (path, document) in
             self.documents.iter_mut().filter(|(_, open)| open.analysis.is_none())
         {
-            document.analysis = load(path).map(|(sources, root)| Analysis::new(sources, root));
+            let earlier = std::mem::take(&mut document.earlier);
+            document.analysis =
+                load(path).map(|(sources, root)| Analysis::after_edit(sources, root, earlier));
             document.full_check = None;
             document.revision = self.revision;
         }

@@ -11,7 +11,7 @@ use super::resolve::resolver::resolve;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Sources};
 use crate::formats::RunInfo;
-use crate::language::load::loaded_deck::LoadedDeck;
+use crate::language::load::loaded_deck::{EarlierParses, LoadedDeck};
 use crate::language::load::overrides::{Override, Overrides};
 use crate::language::syntax::Expr;
 use crate::model::dimension::Dimension;
@@ -46,8 +46,12 @@ pub(crate) fn check_recorded(run: &RunInfo) -> (Checked, Sources) {
 }
 
 /// As [`check`], but quick enough for every keystroke: it reads no Table, and gives no model.
-pub(crate) fn check_without_files(sources: &mut Sources, root: FileId) -> Checked {
-    let deck = LoadedDeck::load(sources, root, &[]);
+pub(crate) fn check_without_files(
+    sources: &mut Sources,
+    root: FileId,
+    earlier: EarlierParses,
+) -> Checked {
+    let deck = LoadedDeck::reload(sources, root, earlier);
     run_stages(deck, sources, TableFiles::Skip, |_| ()).0
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::{CONSTANTS, MODULES, Module};
 use super::overrides::Override;
@@ -10,7 +10,7 @@ use crate::diagnostic::codes::{names, text};
 use crate::diagnostic::source::{FileId, MAX_TEXT_BYTES, Sources, Span};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::syntax::{
-    self, Declaration, Expr, File, Import, Item, ItemKind, Keyword, Name,
+    self, Declaration, EarlierParse, Expr, File, Import, Item, ItemKind, Keyword, Name,
 };
 use crate::language::units::is_unit;
 use crate::language::wording;
@@ -41,6 +41,9 @@ pub(crate) struct ParsedFile {
     pub module: Option<&'static Module>,
 }
 
+/// What each file of a deck was before an edit.
+pub(crate) type EarlierParses = FxHashMap<FileId, EarlierParse>;
+
 struct ItemPosition {
     file: usize,
     item: usize,
@@ -63,13 +66,20 @@ pub(crate) struct LoadedDeck {
     options: Vec<FileId>,
     seen: FxHashSet<FileId>,
     text_bytes: usize,
+    earlier: EarlierParses,
 }
 
 impl LoadedDeck {
-    pub fn load(sources: &mut Sources, root: FileId, overrides: &[Override]) -> Self {
-        let mut deck = Self { refinement: 1.0, ..Self::default() };
+    /// Loads a deck with no overrides, and takes what it can from `earlier`.
+    pub fn reload(sources: &mut Sources, root: FileId, earlier: EarlierParses) -> Self {
+        let mut deck = Self { refinement: 1.0, earlier, ..Self::default() };
         deck.add_module(sources, &CONSTANTS, 0);
         deck.add_file(sources, root, None, 0);
+        deck
+    }
+
+    pub fn load(sources: &mut Sources, root: FileId, overrides: &[Override]) -> Self {
+        let mut deck = Self::reload(sources, root, EarlierParses::default());
         for Override { name, expression } in overrides {
             // With no separator in the label, a file that the value names is looked for in the
             // working directory.
@@ -97,10 +107,12 @@ impl LoadedDeck {
         let span = value.span;
         let (keyword, name) = (Keyword::Output, Name { text: name, span });
         let output = Declaration { keyword, name, parameters: None, annotation: None, value };
-        let items = vec![Item { span, doc: None, kind: ItemKind::Declaration(output) }];
+        let item =
+            Item { span, doc: None, kind: ItemKind::Declaration(output), has_mistake: false };
+        let tree = File { items: vec![item], comments: Vec::new() };
         self.options.push(span.file);
         self.order.push(ItemPosition { file: self.files.len(), item: 0 });
-        self.files.push(ParsedFile { id: span.file, tree: File { items }, module: None });
+        self.files.push(ParsedFile { id: span.file, tree, module: None });
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {
@@ -125,7 +137,8 @@ impl LoadedDeck {
     ) {
         self.seen.insert(id);
         self.text_bytes += if module.is_none() { sources.text(id).len() } else { 0 };
-        let tree = syntax::parse(id, sources.text(id), &is_unit, &mut self.diagnostics);
+        let earlier = self.earlier.remove(&id).unwrap_or_default();
+        let tree = syntax::reparse(id, sources.text(id), earlier, &is_unit, &mut self.diagnostics);
         let number = self.files.len();
         self.files.push(ParsedFile { id, tree, module });
         for item in 0..self.files[number].tree.items.len() {

@@ -21,36 +21,34 @@ pub(crate) struct SyntaxNode {
 
 /// Parses `text[range]` as a file. The nodes' ranges are offsets into the whole text.
 pub(crate) fn concrete_tree(text: &str, range: Range<usize>) -> SyntaxNode {
-    let children =
-        grammar::with_deep_stack(|| parse_piece(Rule::file, &text[range.clone()], range.start, 0));
+    let children = grammar::with_deep_stack(|| parse_piece(Rule::file, text, range.clone(), 0));
     SyntaxNode { rule: Rule::file, range, children }
 }
 
 /// Whether `text` may stand between two words of one unit.
 pub(crate) fn links_units(text: &str) -> bool {
-    grammar::matches(Rule::unit_link, text).is_some()
+    grammar::pairs_at(Rule::unit_link, text, 0).any(|pair| pair.as_rule() == Rule::EOI)
 }
 
-/// The nodes that `rule` finds in a piece of text that starts at `offset`.
-fn parse_piece(rule: Rule, piece: &str, offset: usize, depth: usize) -> Vec<SyntaxNode> {
-    to_nodes(grammar::matches(rule, piece).into_iter().flatten(), offset, depth)
+/// The nodes that `rule` finds in `text[piece]`.
+fn parse_piece(rule: Rule, text: &str, piece: Range<usize>, depth: usize) -> Vec<SyntaxNode> {
+    to_nodes(grammar::pairs_at(rule, &text[..piece.end], piece.start), text, depth)
 }
 
 fn to_nodes<'a>(
     pairs: impl Iterator<Item = Pair<'a>>,
-    offset: usize,
+    text: &str,
     depth: usize,
 ) -> Vec<SyntaxNode> {
     let mut nodes = Vec::new();
     for pair in pairs.filter(|pair| pair.as_rule() != Rule::comment) {
-        let rule = pair.as_rule();
-        let range = offset + pair.as_span().start()..offset + pair.as_span().end();
+        let (rule, range) = (pair.as_rule(), pair.range());
         match loose_rule(rule) {
             Some(loose) if depth < MAX_REPARSE_DEPTH && skips_text(&pair) => {
-                nodes.extend(parse_piece(loose, pair.as_str(), range.start, depth + 1));
+                nodes.extend(parse_piece(loose, text, range, depth + 1));
             }
             _ => {
-                let children = to_nodes(pair.into_inner(), offset, depth + 1);
+                let children = to_nodes(parts(pair), text, depth + 1);
                 nodes.push(SyntaxNode { rule, range, children });
             }
         }

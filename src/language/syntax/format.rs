@@ -1,7 +1,8 @@
 //! The formatter. It keeps the author's line breaks, and normalizes spacing and indentation.
 
-use super::token::{tokenize_valid, unquoted};
-use super::{IsUnit, Keyword, Token, TokenKind, parse};
+use super::parser::parse_valid;
+use super::token::{tokenize, unquoted};
+use super::{IsUnit, Keyword, Token, TokenKind};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::FileId;
 
@@ -11,12 +12,13 @@ const MAX_ALIGNED_WIDTH: usize = 80;
 
 /// The text in standard form, or its syntax errors.
 pub(crate) fn format(file: FileId, text: &str, is_unit: IsUnit) -> Result<String, Vec<Diagnostic>> {
-    let mut errors = Vec::new();
-    let tree = parse(file, text, is_unit, &mut errors);
-    if !errors.is_empty() {
-        return Err(errors);
+    let (tree, clause_words) = parse_valid(file, text, is_unit)?;
+    let mut tokens = tokenize(text);
+    for start in clause_words {
+        if let Ok(at) = tokens.binary_search_by_key(&start, |token| token.start) {
+            tokens[at].kind = TokenKind::ClauseWord;
+        }
     }
-    let tokens = tokenize_valid(text);
     let mut formatter = Formatter {
         item_starts: tree.items.iter().map(|item| item.span.start as usize).collect(),
         open: Vec::new(),

@@ -1,7 +1,8 @@
 //! The parser that pest generates from `grammar/vsd.pest`.
 
+use std::ops::Range;
+
 use pest::Parser as _;
-use pest::iterators::Pairs;
 
 pub(crate) use generated::Rule;
 
@@ -11,11 +12,41 @@ mod generated {
     pub struct Grammar;
 }
 
-pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+/// A match of one rule. Its positions count from the start of the whole text.
+#[derive(Clone)]
+pub(super) struct Pair<'a> {
+    matched: pest::iterators::Pair<'a, Rule>,
+    /// Where the text that pest was given starts.
+    offset: usize,
+}
 
-/// Matches `rule` at the start of `text`.
-pub(super) fn matches(rule: Rule, text: &str) -> Option<Pairs<'_, Rule>> {
-    generated::Grammar::parse(rule, text).ok()
+impl<'a> Pair<'a> {
+    pub fn as_rule(&self) -> Rule {
+        self.matched.as_rule()
+    }
+
+    pub fn as_str(&self) -> &'a str {
+        self.matched.as_str()
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        let span = self.matched.as_span();
+        self.offset + span.start()..self.offset + span.end()
+    }
+
+    /// The comments in it, at any depth.
+    pub fn comments(&self) -> impl Iterator<Item = Self> {
+        let inner = self.as_str().contains('#').then(|| self.matched.clone().into_inner());
+        (inner.into_iter().flat_map(|pairs| pairs.flatten()))
+            .filter(|matched| matched.as_rule() == Rule::comment)
+            .map(|matched| Self { matched, offset: self.offset })
+    }
+}
+
+/// Matches `rule` at `offset`. It gives no pairs if the rule fails.
+pub(super) fn pairs_at(rule: Rule, text: &str, offset: usize) -> impl Iterator<Item = Pair<'_>> {
+    let pairs = generated::Grammar::parse(rule, &text[offset..]).into_iter().flatten();
+    pairs.map(move |matched| Pair { matched, offset })
 }
 
 /// Runs `work` with enough stack for the deepest nesting that the grammar accepts, on any thread.
@@ -24,11 +55,8 @@ pub(super) fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(BYTES, BYTES, work)
 }
 
-pub(super) fn range(pair: &Pair) -> std::ops::Range<usize> {
-    pair.as_span().start()..pair.as_span().end()
-}
-
 /// What a pair holds, without the comments, which may stand anywhere.
-pub(super) fn parts(pair: Pair<'_>) -> impl Iterator<Item = Pair<'_>> {
-    pair.into_inner().filter(|part| part.as_rule() != Rule::comment)
+pub(super) fn parts(Pair { matched, offset }: Pair<'_>) -> impl Iterator<Item = Pair<'_>> {
+    let parts = matched.into_inner().filter(|part| part.as_rule() != Rule::comment);
+    parts.map(move |matched| Pair { matched, offset })
 }

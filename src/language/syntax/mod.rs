@@ -16,6 +16,6 @@ mod tree;
 pub(crate) use concrete_tree::{SyntaxNode, concrete_tree, links_units};
 pub(crate) use format::format;
 pub(crate) use grammar::Rule;
-pub(crate) use parser::{IsUnit, parse, parse_expression};
+pub(crate) use parser::{EarlierParse, IsUnit, parse, parse_expression, reparse};
 pub(crate) use token::{Token, TokenKind, is_name, tokenize};
 pub(crate) use tree::*;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::grammar::{self, Pair, Rule};
+use super::grammar::{Pair, Rule, pairs_at};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -13,7 +13,7 @@ pub(crate) enum TokenKind {
     OpenString,
     Truth,
     Not,
-    /// `for`, `in` or `if` where it is no name. Only [`tokenize_valid`] can tell.
+    /// `for`, `in` or `if` where it is no name. Only the formatter tells these apart.
     ClauseWord,
     /// A binary operator or a sign.
     Operator,
@@ -55,9 +55,8 @@ impl<'a> Token<'a> {
         matches!(self.kind, Name | Number | String | Truth) || matches!(self.text, ")" | "]" | "}")
     }
 
-    fn from_pair(pair: Pair<'a>, offset: usize) -> Option<Self> {
+    fn from_pair(pair: Pair<'a>) -> Self {
         let kind = match pair.as_rule() {
-            Rule::blanks => return None,
             Rule::name => TokenKind::Name,
             Rule::number => TokenKind::Number,
             Rule::string => TokenKind::String,
@@ -69,7 +68,7 @@ impl<'a> Token<'a> {
             Rule::other => TokenKind::Symbol,
             _ => TokenKind::Operator,
         };
-        Some(Self { kind, text: pair.as_str(), start: offset + pair.as_span().start() })
+        Self { kind, text: pair.as_str(), start: pair.range().start }
     }
 }
 
@@ -78,31 +77,14 @@ pub(crate) fn tokenize(text: &str) -> Vec<Token<'_>> {
     tokens_in(text, 0..text.len())
 }
 
-/// As [`tokenize`], for a file with no syntax error, in which the words of clauses can be known.
-pub(super) fn tokenize_valid(text: &str) -> Vec<Token<'_>> {
-    let mut tokens = tokenize(text);
-    grammar::with_deep_stack(|| {
-        let pairs = grammar::matches(Rule::file, text).into_iter().flat_map(|it| it.flatten());
-        for word in pairs
-            .filter(|it| matches!(it.as_rule(), Rule::for_word | Rule::in_word | Rule::if_word))
-        {
-            if let Ok(at) = tokens.binary_search_by_key(&word.as_span().start(), |it| it.start) {
-                tokens[at].kind = TokenKind::ClauseWord;
-            }
-        }
-    });
-    tokens
-}
-
 pub(super) fn tokens_in(text: &str, range: Range<usize>) -> Vec<Token<'_>> {
-    let pairs = grammar::matches(Rule::tokens, &text[range.clone()]).into_iter().flatten();
-    pairs.filter_map(|pair| Token::from_pair(pair, range.start)).collect()
+    pairs_at(Rule::tokens, &text[..range.end], range.start).map(Token::from_pair).collect()
 }
 
 /// The first token from `offset` on that is not trivia.
 pub(super) fn next_token(text: &str, offset: usize) -> Option<Token<'_>> {
-    let mut pairs = grammar::matches(Rule::next_token, &text[offset..])?;
-    Token::from_pair(pairs.find(|pair| pair.as_rule() != Rule::comment)?, offset)
+    let mut pairs = pairs_at(Rule::next_token, text, offset);
+    pairs.find(|pair| pair.as_rule() != Rule::comment).map(Token::from_pair)
 }
 
 /// Whether a declaration could have this name.

@@ -8,6 +8,7 @@ use crate::diagnostic::source::Span;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct File {
     pub items: Vec<Item>,
+    pub comments: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -16,6 +17,8 @@ pub(crate) struct Item {
     /// The comment lines directly above, then the comment that ends the line, without their `#`.
     pub doc: Option<String>,
     pub kind: ItemKind,
+    /// A syntax error lies in it, or has changed how it is read.
+    pub has_mistake: bool,
 }
 
 #[derive(Clone, Debug)]

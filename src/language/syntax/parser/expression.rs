@@ -24,6 +24,16 @@ struct FlatTerm {
     operand: Expr,
 }
 
+impl FlatTerm {
+    /// The level of the loosest operator before the operand. A `not` is applied with the comparisons.
+    fn loosest_operator(&self) -> Option<Precedence> {
+        match self.infix {
+            Infix::Binary(operator, _) => Some(operator.precedence()),
+            _ => self.nots.map(|_| Precedence::Comparison),
+        }
+    }
+}
+
 /// The operator before an operand.
 #[derive(Clone, Copy, Default)]
 enum Infix {
@@ -53,8 +63,13 @@ impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self, pair: Pair<'a>) -> Result<Expr, SyntaxError> {
         let error = SyntaxError::marked_by(&pair);
         let terms = self.terms(pair)?;
-        let mut terms = self.with_compound_units(terms).into_iter().peekable();
-        chain(&mut terms, Precedence::Or).ok_or(error)
+        let terms = self.with_compound_units(terms);
+        let loosest = terms.iter().filter_map(FlatTerm::loosest_operator).min();
+        let mut terms = terms.into_iter().peekable();
+        match loosest {
+            Some(level) => chain(&mut terms, level).ok_or(error),
+            None => signed_power(&mut terms).ok_or(error),
+        }
     }
 
     fn terms(&mut self, expression: Pair<'a>) -> Result<Vec<FlatTerm>, SyntaxError> {
@@ -199,7 +214,7 @@ fn chain(terms: &mut FlatTerms, level: Precedence) -> Option<Expr> {
     while let Some(Infix::Binary(operator, _)) = terms.peek().map(|term| term.infix)
         && operator.precedence() == level
     {
-        rest.push(Link { operator, operand: tighter(terms)? });
+        push_sparingly(&mut rest, Link { operator, operand: tighter(terms)? });
     }
     if let Some(last) = rest.last() {
         let span = expr.span.to(last.operand.span);
@@ -213,13 +228,21 @@ fn signed_power(terms: &mut FlatTerms) -> Option<Expr> {
     let mut exponents = Vec::new();
     while let Some(term) = terms.next_if(|term| matches!(term.infix, Infix::Raise(_))) {
         let negative = term.signs.is_some_and(|signs| signs.inverts);
-        exponents.push(Exponent { negative, operand: term.operand });
+        push_sparingly(&mut exponents, Exponent { negative, operand: term.operand });
     }
     if let Some(last) = exponents.last() {
         let span = expr.span.to(last.operand.span);
         expr = Expr { span, kind: ExprKind::Power { base: Box::new(expr), exponents } };
     }
     Some(prefixed(signs, expr, |negative, operand| ExprKind::Sign { negative, operand }))
+}
+
+/// Most runs have one operator. Room for four, as `push` would make, doubles the size of a tree.
+fn push_sparingly<T>(run: &mut Vec<T>, entry: T) {
+    if run.is_empty() {
+        run.reserve_exact(1);
+    }
+    run.push(entry);
 }
 
 fn prefixed(run: Option<Prefix>, operand: Expr, kind: fn(bool, Box<Expr>) -> ExprKind) -> Expr {

@@ -1,45 +1,78 @@
 //! Declarations, imports and blocks.
 
+use super::reuse::KeptItems;
 use super::state::Parser;
 use super::syntax_error::{self, SyntaxError};
-use super::{operand, unrecognized_text};
+use super::{doc_comments, operand, unrecognized_text};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::text as codes;
-use crate::language::syntax::grammar::{Pair, Rule, parts, range};
+use crate::diagnostic::source::Span;
+use crate::language::syntax::grammar::{Pair, Rule, pairs_at, parts};
 use crate::language::syntax::token::{next_token, unquoted};
 use crate::language::syntax::{
-    Binding, Block, BlockField, Declaration, ExprKind, Import, Item, ItemKind, Keyword, Name, Unit,
-    UnitFactor,
+    Binding, Block, BlockField, Declaration, ExprKind, File, Import, Item, ItemKind, Keyword, Name,
+    Unit, UnitFactor,
 };
 
 impl<'a> Parser<'a> {
-    pub(super) fn items(&mut self, pairs: impl Iterator<Item = Pair<'a>>) -> Vec<Item> {
-        let mut items: Vec<Item> = Vec::new();
-        let mut unrecognized = Vec::new();
-        for pair in pairs {
-            let span = self.span_of(&pair);
-            if !matches!(pair.as_rule(), Rule::unrecognized_item | Rule::comment) {
+    /// Reads the items one by one, but for those that can be taken from `kept`.
+    pub(super) fn file(&mut self, mut kept: KeptItems) -> File {
+        let (mut items, mut comments, mut unrecognized) = (Vec::new(), Vec::new(), Vec::new());
+        let mut offset = 0;
+        loop {
+            if let Some(item) = kept.take(self.text, offset, &mut comments) {
                 self.report_unrecognized(&std::mem::take(&mut unrecognized), &mut items);
+                offset = item.span.range().end;
+                items.push(item);
+                continue;
             }
-            let kind = match pair.as_rule() {
-                Rule::declaration => self.declaration(pair),
-                Rule::import => self.import(pair),
-                Rule::block => Some(ItemKind::Block(self.block(pair))),
-                Rule::foreign_loop => Some(self.foreign_loop(span)),
-                Rule::unrecognized_item => {
-                    unrecognized.push(span);
-                    continue;
-                }
-                _ => continue,
+            let Some(pair) = self.next_item(offset, &mut comments) else {
+                self.report_lack_of_stack();
+                return File::default();
             };
-            let kind = kind.unwrap_or_else(|| unrecognized_text::placeholder(self.text, span));
-            items.push(Item { span, doc: None, kind });
+            offset = pair.range().end;
+            if pair.as_rule() == Rule::unrecognized_item {
+                unrecognized.push(self.span_of(&pair));
+                continue;
+            }
+            self.report_unrecognized(&std::mem::take(&mut unrecognized), &mut items);
+            if pair.as_rule() == Rule::EOI {
+                doc_comments::attach(self.text, &comments, &mut items);
+                return File { items, comments };
+            }
+            items.push(self.item(pair));
         }
-        items
+    }
+
+    /// The item that follows `offset`, or the end of the text. The comments up to its end go to
+    /// `comments`.
+    fn next_item(&self, offset: usize, comments: &mut Vec<Span>) -> Option<Pair<'a>> {
+        for pair in pairs_at(Rule::next_item, self.text, offset) {
+            if pair.as_rule() != Rule::comment {
+                comments.extend(pair.comments().map(|comment| self.span_of(&comment)));
+                return Some(pair);
+            }
+            comments.push(self.span_of(&pair));
+        }
+        None
+    }
+
+    fn item(&mut self, pair: Pair<'a>) -> Item {
+        let span = self.span_of(&pair);
+        let before = (self.diagnostics.len(), self.skipped_to);
+        let kind = match pair.as_rule() {
+            Rule::declaration => self.declaration(pair),
+            Rule::import => self.import(pair),
+            Rule::block => Some(ItemKind::Block(self.block(pair))),
+            _ => Some(self.foreign_loop(span)),
+        };
+        let kind = kind.unwrap_or_else(|| unrecognized_text::placeholder(self.text, span));
+        let has_mistake = before != (self.diagnostics.len(), self.skipped_to);
+        Item { span, doc: None, kind, has_mistake }
     }
 
     fn declaration(&mut self, pair: Pair<'a>) -> Option<ItemKind> {
-        let statement = range(&pair);
+        let statement = pair.range();
         let mut parts = parts(pair).peekable();
         let keyword = Keyword::from_word(parts.next()?.as_str())?;
         let name = parts.next()?;
@@ -108,7 +141,7 @@ impl<'a> Parser<'a> {
     }
 
     fn parameters(&self, pair: Pair) -> Result<Vec<Name>, SyntaxError> {
-        let opener = pair.as_span().start();
+        let opener = pair.range().start;
         let name = |part: Pair| match part.as_rule() {
             Rule::name => Ok(self.name(&part)),
             _ => Err(SyntaxError::marked_by(&part).inside(opener)),
@@ -117,7 +150,7 @@ impl<'a> Parser<'a> {
     }
 
     fn annotation(&self, pair: Pair) -> Result<Unit, SyntaxError> {
-        let whole = range(&pair);
+        let whole = pair.range();
         let start = next_token(self.text, whole.start + 1).map_or(whole.end, |token| token.start);
         let mut factors: Vec<UnitFactor> = Vec::new();
         let mut power = 1;
@@ -137,7 +170,7 @@ impl<'a> Parser<'a> {
     }
 
     fn import(&mut self, pair: Pair) -> Option<ItemKind> {
-        let statement = range(&pair);
+        let statement = pair.range();
         let mut import = None;
         for part in parts(pair) {
             match part.as_rule() {
@@ -164,7 +197,7 @@ impl<'a> Parser<'a> {
 
     /// A block or a choice.
     pub(super) fn block(&mut self, pair: Pair<'a>) -> Block {
-        let whole = range(&pair);
+        let whole = pair.range();
         let mut parts = parts(pair).peekable();
         let mut next_name = || parts.next_if(|part| part.as_rule() == Rule::name);
         let (kind, name) = (next_name(), next_name());
@@ -175,7 +208,7 @@ impl<'a> Parser<'a> {
         let name = name.map(|name| self.name(&name));
         let indices = parts.next_if(|part| part.as_rule() == Rule::indices);
         let name_end = name.as_ref().unwrap_or(&kind).span.end as usize;
-        let header_end = indices.as_ref().map_or(name_end, |it| it.as_span().end());
+        let header_end = indices.as_ref().map_or(name_end, |it| it.range().end);
         let indices = indices.map(|it| self.indices(it)).unwrap_or_default();
         let brace = next_token(self.text, header_end).map_or(header_end, |token| token.start);
         let body = self.span(brace..whole.end);
@@ -194,7 +227,7 @@ impl<'a> Parser<'a> {
     }
 
     fn indices(&mut self, pair: Pair<'a>) -> Vec<Binding> {
-        let statement = range(&pair);
+        let statement = pair.range();
         let read = |binding: Pair<'a>| {
             let variable = self.name(&parts(binding.clone()).next()?);
             Some(self.binding(binding).unwrap_or_else(|error| {
@@ -206,7 +239,7 @@ impl<'a> Parser<'a> {
     }
 
     fn field(&mut self, pair: Pair<'a>, block: &mut Block) {
-        let statement = range(&pair);
+        let statement = pair.range();
         let mut parts = parts(pair);
         let Some(key) = parts.next() else { return };
         let value = self.value_or_placeholder(parts, statement);

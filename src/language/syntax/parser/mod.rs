@@ -2,7 +2,7 @@
 //!
 //! `item`, `expression` and `operand` build the tree, and call each other as the grammar's rules
 //! do. `syntax_error`, `unrecognized_text`, `foreign_notation` and `foreign_loops` write the
-//! error messages.
+//! error messages. `reuse` and `shift` carry items over from before an edit.
 
 mod doc_comments;
 mod expression;
@@ -10,16 +10,20 @@ mod foreign_loops;
 mod foreign_notation;
 mod item;
 mod operand;
+mod reuse;
+mod shift;
 mod state;
 mod syntax_error;
 mod unrecognized_text;
 
+pub(crate) use reuse::EarlierParse;
 pub(crate) use state::IsUnit;
 
 use super::grammar::{self, Rule};
 use super::{Expr, File};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::FileId;
+use reuse::KeptItems;
 use state::Parser;
 
 /// Parses a file. Syntax errors go to `diagnostics`, and leave placeholders in the tree.
@@ -29,15 +33,33 @@ pub(crate) fn parse(
     is_unit: IsUnit,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File {
+    reparse(file, text, EarlierParse::default(), is_unit, diagnostics)
+}
+
+/// As [`parse`], but quicker where the text is like an earlier one of the same `file`.
+pub(crate) fn reparse(
+    file: FileId,
+    text: &str,
+    earlier: EarlierParse,
+    is_unit: IsUnit,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> File {
     let mut parser = Parser::new(file, text, is_unit, diagnostics);
-    grammar::with_deep_stack(|| {
-        let Some(pairs) = parser.pairs(Rule::file) else { return File::default() };
-        let comments = pairs.clone().flatten().filter(|pair| pair.as_rule() == Rule::comment);
-        let comments: Vec<_> = comments.map(|comment| parser.span_of(&comment)).collect();
-        let mut items = parser.items(pairs);
-        doc_comments::attach(text, &comments, &mut items);
-        File { items }
-    })
+    grammar::with_deep_stack(|| parser.file(KeptItems::new(earlier)))
+}
+
+/// The tree of a file with no syntax error, and where each `for`, `in` and `if` starts that is no
+/// name.
+pub(super) fn parse_valid(
+    file: FileId,
+    text: &str,
+    is_unit: IsUnit,
+) -> Result<(File, Vec<usize>), Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let mut parser = Parser::new(file, text, is_unit, &mut errors);
+    let tree = grammar::with_deep_stack(|| parser.file(KeptItems::default()));
+    let clause_words = parser.clause_words;
+    if errors.is_empty() { Ok((tree, clause_words)) } else { Err(errors) }
 }
 
 /// Parses a text that holds one value, as given on the command line.
@@ -48,11 +70,12 @@ pub(crate) fn parse_expression(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Expr {
     let mut parser = Parser::new(file, text, is_unit, diagnostics);
-    grammar::with_deep_stack(|| match parser.pairs(Rule::lone_value) {
-        Some(pairs) => {
-            let parts = pairs.filter(|pair| pair.as_rule() != Rule::comment);
-            parser.value_or_placeholder(parts, 0..text.len())
+    grammar::with_deep_stack(|| {
+        let pairs = grammar::pairs_at(Rule::lone_value, text, 0);
+        let mut parts = pairs.filter(|pair| pair.as_rule() != Rule::comment).peekable();
+        if parts.peek().is_none() {
+            parser.report_lack_of_stack();
         }
-        None => parser.placeholder(0..text.len()),
+        parser.value_or_placeholder(parts, 0..text.len())
     })
 }

@@ -20,7 +20,7 @@ impl<'a> Parser<'a> {
     ) -> Expr {
         let mut value = None;
         for part in parts {
-            let start = value.as_ref().map_or(part.as_span().start(), |(start, _)| *start);
+            let start = value.as_ref().map_or(part.range().start, |(start, _)| *start);
             match self.value(part) {
                 Ok(expr) => value = Some((start, expr)),
                 Err(error) => {
@@ -100,7 +100,7 @@ impl<'a> Parser<'a> {
 
     /// A list of entries, or a comprehension.
     fn list(&mut self, pair: Pair<'a>) -> Result<ExprKind, SyntaxError> {
-        let opener = pair.as_span().start();
+        let opener = pair.range().start;
         let (mut entries, mut clauses) = (Vec::new(), Vec::new());
         for part in parts(pair) {
             let read = match part.as_rule() {
@@ -118,6 +118,7 @@ impl<'a> Parser<'a> {
 
     fn clause(&mut self, pair: Pair<'a>) -> Result<Clause, SyntaxError> {
         let missing = SyntaxError::marked_by(&pair);
+        self.clause_words.push(pair.range().start);
         let after_word = parts(pair).nth(1).ok_or(missing)?;
         match after_word.as_rule() {
             Rule::binding => self.binding(after_word).map(Clause::For),
@@ -128,13 +129,19 @@ impl<'a> Parser<'a> {
     pub(super) fn binding(&mut self, pair: Pair<'a>) -> Result<Binding, SyntaxError> {
         let missing = SyntaxError::marked_by(&pair);
         let mut parts = parts(pair);
-        let (variable, list) = parts.next().zip(parts.nth(1)).ok_or(missing)?;
+        let ((variable, word), list) =
+            parts.next().zip(parts.next()).zip(parts.next()).ok_or(missing)?;
+        self.clause_words.push(word.range().start);
         Ok(Binding { variable: self.name(&variable), list: self.value(list)? })
     }
 
     fn entries(&mut self, brackets: Pair<'a>) -> Result<Vec<Expr>, SyntaxError> {
-        let opener = brackets.as_span().start();
-        parts(brackets).map(|part| self.value(part).map_err(|error| error.inside(opener))).collect()
+        let opener = brackets.range().start;
+        let mut entries = Vec::with_capacity(1);
+        for part in parts(brackets) {
+            entries.push(self.value(part).map_err(|error| error.inside(opener))?);
+        }
+        Ok(entries)
     }
 
     fn number(&mut self, pair: &Pair) -> ExprKind {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::syntax_error::{self, SyntaxError};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Span};
-use crate::language::syntax::grammar::{self, Pair, Rule};
+use crate::language::syntax::grammar::Pair;
 use crate::language::syntax::{Expr, ExprKind, Name};
 
 /// Says whether a word is a unit, which decides where a compound such as `2 V/d` stops.
@@ -19,6 +19,8 @@ pub(super) struct Parser<'a> {
     /// The end of the last text that recovery skipped. A bracket found open there may well have
     /// been closed in that text, so it is not reported.
     pub skipped_to: Option<usize>,
+    /// Where each `for`, `in` and `if` starts that is no name.
+    pub clause_words: Vec<usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -28,16 +30,12 @@ impl<'a> Parser<'a> {
         is_unit: IsUnit<'a>,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
-        Self { file, text, is_unit, diagnostics, skipped_to: None }
+        Self { file, text, is_unit, diagnostics, skipped_to: None, clause_words: Vec::new() }
     }
 
     /// The top rules accept any text, so pest can only fail for lack of stack.
-    pub fn pairs(&mut self, rule: Rule) -> Option<pest::iterators::Pairs<'a, Rule>> {
-        let pairs = grammar::matches(rule, self.text);
-        if pairs.is_none() {
-            self.diagnostics.push(syntax_error::too_deep(self.span(0..0)));
-        }
-        pairs
+    pub fn report_lack_of_stack(&mut self) {
+        self.diagnostics.push(syntax_error::too_deep(self.span(0..0)));
     }
 
     /// Reports the error of a declaration or a field, unless the error before it explains it.
@@ -58,7 +56,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn span_of(&self, pair: &Pair) -> Span {
-        self.span(grammar::range(pair))
+        self.span(pair.range())
     }
 
     pub fn name(&self, pair: &Pair) -> Name {

@@ -23,8 +23,8 @@ pub(super) struct SyntaxError {
 
 impl SyntaxError {
     pub fn marked_by(pair: &Pair) -> Self {
-        let span = pair.as_span();
-        Self { rule: pair.as_rule(), at: span.start(), resumed: span.end(), opener: None }
+        let Range { start: at, end: resumed } = pair.range();
+        Self { rule: pair.as_rule(), at, resumed, opener: None }
     }
 
     /// Records the bracket around the error, unless an inner one is recorded already.

@@ -24,10 +24,14 @@ impl Parser<'_> {
             self.diagnostics.push(explain_item(self.text, span, Brace::Absent));
         }
         // The block above may have been closed too early.
-        if let Some(Item { kind: ItemKind::Block(block), .. }) = items.last_mut() {
-            block.is_incomplete |= through_brace > 1;
+        if let Some(Item { kind: ItemKind::Block(block), has_mistake, .. }) = items.last_mut()
+            && through_brace > 1
+        {
+            block.is_incomplete = true;
+            *has_mistake = true;
         }
-        let item = |&span| Item { span, doc: None, kind: placeholder(self.text, span) };
+        let item =
+            |&span| Item { span, doc: None, kind: placeholder(self.text, span), has_mistake: true };
         items.extend(unrecognized.iter().map(item));
     }
 
