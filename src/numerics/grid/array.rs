@@ -2,8 +2,6 @@
 
 use std::ops;
 
-use rayon::prelude::*;
-
 use super::{Index, IndexBox};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,11 +29,13 @@ impl<T: Copy> Array<T> {
     }
 
     /// The values in a box inside this one, without a copy if that is all of it.
+    #[cfg(feature = "mpi")]
     pub(crate) fn cropped(self, window: IndexBox) -> Vec<T> {
         if window == self.region { self.values } else { self.window(window).values }
     }
 
     /// Lets `edit` change a box inside this one as one contiguous slice.
+    #[cfg(feature = "mpi")]
     pub(crate) fn edit_window<R>(
         &mut self,
         window: IndexBox,
@@ -50,26 +50,33 @@ impl<T: Copy> Array<T> {
         result
     }
 
+    /// Moves the values of a box inside this one together, at the start, and gives them as a slice.
+    /// The values outside the box are lost.
+    pub(crate) fn pack(&mut self, window: IndexBox) -> &mut [T] {
+        if window != self.region {
+            for (number, run) in self.region.runs(window).enumerate() {
+                self.values.copy_within(run.clone(), number * run.len());
+            }
+        }
+        &mut self.values[..window.len()]
+    }
+
+    /// Moves packed values back to their places.
+    pub(crate) fn unpack(&mut self, window: IndexBox) {
+        if window != self.region {
+            for (number, run) in self.region.runs(window).rev().enumerate() {
+                let end = window.len() - number * run.len();
+                self.values.copy_within(end - run.len()..end, run.start);
+            }
+        }
+    }
+
     pub(crate) fn set_window(&mut self, window: IndexBox, mut values: &[T]) {
         for run in self.region.runs(window) {
             let (now, later) = values.split_at(run.len());
             self.values[run].copy_from_slice(now);
             values = later;
         }
-    }
-}
-
-impl Array {
-    /// An array that threads fill a row of `length` values at a time. `fill` gets the row's number.
-    pub(crate) fn by_rows(
-        region: IndexBox,
-        length: usize,
-        fill: impl Fn(usize, &mut [f64]) + Sync,
-    ) -> Self {
-        let mut array = Self::filled(region, 0.0);
-        let rows = array.values.par_chunks_mut(length);
-        rows.enumerate().for_each(|(row, values)| fill(row, values));
-        array
     }
 }
 

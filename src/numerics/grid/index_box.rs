@@ -72,14 +72,14 @@ impl IndexBox {
     }
 
     /// Every index, in the order of an array over this box.
-    pub(crate) fn indices(self) -> impl Iterator<Item = Index> {
+    pub(crate) fn indices(self) -> impl DoubleEndedIterator<Item = Index> {
         self.range(0).flat_map(move |i| {
             self.range(1).flat_map(move |j| self.range(2).map(move |k| [i, j, k]))
         })
     }
 
     /// The contiguous ranges, in order, that `window` occupies in an array over this box.
-    pub(crate) fn runs(self, window: Self) -> impl Iterator<Item = Range<usize>> {
+    pub(crate) fn runs(self, window: Self) -> impl DoubleEndedIterator<Item = Range<usize>> {
         let along = (0..3).rfind(|&axis| self.shape()[axis] > 1).unwrap_or(0);
         let (first, length) = (window.lower[along], window.shape()[along]);
         let starts = window.with_range(along, first..first + length.min(1)).indices();

@@ -9,6 +9,7 @@ mod decimal;
 mod face;
 mod grading;
 mod index_box;
+mod shared_rows;
 
 pub(crate) use array::Array;
 pub(crate) use axis::Axis;
@@ -16,6 +17,7 @@ pub(crate) use decimal::DecimalPair;
 pub(crate) use face::{Face, Side};
 pub(crate) use grading::{FineInterval, MOST_GRADED_CELLS};
 pub(crate) use index_box::{Index, IndexBox, shifted};
+pub(crate) use shared_rows::{RowClasses, SharedRows};
 
 /// A position along the grid's axes, in metres.
 pub(crate) type Point = [f64; 3];

@@ -1,8 +1,8 @@
 //! The solves that one preconditioner starts and another ends.
 
 use super::preconditioner::sparse_cholesky::SparseCholesky;
+use super::solver::Progress;
 use super::stopping::StoppingRule;
-use super::vector::SumAndMax;
 use super::{LinearSolver, Method, PreconditionerChoice, SolveError, SolveReport, cost};
 
 /// `automatic` gives up on multigrid after this many iterations, if the grid allows a direct solve.
@@ -11,18 +11,17 @@ const ITERATIONS_BEFORE_FALLBACK: usize = 150;
 type Outcome = Result<SolveReport, SolveError>;
 
 impl LinearSolver {
-    /// `norms` are those of the residual of `x`.
     pub(super) fn iterate_with_fallbacks(
         &mut self,
         rule: StoppingRule,
         b: &[f64],
         x: &mut [f64],
-        norms: SumAndMax,
+        progress: Progress,
     ) -> Outcome {
         if self.may_factorise() {
-            return self.iterate_or_factorise(rule, b, x, norms);
+            return self.iterate_or_factorise(rule, b, x, progress);
         }
-        let report = self.iterate(rule, b, x, norms)?;
+        let report = self.iterate(rule, b, x, progress)?;
         let Some(check) = self.check.take() else { return Ok(report) };
         // This takes no iteration if the answer is good, and otherwise makes it so.
         let chosen = std::mem::replace(&mut self.preconditioner, check);
@@ -47,11 +46,11 @@ impl LinearSolver {
         rule: StoppingRule,
         b: &[f64],
         x: &mut [f64],
-        norms: SumAndMax,
+        progress: Progress,
     ) -> Outcome {
         let mut shorter = rule;
         shorter.stopping.max_iterations = ITERATIONS_BEFORE_FALLBACK;
-        let spent = match self.iterate(shorter, b, x, norms) {
+        let spent = match self.iterate(shorter, b, x, progress) {
             Err(SolveError::NotConverged { iterations, .. }) => iterations,
             outcome => return outcome,
         };
@@ -61,22 +60,15 @@ impl LinearSolver {
         self.resume(spent, rule, b, x)
     }
 
-    /// Goes on with a solve that has taken `spent` iterations so far.
+    /// Goes on with a solve that has taken so many iterations.
     fn resume(
         &mut self,
-        spent: usize,
-        mut rule: StoppingRule,
+        iterations: usize,
+        rule: StoppingRule,
         b: &[f64],
         x: &mut [f64],
     ) -> Outcome {
-        rule.stopping.max_iterations = rule.stopping.max_iterations.saturating_sub(spent);
-        let norms = self.system.true_residual(b, x, &mut self.residual);
-        match self.iterate(rule, b, x, norms) {
-            Ok(report) => Ok(SolveReport { iterations: spent + report.iterations, ..report }),
-            Err(SolveError::NotConverged { iterations, residual }) => {
-                Err(SolveError::NotConverged { iterations: spent + iterations, residual })
-            }
-            error => error,
-        }
+        let residual = self.system.true_residual(b, x, &mut self.residual);
+        self.iterate(rule, b, x, Progress { iterations, residual })
     }
 }

@@ -1,8 +1,7 @@
 //! What a stencil needs where its cells differ in size.
 
-use rayon::prelude::*;
-
 use super::Stencil;
+use super::vector::{self, CHUNK};
 
 /// Cells that differ by less than this fraction differ only by the rounding of their nodes.
 const ROUNDING: f64 = 1e-9;
@@ -19,14 +18,17 @@ impl Stencil {
     /// volts. On a graded grid the conductances span many orders of magnitude, and the rows of the
     /// smallest cells would otherwise count for nothing in a norm.
     pub(super) fn weigh_rows_by_diagonal(&mut self) {
-        let weight = |(node, &old): (usize, &f32)| {
-            let diagonal = self.ground[node] + self.links_of(node).map(|it| it.1).sum::<f64>();
-            if old > 0.0 {
-                (diagonal.recip() as f32).clamp(f32::MIN_POSITIVE, f32::MAX)
-            } else {
-                0.0
+        let mut weights = vec![0.0; self.len()];
+        vector::map_chunks(&mut weights, |range, weights| {
+            let diagonal = &mut [0.0; CHUNK][..range.len()];
+            self.diagonal(range.clone(), diagonal);
+            for ((new, &old), diagonal) in
+                weights.iter_mut().zip(&self.weights[range]).zip(diagonal)
+            {
+                let inverse = (diagonal.recip() as f32).clamp(f32::MIN_POSITIVE, f32::MAX);
+                *new = if old > 0.0 { inverse } else { 0.0 };
             }
-        };
-        self.weights = self.weights.par_iter().enumerate().map(weight).collect();
+        });
+        self.weights = weights;
     }
 }

@@ -6,6 +6,8 @@
 use std::ops::Range;
 
 use super::Stencil;
+use super::link_sum::LinkSum;
+use super::precision::Real;
 use super::vector::{self, CHUNK, SumAndMax};
 
 /// A matrix, as far as a Krylov method needs to know it.
@@ -23,7 +25,7 @@ impl LinearOperator for Stencil {
             product,
             #[inline(always)]
             |range, product| {
-                self.multiply(range.clone(), x, product);
+                self.multiply(range.clone(), x, product, |_, product| product);
                 vector::chunk_dot(&x[range], product)
             },
         );
@@ -35,67 +37,53 @@ impl LinearOperator for Stencil {
     }
 }
 
-/// The neighbours of a node along one axis. They always wrap: where the axis is not periodic the
-/// link around the end is 0.
-#[derive(Clone, Copy)]
-struct Neighbours {
-    axis: usize,
-    before: usize,
-    after: usize,
-}
-
 impl Stencil {
-    pub(super) fn len(&self) -> usize {
-        self.ground.len()
-    }
-
-    pub(super) fn is_singular(&self) -> bool {
-        self.ground.iter().all(|&ground| ground == 0.0)
-    }
-
-    /// The axes that have more than one node.
-    pub(super) fn axes(&self) -> impl Iterator<Item = usize> + use<> {
-        let shape = self.shape;
-        (0..3).filter(move |&axis| shape[axis] > 1)
-    }
-
-    pub(super) fn strides(&self) -> [usize; 3] {
-        [self.shape[1] * self.shape[2], self.shape[2], 1]
-    }
-
-    /// The nodes to which one is linked, each with the conductance.
-    pub(super) fn links_of(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
-        let links = self.axes().flat_map(move |axis| {
-            let position = node / self.strides()[axis] % self.shape[axis];
-            let Neighbours { before, after, .. } = self.neighbours_at(node, axis, position);
-            [(before, self.links[axis][before]), (after, self.links[axis][node])]
-        });
-        links.filter(|&(_, link)| link > 0.0)
-    }
-
-    #[inline(always)]
-    fn neighbours_at(&self, node: usize, axis: usize, position: usize) -> Neighbours {
-        let (stride, last) = (self.strides()[axis], self.shape[axis] - 1);
-        Neighbours {
-            axis,
-            before: if position > 0 { node - stride } else { node + last * stride },
-            after: if position < last { node + stride } else { node - last * stride },
-        }
-    }
-
     /// Sets `residual` to `b - A x`.
     pub(super) fn residual(&self, b: &[f64], x: &[f64], residual: &mut [f64]) -> SumAndMax {
         SumAndMax::total(vector::map_chunks(
             residual,
             #[inline(always)]
             |range, residual| {
-                self.multiply(range.clone(), x, residual);
-                for (residual, b) in residual.iter_mut().zip(&b[range.clone()]) {
-                    *residual = b - *residual;
-                }
+                residual.copy_from_slice(&b[range.clone()]);
+                self.multiply(range.clone(), x, residual, |b, product| b - product);
                 SumAndMax::of_squares(residual, &self.weights[range])
             },
         ))
+    }
+
+    /// Subtracts `factor * A x` from a residual, and gives its new norms.
+    pub(super) fn subtract_product(
+        &self,
+        residual: &mut [f64],
+        factor: f64,
+        x: &[f32],
+    ) -> SumAndMax {
+        SumAndMax::total(vector::map_chunks(
+            residual,
+            #[inline(always)]
+            |range, residual| {
+                self.multiply(range.clone(), x, residual, move |old, product| {
+                    old - factor * product
+                });
+                SumAndMax::of_squares(residual, &self.weights[range])
+            },
+        ))
+    }
+
+    /// `x · A x`, as a sum over the links. That takes half the work of the product.
+    pub(super) fn energy(&self, x: &[f32]) -> f64 {
+        let parts = vector::map_ranges(
+            self.len(),
+            #[inline(always)]
+            |range| {
+                let sums = &mut [0.0; CHUNK][..range.len()];
+                let term = |own: f64, other: f64| (own - other).powi(2);
+                let sum = LinkSum::<_, _, false> { term, finish: |_, sum| sum };
+                sum.over(self, range, x, sums);
+                vector::chunk_sum(sums)
+            },
+        );
+        parts.iter().sum()
     }
 
     /// The weighted `‖ |A||x| + |b| ‖₂`, to which the rounding in a residual is proportional.
@@ -114,7 +102,9 @@ impl Stencil {
             #[inline(always)]
             |range| {
                 let sums = &mut [0.0; CHUNK][..range.len()];
-                self.sum_over_links(range.clone(), x, sums, |own, other| own.abs() + other.abs());
+                let term = |own: f64, other: f64| own.abs() + other.abs();
+                let sum = LinkSum::<_, _, true> { term, finish: |_, sum| sum };
+                sum.over(self, range.clone(), x, sums);
                 for (sum, b) in sums.iter_mut().zip(&b[range.clone()]) {
                     *sum += b.abs();
                 }
@@ -123,89 +113,22 @@ impl Stencil {
         ))
     }
 
-    #[inline(always)]
-    fn multiply(&self, range: Range<usize>, x: &[f64], product: &mut [f64]) {
-        self.sum_over_links(range, x, product, |own, other| own - other);
+    /// The diagonal of `A` over a range of nodes.
+    pub(super) fn diagonal(&self, range: Range<usize>, diagonal: &mut [f64]) {
+        // The term ignores the vector, so any of the right length serves.
+        let sum = LinkSum::<_, _, true> { term: |_, _| 1.0, finish: |_, sum| sum };
+        sum.over(self, range, &self.weights, diagonal);
     }
 
-    /// For each node of `range`, sums `conductance * term(x there, x at the other end)`.
+    /// Sets each entry of `out` to `finish(itself, A x there)`.
     #[inline(always)]
-    fn sum_over_links(
+    fn multiply<X: Real>(
         &self,
         range: Range<usize>,
-        x: &[f64],
-        sums: &mut [f64],
-        term: impl Fn(f64, f64) -> f64 + Copy,
+        x: &[X],
+        out: &mut [f64],
+        finish: impl Fn(f64, f64) -> f64 + Copy,
     ) {
-        let mut axes = self.axes();
-        match (axes.next(), axes.next(), axes.next()) {
-            (Some(a), Some(b), Some(c)) => self.sum_along([a, b, c], range, x, sums, term),
-            (Some(a), Some(b), None) => self.sum_along([a, b], range, x, sums, term),
-            (Some(a), None, _) => self.sum_along([a], range, x, sums, term),
-            (None, ..) => sums[0] = self.ground[0] * term(x[0], 0.0),
-        }
-    }
-
-    /// Works through runs of nodes whose neighbours lie at the same distances: the first node of
-    /// a row, its inside, and its last node.
-    #[inline(always)]
-    fn sum_along<const D: usize>(
-        &self,
-        axes: [usize; D],
-        range: Range<usize>,
-        x: &[f64],
-        sums: &mut [f64],
-        term: impl Fn(f64, f64) -> f64 + Copy,
-    ) {
-        let row_len = self.shape[axes[D - 1]];
-        let mut position = axes.map(|axis| range.start / self.strides()[axis] % self.shape[axis]);
-        let mut node = range.start;
-        while node < range.end {
-            let along = position[D - 1];
-            let len = if along == 0 { 1 } else { (row_len - 1 - along).clamp(1, range.end - node) };
-            let around: [Neighbours; D] =
-                std::array::from_fn(|d| self.neighbours_at(node, axes[d], position[d]));
-            self.sum_run(node, around, x, &mut sums[node - range.start..][..len], term);
-            node += len;
-            position[D - 1] += len;
-            for d in (1..D).rev() {
-                if position[d] == self.shape[axes[d]] {
-                    position[d] = 0;
-                    position[d - 1] += 1;
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn sum_run<const D: usize>(
-        &self,
-        first: usize,
-        around: [Neighbours; D],
-        x: &[f64],
-        sums: &mut [f64],
-        term: impl Fn(f64, f64) -> f64,
-    ) {
-        let len = sums.len();
-        let (own, ground) = (&x[first..][..len], &self.ground[first..][..len]);
-        // For each axis: the link and `x` before each node, and the link and `x` after it.
-        let mut sides = [[own; 4]; D];
-        for (sides, Neighbours { axis, before, after }) in sides.iter_mut().zip(around) {
-            let links = &self.links[axis];
-            *sides = [
-                &links[before..][..len],
-                &x[before..][..len],
-                &links[first..][..len],
-                &x[after..][..len],
-            ];
-        }
-        for i in 0..len {
-            let mut sum = ground[i] * term(own[i], 0.0);
-            for [link_before, x_before, link_after, x_after] in sides {
-                sum += link_before[i] * term(own[i], x_before[i])
-                    + link_after[i] * term(own[i], x_after[i]);
-            }
-            sums[i] = sum;
-        }
+        LinkSum::<_, _, true> { term: |own, other| own - other, finish }.over(self, range, x, out);
     }
 }

@@ -26,6 +26,14 @@ pub(crate) struct SolveReport {
     pub at_rounding: bool,
 }
 
+/// How far a solve has come.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub iterations: usize,
+    /// The norms of the true residual, which is in [`LinearSolver::residual`].
+    pub residual: SumAndMax,
+}
+
 pub(crate) struct LinearSolver {
     pub(super) system: System,
     pub(super) options: SolverOptions,
@@ -88,15 +96,20 @@ impl LinearSolver {
         self.preconditioner.is_exact() && self.system.cross.is_none()
     }
 
+    /// Whether that inverse is the method, and not the preconditioner of one that was asked for.
+    fn is_direct(&self) -> bool {
+        self.is_exact() && matches!(self.options.method, Method::Automatic | Method::Direct)
+    }
+
     /// The method and the preconditioner, in words.
     pub(crate) fn description(&self) -> String {
         let mut preconditioner = self.preconditioner.description();
         preconditioner
             .extend(self.check.iter().map(|it| format!(", checked by {}", it.description())));
-        match self.krylov_method() {
-            Method::Automatic | Method::Direct if self.is_exact() => preconditioner,
-            method => format!("{} with {preconditioner}", krylov::name(method)),
+        if self.is_direct() {
+            return preconditioner;
         }
+        format!("{} with {preconditioner}", krylov::name(self.krylov_method()))
     }
 
     /// Makes later solves start from the best combination of up to `count` earlier solutions.
@@ -154,22 +167,42 @@ impl LinearSolver {
         x: &mut [f64],
         stopping: Stopping,
     ) -> Result<SolveReport, SolveError> {
-        let mut first = self.prepare_first_iterate(b, rhs, x);
-        let rule = StoppingRule {
+        let mut rule = StoppingRule {
             stopping,
             rhs_2: rhs.sum.sqrt(),
             rhs_max: rhs.largest,
-            first_residual_2: first.sum.sqrt(),
+            first_residual_2: f64::NAN,
             matrix_max: self.matrix_max,
         };
-        if self.projection.improve(self.system.cross.as_ref(), x, &self.residual) {
-            first = self.system.true_residual(b, x, &mut self.residual);
+        // An exact inverse has no use for a first iterate, unless the metric refers to that.
+        if self.is_direct() && stopping.metric != Metric::R0 {
+            let residual = self.apply_inverse(b, x);
+            return self.iterate_with_fallbacks(rule, b, x, Progress { iterations: 1, residual });
         }
-        let report = self.iterate_with_fallbacks(rule, b, x, first)?;
+        let mut residual = self.prepare_first_iterate(b, rhs, x);
+        rule.first_residual_2 = residual.sum.sqrt();
+        if self.projection.improve(self.system.cross.as_ref(), x, &self.residual) {
+            residual = self.system.true_residual(b, x, &mut self.residual);
+        }
+        let report =
+            self.iterate_with_fallbacks(rule, b, x, Progress { iterations: 0, residual })?;
         if report.iterations > 0 {
             self.projection.record(&self.system.stencil, x, &mut self.residual);
         }
         Ok(report)
+    }
+
+    /// Sets `x` to `M⁻¹ b`, and computes its residual. That usually ends the solve, so the vectors of
+    /// a Krylov method are never needed.
+    fn apply_inverse(&mut self, b: &[f64], x: &mut [f64]) -> SumAndMax {
+        if self.system.is_singular {
+            self.residual.copy_from_slice(b);
+            vector::remove_sum(&mut self.residual);
+            self.preconditioner.apply(&self.residual, x);
+        } else {
+            self.preconditioner.apply(b, x);
+        }
+        self.system.true_residual(b, x, &mut self.residual)
     }
 
     /// Clears `x` at the nodes that are not unknowns, and computes its residual.
@@ -197,19 +230,14 @@ impl LinearSolver {
         rule: StoppingRule,
         b: &[f64],
         x: &mut [f64],
-        mut norms: SumAndMax,
+        progress: Progress,
     ) -> Result<SolveReport, SolveError> {
         let method = self.krylov_method();
         let Self { system, preconditioner, residual, pool, .. } = self;
         let (system, preconditioner) = (&*system, preconditioner.as_mut());
         let mut monitor = ConvergenceMonitor::new(&system.stencil, b, rule);
-        let is_direct = preconditioner.is_exact() && matches!(method, Method::Automatic);
-        if is_direct && x.iter().all(|&value| value == 0.0) {
-            // One application usually ends the solve, so the method's vectors are never needed.
-            preconditioner.apply(residual, x);
-            norms = system.true_residual(b, x, residual);
-            monitor.iterations = 1;
-        }
+        monitor.iterations = progress.iterations;
+        let mut norms = progress.residual;
         loop {
             monitor.restart(norms, vector::magnitudes(x));
             let (iterations, reached) = (monitor.iterations, rule.metric(&monitor.norms));

@@ -3,11 +3,17 @@
 //! Sums run over fixed chunks and fixed lanes, so they are the same to the bit on any number of
 //! threads and with any vector width.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
+use smallvec::{SmallVec, smallvec};
+
+use super::precision::Real;
 
 /// The length of one piece of work. A few passes over a chunk stay in the cache.
 pub(super) const CHUNK: usize = 2048;
-/// Fewer chunks than this are not worth waking a thread for.
+/// Up to this many chunks lie in one core's cache, and a pass over them is not worth waking a thread.
+const CHUNKS_ALONE: usize = 32;
 const CHUNKS_PER_TASK: usize = 8;
 const LANES: usize = 8;
 
@@ -18,36 +24,40 @@ pub(super) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
+/// A result for each chunk. Those of a short vector need no allocation.
+type Parts<R> = SmallVec<[R; 2]>;
+
+type OnChunk<'a, T, R> = dyn Fn((usize, &mut [T])) -> R + Sync + 'a;
+
 /// Calls `work` with the range of each chunk and its part of `values`, and lists the results.
 pub(super) fn map_chunks<T: Send, R: Send>(
     values: &mut [T],
-    work: impl Fn(std::ops::Range<usize>, &mut [T]) -> R + Sync,
-) -> Vec<R> {
-    let chunks = values.par_chunks_mut(CHUNK).with_min_len(CHUNKS_PER_TASK).enumerate();
-    chunks
-        .map(|(number, chunk)| {
-            vectorised(
-                #[inline(always)]
-                || work(number * CHUNK..number * CHUNK + chunk.len(), chunk),
-            )
-        })
-        .collect()
+    work: impl Fn(Range<usize>, &mut [T]) -> R + Sync,
+) -> Parts<R> {
+    // As a trait object, so that the code for threads is compiled once and not for each caller.
+    let on_chunk: &OnChunk<T, R> = &|(number, chunk)| {
+        vectorised(
+            #[inline(always)]
+            || work(number * CHUNK..number * CHUNK + chunk.len(), chunk),
+        )
+    };
+    match values.len().div_ceil(CHUNK) {
+        1 => smallvec![on_chunk((0, values))],
+        ..=CHUNKS_ALONE => values.chunks_mut(CHUNK).enumerate().map(on_chunk).collect(),
+        _ => {
+            let chunks = values.par_chunks_mut(CHUNK).with_min_len(CHUNKS_PER_TASK);
+            Parts::from_vec(chunks.enumerate().map(on_chunk).collect())
+        }
+    }
 }
 
 /// Calls `work` with the range of each chunk of a vector of length `len`.
-pub(super) fn map_ranges<R: Send>(
-    len: usize,
-    work: impl Fn(std::ops::Range<usize>) -> R + Sync,
-) -> Vec<R> {
-    let numbers = (0..len.div_ceil(CHUNK)).into_par_iter().with_min_len(CHUNKS_PER_TASK);
-    numbers
-        .map(|number| {
-            vectorised(
-                #[inline(always)]
-                || work(number * CHUNK..len.min((number + 1) * CHUNK)),
-            )
-        })
-        .collect()
+pub(super) fn map_ranges<R: Send>(len: usize, work: impl Fn(Range<usize>) -> R + Sync) -> Parts<R> {
+    map_chunks(
+        &mut vec![(); len],
+        #[inline(always)]
+        |range, _| work(range),
+    )
 }
 
 /// Folds `term(a[i], b[i])` over one chunk.
@@ -88,14 +98,19 @@ pub(super) fn chunk_dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 #[inline(always)]
-pub(super) fn chunk_largest(values: &[f64]) -> f64 {
-    fold(values, values, |value, _| value.abs(), larger)
+pub(super) fn chunk_sum(values: &[f64]) -> f64 {
+    sum_of_terms(values, values, |value, _| value)
 }
 
 #[inline(always)]
-pub(super) fn chunk_add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+pub(super) fn chunk_largest<X: Real>(values: &[X]) -> f64 {
+    fold(values, values, |value, _| value.widen().abs(), larger)
+}
+
+#[inline(always)]
+pub(super) fn chunk_add_scaled<X: Real>(y: &mut [f64], factor: f64, x: &[X]) {
     for (y, x) in y.iter_mut().zip(x) {
-        *y += factor * x;
+        *y += factor * x.widen();
     }
 }
 
@@ -178,10 +193,12 @@ pub(super) fn weighted_dot(a: &[f64], b: &[f64], weights: &[f32]) -> f64 {
 }
 
 pub(super) fn sum(values: &[f64]) -> f64 {
-    let part = |range: std::ops::Range<usize>| {
-        sum_of_terms(&values[range.clone()], &values[range], |value, _| value)
-    };
-    map_ranges(values.len(), part).iter().sum()
+    let parts = map_ranges(
+        values.len(),
+        #[inline(always)]
+        |range| chunk_sum(&values[range]),
+    );
+    parts.iter().sum()
 }
 
 /// Makes the values sum to zero, changing each in proportion to its size, as rounding does.

@@ -116,6 +116,12 @@ impl Partition {
         [lower, upper]: [&mut [f64]; 2],
         merged: impl Fn(f64, f64) -> f64,
     ) {
+        if self.lattice.upper[axis] == 1 {
+            if self.has_halo(axis) {
+                merge_ends([lower, upper], merged);
+            }
+            return;
+        }
         let [below, above] = Side::BOTH.map(|side| self.neighbour(Face { axis, side }));
         let from_below = self.ranks.exchange(above, upper, below);
         let from_above = self.ranks.exchange(below, lower, above);
@@ -140,6 +146,14 @@ impl Partition {
         if !self.has_halo(axis) {
             return;
         }
+        if self.lattice.upper[axis] == 1 {
+            let (count, stride) = (self.nodes.shape()[axis], self.nodes.strides()[axis]);
+            for block in array.values.chunks_mut(count * stride) {
+                let (lower, upper) = block.split_at_mut((count - 1) * stride);
+                merge_ends([lower, upper], &merged);
+            }
+            return;
+        }
         let faces = Side::BOTH.map(|side| self.nodes.face(Face { axis, side }));
         let mut layers: [Vec<f64>; 2] =
             faces.map(|face| face.indices().map(|node| array[node].as_()).collect());
@@ -160,6 +174,18 @@ impl Partition {
         for axis in 0..3 {
             self.merge_halos_along(axis, array, &merged);
         }
+    }
+}
+
+/// Merges the two ends of a periodic axis that one rank holds whole, which needs no message.
+fn merge_ends<T>([lower, upper]: [&mut [T]; 2], merged: impl Fn(f64, f64) -> f64)
+where
+    T: AsPrimitive<f64>,
+    f64: AsPrimitive<T>,
+{
+    for (above_halo, below_halo) in lower.iter_mut().zip(upper) {
+        *above_halo = merged(below_halo.as_(), above_halo.as_()).as_();
+        *below_halo = *above_halo;
     }
 }
 

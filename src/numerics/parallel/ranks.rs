@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 #[cfg(feature = "mpi")]
 use mpi::topology::SimpleCommunicator;
+use smallvec::{SmallVec, smallvec};
 
 /// How numbers travel between ranks. Messages between two ranks arrive in order.
 pub(super) trait Transport: Send + Sync {
@@ -57,12 +58,19 @@ impl Ranks {
     }
 
     /// Each rank's values, by rank.
-    pub(crate) fn all_gather<const N: usize>(&self, values: [f64; N]) -> Vec<[f64; N]> {
-        self.0.all_gather(&values).as_chunks().0.to_vec()
+    pub(crate) fn all_gather<const N: usize>(&self, values: [f64; N]) -> SmallVec<[[f64; N]; 1]> {
+        // A step on a small grid has no time for an allocation.
+        if self.size() == 1 {
+            return smallvec![values];
+        }
+        self.0.all_gather(&values).as_chunks().0.into()
     }
 
     /// Adds up each entry over the ranks, in their order, so that all get the same bits.
     pub(crate) fn sum_each(&self, values: &mut [f64]) {
+        if self.size() == 1 {
+            return;
+        }
         let all = self.0.all_gather(values);
         let count = values.len();
         for (entry, value) in values.iter_mut().enumerate() {
@@ -71,16 +79,16 @@ impl Ranks {
     }
 
     pub(crate) fn sum(&self, value: f64) -> f64 {
-        self.0.all_gather(&[value]).iter().sum()
+        self.all_gather([value]).as_flattened().iter().sum()
     }
 
     pub(crate) fn max(&self, value: f64) -> f64 {
-        self.0.all_gather(&[value]).into_iter().fold(f64::NEG_INFINITY, f64::max)
+        self.all_gather([value]).iter().fold(f64::NEG_INFINITY, |most, &[it]| most.max(it))
     }
 
     /// The lowest rank on which `flag` is set.
     pub(crate) fn first(&self, flag: bool) -> Option<usize> {
-        self.0.all_gather(&[f64::from(flag)]).iter().position(|&flag| flag != 0.0)
+        self.all_gather([f64::from(flag)]).iter().position(|&[flag]| flag != 0.0)
     }
 
     pub(crate) fn any(&self, flag: bool) -> bool {

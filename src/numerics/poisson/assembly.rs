@@ -1,16 +1,9 @@
-//! Turns the operator and its sources into the linear system that the solvers take.
+//! Turns the operator into the matrix that the solvers take.
 
-use rayon::prelude::*;
-
-use super::EPSILON0;
-use super::conductances::Conductances;
+use super::conductances::{Conductances, at_owned_nodes};
 use super::operator::PoissonOperator;
-use super::potential::Potential;
-use super::sources::SourceTerms;
-use super::values::Values;
-use crate::numerics::grid::{Array, CoordinateSystem, Face, IndexBox, Side};
+use crate::numerics::grid::{CoordinateSystem, Face, IndexBox, RowClasses, SharedRows, Side};
 use crate::numerics::linear::{Stencil, UniformBox};
-use crate::numerics::parallel::add;
 
 /// A node is a [`NearSurfaceNode`] if cut edges multiply its diagonal by more than this.
 const NEAR_RATIO: f64 = 10.0;
@@ -20,6 +13,8 @@ pub(super) struct NearSurfaceNode {
     pub node: usize,
     pub diagonal: f64,
     pub ground: f64,
+    /// That of the latest solve.
+    pub right_hand_side: f64,
 }
 
 pub(super) struct Assembly {
@@ -33,28 +28,22 @@ pub(super) struct Assembly {
 impl PoissonOperator {
     pub(super) fn assemble(&self) -> Assembly {
         let partition = self.solver_partition();
-        let (grid, conductances) = (&partition.grid, self.conductances());
-        let mut diagonal = conductances.diagonal(grid.dimensions);
-        let Conductances { mut links, mut ground, mut added_by_cuts } = conductances;
-        for array in [&mut ground, &mut added_by_cuts, &mut diagonal] {
-            partition.merge_halos(array, add);
-        }
-        for (axis, links) in links.iter_mut().enumerate() {
-            for across in self.axes().filter(|&across| across != axis) {
-                partition.merge_halos_along(across, links, add);
-            }
-        }
-
-        let rows = || diagonal.values.par_iter().zip(&added_by_cuts.values);
-        let largest = rows().map(|(whole, added)| whole - added).reduce(|| 0.0, f64::max);
+        let (grid, mut conductances) = (&partition.grid, self.conductances());
+        let diagonal = conductances.complete(partition);
+        let Conductances { links, ground, added_by_cuts } = conductances;
+        let (weights, largest) = weights_and_largest_uncut(&diagonal, &added_by_cuts);
         let largest = partition.ranks.max(largest);
         let scale = if largest > 0.0 { 1.0 / largest } else { 1.0 };
-        let weight = |(&whole, added)| if whole > 0.0 { (1.0 - added / whole) as f32 } else { 0.0 };
-        let weights = Array { region: partition.nodes, values: rows().map(weight).collect() };
         let near_surface_nodes = self.near_surface_nodes(&weights, &diagonal, &ground);
+        drop((diagonal, added_by_cuts));
 
         let owned = partition.owned();
-        let mut links = links.into_iter().map(|links| scaled(links.cropped(owned), scale));
+        let scaled = |array| {
+            let mut array = at_owned_nodes(array, partition);
+            array.stored_mut().iter_mut().for_each(|value| *value *= scale);
+            array
+        };
+        let mut links = links.into_iter().map(scaled);
         let stencil = Stencil {
             shape: owned.shape(),
             periodic: grid.axes.each_ref().map(|axis| axis.periodic),
@@ -66,16 +55,17 @@ impl PoissonOperator {
             links: grid.axes.each_ref().map(|axis| {
                 links.next().filter(|_| !(axis.periodic && axis.cells == 1)).unwrap_or_default()
             }),
-            ground: scaled(ground.cropped(owned), scale),
-            weights: weights.cropped(owned),
+            ground: scaled(ground),
+            weights: at_owned_nodes(weights, partition).to_vec(),
             uniform: self.uniform_box(scale),
         };
         Assembly { stencil, scale, near_surface_nodes }
     }
 
     fn conductances(&self) -> Conductances {
-        let zeros = || Array::filled(self.boundary.nodes(), 0.0);
-        let links = self.axes().map(|axis| self.free_links(axis)).collect();
+        let patterns = self.boundary.row_patterns(self.metric.row_length());
+        let zeros = || SharedRows::zeros(self.row_count(), self.metric.row_length());
+        let links = self.axes().map(|axis| self.free_links(axis, &patterns)).collect();
         let mut within = Conductances { links, ground: zeros(), added_by_cuts: zeros() };
         self.add_dirichlet_conductances(&mut within);
         match &self.exterior {
@@ -88,69 +78,48 @@ impl PoissonOperator {
     /// grid, and are left out.
     fn near_surface_nodes(
         &self,
-        weights: &Array<f32>,
-        diagonal: &Array,
-        ground: &Array,
+        weights: &SharedRows<f32>,
+        diagonal: &SharedRows,
+        ground: &SharedRows,
     ) -> Vec<NearSurfaceNode> {
         let (boundary, origin) = (&self.boundary, self.solver_origin());
         let window = boundary.nodes().shifted(origin);
         let open_faces = boundary.open_faces.iter().map(|&face| boundary.grid().nodes().face(face));
         let open_faces: Vec<_> = open_faces.map(|face| face.shifted(origin)).collect();
         let is_near = |weight: f32| weight > 0.0 && f64::from(weight) * NEAR_RATIO < 1.0;
-        let near = (0..weights.values.len()).filter(|&node| is_near(weights.values[node]));
-        near.map(|node| weights.region.index(node))
-            .filter(|&it| window.contains(it) && !open_faces.iter().any(|face| face.contains(it)))
-            .map(|it| NearSurfaceNode {
-                node: window.offset(it),
-                diagonal: diagonal[it],
-                ground: ground[it],
+        let with_indices =
+            weights.offsets_where(is_near).map(|it| (it, self.solver_partition().nodes.index(it)));
+        with_indices
+            .filter(|&(_, it)| {
+                window.contains(it) && !open_faces.iter().any(|face| face.contains(it))
+            })
+            .map(|(offset, index)| NearSurfaceNode {
+                node: window.offset(index),
+                diagonal: diagonal[offset],
+                ground: ground[offset],
+                right_hand_side: 0.0,
             })
             .collect()
     }
 
-    fn by_rows(&self, fill: impl Fn(usize, &mut [f64]) + Sync) -> Array {
-        Array::by_rows(self.boundary.nodes(), self.metric.row_length(), fill)
-    }
-
     /// The conductances of the edges along `axis` that join two free nodes, and 0 for the others.
-    fn free_links(&self, axis: usize) -> Array {
-        self.by_rows(|row, out| {
-            for ((out, link), node) in out.iter_mut().zip(self.links(axis, row)).zip(self.row(row))
-            {
-                *out = if self.boundary.is_free(node) { link } else { 0.0 };
+    fn free_links(&self, axis: usize, patterns: &RowClasses) -> SharedRows {
+        let classes = RowClasses::by_key(self.row_count(), |row| {
+            let in_vacuum = self.metric.conductance_factor(axis, row).to_bits();
+            (patterns.of(row), in_vacuum, self.permittivity.edges[axis].class_of(row))
+        });
+        SharedRows::from_fn(&classes, self.metric.row_length(), |row, out| {
+            let links = self.links(axis, row).zip(self.boundary.are_free(self.row(row)));
+            for (out, (link, is_free)) in out.iter_mut().zip(links) {
+                *out = if is_free { link } else { 0.0 };
             }
         })
-    }
-
-    /// The right-hand side over this rank's nodes of the solver's grid, unscaled. `fixed` has the
-    /// electrodes' potentials imposed.
-    pub(super) fn right_hand_side(&self, sources: &SourceTerms, fixed: &Potential) -> Array {
-        let is_free = |node| self.boundary.is_free(node);
-        let density = |node| if is_free(node) { sources.density_at(node) / EPSILON0 } else { 0.0 };
-        let mut rhs = self.by_rows(|row, out| {
-            let volumes = self.metric.volumes(row).zip(self.row(row));
-            for (out, (volume, node)) in out.iter_mut().zip(volumes) {
-                *out = volume * density(node);
-            }
-        });
-        for volume in &self.cut_cell_volumes {
-            rhs.values[volume.node] += volume.node_change * density(volume.node);
-        }
-        sources.surface.add_to_right_hand_side(&mut rhs);
-        self.add_neumann_terms(sources, &mut rhs);
-        self.add_dirichlet_terms(fixed, &mut rhs);
-        self.add_cross_terms(sources, fixed, &mut rhs);
-        if let Some(exterior) = &self.exterior {
-            rhs = exterior.extend_right_hand_side(self, (sources, fixed), &rhs);
-        }
-        self.solver_partition().merge_halos(&mut rhs, add);
-        rhs
     }
 
     /// Describes the problem to the fast Poisson solver, if its free nodes form one uniform box.
     fn uniform_box(&self, scale: f64) -> Option<UniformBox> {
         let (boundary, grid, nodes) = (&self.boundary, self.boundary.grid(), self.boundary.nodes());
-        let Values::Uniform(permittivity) = self.permittivity.edges[0] else { return None };
+        let permittivity = self.permittivity.edges[0].uniform()?;
         let is_whole = boundary.partition.ranks.size() == 1 && boundary.surface.is_empty();
         if !is_whole
             || !self.solver_partition().grid.is_uniform()
@@ -175,12 +144,23 @@ impl PoissonOperator {
         for axis in self.axes() {
             links[axis] = scale * permittivity * cell / side(axis).powi(2);
         }
-        let free_count = (0..nodes.len()).filter(|&node| boundary.is_free(node)).count();
-        (free_count == free.len()).then_some(UniformBox { links, fixed_ends })
+        let fixed: usize =
+            (0..boundary.electrode_count()).map(|it| boundary.terminals(it).len()).sum();
+        (nodes.len() - fixed == free.len()).then_some(UniformBox { links, fixed_ends })
     }
 }
 
-pub(super) fn scaled(mut values: Vec<f64>, scale: f64) -> Vec<f64> {
-    values.par_chunks_mut(1 << 14).for_each(|chunk| chunk.iter_mut().for_each(|v| *v *= scale));
-    values
+/// The weights of a [`Stencil`], and the largest diagonal that the rows would have without cut edges.
+fn weights_and_largest_uncut(diagonal: &SharedRows, added: &SharedRows) -> (SharedRows<f32>, f64) {
+    let rows = diagonal.len() / diagonal.row_len();
+    let classes = RowClasses::by_key(rows, |row| (diagonal.place(row), added.place(row)));
+    let pairs = |row: usize| diagonal.row(row).iter().zip(added.row(row));
+    let weights = SharedRows::from_fn(&classes, diagonal.row_len(), |row, weights| {
+        for (weight, (&whole, added)) in weights.iter_mut().zip(pairs(row)) {
+            *weight = if whole > 0.0 { (1.0 - added / whole) as f32 } else { 0.0 };
+        }
+    });
+    let largest_in =
+        |&row: &usize| pairs(row).map(|(whole, added)| whole - added).fold(0.0, f64::max);
+    (weights, classes.firsts.iter().map(largest_in).fold(0.0, f64::max))
 }

@@ -4,6 +4,8 @@
 //! An *electrode* here is any set of points whose potential is given for a solve: part of a wall,
 //! or a conductor. The caller numbers them. None of this depends on permittivity or time.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
@@ -11,7 +13,7 @@ use super::cut_edges::{Contact, CutEdge, EdgeId, EdgeSplitter, SharedEnd, Surfac
 use super::permittivity::Segment;
 use super::touching::{Overlap, Touching};
 use crate::numerics::geometry::Cuts;
-use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Point, Side};
+use crate::numerics::grid::{Array, Face, Grid, Index, IndexBox, Point, RowClasses, Side};
 use crate::numerics::parallel::Partition;
 
 /// The owner of a node whose potential is solved for.
@@ -203,6 +205,17 @@ impl Boundary {
         self.owners.values[node] == FREE
     }
 
+    pub(super) fn are_free(&self, nodes: Range<usize>) -> impl Iterator<Item = bool> {
+        self.owners.values[nodes].iter().map(|&owner| owner == FREE)
+    }
+
+    /// Sorts the rows of nodes by their owners, and by which of their edges are regular.
+    pub(super) fn row_patterns(&self, length: usize) -> RowClasses {
+        RowClasses::by_key(self.flags.len() / length, |row| {
+            (&self.owners.values[row * length..][..length], &self.flags[row * length..][..length])
+        })
+    }
+
     #[inline]
     pub(crate) fn in_conductor(&self, node: usize) -> bool {
         self.flags[node] & IN_CONDUCTOR != 0
@@ -257,17 +270,21 @@ impl Boundary {
     }
 
     /// Those of `nodes` that differ in that way from the node `stride` further on.
-    fn owner_changes(
-        &self,
-        nodes: std::ops::Range<usize>,
-        stride: usize,
-    ) -> impl Iterator<Item = usize> {
-        let states = |from: usize| {
-            let inside = self.flags[from..].iter().map(|flags| flags & IN_CONDUCTOR);
-            self.owners.values[from..].iter().zip(inside)
+    fn owner_changes(&self, nodes: Range<usize>, stride: usize) -> impl Iterator<Item = usize> {
+        const BLOCK: usize = 16;
+        let differences = move |nodes: Range<usize>| {
+            let states = |from: usize| {
+                let inside = self.flags[from..][..nodes.len()].iter().map(|it| it & IN_CONDUCTOR);
+                self.owners.values[from..][..nodes.len()].iter().zip(inside)
+            };
+            let pairs = states(nodes.start).zip(states(nodes.start + stride));
+            pairs.map(|(own, next)| (own.0 != next.0) | (own.1 != next.1))
         };
-        let pairs = states(nodes.start).zip(states(nodes.start + stride));
-        nodes.zip(pairs).filter(|(_, (own, next))| own != next).map(|(node, _)| node)
+        // Most blocks have no change, which a loop without branches finds quickly.
+        let blocks = nodes.clone().step_by(BLOCK).map(move |it| it..nodes.end.min(it + BLOCK));
+        let blocks =
+            blocks.filter(move |it| differences(it.clone()).fold(false, |any, it| any | it));
+        blocks.flat_map(move |it| it.clone().zip(differences(it)).filter(|it| it.1).map(|it| it.0))
     }
 
     /// For each of these nodes, whether its edge along `axis` is *regular*: whole, and between two
@@ -275,7 +292,7 @@ impl Boundary {
     pub(super) fn regular_edges(
         &self,
         axis: usize,
-        nodes: std::ops::Range<usize>,
+        nodes: Range<usize>,
     ) -> impl Iterator<Item = bool> {
         let mask = IN_CONDUCTOR | 1 << axis;
         self.flags[nodes].iter().map(move |flags| flags & mask == 0)

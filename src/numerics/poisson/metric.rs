@@ -109,9 +109,18 @@ impl GridMetric {
 
     /// The conductances, in vacuum, of the edges along `axis` that start in a row.
     pub(super) fn conductances(&self, axis: usize, row: usize) -> impl Iterator<Item = f64> {
+        self.products(row, self.conductance_factors(axis))
+    }
+
+    /// The only factor by which those differ from one row to another.
+    pub(super) fn conductance_factor(&self, axis: usize, row: usize) -> f64 {
+        self.product_across(row, self.conductance_factors(axis))
+    }
+
+    fn conductance_factors(&self, axis: usize) -> [&Vec<f64>; 3] {
         let mut factors = self.widths.each_ref();
         factors[axis] = &self.inverse_lengths[axis];
-        self.products(row, factors)
+        factors
     }
 
     fn products<'a>(
@@ -119,10 +128,17 @@ impl GridMetric {
         row: usize,
         factors: [&'a Vec<f64>; 3],
     ) -> impl Iterator<Item = f64> + use<'a> {
-        let along = self.grid.dimensions - 1;
-        let first = IndexBox::of_shape(self.nodes.shape()).index(row * self.row_length());
-        let across: f64 = (0..along).map(|axis| factors[axis][first[axis]]).product();
-        factors[along].iter().map(move |factor| across * factor)
+        let across = self.product_across(row, factors);
+        factors[self.grid.dimensions - 1].iter().map(move |factor| across * factor)
+    }
+
+    /// The product of a row's factors for all axes but its own.
+    fn product_across(&self, row: usize, [first, second, _]: [&Vec<f64>; 3]) -> f64 {
+        match self.grid.dimensions {
+            1 => 1.0,
+            2 => first[row],
+            _ => first[row / second.len()] * second[row % second.len()],
+        }
     }
 }
 

@@ -9,6 +9,7 @@ use super::boundary_nodes::Boundary;
 use super::cut_edges::CutEdge;
 use super::exterior::Exterior;
 use super::metric::GridMetric;
+use super::permittivity::EdgePermittivity;
 use super::sharp::SharpSurfaces;
 use super::values::Values;
 use crate::numerics::grid::Index;
@@ -17,7 +18,7 @@ use crate::numerics::parallel::Partition;
 /// The relative permittivity wherever the operator needs it.
 pub(crate) struct Permittivity {
     /// For each axis, the mean around the edge that starts at each node.
-    pub edges: [Values; 3],
+    pub edges: [EdgePermittivity; 3],
     /// The mean along each of [`Boundary::cut_segments`].
     pub cut_segments: Values,
     /// For each flux patch, the mean over the area of each of its nodes.
@@ -30,7 +31,7 @@ impl Permittivity {
     pub(crate) fn uniform(boundary: &Boundary, value: f64) -> Self {
         let values = Values::Uniform(value);
         Self {
-            edges: [(); 3].map(|()| values.clone()),
+            edges: [(); 3].map(|()| EdgePermittivity::Uniform(value)),
             walls: vec![values.clone(); boundary.flux_patches.len()],
             cut_segments: values,
             sharp: None,
@@ -142,6 +143,10 @@ impl PoissonOperator {
         self.cut_edge_weights[place].permittivity
     }
 
+    pub(super) fn row_count(&self) -> usize {
+        self.boundary.nodes().len() / self.metric.row_length()
+    }
+
     /// The offsets of a row's nodes.
     pub(super) fn row(&self, row: usize) -> Range<usize> {
         let length = self.metric.row_length();
@@ -150,11 +155,12 @@ impl PoissonOperator {
 
     /// The conductances of a row's edges along `axis`, with 0 for those that are not regular.
     pub(super) fn links(&self, axis: usize, row: usize) -> impl Iterator<Item = f64> {
-        let permittivity = &self.permittivity.edges[axis];
+        let permittivity = self.permittivity.edges[axis].in_row(row);
         let regular = self.boundary.regular_edges(axis, self.row(row));
-        self.metric.conductances(axis, row).zip(regular).zip(self.row(row)).map(
-            |((in_vacuum, regular), node)| {
-                if regular { in_vacuum * permittivity.at(node) } else { 0.0 }
+        self.metric.conductances(axis, row).zip(regular).enumerate().map(
+            move |(column, (in_vacuum, regular))| {
+                let link = in_vacuum * permittivity(column);
+                if regular { link } else { 0.0 }
             },
         )
     }

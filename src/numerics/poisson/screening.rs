@@ -8,7 +8,7 @@ use super::cut_edges::Terminal;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
 use super::values::Values;
-use crate::numerics::grid::{Array, Index, shifted};
+use crate::numerics::grid::{Array, Index, SharedRows, shifted};
 use crate::numerics::linear::Stencil;
 use crate::numerics::parallel::add;
 
@@ -41,7 +41,7 @@ impl PoissonOperator {
     /// This rank's share of each node's control volume.
     pub(super) fn control_volumes(&self) -> Array {
         let nodes = self.boundary.nodes();
-        let rows = 0..nodes.len() / self.metric.row_length();
+        let rows = 0..self.row_count();
         let mut values: Vec<f64> = rows.flat_map(|row| self.metric.volumes(row)).collect();
         for volume in &self.cut_cell_volumes {
             values[volume.node] += volume.node_change;
@@ -103,7 +103,8 @@ impl Assembly {
             near.ground += added.values[near.node];
             near.diagonal += added.values[near.node];
         }
-        let Stencil { ground, weights, .. } = &mut self.stencil;
+        let Stencil { ground: unscreened, weights, .. } = &mut self.stencil;
+        let mut ground = unscreened.to_vec();
         let (rows, origin) = (operator.solver_partition().owned(), operator.solver_origin());
         for index in boundary.partition.owned().indices() {
             let row = rows.offset(shifted(index, origin));
@@ -115,6 +116,7 @@ impl Assembly {
                 *weight = (f64::from(*weight).recip() + growth).recip() as f32;
             }
         }
+        *unscreened = SharedRows::from_values(ground, unscreened.row_len());
         self.stencil.uniform = None;
         self
     }

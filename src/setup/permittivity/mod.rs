@@ -14,7 +14,7 @@ use crate::compiler::expr::Instant;
 use crate::diagnostic::Diagnostic;
 use crate::model::{ConditionKind, DielectricSurfaces, Patch};
 use crate::numerics::grid::{Axis, Face, Grid, RADIAL, Side};
-use crate::numerics::poisson::permittivity::Surfaces;
+use crate::numerics::poisson::permittivity::{EdgePermittivity, Surfaces};
 use crate::numerics::poisson::{Boundary, FluxPatch, Permittivity, SharpSurfaces, Values};
 use materials::Materials;
 
@@ -110,8 +110,10 @@ impl Medium {
                 .stopwatch
                 .time(Phase::Setup, || self.volume.with_surfaces(instant, sharpen));
         }
+        let row_len = boundary.nodes().shape()[boundary.grid().dimensions - 1];
+        let in_rows = || edges.map(|array| EdgePermittivity::varying(array.values, row_len));
         Ok(Permittivity {
-            edges: edges.map(|array| array.values.into()),
+            edges: context.stopwatch.time(Phase::Setup, in_rows),
             cut_segments: cut_segments.into(),
             walls,
             sharp,

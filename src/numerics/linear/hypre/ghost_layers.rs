@@ -2,7 +2,7 @@
 //!
 //! The ghost nodes have the weight 0, so the stencil's own residuals and norms apply unchanged.
 
-use crate::numerics::grid::{Array, Face, IndexBox, Side};
+use crate::numerics::grid::{Array, Face, IndexBox, SharedRows, Side};
 use crate::numerics::linear::Stencil;
 use crate::numerics::parallel::Partition;
 
@@ -27,24 +27,26 @@ impl GhostLayers {
             all.upper[axis] += before + after;
         }
         let ghosts = Self { partition: partition.clone(), all, owned };
+        let in_rows =
+            |array: Array| SharedRows::from_values(array.values, Stencil::row_len(all.shape()));
         let mut links = stencil.links;
         let shared = |axis: usize| {
             let links = std::mem::take(&mut links[axis]);
             if links.is_empty() {
                 return links;
             }
-            let mut links = ghosts.pad(&links);
+            let mut links = ghosts.pad(&links.to_vec());
             ghosts.exchange(&mut links);
             // The stencil wraps around, so no link may leave its last layer.
             links.edit_window(all.face(Face { axis, side: Side::Upper }), |layer| layer.fill(0.0));
-            links.values
+            in_rows(links)
         };
         let stencil = Stencil {
             shape: all.shape(),
             periodic: [false; 3],
             cell_sizes: stencil.cell_sizes.clone(),
             links: std::array::from_fn(shared),
-            ground: ghosts.pad(&stencil.ground).values,
+            ground: in_rows(ghosts.pad(&stencil.ground.to_vec())),
             weights: ghosts.pad(&stencil.weights).values,
             uniform: None,
         };

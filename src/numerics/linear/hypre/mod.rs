@@ -110,8 +110,7 @@ impl HypreSolver {
         if !partition.grid.is_uniform() {
             stencil.weigh_rows_by_diagonal();
         }
-        if ranks.any(stencil.links.iter().flatten().chain(&stencil.ground).any(|g| !g.is_finite()))
-        {
+        if ranks.any(stencil.conductances().any(|it| it.iter().any(|g| !g.is_finite()))) {
             return Err(SolveError::NotFinite);
         }
         let is_singular = !ranks.any(!stencil.is_singular());

@@ -23,7 +23,7 @@ impl OwnedRows<'_> {
     /// last layer's links are 0.
     pub(super) fn links_along(&self, node: usize, axis: usize) -> [(usize, f64); 2] {
         let (links, stride) = (&self.stencil.links[axis], self.ghosts.all.strides()[axis]);
-        let link = |start: usize| links.get(start).copied().unwrap_or(0.0);
+        let link = |start: usize| if start < links.len() { links[start] } else { 0.0 };
         let before = node.wrapping_sub(stride);
         [(before, link(before)), (node + stride, link(node))]
     }

@@ -10,6 +10,7 @@ mod bicgstab;
 mod cg;
 mod cgs;
 mod gmres;
+mod mixed_precision_cg;
 mod monitor;
 mod restart_cycle;
 mod tfqmr;

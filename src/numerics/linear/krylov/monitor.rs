@@ -17,7 +17,7 @@ pub(in crate::numerics::linear) struct IterationEstimate {
 }
 
 pub(in crate::numerics::linear) struct ConvergenceMonitor<'a> {
-    stencil: &'a Stencil,
+    pub(super) stencil: &'a Stencil,
     b: &'a [f64],
     pub rule: StoppingRule,
     pub iterations: usize,

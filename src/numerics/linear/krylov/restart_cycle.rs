@@ -3,6 +3,7 @@
 use super::monitor::{ConvergenceMonitor, IterationEstimate};
 use super::vector_pool::VectorPool;
 use crate::numerics::linear::operator::LinearOperator;
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::preconditioner::Preconditioner;
 use crate::numerics::linear::vector::{self, SumAndMax};
 
@@ -40,14 +41,6 @@ pub(super) fn advance(
     (direction, product): (&[f64], &[f64]),
     weights: &[f32],
 ) -> IterationEstimate {
-    let moves = vector::map_chunks(
-        x,
-        #[inline(always)]
-        |range, x| {
-            vector::chunk_add_scaled(x, step, &direction[range.clone()]);
-            (SumAndMax::of_magnitudes(x), vector::chunk_largest(&direction[range]))
-        },
-    );
     let residuals = vector::map_chunks(
         residual,
         #[inline(always)]
@@ -56,8 +49,26 @@ pub(super) fn advance(
             SumAndMax::of_squares(residual, &weights[range])
         },
     );
+    advance_solution(x, step, direction, SumAndMax::total(residuals))
+}
+
+/// The same where the residual has been moved already, and has these norms.
+pub(super) fn advance_solution<D: Real>(
+    x: &mut [f64],
+    step: f64,
+    direction: &[D],
+    residual: SumAndMax,
+) -> IterationEstimate {
+    let moves = vector::map_chunks(
+        x,
+        #[inline(always)]
+        |range, x| {
+            vector::chunk_add_scaled(x, step, &direction[range.clone()]);
+            (SumAndMax::of_magnitudes(x), vector::chunk_largest(&direction[range]))
+        },
+    );
     IterationEstimate {
-        residual: SumAndMax::total(residuals),
+        residual,
         solution: SumAndMax::total(moves.iter().map(|&(solution, _)| solution)),
         change: step.abs() * moves.iter().fold(0.0, |largest, &(_, part)| part.max(largest)),
     }

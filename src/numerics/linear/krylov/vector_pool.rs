@@ -4,11 +4,12 @@
 pub(in crate::numerics::linear) struct VectorPool {
     len: usize,
     vectors: Vec<Vec<f64>>,
+    single: Vec<f32>,
 }
 
 impl VectorPool {
     pub(in crate::numerics::linear) fn new(len: usize) -> Self {
-        Self { len, vectors: Vec::new() }
+        Self { len, vectors: Vec::new(), single: Vec::new() }
     }
 
     /// Takes a vector out of the pool. Its contents are arbitrary.
@@ -18,6 +19,14 @@ impl VectorPool {
 
     pub(super) fn give_back(&mut self, vectors: impl Iterator<Item = Vec<f64>>) {
         self.vectors.extend(vectors);
+    }
+
+    /// Borrows a vector in single precision, whose contents are arbitrary.
+    pub(super) fn lend_single(&mut self) -> &mut [f32] {
+        if self.single.is_empty() {
+            self.single = vec![0.0; self.len];
+        }
+        &mut self.single
     }
 
     /// Borrows `N` vectors, whose contents are arbitrary.

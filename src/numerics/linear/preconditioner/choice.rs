@@ -4,6 +4,7 @@ use super::fast_poisson::FastPoisson;
 use super::row_scaling::RowScaling;
 use super::smoothed_aggregation::SmoothedAggregation;
 use super::sparse_cholesky::SparseCholesky;
+use super::tridiagonal::Tridiagonal;
 use super::{Preconditioner, structured_multigrid};
 use crate::numerics::linear::{Method, PreconditionerChoice, SolveError, SolverOptions, Stencil};
 
@@ -17,6 +18,7 @@ pub(in crate::numerics::linear) fn choose_preconditioner(
         (_, &PreconditionerChoice::Multigrid(options)) => {
             Box::new(SmoothedAggregation::new(stencil, options)?)
         }
+        (Method::Automatic, _) if let Some(line) = Tridiagonal::new(stencil) => Box::new(line),
         (Method::Automatic, _) if let Some(transforms) = FastPoisson::new(stencil) => {
             Box::new(transforms)
         }

@@ -88,7 +88,7 @@ fn the_multigrid_cycle_is_symmetric() {
 
 #[test]
 fn transforms_are_exact_for_every_mix_of_ends() {
-    let shapes = [[9, 14, 6], [2, 3, 2], [12, 1, 5], [37, 8, 1], [102, 1, 1]];
+    let shapes = [[9, 14, 6], [2, 3, 2], [12, 1, 5], [37, 8, 1], [3, 102, 1]];
     for (shape, mix) in shapes.into_iter().flat_map(|shape| (0..125).map(move |mix| (shape, mix))) {
         let ends = [mix % 5, mix / 5 % 5, mix / 25].map(|kind| ALL_ENDS[kind]);
         let problem = KnownProblem::new(SampleBox::new(shape, ends).sized([1.0, 0.4, 2.0]));
@@ -98,17 +98,40 @@ fn transforms_are_exact_for_every_mix_of_ends() {
 }
 
 #[test]
-fn the_bound_on_the_inverse_of_the_transforms_holds() {
-    use preconditioner::Preconditioner;
-    for ends in ALL_ENDS {
-        let stencil = SampleBox::new([7, 6, 1], [ends, NEUMANN, NEUMANN]).stencil();
-        let mut transforms = preconditioner::fast_poisson::FastPoisson::new(&stencil).unwrap();
+fn lines_and_rings_are_solved_exactly_from_any_first_guess() {
+    for (count, ends) in [2, 3, 4, 102].into_iter().flat_map(|it| ALL_ENDS.map(|ends| (it, ends))) {
+        let line = SampleBox::new([count, 1, 1], [ends; 3]);
+        let layered = line.filled(|[x, ..]| step(x > 0.5, 40.0));
+        for sample in [line, layered, layered.around(|point| distance(point, &[0.3]) - 0.1001)] {
+            let problem = KnownProblem::new(sample);
+            let (mut solver, mut x) =
+                (problem.solver(&SolverOptions::default()), vec![1e30; count]);
+            assert_eq!(solver.description(), "tridiagonal elimination");
+            assert!(solver.solve(&problem.b, &mut x).unwrap().iterations <= 1);
+            assert!(problem.error(&x) < 1e-11, "{count} nodes, {ends:?}");
+        }
+    }
+}
+
+#[test]
+fn the_bounds_on_the_inverses_hold() {
+    let boxes =
+        |ends| [[7, 6, 1], [9, 1, 1]].map(|it| SampleBox::new(it, [ends, NEUMANN, NEUMANN]));
+    let with_wire = |it: SampleBox| [it, it.around(|point| distance(point, &[0.45]) - 0.049)];
+    for sample in ALL_ENDS.into_iter().flat_map(boxes).flat_map(with_wire) {
+        let stencil = sample.stencil();
+        let options = SolverOptions::default();
+        let mut inverse =
+            preconditioner::choice::choose_preconditioner(&stencil, &options).unwrap();
         for node in (0..stencil.len()).filter(|&node| stencil.weights[node] > 0.0) {
             // The worst residual for a node is its own row of the inverse.
             let (mut unit, mut row) = (vec![0.0; stencil.len()], vec![0.0; stencil.len()]);
             unit[node] = 1.0;
-            transforms.apply(&unit, &mut row);
-            assert!(vector::dot(&row, &row).sqrt() <= transforms.inverse_bound().unwrap());
+            inverse.apply(&unit, &mut row);
+            vector::update(&mut row, &stencil.weights, |it, weight| {
+                it / f64::from(weight).max(1e-9)
+            });
+            assert!(vector::dot(&row, &row).sqrt() <= inverse.inverse_bound().unwrap());
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Stencils on graded grids for the tests, built without the layers above.
 
-use crate::numerics::grid::{Index, IndexBox, Point};
+use crate::numerics::grid::{Index, IndexBox, Point, SharedRows};
 use crate::numerics::linear::Stencil;
 
 /// One axis. It is grounded at both ends, unless it is periodic or they are free.
@@ -141,12 +141,13 @@ impl GradedBox {
         }
         let largest = uncut.into_iter().fold(0.0, f64::max);
         links.iter_mut().flatten().chain(&mut ground).for_each(|value| *value /= largest);
+        let in_rows = |values| SharedRows::from_values(values, Stencil::row_len(shape));
         Stencil {
             shape,
             periodic: [0, 1, 2].map(|axis| self.axes.get(axis).is_some_and(|it| it.periodic)),
             cell_sizes,
-            links,
-            ground,
+            links: links.map(in_rows),
+            ground: in_rows(ground),
             weights: clearance.iter().map(|&it| f32::from(it > 0.0)).collect(),
             uniform: None,
         }

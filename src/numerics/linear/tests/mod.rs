@@ -38,9 +38,9 @@ impl KnownProblem {
         let answer: Vec<f64> =
             nodes.map(|(index, &weight)| if weight > 0.0 { answer(index) } else { 0.0 }).collect();
         let mut b: Vec<f64> =
-            answer.iter().zip(&stencil.ground).map(|(x, ground)| x * ground).collect();
+            answer.iter().zip(stencil.ground.to_vec()).map(|(x, ground)| x * ground).collect();
         for (axis, links) in stencil.links.iter().enumerate() {
-            for (node, link) in links.iter().enumerate() {
+            for (node, link) in links.to_vec().into_iter().enumerate() {
                 let mut next = region.index(node);
                 next[axis] = (next[axis] + 1) % stencil.shape[axis];
                 let flux = link * (answer[node] - answer[region.offset(next)]);

@@ -1,6 +1,6 @@
 //! Stencils of every kind for the tests, built without the layers above.
 
-use crate::numerics::grid::{Index, IndexBox, Point};
+use crate::numerics::grid::{Index, IndexBox, Point, SharedRows};
 use crate::numerics::linear::{Stencil, UniformBox};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -111,13 +111,14 @@ impl SampleBox {
             |(uncut, cut): (&f64, &f64)| if *cut > 0.0 { (uncut / cut) as f32 } else { 0.0 };
         let spacing = [0, 1, 2].map(|axis| self.size[axis] / self.cells(axis));
         let is_uniform = self.permittivity.is_none() && self.conductor.is_none();
+        let in_rows = |values| SharedRows::from_values(values, Stencil::row_len(self.shape));
         Stencil {
             shape: self.shape,
             periodic: [0, 1, 2]
                 .map(|axis| self.ends[axis] == Ends::Periodic && self.shape[axis] > 1),
             cell_sizes: [0, 1, 2].map(|axis| vec![spacing[axis]; self.cells(axis) as usize]),
-            links,
-            ground,
+            links: links.map(in_rows),
+            ground: in_rows(ground),
             weights: uncut.iter().zip(&cut).map(weight).collect(),
             uniform: is_uniform.then(|| UniformBox {
                 links: spacing.map(|spacing| spacing.powi(-2) / largest),

@@ -20,12 +20,15 @@ struct ElectrodeLink {
 
 impl PoissonOperator {
     pub(in crate::numerics::poisson) fn add_dirichlet_conductances(&self, sums: &mut Conductances) {
+        let (mut whole, mut added) = (Vec::new(), Vec::new());
         for ElectrodeLink { node, conductance, length, .. } in self.electrode_links() {
-            sums.ground.values[node] += conductance;
+            whole.push((node, conductance));
             if length < 1.0 {
-                sums.added_by_cuts.values[node] += conductance * (1.0 - length);
+                added.push((node, conductance * (1.0 - length)));
             }
         }
+        sums.ground.edit(whole, |sum, term| sum + term);
+        sums.added_by_cuts.edit(added, |sum, term| sum + term);
     }
 
     /// `fixed` must have the electrodes' potentials imposed.

@@ -5,6 +5,7 @@
 //! Edges near the surface of a shape cast rays through it instead (`flux_tubes`), and give no
 //! weight to what lies in a conductor. No result depends on the box of nodes that is asked for.
 
+mod edge_permittivity;
 mod flux_tubes;
 mod half_cells;
 mod material_map;
@@ -16,6 +17,7 @@ mod tests;
 
 use rayon::prelude::*;
 
+pub(crate) use edge_permittivity::EdgePermittivity;
 pub(crate) use flux_tubes::Segment;
 pub(crate) use material_map::MaterialMap;
 pub(crate) use materials::{Permittivities, Unphysical};

@@ -3,11 +3,12 @@
 //! Each pivot is formed as a sum of conductances, never as a difference. Unlike a Cholesky
 //! factorisation, this stays accurate for any contrast of permittivities and any length.
 
-use super::level_operator::{LevelOperator, adjacent};
-use super::precision::Real;
+use super::level_operator::LevelOperator;
 use crate::numerics::grid::{Index, IndexBox};
-use crate::numerics::linear::preconditioner::Preconditioner;
-use crate::numerics::linear::vector;
+use crate::numerics::linear::precision::Real;
+use crate::numerics::linear::preconditioner::{Preconditioner, bound_positive_inverse};
+use crate::numerics::linear::stencil::adjacent;
+use crate::numerics::linear::{Stencil, vector};
 
 /// The multiplications that a factorisation may take: about a millisecond's worth.
 const BUDGET: f64 = 6e6;
@@ -23,6 +24,7 @@ pub(super) struct BandedElimination {
     /// which is held at 0.
     inverse_pivots: Vec<f64>,
     values: Vec<f64>,
+    inverse_bound: Option<f64>,
 }
 
 impl BandedElimination {
@@ -35,13 +37,14 @@ impl BandedElimination {
     pub(super) fn new<T: Real>(operator: &LevelOperator<T>) -> Self {
         let region = IndexBox::of_shape(operator.shape);
         let (positions, band) = order(operator.shape, operator.periodic);
+        let strides = region.strides();
         let mut links = vec![0.0; positions.len() * band];
         let mut ground = vec![0.0; positions.len() + band];
         for (place, index) in region.indices().enumerate() {
             ground[positions[place]] =
                 operator.ground.iter().map(|ground| ground[place].widen()).sum();
             for axis in (0..3).filter(|&axis| operator.links[axis][place] > T::zero()) {
-                let [_, after] = adjacent(operator.shape, index, place, axis);
+                let [_, after] = adjacent(place, strides[axis], index[axis], operator.shape[axis]);
                 let (a, b) = (positions[place], positions[after]);
                 links[a.min(b) * band + a.abs_diff(b) - 1] += operator.links[axis][place].widen();
             }
@@ -51,13 +54,27 @@ impl BandedElimination {
                 eliminate(&mut links[position * band..], &mut ground[position..=position + band])
             })
             .collect();
-        Self { positions, band, multipliers: links, inverse_pivots, values: ground }
+        Self {
+            positions,
+            band,
+            multipliers: links,
+            inverse_pivots,
+            values: ground,
+            inverse_bound: None,
+        }
     }
 
-    pub(super) fn solve<T: Real>(&mut self, b: &[T], x: &mut [T]) {
-        let Self { positions, band, multipliers, inverse_pivots, values } = self;
+    pub(super) fn of_stencil(stencil: &Stencil) -> Self {
+        let mut elimination = Self::new(&LevelOperator::<f64>::of_stencil(stencil));
+        elimination.inverse_bound = bound_positive_inverse(&mut elimination, stencil);
+        elimination
+    }
+
+    /// Replaces a right-hand side by the solution.
+    pub(super) fn solve<T: Real>(&mut self, x: &mut [T]) {
+        let Self { positions, band, multipliers, inverse_pivots, values, .. } = self;
         values.fill(0.0);
-        for (&position, b) in positions.iter().zip(b) {
+        for (&position, b) in positions.iter().zip(&*x) {
             values[position] = b.widen();
         }
         for (position, multipliers) in multipliers.chunks_exact(*band).enumerate() {
@@ -65,8 +82,9 @@ impl BandedElimination {
             vector::chunk_add_scaled(&mut values[position + 1..], charge, multipliers);
         }
         for (position, multipliers) in multipliers.chunks_exact(*band).enumerate().rev() {
-            let later: f64 =
-                multipliers.iter().zip(&values[position + 1..]).map(|(a, b)| a * b).sum();
+            // The nearest value was found last, so the sum of the others need not wait for it.
+            let later = multipliers.iter().zip(&values[position + 1..]).rev();
+            let later: f64 = later.map(|(a, b)| a * b).sum();
             values[position] = values[position] * inverse_pivots[position] + later;
         }
         for (&position, x) in positions.iter().zip(x) {
@@ -113,11 +131,16 @@ fn eliminate(links: &mut [f64], ground: &mut [f64]) -> f64 {
 
 impl Preconditioner for BandedElimination {
     fn apply(&mut self, residual: &[f64], correction: &mut [f64]) {
-        self.solve(residual, correction);
+        correction.copy_from_slice(residual);
+        self.solve(correction);
     }
 
     fn is_exact(&self) -> bool {
         true
+    }
+
+    fn inverse_bound(&self) -> Option<f64> {
+        self.inverse_bound
     }
 
     fn description(&self) -> String {

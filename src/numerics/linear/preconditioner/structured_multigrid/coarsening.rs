@@ -8,19 +8,18 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
-use super::level_operator::{LevelOperator, NODES_PER_TASK, PlaneMut};
+use super::level_operator::{LevelOperator, PlaneMut};
 use super::pairing::Member::{self, Kept, Last, Removed};
 use super::pairing::Pairing;
 use super::plane_views::{self, NO_SHIFT, Shift, moved};
-use super::precision::Real;
 use super::slices::add_product;
+use crate::numerics::grid::{RowClasses, SharedRows};
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::vector::vectorised;
 
 /// The interpolation weights of each removed node, for the kept nodes before and after it. Their sum
 /// is below 1 where the node also has a conductance to ground.
-pub(super) type Weights<T> = [Vec<T>; 2];
+pub(super) type Weights<T> = [SharedRows<T>; 2];
 
 pub(super) fn coarsen<T: Real>(
     fine: &LevelOperator<T>,
@@ -28,10 +27,12 @@ pub(super) fn coarsen<T: Real>(
 ) -> (LevelOperator<T>, Weights<T>) {
     let (axis, mut shape) = (pairing.axis, fine.shape);
     shape[axis] = pairing.coarse_count();
-    let mut coarse = LevelOperator::empty(shape, fine.periodic);
     let mut coarsening = AxisCoarsening { fine, pairing, axis, shape, weights: Weights::default() };
-    coarsening.weights = coarsening.all_weights();
-    coarse.write_planes(
+    let classes = RowClasses::by_key(shape[0], |plane| coarsening.key(plane));
+    coarsening.weights = coarsening.all_weights(&classes);
+    let coarse = LevelOperator::from_planes(
+        (shape, fine.periodic),
+        &classes,
         #[inline(always)]
         |number, plane| coarsening.write_plane(number, plane),
     );
@@ -48,10 +49,22 @@ struct AxisCoarsening<'a, T> {
 }
 
 impl<T: Real> AxisCoarsening<'_, T> {
+    /// A coarse plane follows from the fine planes that it and its two neighbours stand for.
+    fn key(&self, plane: usize) -> [[Option<u32>; 2]; 3] {
+        [-1, 0, 1].map(|by| {
+            let plane = plane_views::wrapped(plane, by, self.shape[0]);
+            let members = match self.axis {
+                0 => [Kept, Removed].map(|member| self.pairing.member(plane, member)),
+                _ => [Some(plane), None],
+            };
+            members.map(|member| member.map(|plane| self.fine.class_of(plane)))
+        })
+    }
+
     #[inline(always)]
     fn layers<'a>(
         &self,
-        values: &'a [T],
+        values: &'a SharedRows<T>,
         member: Member,
         plane: usize,
         shift: Shift,
@@ -68,12 +81,9 @@ impl<T: Real> AxisCoarsening<'_, T> {
         ]
     }
 
-    fn all_weights(&self) -> Weights<T> {
+    fn all_weights(&self, classes: &RowClasses) -> Weights<T> {
         let len = self.shape[1] * self.shape[2];
-        let mut weights = [(); 2].map(|()| vec![T::zero(); self.shape[0] * len]);
-        let [before, after] = weights.each_mut().map(|weights| weights.par_chunks_mut(len));
-        let planes = before.zip(after).with_min_len(NODES_PER_TASK / len).enumerate();
-        planes.for_each(|(plane, (before, after))| {
+        SharedRows::several(classes, len, |plane, [before, after]| {
             vectorised(
                 #[inline(always)]
                 || {
@@ -89,8 +99,7 @@ impl<T: Real> AxisCoarsening<'_, T> {
                     }
                 },
             );
-        });
-        weights
+        })
     }
 
     #[inline(always)]

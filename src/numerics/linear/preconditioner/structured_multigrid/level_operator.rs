@@ -1,10 +1,9 @@
 //! One level of the operator, in the form in which it is coarsened.
 
-use rayon::prelude::*;
+use std::array::from_fn;
 
-use super::precision::Real;
-use crate::numerics::grid::{Index, IndexBox};
-use crate::numerics::linear::Stencil;
+use crate::numerics::grid::{IndexBox, RowClasses, SharedRows};
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::vector::vectorised;
 
 /// Fewer nodes than this are not worth a thread.
@@ -14,14 +13,15 @@ pub(super) const NODES_PER_TASK: usize = 12_000;
 /// conductances.
 const INSERTED_FRACTION: f64 = 1e-4;
 
+/// Each row of its arrays is a plane. Where two planes are shared, they are so in every array.
 pub(super) struct LevelOperator<T> {
     pub shape: [usize; 3],
     pub periodic: [bool; 3],
     /// The conductance from each node to the next along an axis.
-    pub links: [Vec<T>; 3],
+    pub links: [SharedRows<T>; 3],
     /// The conductance to ground, split by the axis along which it acts. A Dirichlet wall must
     /// affect the interpolation towards it, but not the interpolation along it.
-    pub ground: [Vec<T>; 3],
+    pub ground: [SharedRows<T>; 3],
 }
 
 /// One plane of an operator that is being written.
@@ -30,71 +30,22 @@ pub(super) struct PlaneMut<'a, T> {
     pub ground: [&'a mut [T]; 3],
 }
 
-/// The stencil's axis for each axis of a level. A 2-D stencil becomes planes of one row each, which
-/// leaves the order of its nodes alone.
-pub(super) fn axis_order(shape: [usize; 3]) -> [usize; 3] {
-    match shape {
-        [_, 1, 1] => [2, 1, 0],
-        [_, _, 1] => [0, 2, 1],
-        _ => [0, 1, 2],
-    }
-}
-
-/// The places of the nodes before and after one along an axis, wrapping around its ends.
-#[inline(always)]
-pub(super) fn adjacent(shape: [usize; 3], index: Index, place: usize, axis: usize) -> [usize; 2] {
-    let (stride, last) = ([shape[1] * shape[2], shape[2], 1][axis], shape[axis] - 1);
-    [
-        if index[axis] > 0 { place - stride } else { place + last * stride },
-        if index[axis] < last { place + stride } else { place - last * stride },
-    ]
-}
-
 impl<T: Real> LevelOperator<T> {
-    /// An operator with no conductances. Pages of zeros that are never written take no memory.
-    pub(super) fn empty(shape: [usize; 3], periodic: [bool; 3]) -> Self {
-        let zeros = || [(); 3].map(|()| vec![T::zero(); shape.iter().product()]);
-        let periodic = [0, 1, 2].map(|axis| periodic[axis] && shape[axis] > 1);
-        Self { shape, periodic, links: zeros(), ground: zeros() }
-    }
-
-    pub(super) fn of_stencil(stencil: &Stencil) -> Self {
-        let order = axis_order(stencil.shape);
-        let (shape, periodic) =
-            (order.map(|a| stencil.shape[a]), order.map(|a| stencil.periodic[a]));
-        let links = order.map(|axis| stencil.links[axis].as_slice());
-        let mut operator = Self::empty(shape, periodic);
-        let plane_len = operator.plane_len();
-        let cell_sizes =
-            stencil.is_graded().then(|| order.map(|a| stencil.cell_sizes[a].as_slice()));
-        operator.write_planes(
-            #[inline(always)]
-            |number, mut plane| {
-                let start = number * plane_len;
-                for (narrow, wide) in
-                    plane.links.iter_mut().zip(links).filter(|(_, wide)| !wide.is_empty())
-                {
-                    narrow
-                        .iter_mut()
-                        .zip(&wide[start..])
-                        .for_each(|(narrow, &wide)| *narrow = T::narrow(wide));
-                }
-                let grounds = stencil.ground[start..start + plane_len].iter().enumerate();
-                for (at, &ground) in grounds.filter(|&(_, &ground)| ground > 0.0) {
-                    let shares = ground_shares(
-                        shape,
-                        periodic,
-                        links,
-                        cell_sizes,
-                        [number, at / shape[2], at % shape[2]],
-                    );
-                    for axis in (0..3).filter(|&axis| shares[axis] > 0.0) {
-                        plane.ground[axis][at] = T::narrow(shares[axis] * ground);
-                    }
-                }
-            },
-        );
-        operator
+    /// Calls `write` with the first plane of each class and its number, on all threads.
+    pub(super) fn from_planes(
+        (shape, periodic): ([usize; 3], [bool; 3]),
+        classes: &RowClasses,
+        write: impl Fn(usize, PlaneMut<T>) + Sync,
+    ) -> Self {
+        let [a, b, c, d, e, f] =
+            SharedRows::several(classes, shape[1] * shape[2], |number, [a, b, c, d, e, f]| {
+                vectorised(
+                    #[inline(always)]
+                    || write(number, PlaneMut { links: [a, b, c], ground: [d, e, f] }),
+                );
+            });
+        let periodic = from_fn(|axis| periodic[axis] && shape[axis] > 1);
+        Self { shape, periodic, links: [a, b, c], ground: [d, e, f] }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -105,20 +56,9 @@ impl<T: Real> LevelOperator<T> {
         self.shape[1] * self.shape[2]
     }
 
-    /// Calls `write` with each plane and its number, on all threads.
-    pub(super) fn write_planes(&mut self, write: impl Fn(usize, PlaneMut<T>) + Sync) {
-        let len = self.plane_len();
-        let [links, ground] = [&mut self.links, &mut self.ground].map(|arrays| {
-            let [a, b, c] = arrays.each_mut().map(|values| values.par_chunks_mut(len));
-            (a, b, c).into_par_iter().map(<[&mut [T]; 3]>::from)
-        });
-        let planes = links.zip(ground).with_min_len(NODES_PER_TASK / len).enumerate();
-        planes.for_each(|(number, (links, ground))| {
-            vectorised(
-                #[inline(always)]
-                || write(number, PlaneMut { links, ground }),
-            );
-        });
+    /// A number that only equal planes share.
+    pub(super) fn class_of(&self, plane: usize) -> u32 {
+        self.links[0].place(plane)
     }
 
     /// Red and black cannot alternate around a periodic axis with an odd number of nodes. So each
@@ -128,21 +68,34 @@ impl<T: Real> LevelOperator<T> {
         for (axis, _) in
             self.odd_periodic_axes().into_iter().enumerate().filter(|&(_, is_odd)| is_odd)
         {
-            let shape = self.shape;
-            for other in 0..3 {
-                // A small conductance is enough for the new layer to be interpolated like its
-                // neighbour.
-                let (links, ground) = if other == axis {
-                    ([2.0, 2.0], [1.0, 0.0])
-                } else {
-                    ([1.0, INSERTED_FRACTION], [1.0, INSERTED_FRACTION])
-                };
-                self.links[other] = with_last_layer_twice(&self.links[other], shape, axis, links);
-                self.ground[other] =
-                    with_last_layer_twice(&self.ground[other], shape, axis, ground);
-            }
-            self.shape[axis] += 1;
+            *self = self.with_inserted_layer(axis);
         }
+    }
+
+    /// Replaces the last layer along `axis` by two copies.
+    fn with_inserted_layer(&self, axis: usize) -> Self {
+        let (last, mut shape) = (self.shape[axis] - 1, self.shape);
+        shape[axis] += 1;
+        let source = |plane: usize| plane.min(self.shape[0] - 1);
+        // Which of the two copies a plane is, if the layers are planes.
+        let copy = |plane: usize| plane.checked_sub(last).filter(|_| axis == 0);
+        let classes = RowClasses::by_key(shape[0], |it| (self.class_of(source(it)), copy(it)));
+        let layer_len = IndexBox::of_shape(shape).strides()[axis];
+        Self::from_planes((shape, self.periodic), &classes, |plane, PlaneMut { links, ground }| {
+            let write = |old: &SharedRows<T>, new: &mut [T], factors: [f64; 2]| {
+                let old = old.row(source(plane));
+                match axis {
+                    0 => copy_times(new, old, copy(plane).map_or(1.0, |copy| factors[copy])),
+                    _ => copy_with_last_layer_twice(new, old, [last + 1, layer_len], factors),
+                }
+            };
+            // A small conductance is enough for the new layer to be interpolated like its neighbour.
+            let across = [1.0, INSERTED_FRACTION];
+            for (other, (links, ground)) in links.into_iter().zip(ground).enumerate() {
+                write(&self.links[other], links, if other == axis { [2.0, 2.0] } else { across });
+                write(&self.ground[other], ground, if other == axis { [1.0, 0.0] } else { across });
+            }
+        })
     }
 
     /// Shifts each odd periodic axis cyclically, so that the next inserted layer falls elsewhere.
@@ -151,7 +104,7 @@ impl<T: Real> LevelOperator<T> {
     /// every level, it would soon be too short for the smoother.
     pub(super) fn shift_odd_periodic_axes(&mut self) -> PeriodicShift {
         let shift = PeriodicShift { shape: self.shape, is_shifted: self.odd_periodic_axes() };
-        self.links.iter_mut().chain(&mut self.ground).for_each(|values| shift.apply(values));
+        self.links.iter_mut().chain(&mut self.ground).for_each(|it| shift.apply_to_planes(it));
         shift
     }
 
@@ -160,53 +113,24 @@ impl<T: Real> LevelOperator<T> {
     }
 }
 
-/// Splits a node's conductance to ground among the axes. It acts along the node's edges that carry
-/// no link, since those lead to an electrode. On a graded grid, for which `cell_sizes` are given,
-/// each counts by its conductance in a vacuum.
-fn ground_shares(
-    shape: [usize; 3],
-    periodic: [bool; 3],
-    links: [&[f64]; 3],
-    cell_sizes: Option<[&[f64]; 3]>,
-    index: Index,
-) -> [f64; 3] {
-    let place = (index[0] * shape[1] + index[1]) * shape[2] + index[2];
-    let mut cuts = [0.0; 3];
-    for axis in (0..3).filter(|&axis| shape[axis] > 1) {
-        let [before, _] = adjacent(shape, index, place, axis);
-        // The edges before and after the node, each with its cell and the place where it starts.
-        let previous = index[axis].checked_sub(1).or(periodic[axis].then_some(shape[axis] - 1));
-        let own = (periodic[axis] || index[axis] + 1 < shape[axis]).then_some(index[axis]);
-        let edges = [(previous, before), (own, place)].into_iter();
-        let edges = edges.filter_map(|(cell, start)| Some((cell?, start)));
-        for (cell, _) in edges.clone().filter(|&(_, start)| links[axis][start] == 0.0) {
-            cuts[axis] += cell_sizes.map_or(1.0, |sizes| {
-                let width: f64 = edges.clone().map(|(cell, _)| sizes[axis][cell]).sum();
-                (sizes[axis][cell] * width).recip()
-            });
-        }
-    }
-    let total: f64 = cuts.iter().sum();
-    if total > 0.0 { cuts.map(|cut| cut / total) } else { [1.0 / 3.0; 3] }
+fn copy_times<T: Real>(new: &mut [T], old: &[T], factor: f64) {
+    new.iter_mut().zip(old).for_each(|(new, &old)| *new = old * T::narrow(factor));
 }
 
-/// Replaces the last layer along an axis by two copies, each multiplied by one of the factors.
-fn with_last_layer_twice<T: Real>(
-    values: &[T],
-    shape: [usize; 3],
-    axis: usize,
+/// Each line has some layers of one length. The two copies of its last are multiplied by the factors.
+fn copy_with_last_layer_twice<T: Real>(
+    new: &mut [T],
+    old: &[T],
+    [layers, layer_len]: [usize; 2],
     factors: [f64; 2],
-) -> Vec<T> {
-    let stride = IndexBox::of_shape(shape).strides()[axis];
-    let mut longer = Vec::with_capacity(values.len() + values.len() / shape[axis]);
-    for line in values.chunks(shape[axis] * stride) {
-        let (rest, last) = line.split_at(line.len() - stride);
-        longer.extend_from_slice(rest);
-        for factor in factors {
-            longer.extend(last.iter().map(|&value| value * T::narrow(factor)));
+) {
+    for (new, old) in new.chunks_mut((layers + 1) * layer_len).zip(old.chunks(layers * layer_len)) {
+        let (rest, last) = old.split_at(old.len() - layer_len);
+        new[..rest.len()].copy_from_slice(rest);
+        for (copy, factor) in new[rest.len()..].chunks_mut(layer_len).zip(factors) {
+            copy_times(copy, last, factor);
         }
     }
-    longer
 }
 
 /// A cyclic shift by two layers along some periodic axes.
@@ -219,6 +143,12 @@ pub(super) struct PeriodicShift {
 impl PeriodicShift {
     pub(super) fn apply<V>(&self, values: &mut [V]) {
         self.for_lines(values, <[V]>::rotate_right);
+    }
+
+    fn apply_to_planes<V>(&self, planes: &mut SharedRows<V>) {
+        let [across, rows, columns] = self.is_shifted;
+        planes.rotate_rows(if across { 2 } else { 0 });
+        Self { is_shifted: [false, rows, columns], ..*self }.apply(planes.stored_mut());
     }
 
     pub(super) fn undo<V>(&self, values: &mut [V]) {

@@ -10,10 +10,10 @@
 
 mod banded_elimination;
 mod coarsening;
+mod finest_level;
 mod level_operator;
 mod pairing;
 mod plane_views;
-mod precision;
 mod red_black_gauss_seidel;
 mod red_black_layout;
 mod schedule;
@@ -25,13 +25,14 @@ mod v_cycle;
 mod wavefront;
 
 use banded_elimination::BandedElimination;
-use level_operator::{LevelOperator, axis_order};
-use precision::Real;
+use finest_level::axis_order;
+use level_operator::LevelOperator;
 use schedule::{GradedPlan, Schedule};
 use v_cycle::GridLevel;
 
-use super::Preconditioner;
+use super::{Preconditioner, SinglePrecision};
 use crate::numerics::grid::Grid;
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::{Stencil, vector};
 
 /// The largest condition number at which the cycle runs in single precision. Rounding a correction
@@ -41,7 +42,7 @@ const SINGLE_PRECISION_CONDITION: f64 = 1e11;
 
 pub(crate) fn preconditioner(stencil: &Stencil) -> Box<dyn Preconditioner> {
     if BandedElimination::is_cheap(stencil.shape) {
-        Box::new(BandedElimination::new(&LevelOperator::<f64>::of_stencil(stencil)))
+        Box::new(BandedElimination::of_stencil(stencil))
     } else if estimated_condition(stencil) <= SINGLE_PRECISION_CONDITION {
         Box::new(StructuredMultigrid::<f32>::new(stencil))
     } else {
@@ -59,8 +60,7 @@ pub(crate) fn nodes_on_all_levels(grid: &Grid) -> f64 {
 /// Estimates the condition number: the ratio of the strongest conductance, which is about 1, to the
 /// weakest, times the square of the longest axis.
 fn estimated_condition(stencil: &Stencil) -> f64 {
-    let conductances = stencil.links.iter().chain([&stencil.ground]);
-    let weakest = conductances.map(|values| vector::smallest_positive(values));
+    let weakest = stencil.conductances().map(vector::smallest_positive);
     let longest = stencil.shape.into_iter().fold(1, usize::max) as f64;
     longest * longest / weakest.fold(1.0, f64::min)
 }
@@ -88,10 +88,28 @@ impl<T: Real> Preconditioner for StructuredMultigrid<T> {
     }
 
     fn apply_sized(&mut self, residual: &[f64], size: f64, correction: &mut [f64]) -> f64 {
-        self.finest.cycle(residual, vector::normalising_factor(size), correction)
+        let scale = vector::normalising_factor(size);
+        let (product, inverse) = (self.find_correction(residual, scale), scale.recip());
+        self.finest.write_solution(correction, move |_, value| value.widen() * inverse);
+        product / scale / scale
+    }
+
+    fn in_single_precision(&mut self) -> Option<&mut dyn SinglePrecision> {
+        (size_of::<T>() == size_of::<f32>()).then_some(self)
     }
 
     fn description(&self) -> String {
         format!("structured multigrid ({} levels)", self.finest.depth())
+    }
+}
+
+impl<T: Real> SinglePrecision for StructuredMultigrid<T> {
+    fn find_correction(&mut self, residual: &[f64], scale: f64) -> f64 {
+        self.finest.cycle(residual, scale)
+    }
+
+    fn update_direction(&self, direction: &mut [f32], beta: f32) {
+        let kept = move |old: f32| if beta == 0.0 { 0.0 } else { beta * old };
+        self.finest.write_solution(direction, move |old, z| z.widen() as f32 + kept(old));
     }
 }

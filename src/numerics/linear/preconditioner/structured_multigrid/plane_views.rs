@@ -4,7 +4,8 @@
 use std::borrow::Cow;
 
 use super::pairing::{Member, Pairing};
-use super::precision::Real;
+use crate::numerics::grid::SharedRows;
+use crate::numerics::linear::precision::Real;
 
 /// How far from each node a view looks along each axis: -1, 0 or 1. It wraps around the ends.
 pub(super) type Shift = [isize; 3];
@@ -18,13 +19,12 @@ pub(super) fn moved(mut shift: Shift, axis: usize, by: isize) -> Shift {
 
 #[inline(always)]
 pub(super) fn shifted<T: Real>(
-    values: &[T],
+    values: &SharedRows<T>,
     shape: [usize; 3],
     plane: usize,
     shift: Shift,
 ) -> Cow<'_, [T]> {
-    let len = shape[1] * shape[2];
-    let plane = &values[wrapped(plane, shift[0], shape[0]) * len..][..len];
+    let plane = values.row(wrapped(plane, shift[0], shape[0]));
     shifted_within(Cow::Borrowed(plane), shape, shift)
 }
 
@@ -32,7 +32,7 @@ pub(super) fn shifted<T: Real>(
 /// level. A member that a layer lacks is zero.
 #[inline(always)]
 pub(super) fn members<'a, T: Real>(
-    values: &'a [T],
+    values: &'a SharedRows<T>,
     fine: [usize; 3],
     (pairing, member): (&Pairing, Member),
     plane: usize,
@@ -40,9 +40,9 @@ pub(super) fn members<'a, T: Real>(
 ) -> Cow<'a, [T]> {
     let (axis, mut shape) = (pairing.axis, fine);
     shape[axis] = pairing.coarse_count();
-    let (plane, fine_len) = (wrapped(plane, shift[0], shape[0]), fine[1] * fine[2]);
+    let plane = wrapped(plane, shift[0], shape[0]);
     let source = if axis == 0 { pairing.member(plane, member) } else { Some(plane) };
-    let source = source.map_or(&[][..], |plane| &values[plane * fine_len..][..fine_len]);
+    let source = source.map_or(&[][..], |plane| values.row(plane));
     if axis == 0 && !source.is_empty() {
         return shifted_within(Cow::Borrowed(source), shape, shift);
     }
@@ -95,6 +95,6 @@ fn shifted_within<T: Real>(
     Cow::Owned(result)
 }
 
-fn wrapped(position: usize, by: isize, count: usize) -> usize {
+pub(super) fn wrapped(position: usize, by: isize, count: usize) -> usize {
     (position + count).wrapping_add_signed(by) % count
 }

@@ -1,12 +1,11 @@
 //! The red-black Gauss-Seidel smoother, applied to one colour of one plane at a time. The red nodes
 //! of plane `p` are its half `p % 2`.
 
-use rayon::prelude::*;
-
-use super::level_operator::{LevelOperator, NODES_PER_TASK};
+use super::level_operator::LevelOperator;
 use super::plane_views::{self, NO_SHIFT, moved};
-use super::precision::Real;
 use super::red_black_layout::{HalfAndPlace, RedBlackLayout, halves, halves_mut};
+use crate::numerics::grid::{RowClasses, SharedRows};
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::vector::vectorised;
 
 /// The index of the diagonal in `coefficients`, after the links along the three axes.
@@ -18,7 +17,7 @@ pub(super) struct RedBlackGaussSeidel<T> {
     /// Rounded up to an even number by a plane without unknowns.
     pub plane_count: usize,
     /// By coefficient, then plane, then half. Those of an axis without links are left untouched.
-    coefficients: [Vec<T>; 4],
+    coefficients: [SharedRows<T>; 4],
     wraps: Vec<WrapLink>,
     /// The conductances of `wraps`, by plane. They are 0 in `coefficients`, where they would lead
     /// to the padding.
@@ -48,34 +47,35 @@ impl<T: Real> RedBlackGaussSeidel<T> {
         let [planes, rows, columns] = operator.shape;
         let layout = RedBlackLayout::new(rows, columns);
         let plane_count = planes.next_multiple_of(2);
-        let stored = 2 * layout.stored_len();
-        let mut coefficients = [(); 4].map(|()| vec![T::zero(); plane_count * stored]);
-        let [along_0, along_1, along_2, diagonal] =
-            coefficients.each_mut().map(|values| values.par_chunks_mut(stored));
-        let all = (along_0, along_1, along_2, diagonal)
-            .into_par_iter()
-            .with_min_len(NODES_PER_TASK / stored);
-        all.enumerate().for_each(|(plane, (along_0, along_1, along_2, diagonal))| {
-            vectorised(
-                #[inline(always)]
-                || write_plane(operator, layout, plane, [along_0, along_1, along_2], diagonal),
-            );
+        let classes = RowClasses::by_key(plane_count, |plane| {
+            let with_one_before = || [plane, plane_views::wrapped(plane, -1, planes)];
+            (plane < planes).then(|| with_one_before().map(|plane| operator.class_of(plane)))
         });
+        let stored = 2 * layout.stored_len();
+        let mut coefficients =
+            SharedRows::several(&classes, stored, |plane, [a, b, c, diagonal]| {
+                vectorised(
+                    #[inline(always)]
+                    || write_plane(operator, layout, plane, [a, b, c], diagonal),
+                );
+            });
         let wraps = wraps(operator, layout);
+        let place = |&WrapLink { last: (half, at), .. }: &WrapLink| half * layout.stored_len() + at;
         let mut wrap_conductances = Vec::with_capacity(plane_count * wraps.len());
         for plane in 0..plane_count {
-            for &WrapLink { axis, last: (half, at), .. } in &wraps {
-                let place = plane * stored + half * layout.stored_len() + at;
-                wrap_conductances.push(std::mem::take(&mut coefficients[axis][place]));
-            }
+            wrap_conductances
+                .extend(wraps.iter().map(|it| coefficients[it.axis].row(plane)[place(it)]));
+        }
+        for wrap in &wraps {
+            let planes = coefficients[wrap.axis].stored_mut().chunks_mut(stored);
+            planes.for_each(|plane| plane[place(wrap)] = T::zero());
         }
         Self { layout, plane_count, coefficients, wraps, wrap_conductances }
     }
 
     #[inline(always)]
     fn stored(&self, coefficient: usize, plane: usize) -> [&[T]; 2] {
-        let stored = 2 * self.layout.stored_len();
-        halves(&self.coefficients[coefficient][plane * stored..][..stored])
+        halves(self.coefficients[coefficient].row(plane))
     }
 
     /// Relaxes one half where all its neighbours are 0.
@@ -86,17 +86,18 @@ impl<T: Real> RedBlackGaussSeidel<T> {
         }
     }
 
+    /// Moves each node of a half by `factor` times the change that would solve its equation.
     #[inline(always)]
-    pub(super) fn relax(&self, around: &SweepInputs<T>, x: &mut [T]) {
+    pub(super) fn relax(&self, around: &SweepInputs<T>, x: &mut [T], factor: T) {
         let diagonal = self.stored(DIAGONAL, around.plane)[around.half];
         let inside = &diagonal[self.layout.nodes()];
         self.sum_inflow(
             around,
             x,
             #[inline(always)]
-            move |node, inflow| inflow / inside[node],
+            move |node, inflow, old| factor / inside[node] * inflow + (T::one() - factor) * old,
         );
-        self.for_each_wrap(around, |at, inflow| x[at] += inflow / diagonal[at]);
+        self.for_each_wrap(around, |at, inflow| x[at] += factor / diagonal[at] * inflow);
     }
 
     #[inline(always)]
@@ -107,14 +108,19 @@ impl<T: Real> RedBlackGaussSeidel<T> {
             around,
             residual,
             #[inline(always)]
-            move |node, inflow| inflow - diagonal[node] * x[node],
+            move |node, inflow, _| inflow - diagonal[node] * x[node],
         );
         self.for_each_wrap(around, |at, inflow| residual[at] += inflow);
     }
 
-    /// Sets each node of a half to `finish(node, b + Σ link * x)`, leaving out the wrapping links.
+    /// Sets each node of a half to `finish(node, b + Σ link * x, itself)`, without the wrapping links.
     #[inline(always)]
-    fn sum_inflow(&self, around: &SweepInputs<T>, out: &mut [T], finish: impl Fn(usize, T) -> T) {
+    fn sum_inflow(
+        &self,
+        around: &SweepInputs<T>,
+        out: &mut [T],
+        finish: impl Fn(usize, T, T) -> T,
+    ) {
         let &SweepInputs { plane, half, .. } = around;
         let nodes = self.layout.nodes();
         let plane_before = plane.checked_sub(1).unwrap_or(self.plane_count - 1);
@@ -172,7 +178,7 @@ fn sweep<T: Real, const D: usize>(
     b: &[T],
     pairs: [NeighbourPair<T>; D],
     out: &mut [T],
-    finish: impl Fn(usize, T) -> T,
+    finish: impl Fn(usize, T, T) -> T,
 ) {
     vectorised(
         #[inline(always)]
@@ -187,7 +193,7 @@ fn sweep<T: Real, const D: usize>(
                 for NeighbourPair { links, x } in &pairs {
                     inflow += links[0][node] * x[0][node] + links[1][node] * x[1][node];
                 }
-                out[node] = finish(node, inflow);
+                out[node] = finish(node, inflow, out[node]);
             }
         },
     );

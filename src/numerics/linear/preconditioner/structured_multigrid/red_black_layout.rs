@@ -7,11 +7,14 @@
 
 use std::ops::Range;
 
+/// A half and its margins are whole blocks of this many nodes, so a sweep is whole, aligned vectors.
+const BLOCK: usize = 16;
+
 #[derive(Clone, Copy)]
 pub(super) struct RedBlackLayout {
     rows: usize,
     width: usize,
-    /// The nodes in one half.
+    /// The nodes in one half, with padding up to whole blocks.
     pub len: usize,
     /// Zeros on both sides of a half, for the neighbours that the outermost nodes lack.
     margin: usize,
@@ -24,7 +27,9 @@ impl RedBlackLayout {
     pub(super) fn new(rows: usize, columns: usize) -> Self {
         let width = columns | 1;
         let margin = if rows > 1 { width / 2 + 1 } else { 1 };
-        Self { rows, width, len: (rows * width).div_ceil(2), margin }
+        let [len, margin] =
+            [(rows * width).div_ceil(2), margin].map(|it| it.next_multiple_of(BLOCK));
+        Self { rows, width, len, margin }
     }
 
     pub(super) fn has_rows(&self) -> bool {
@@ -88,23 +93,23 @@ impl RedBlackLayout {
         }
     }
 
-    /// The inverse of [`Self::split`].
+    /// The inverse of [`Self::split`]. Each value of the plane becomes `combine(itself, stored)`.
     #[inline(always)]
-    pub(super) fn merge<A: Copy, B>(
+    pub(super) fn merge<A: Copy, B: Copy>(
         &self,
         halves: [&[A]; 2],
         (plane, columns): (&mut [B], usize),
-        convert: impl Fn(A) -> B,
+        combine: impl Fn(B, A) -> B,
     ) {
         for (row, values) in plane.chunks_mut(self.run_len(columns, plane.len())).enumerate() {
             let run = |(half, start): HalfAndPlace| &halves[half][start..];
             let (evens, odds) = (run(self.locate(row, 0)), run(self.locate(row, 1)));
             let (pairs, rest) = values.as_chunks_mut::<2>();
             for ((pair, &even), &odd) in pairs.iter_mut().zip(evens).zip(odds) {
-                *pair = [convert(even), convert(odd)];
+                *pair = [combine(pair[0], even), combine(pair[1], odd)];
             }
             if let [last] = rest {
-                *last = convert(evens[pairs.len()]);
+                *last = combine(*last, evens[pairs.len()]);
             }
         }
     }

@@ -24,8 +24,37 @@ const ROUNDS: [(usize, f64); 3] = [(1, 3.0), (2, 8.0), (3, f64::INFINITY)];
 pub(super) struct Step {
     /// In the order of their axes.
     pub pairings: Vec<Pairing>,
-    /// The sweeps of the smoother in each leg of the cycle. A sweep covers both colours.
-    pub sweeps: usize,
+    pub smoothing: Smoothing,
+}
+
+/// The sweeps of the smoother in each leg of the cycle.
+#[derive(Clone, Copy)]
+pub(super) struct Smoothing {
+    /// A sweep has a stage for each colour.
+    sweeps: usize,
+    over_relaxation: f64,
+}
+
+impl Smoothing {
+    /// Successive over-relaxation, with one more sweep, saves a quarter of the iterations.
+    const UNIFORM: Self = Self { sweeps: 3, over_relaxation: 1.35 };
+    /// On a graded grid that would meet the tolerance sooner, but with a larger error.
+    const GRADED: Self = Self { sweeps: 2, over_relaxation: 1.0 };
+
+    /// On a cheap level, one more sweep often saves an iteration.
+    fn on_level(self, is_cheap: bool) -> Self {
+        Self { sweeps: self.sweeps + usize::from(is_cheap), ..self }
+    }
+
+    pub(super) fn stages(self) -> usize {
+        2 * self.sweeps
+    }
+
+    /// The relaxation factor of a stage of the descent. The ascent takes them in reverse, which keeps
+    /// the cycle symmetric. The last stage is exact, so that it leaves the black nodes no residual.
+    pub(super) fn factor(self, stage: usize) -> f64 {
+        if stage == 0 || stage + 1 == self.stages() { 1.0 } else { self.over_relaxation }
+    }
 }
 
 pub(super) enum Schedule {
@@ -53,7 +82,7 @@ impl Schedule {
                 axes.iter().for_each(|&axis| cell_sizes[axis] *= 2.0);
                 Step {
                     pairings: axes.iter().map(|&it| Pairing::halving(it, shape[it])).collect(),
-                    sweeps: sweeps(!std::mem::take(is_finest)),
+                    smoothing: Smoothing::UNIFORM.on_level(!std::mem::take(is_finest)),
                 }
             }
         }
@@ -95,16 +124,12 @@ impl GradedPlan {
                 }
             }
             pairings.sort_by_key(|pairing| pairing.axis);
-            plan.steps.push_back(Step { pairings, sweeps: sweeps(4.0 * nodes <= finest_nodes) });
+            let smoothing = Smoothing::GRADED.on_level(4.0 * nodes <= finest_nodes);
+            plan.steps.push_back(Step { pairings, smoothing });
             plan.nodes += nodes;
         }
         plan
     }
-}
-
-/// On a cheap level, a third sweep often saves an iteration.
-fn sweeps(is_cheap: bool) -> usize {
-    if is_cheap { 3 } else { 2 }
 }
 
 #[derive(Clone)]

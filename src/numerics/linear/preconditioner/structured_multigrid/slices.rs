@@ -1,6 +1,6 @@
 //! Arithmetic on slices, entry by entry.
 
-use super::precision::Real;
+use crate::numerics::linear::precision::Real;
 
 #[inline(always)]
 pub(super) fn add<T: Real>(sums: &mut [T], terms: &[T]) {

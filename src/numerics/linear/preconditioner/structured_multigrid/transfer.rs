@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use super::coarsening::coarsen;
 use super::level_operator::{LevelOperator, NODES_PER_TASK};
 use super::pairing::Pairing;
-use super::precision::Real;
 use super::red_black_layout::{RedBlackLayout, halves_mut};
 use super::slices::add;
 use super::transfer_across_planes::TransferAcrossPlanes;
 use super::transfer_within_planes::TransferWithinPlanes;
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::vector::vectorised;
 
 pub(super) struct GridTransfer<T> {
@@ -44,7 +44,7 @@ impl<T: Real> GridTransfer<T> {
             if pairing.axis == 0 {
                 across_planes
                     .get_or_insert_with(|| TransferAcrossPlanes::identity(planes, layout))
-                    .append(&pairing, &weights, [rows, columns]);
+                    .append(&pairing, &weights, columns);
             } else {
                 within_planes.push(TransferWithinPlanes::new(pairing, weights, operator.shape));
             }
@@ -88,7 +88,7 @@ impl<T: Real> GridTransfer<T> {
                             (None, 0) => [&red_halves[plane * len..][..len], &both[..len]],
                             (None, _) => [&both[..len], &red_halves[plane * len..][..len]],
                         };
-                        self.layout.merge(halves, (values, self.columns), |value| value);
+                        self.layout.merge(halves, (values, self.columns), |_, value| value);
                         for transfer in &self.within_planes {
                             transfer.restrict(plane, values, spare);
                             std::mem::swap(values, spare);

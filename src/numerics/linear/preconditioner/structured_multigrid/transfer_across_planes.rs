@@ -1,15 +1,17 @@
 //! The part of a transfer that runs along axis 0. It works on stored halves of planes.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::coarsening::Weights;
 use super::level_operator::NODES_PER_TASK;
 use super::pairing::Pairing;
-use super::precision::Real;
 use super::red_black_layout::{RedBlackLayout, halves, halves_mut};
 use super::slices::{add, add_product, combine};
+use crate::numerics::grid::RowClasses;
+use crate::numerics::linear::precision::Real;
 
 pub(super) struct TransferAcrossPlanes<T> {
     layout: RedBlackLayout,
@@ -22,30 +24,42 @@ struct PlaneGroup<T> {
     kept: usize,
     removed: Range<usize>,
     /// For the red half of each removed plane, its weights for the kept planes before and after.
-    weights: Vec<T>,
+    /// Equal groups share them.
+    weights: Arc<Vec<T>>,
 }
 
 impl<T: Real> TransferAcrossPlanes<T> {
     pub(super) fn identity(planes: usize, layout: RedBlackLayout) -> Self {
-        let alone = |kept| PlaneGroup { kept, removed: kept + 1..kept + 1, weights: Vec::new() };
+        let none = Arc::new(Vec::new());
+        let alone = |kept| PlaneGroup { kept, removed: kept + 1..kept + 1, weights: none.clone() };
         Self { layout, groups: (0..planes).map(alone).collect() }
     }
 
     /// Makes this the transfer to a level that is coarsened once more.
-    pub(super) fn append(&mut self, pairing: &Pairing, weights: &Weights<T>, plane: [usize; 2]) {
-        let (layout, len, [rows, columns]) = (self.layout, self.layout.stored_len(), plane);
-        let coarse_planes = (0..pairing.coarse_count()).into_par_iter();
-        let groups = coarse_planes.with_min_len(NODES_PER_TASK / len).map_init(
+    pub(super) fn append(&mut self, pairing: &Pairing, weights: &Weights<T>, columns: usize) {
+        let (layout, len) = (self.layout, self.layout.stored_len());
+        let members = |coarse: usize| &self.groups[pairing.members(coarse)];
+        let classes = RowClasses::by_key(pairing.coarse_count(), |coarse| {
+            let key = |group: &PlaneGroup<T>| (Arc::as_ptr(&group.weights), group.kept % 2);
+            (weights[0].place(coarse), key(&members(coarse)[0]), members(coarse).get(1).map(key))
+        });
+        let distinct = classes.firsts.par_iter().with_min_len(NODES_PER_TASK / len).map_init(
             || [(); 2].map(|()| vec![T::zero(); 2 * len]),
-            |split, coarse| {
+            |split, &coarse| {
                 for (split, weights) in split.iter_mut().zip(weights) {
-                    let weights = &weights[coarse * rows * columns..][..rows * columns];
-                    layout.split((weights, columns), halves_mut(split), |weight| weight);
+                    layout
+                        .split((weights.row(coarse), columns), halves_mut(split), |weight| weight);
                 }
-                joined(&self.groups[pairing.members(coarse)], split)
+                joined_weights(members(coarse), split)
             },
         );
-        self.groups = groups.collect();
+        let distinct: Vec<_> = distinct.collect();
+        let group = |coarse: usize| {
+            let (kept, last) = (members(coarse)[0].kept, pairing.members(coarse).end - 1);
+            let weights = distinct[classes.of(coarse) as usize].clone();
+            PlaneGroup { kept, removed: kept + 1..self.groups[last].removed.end, weights }
+        };
+        self.groups = (0..pairing.coarse_count()).map(group).collect();
     }
 
     /// The two halves of a coarse plane, before its own axes are coarsened. `spare` has room for
@@ -107,14 +121,11 @@ impl<T> PlaneGroup<T> {
     }
 }
 
-/// One group from one or two. The kept plane of the second is removed, with the weights `middle`,
-/// and the planes that were interpolated from it get their share of those.
-fn joined<T: Real>(groups: &[PlaneGroup<T>], middle: &[Vec<T>; 2]) -> PlaneGroup<T> {
+/// The weights of one group that is made from one or two. The kept plane of the second is removed,
+/// with the weights `middle`, and the planes that were interpolated from it get their share of those.
+fn joined_weights<T: Real>(groups: &[PlaneGroup<T>], middle: &[Vec<T>; 2]) -> Arc<Vec<T>> {
     let first = &groups[0];
-    let Some(second) = groups.get(1) else {
-        let (removed, weights) = (first.removed.clone(), first.weights.clone());
-        return PlaneGroup { kept: first.kept, removed, weights };
-    };
+    let Some(second) = groups.get(1) else { return first.weights.clone() };
     let (removed, len) = (first.removed.start..second.removed.end, middle[0].len() / 2);
     let mut weights = vec![T::zero(); 2 * len * removed.len()];
     for (plane, weights) in removed.clone().zip(weights.chunks_mut(2 * len)) {
@@ -132,5 +143,5 @@ fn joined<T: Real>(groups: &[PlaneGroup<T>], middle: &[Vec<T>; 2]) -> PlaneGroup
             add_product(weights, old[1 - outer], middle);
         }
     }
-    PlaneGroup { kept: first.kept, removed, weights }
+    Arc::new(weights)
 }

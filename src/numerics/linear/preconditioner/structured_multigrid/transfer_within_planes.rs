@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::coarsening::Weights;
 use super::pairing::Pairing;
-use super::precision::Real;
 use super::slices::{add_product, combine};
+use crate::numerics::linear::precision::Real;
 
 pub(super) struct TransferWithinPlanes<T> {
     pairing: Pairing,
@@ -26,15 +26,16 @@ impl<T: Real> TransferWithinPlanes<T> {
             if pairing.axis == 1 { (shape[2], 1) } else { (1, shape[1]) };
         let (coarse, removed) =
             (pairing.coarse_count(), pairing.fine_count() - pairing.coarse_count());
-        let weights = weights.map(|all| {
-            let mut kept = Vec::with_capacity(all.len() / coarse * removed);
-            for line in all.chunks(coarse * stride) {
+        let of_removed_layers = |all: &[T], kept: &mut [T]| {
+            for (line, kept) in all.chunks(coarse * stride).zip(kept.chunks_mut(removed * stride)) {
                 for run in pairing.paired_runs() {
-                    kept.extend_from_slice(&line[times(&run.coarse, stride)]);
+                    kept[times(&run.removed(), stride)]
+                        .copy_from_slice(&line[times(&run.coarse, stride)]);
                 }
             }
-            kept
-        });
+        };
+        let weights =
+            weights.map(|all| all.map_rows(lines_per_plane * removed * stride, of_removed_layers));
         Self { pairing, stride, lines_per_plane, weights }
     }
 
@@ -43,12 +44,13 @@ impl<T: Real> TransferWithinPlanes<T> {
     fn lines(&self, plane: usize) -> impl Iterator<Item = ([&[T]; 2], [Range<usize>; 2])> {
         let fine = self.pairing.fine_count() * self.stride;
         let coarse = self.pairing.coarse_count() * self.stride;
+        let (before, after) = (self.weights[0].row(plane), self.weights[1].row(plane));
         (0..self.lines_per_plane).map(
             #[inline(always)]
             move |line| {
-                let number = plane * self.lines_per_plane + line;
-                let (own, here) = (times(&(number..number + 1), fine - coarse), line..line + 1);
-                let weights = [&self.weights[0][own.clone()], &self.weights[1][own]];
+                let here = line..line + 1;
+                let own = times(&here, fine - coarse);
+                let weights = [&before[own.clone()], &after[own]];
                 (weights, [times(&here, fine), times(&here, coarse)])
             },
         )

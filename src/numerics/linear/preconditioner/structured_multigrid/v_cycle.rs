@@ -1,29 +1,32 @@
 //! One level of the V-cycle, which owns all coarser ones.
 
+use aligned_vec::{AVec, avec};
+use rayon::prelude::*;
+
 use super::banded_elimination::BandedElimination;
-use super::level_operator::{LevelOperator, PeriodicShift};
-use super::precision::Real;
+use super::level_operator::{LevelOperator, NODES_PER_TASK, PeriodicShift};
 use super::red_black_gauss_seidel::{RedBlackGaussSeidel, SweepInputs};
 use super::red_black_layout::{halves, halves_mut};
-use super::schedule::{Schedule, Step};
+use super::schedule::{Schedule, Smoothing, Step};
 use super::transfer::GridTransfer;
 use super::wavefront;
+use crate::numerics::linear::precision::Real;
 use crate::numerics::linear::vector;
 
 pub(super) struct GridLevel<T> {
     /// The shape of the vectors that come in and go out. The smoother's may be larger.
     shape: [usize; 3],
-    /// The number of sweeps in each leg of the cycle. A sweep covers both colours.
-    sweeps: usize,
+    smoothing: Smoothing,
     smoother: RedBlackGaussSeidel<T>,
     transfer: GridTransfer<T>,
-    b: Vec<T>,
-    x: Vec<T>,
-    red_halves: Vec<T>,
+    /// These three start on a cache line, as the vectors of a sweep then do.
+    b: AVec<T>,
+    x: AVec<T>,
+    red_halves: AVec<T>,
     shift: PeriodicShift,
     coarse: Coarse<T>,
-    coarse_b: Vec<T>,
-    coarse_x: Vec<T>,
+    /// The right-hand side of the coarse level, and then its solution.
+    coarse_values: Vec<T>,
 }
 
 enum Coarse<T> {
@@ -44,27 +47,26 @@ impl<T: Real> GridLevel<T> {
         let shape = operator.shape;
         operator.make_periodic_axes_even();
         let smoother = RedBlackGaussSeidel::new(&operator);
-        let Step { pairings, sweeps } = schedule.next(operator.shape);
+        let Step { pairings, smoothing } = schedule.next(operator.shape);
         let (transfer, mut operator) = GridTransfer::new(operator, smoother.layout, pairings);
         let shift = match schedule {
             Schedule::Uniform { .. } => operator.shift_odd_periodic_axes(),
             // Its steps remove an inserted layer again before they merge any cells.
             Schedule::Graded(_) => PeriodicShift::default(),
         };
-        let red_halves = vec![T::zero(); transfer.halves_needed * smoother.layout.stored_len()];
-        let zeros = |len| vec![T::zero(); len];
+        let red_halves = avec![T::zero(); transfer.halves_needed * smoother.layout.stored_len()];
+        let zeros = |len| avec![T::zero(); len];
         let half_len = smoother.plane_count * smoother.layout.stored_len();
         Self {
             shape,
-            sweeps,
+            smoothing,
             smoother,
             transfer,
             shift,
             b: zeros(2 * half_len),
             x: zeros(2 * half_len),
             red_halves,
-            coarse_b: zeros(operator.len()),
-            coarse_x: zeros(operator.len()),
+            coarse_values: vec![T::zero(); operator.len()],
             coarse: if BandedElimination::is_cheap(operator.shape) {
                 Coarse::Last(BandedElimination::new(&operator))
             } else {
@@ -81,25 +83,44 @@ impl<T: Real> GridLevel<T> {
         }
     }
 
-    /// Sets `x` to one cycle's approximation of `A⁻¹ b`, and returns `b · x`. Inside, both are
-    /// multiplied by `scale`.
-    pub(super) fn cycle<V: Real>(&mut self, b: &[V], scale: f64, x: &mut [V]) -> f64 {
-        self.descend(b, V::narrow(scale));
-        self.transfer.restrict(&self.red_halves, &mut self.coarse_b);
-        self.shift.apply(&mut self.coarse_b);
+    /// Finds `x`, one cycle's approximation of `A⁻¹ b` for `b = scale * input`. Returns `b · x`.
+    pub(super) fn cycle<V: Real>(&mut self, input: &[V], scale: f64) -> f64 {
+        self.descend(input, V::narrow(scale));
+        self.transfer.restrict(&self.red_halves, &mut self.coarse_values);
+        self.shift.apply(&mut self.coarse_values);
         match &mut self.coarse {
-            Coarse::Next(level) => _ = level.cycle(&self.coarse_b, 1.0, &mut self.coarse_x),
-            Coarse::Last(elimination) => elimination.solve(&self.coarse_b, &mut self.coarse_x),
+            Coarse::Next(level) => {
+                level.cycle(&self.coarse_values, 1.0);
+                level.write_solution(&mut self.coarse_values, |_, value| value);
+            }
+            Coarse::Last(elimination) => elimination.solve(&mut self.coarse_values),
         }
-        self.shift.undo(&mut self.coarse_x);
-        self.transfer.prolong(&self.coarse_x, &mut self.red_halves);
-        self.ascend(x, V::narrow(scale.recip())) / scale / scale
+        self.shift.undo(&mut self.coarse_values);
+        self.transfer.prolong(&self.coarse_values, &mut self.red_halves);
+        self.ascend()
+    }
+
+    /// Sets each entry of `output` to `combine(itself, x)`, with the `x` of the last cycle.
+    pub(super) fn write_solution<V: Real>(
+        &self,
+        output: &mut [V],
+        combine: impl Fn(V, T) -> V + Sync + Copy,
+    ) {
+        let ([_, rows, columns], layout) = (self.shape, self.smoother.layout);
+        let planes =
+            output.par_chunks_mut(rows * columns).zip(self.x.par_chunks(2 * layout.stored_len()));
+        planes.with_min_len(NODES_PER_TASK / (rows * columns)).for_each(|(output, x)| {
+            vector::vectorised(
+                #[inline(always)]
+                || layout.merge(halves(x), (output, columns), combine),
+            );
+        });
     }
 
     /// Smooths from zero, red first, and leaves the residual of the red nodes in `red_halves`.
     fn descend<V: Real>(&mut self, input: &[V], scale: V) {
-        let Self { shape: [_, rows, columns], ref smoother, .. } = *self;
-        let (layout, last_stage) = (smoother.layout, 2 * self.sweeps);
+        let Self { shape: [_, rows, columns], ref smoother, smoothing, .. } = *self;
+        let (layout, last_stage) = (smoother.layout, smoothing.stages());
         let red_halves = self.red_halves.chunks_mut(layout.stored_len());
         let mut planes = planes(&mut self.b, &mut self.x, smoother.plane_count, red_halves);
         wavefront::run(
@@ -113,14 +134,15 @@ impl<T: Real> GridLevel<T> {
                     layout.split((input, columns), halves_mut(plane.b), convert);
                 }
                 let red = plane.number % 2;
-                let (b, x) = (halves(plane.b)[red], &mut halves_mut(plane.x)[red]);
-                smoother.relax_from_zero(plane.number, red, b, x);
+                let (b, x) = (halves(plane.b)[red], halves_mut(plane.x));
+                smoother.relax_from_zero(plane.number, red, b, x[red]);
+                x[1 - red].fill(T::zero());
             },
             #[inline(always)]
             |stage, plane, neighbours| {
                 let (around, x, residual) = plane.half_of_stage(stage, neighbours);
                 if stage < last_stage {
-                    smoother.relax(&around, x);
+                    smoother.relax(&around, x, T::narrow(smoothing.factor(stage)));
                 } else {
                     smoother.residual(&around, x, residual);
                 }
@@ -129,12 +151,17 @@ impl<T: Real> GridLevel<T> {
     }
 
     /// Adds the coarse correction and smooths, black first. Returns `b · x`.
-    fn ascend<V: Real>(&mut self, output: &mut [V], scale: V) -> f64 {
-        let Self { shape: [_, rows, columns], ref smoother, ref transfer, ref red_halves, .. } =
-            *self;
-        let last_stage = 2 * self.sweeps;
-        let mut outputs = output.chunks_mut(rows * columns);
-        let extras = std::iter::repeat_with(|| (outputs.next(), 0.0));
+    fn ascend(&mut self) -> f64 {
+        let Self {
+            shape: [_, rows, columns],
+            ref smoother,
+            ref transfer,
+            ref red_halves,
+            smoothing,
+            ..
+        } = *self;
+        let last_stage = smoothing.stages();
+        let extras = std::iter::repeat(0.0);
         let mut planes = planes(&mut self.b, &mut self.x, smoother.plane_count, extras);
         wavefront::run(
             &mut planes,
@@ -147,17 +174,14 @@ impl<T: Real> GridLevel<T> {
             #[inline(always)]
             |stage, plane, neighbours| {
                 let (around, x, _) = plane.half_of_stage(stage, neighbours);
-                smoother.relax(&around, x);
-                if stage == last_stage
-                    && let (Some(output), dot) = &mut plane.extra
-                {
-                    let convert = |value: T| V::narrow(value.widen()) * scale;
-                    smoother.layout.merge(halves(plane.x), (output, columns), convert);
-                    *dot = vector::sum_of_terms(plane.b, plane.x, |b, x| b.widen() * x.widen());
+                smoother.relax(&around, x, T::narrow(smoothing.factor(last_stage - stage)));
+                if stage == last_stage {
+                    plane.extra =
+                        vector::sum_of_terms(plane.b, plane.x, |b, x| b.widen() * x.widen());
                 }
             },
         );
-        planes.iter().map(|plane| plane.extra.1).sum()
+        planes.iter().map(|plane| plane.extra).sum()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The edges outside the grid, and what they add to the linear system.
 
-use crate::numerics::grid::{Array, Face, Index};
+use crate::numerics::grid::{Array, Face, Index, SharedRows};
 use crate::numerics::poisson::conductances::Conductances;
 use crate::numerics::poisson::cut_edges::Terminal;
 use crate::numerics::poisson::exterior::{Exterior, Layers};
@@ -54,20 +54,25 @@ impl Exterior {
         operator: &PoissonOperator,
         within: Conductances,
     ) -> Conductances {
-        let mut all = Conductances {
-            links: within.links.iter().map(|links| self.padded(links)).collect(),
-            ground: self.padded(&within.ground),
-            added_by_cuts: self.padded(&within.added_by_cuts),
-        };
+        let region = operator.boundary.nodes();
+        let padded = |rows: SharedRows| self.padded(&Array { region, values: rows.to_vec() });
+        let mut links: Vec<_> = within.links.into_iter().map(padded).collect();
+        let [mut ground, mut added_by_cuts] = [within.ground, within.added_by_cuts].map(padded);
         self.visit_edges(operator, |edge| {
             if let [End::Node(one), End::Node(other)] = edge.ends {
-                all.links[edge.axis][one.min(other)] += edge.conductance;
+                links[edge.axis][one.min(other)] += edge.conductance;
             } else if let Some((node, _)) = edge.to_given_potential() {
-                all.ground[node] += edge.conductance;
-                all.added_by_cuts[node] += edge.conductance * (1.0 - edge.length);
+                ground[node] += edge.conductance;
+                added_by_cuts[node] += edge.conductance * (1.0 - edge.length);
             }
         });
-        all
+        let row_len = self.partition.nodes.shape()[links.len() - 1];
+        let in_rows = |array: Array| SharedRows::from_values(array.values, row_len);
+        Conductances {
+            links: links.into_iter().map(in_rows).collect(),
+            ground: in_rows(ground),
+            added_by_cuts: in_rows(added_by_cuts),
+        }
     }
 
     /// The right-hand side of the extended grid, from that within the deck's.

@@ -1,10 +1,10 @@
-//! The floating-point type in which a V-cycle runs.
+//! The floating-point type in which a preconditioner runs.
 
 use std::ops::AddAssign;
 
 /// `f32` or `f64`, with conversions from and to `f64`.
 pub(super) trait Real:
-    num_traits::Float + Default + AddAssign + Send + Sync + 'static
+    num_traits::Float + bytemuck::Pod + Default + AddAssign + Send + Sync
 {
     fn narrow(value: f64) -> Self;
     fn widen(self) -> f64;
