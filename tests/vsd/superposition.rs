@@ -92,6 +92,7 @@ fn two_drives_in_open_space_and_around_an_axis() {
              BasicSettings {{ coordinate_system = {system}; time_step = 0.3; number_of_steps = 12 }}
              Dirichlet a {{ surface = {}; value = sin(t) }}
              Dirichlet b {{ surface = {}; value = 2*cos(2.7*t + 1) }}
+             Output pull = a.force[0]
              Particles ion {{ charge = 1e-3; mass = 1; position = [0.5, 0.1, 0.5]; velocity = [0.01, 0.01, 0.01] }}",
             unit_grid(cells),
             ball(0.28),

@@ -47,11 +47,14 @@ impl PoissonOperator {
 
     /// The field along a part of an edge.
     pub(super) fn mean_field(&self, potential: &Potential, part: &CutEdge) -> f64 {
+        potential.drop_across(part.ends) / (part.length() * self.cell_size_along(part))
+    }
+
+    /// The length of the whole edge that holds a part.
+    pub(super) fn cell_size_along(&self, part: &CutEdge) -> f64 {
         let extent = &self.boundary.grid().axes[part.axis];
-        let cell = extent
-            .uniform_cell_size()
-            .unwrap_or_else(|| extent.cell_size(self.boundary.nodes().index(part.node)[part.axis]));
-        potential.drop_across(part.ends) / (part.length() * cell)
+        let graded = || extent.cell_size(self.boundary.nodes().index(part.node)[part.axis]);
+        extent.uniform_cell_size().unwrap_or_else(graded)
     }
 
     pub(crate) fn displacement(&self, potential: &Potential, axis: usize) -> Array {

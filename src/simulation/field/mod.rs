@@ -17,7 +17,7 @@ use std::cell::OnceCell;
 use circuits::CoupledElectrodes;
 use nonlinear::NonlinearCharge;
 use solver::{FieldSolver, SolveStatistics};
-pub(super) use stored::SolvedField;
+pub(super) use stored::{SolvedField, StoredSolution};
 use superposition::Superposition;
 use totals::TotalResponses;
 pub(super) use totals::Totals;

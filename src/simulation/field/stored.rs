@@ -11,7 +11,7 @@ pub(crate) struct SolvedField<'a> {
     pub densities: &'a [Values],
 }
 
-pub(super) struct StoredSolution {
+pub(crate) struct StoredSolution {
     pub sources: SourceTerms,
     pub potential: Arc<Potential>,
     pub densities: Vec<Values>,
@@ -19,26 +19,24 @@ pub(super) struct StoredSolution {
 
 impl StoredSolution {
     /// There must be at least one part.
-    pub(super) fn weighted_sum(
-        operator: &PoissonOperator,
-        weights: &[f64],
-        parts: &[Self],
-    ) -> Self {
-        let parts = || weights.iter().copied().zip(parts);
-        let sources =
-            SourceTerms::weighted_sum(&Vec::from_iter(parts().map(|(w, it)| (w, &it.sources))));
-        let mut potential = Potential::zero(&operator.boundary);
-        potential.combine(&Vec::from_iter(parts().map(|(weight, it)| (weight, &*it.potential))));
-        let density =
-            |number: usize| Values::weighted_sum(parts().map(|(w, it)| (w, &it.densities[number])));
-        let densities = match parts().next().map_or(0, |(_, it)| it.densities.len()) {
+    pub(crate) fn weighted_sum(weights: &[f64], parts: &[SolvedField]) -> Self {
+        let each = || weights.iter().copied().zip(parts);
+        let sources: Vec<_> = each().map(|(weight, it)| (weight, it.solution.sources)).collect();
+        let sources = SourceTerms::weighted_sum(&sources);
+        let mut potential = Potential::zero(&parts[0].solution.operator.boundary);
+        potential
+            .combine(&Vec::from_iter(each().map(|(weight, it)| (weight, it.solution.potential))));
+        let density = |number: usize| {
+            Values::weighted_sum(each().map(|(weight, it)| (weight, &it.densities[number])))
+        };
+        let densities = match parts[0].densities.len() {
             1 => vec![sources.density.clone()],
             count => (0..count).map(density).collect(),
         };
         Self { sources, potential: Arc::new(potential), densities }
     }
 
-    pub(super) fn view<'a>(&'a self, operator: &'a PoissonOperator) -> SolvedField<'a> {
+    pub(crate) fn view<'a>(&'a self, operator: &'a PoissonOperator) -> SolvedField<'a> {
         let solution = Solution { operator, sources: &self.sources, potential: &self.potential };
         SolvedField { solution, densities: &self.densities }
     }

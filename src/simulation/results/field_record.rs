@@ -3,6 +3,8 @@
 //! Only a checkpoint and the summary read it. So a step whose solutions last is only noted, and one
 //! search later serves all such steps.
 
+use std::sync::LazyLock;
+
 use crate::compiler::expr::Instant;
 use crate::numerics::grid::Grid;
 use crate::numerics::poisson::{Envelope, LargestField, Peak, Solution};
@@ -11,6 +13,9 @@ use crate::simulation::field::one_sided::OneSidedFields;
 
 /// The steps that wait for a search have no more than this many weights in all.
 const MOST_WEIGHTS: usize = 1 << 20;
+
+/// For a step that has a solution of its own.
+static ONE_STEP: LazyLock<Envelope> = LazyLock::new(|| Envelope::new(vec![1.0], &[1.0]));
 
 /// Every method that takes the field is collective.
 pub(crate) struct FieldRecord {
@@ -52,8 +57,7 @@ impl FieldRecord {
     ) {
         let of_static = (!electric.varies_in_time()).then_some(&[1.0][..]);
         let Some(weights) = electric.weights().or(of_static) else {
-            let (solutions, envelope) = ([electric.solution()], Envelope::new(&[1.0], &[1.0]));
-            let peak = self.search(one_sided, electric, instant, &solutions, &envelope);
+            let peak = self.search(one_sided, electric, instant, &[electric.solution()], &ONE_STEP);
             return self.offer(Peak { step: instant.step, ..peak });
         };
         self.steps.push(instant.step);
@@ -79,7 +83,7 @@ impl FieldRecord {
             false => (vec![electric.solved()], &[1.0][..]),
         };
         let solutions: Vec<_> = solutions.iter().map(|it| it.solution).collect();
-        let envelope = Envelope::new(&weights, sizes);
+        let envelope = Envelope::new(weights, sizes);
         let peak = self.search(one_sided, electric, instant, &solutions, &envelope);
         self.offer(Peak { step: steps[peak.step as usize], ..peak });
     }

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::envelope::{Envelope, NEGLIGIBLE};
+use super::envelope::{Envelope, ModeFields, NEGLIGIBLE};
 use crate::numerics::geometry::vector::length;
 use crate::numerics::grid::Point;
 use crate::numerics::poisson::point_fields::PointValues;
@@ -26,7 +26,7 @@ pub(super) fn strongest_node(
 ) -> Option<usize> {
     let bound = |(chunk, flags): (usize, &[u8])| {
         let each = values.iter().map(|it| largest_in_chunk(it, chunk * CHUNK, flags));
-        (envelope.bound(each), chunk * CHUNK)
+        (envelope.rough_bound(each), chunk * CHUNK)
     };
     let chunks = flags.par_chunks(CHUNK).enumerate().with_min_len(TASK_CHUNKS);
     let mut chunks: Vec<_> = chunks.map(bound).collect();
@@ -37,18 +37,20 @@ pub(super) fn strongest_node(
     let mut search = Search { values, envelope, flags, least, last: None };
     let mut strongest = None;
     for chunk in by_bound {
-        search.visit_stronger(chunk, |_, strength| Some(*strongest.insert(strength)));
+        search.visit_stronger(chunk, |node, strength| Some(strongest.insert((strength, node)).0));
     }
     // Which of several equal fields was met first is a matter of chance, so look again in order.
-    search.least = strongest? * (1.0 - TIE);
-    chunks.into_iter().find_map(|chunk| {
-        let mut first = None;
-        search.visit_stronger(chunk, |node, _| {
-            first = Some(node);
-            None
-        });
-        first
-    })
+    let (strength, mut node) = strongest?;
+    search.least = strength * (1.0 - TIE);
+    for chunk in chunks {
+        if chunk.1 < node {
+            search.visit_stronger(chunk, |equal, _| {
+                node = node.min(equal);
+                None
+            });
+        }
+    }
+    Some(node)
 }
 
 fn largest_in_chunk(values: &PointValues, first: usize, flags: &[u8]) -> f64 {
@@ -78,11 +80,11 @@ fn fields_in_chunk(values: &[PointValues], first: usize, count: usize) -> Vec<Po
 /// Finds the nodes whose field is above `least`.
 struct Search<'a> {
     values: &'a [PointValues<'a>],
-    envelope: &'a Envelope<'a>,
+    envelope: &'a Envelope,
     flags: &'a [u8],
     least: f64,
     /// The strength that was last worked out, with the fields that gave it.
-    last: Option<(f64, Vec<Point>)>,
+    last: Option<(f64, ModeFields)>,
 }
 
 impl Search<'_> {
@@ -111,19 +113,20 @@ impl Search<'_> {
     }
 
     fn strength_if_above(&mut self, fields: &[Point]) -> Option<f64> {
-        if !self.may_be_above(self.envelope.bound(fields.iter().copied().map(length))) {
+        let envelope = self.envelope;
+        if !self.may_be_above(envelope.rough_bound(fields.iter().copied().map(length))) {
             return None;
         }
-        // That bound is poor where the solutions cancel. The fields at the last node give another,
-        // which is close wherever they change slowly.
-        if let Some((strength, others)) = &self.last
-            && !self.may_be_above(strength + self.envelope.distance(fields, others))
-        {
+        let fields = envelope.in_modes(fields);
+        // Where the field changes slowly from node to node, this is the closer bound.
+        let from_last = |(strength, last): &(f64, _)| strength + envelope.distance(&fields, last);
+        let mut bounds =
+            [envelope.bound(&fields)].into_iter().chain(self.last.iter().map(from_last));
+        if !bounds.all(|bound| self.may_be_above(bound)) {
             return None;
         }
-        let (strength, others) = self.last.get_or_insert_default();
-        *strength = self.envelope.strength(fields);
-        fields.clone_into(others);
-        (*strength > self.least).then_some(*strength)
+        let strength = envelope.strength(&fields);
+        self.last = Some((strength, fields));
+        (strength > self.least).then_some(strength)
     }
 }

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use super::edge_pieces::{EdgePiece, piece_of_cut_edge, thin_layers};
 use super::envelope::Envelope;
-use crate::numerics::geometry::vector::length;
 use crate::numerics::grid::{Index, Point, Side};
 use crate::numerics::parallel::Ranks;
 use crate::numerics::poisson::EPSILON0;
@@ -124,7 +123,8 @@ impl Estimates {
             fields.clear();
             fields.extend(values.iter().map(|values| self.field(values, number)));
             let least = f64::max(LEAST_FRACTION * to_beat, TIE * best[block].0);
-            if envelope.bound(fields.iter().copied().map(length)) <= least {
+            let fields = envelope.in_modes(&fields);
+            if envelope.bound(&fields) <= least {
                 continue;
             }
             let strength = envelope.strength(&fields);

@@ -12,15 +12,16 @@ mod clear_nodes;
 mod edge_pieces;
 mod envelope;
 mod estimates;
+mod modes;
 
 use std::array::from_fn;
 
 use clear_nodes::strongest_node;
 pub(crate) use envelope::Envelope;
+use envelope::Fields;
 use estimates::{Estimates, ranking};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 use super::cut_edges::{CutEdge, Terminal};
 use super::nodal_field::stronger;
@@ -80,7 +81,7 @@ struct Search<'a> {
     device: Device<'a>,
     fields: &'a mut PointFields,
     solutions: Vec<(Solution<'a>, Snapshot)>,
-    envelope: &'a Envelope<'a>,
+    envelope: &'a Envelope,
 }
 
 impl Search<'_> {
@@ -202,7 +203,9 @@ impl LargestField {
         let (values, envelope) = (search.values(), search.envelope);
         let strength = |&cell: &Index| {
             let samples = self.samples_in(&values, cell).into_iter();
-            samples.map(|(_, fields)| envelope.strength(&fields)).fold(0.0, f64::max)
+            samples
+                .map(|(_, fields)| envelope.strength(&envelope.in_modes(&fields)))
+                .fold(0.0, f64::max)
         };
         let mut strengths: Vec<_> = cells.par_iter().with_min_len(64).map(strength).collect();
         search.device.operator.boundary.partition.ranks.sum_each(&mut strengths);
@@ -212,7 +215,9 @@ impl LargestField {
     fn peak_in(&self, search: &Search, cell: Index) -> Peak {
         let partition = &search.device.operator.boundary.partition;
         let samples = self.samples_in(&search.values(), cell).into_iter();
-        let best = samples.map(|it| (search.envelope.strength(&it.1), it)).reduce(stronger);
+        let strength =
+            |fields: &Fields| search.envelope.strength(&search.envelope.in_modes(fields));
+        let best = samples.map(|it| (strength(&it.1), it)).reduce(stronger);
         let own = best.map(|(_, (sample, fields))| {
             Peak::over_steps(search.envelope, &fields, sample.position(&partition.grid))
         });
@@ -220,9 +225,9 @@ impl LargestField {
     }
 
     /// Each sample of a cell, with the field of each solution there. Another rank's cell has none.
-    fn samples_in(&self, values: &[PointValues], cell: Index) -> Vec<(&Sample, PerSolution)> {
+    fn samples_in(&self, values: &[PointValues], cell: Index) -> Vec<(&Sample, Fields)> {
         let Some((samples, stencils)) = self.known.get(&cell) else { return Vec::new() };
-        let mut found: Vec<_> = samples.iter().map(|it| (it, PerSolution::new())).collect();
+        let mut found: Vec<_> = samples.iter().map(|it| (it, Fields::new())).collect();
         for values in values {
             let vectors = values.vectors(samples, stencils);
             found.iter_mut().zip(vectors).for_each(|((_, fields), field)| fields.push(field));
@@ -230,8 +235,6 @@ impl LargestField {
         found
     }
 }
-
-type PerSolution = SmallVec<[Point; 2]>;
 
 fn cell_at(device: Device, position: Point) -> Index {
     let (grid, index) = (&device.scene.grid, device.scene.grid.index_at(position));

@@ -103,6 +103,7 @@ impl IrregularNodes {
             [it.node, it.node + if it.fraction > 0.0 { all.strides()[axis] } else { 0 }]
         });
         let (mut nodes, mut slots) = (Vec::new(), FxHashMap::default());
+        slots.reserve(4 * faces[0].len());
         for node in on_faces.chain(beside).chain(at_interfaces) {
             slots.entry(node).or_insert_with(|| {
                 nodes.push(node);
@@ -130,13 +131,14 @@ impl IrregularNodes {
         let (boundary, interfaces) = (&operator.boundary, sides.map(|it| it.interfaces));
         let found = self.weighted_sides(boundary, interior, interfaces);
         let extent = &boundary.grid().axes[self.axis];
-        let size = |part: &CutEdge| extent.cell_size(boundary.nodes().index(part.node)[part.axis]);
+        let size = |part: &CutEdge| operator.cell_size_along(part);
         // A side's weight counts its length in cells, and this counts the size of its cell too.
         let scaled = |it: &WeightedSide| it.weight * (extent.cell_size(0) / size(&it.part));
         let totals = self.totals(boundary, &found, |it| it.weight);
         let scaled_totals = self.totals(boundary, &found, scaled);
         // By how much each slot's ratio of permittivities falls short of 1.
         let mut shortfalls = vec![0.0; self.nodes.len()];
+        self.terms.reserve_exact(found.len());
         for it @ &WeightedSide { slot, side, part, weight, interface } in &found {
             let factor = scaled(it) / (scaled_totals[slot] * part.length() * size(&part));
             self.terms.push(DifferenceTerm { slot, ends: part.ends, factor });
@@ -177,8 +179,12 @@ impl IrregularNodes {
         interior: Interior,
         interfaces: Option<&'a Interfaces>,
     ) -> Vec<WeightedSide<'a>> {
+        // The slots go in the order of their nodes, and so do the cut edges on either side.
+        let first = boundary.cut_edges.partition_point(|edge| edge.axis < self.axis);
+        let mut later_edges = [&boundary.cut_edges[first..]; 2];
         let weighted = |(slot, side): (usize, Side)| {
-            let (part, weight) = self.side_of(boundary, self.nodes[slot], side, interior)?;
+            let later = &mut later_edges[usize::from(side == Side::Upper)];
+            let (part, weight) = self.side_of(boundary, (slot, side), interior, later)?;
             let reaches_node = weight >= 1.0;
             let interfaces = interfaces.filter(|_| reaches_node);
             let interface =
@@ -186,8 +192,10 @@ impl IrregularNodes {
             let weight = if interface.is_some() { BEHIND_SURFACE } else { weight };
             Some(WeightedSide { slot, side, part, weight, interface })
         };
-        let all = (0..self.nodes.len()).flat_map(|slot| Side::BOTH.map(|side| (slot, side)));
-        all.filter_map(weighted).collect()
+        let all = self.sorted_slots.iter().flat_map(|&slot| Side::BOTH.map(|side| (slot, side)));
+        let mut sides = Vec::with_capacity(2 * self.nodes.len());
+        sides.extend(all.filter_map(weighted));
+        sides
     }
 
     fn add_one_sided(
@@ -206,16 +214,18 @@ impl IrregularNodes {
         }
     }
 
-    /// The part of an edge that gives the field on one side of a node, and its weight.
+    /// The part of an edge that gives the field on one side of a slot's node, and its weight. It
+    /// drops those of `later_edges` that come before that edge.
     fn side_of(
         &self,
         boundary: &Boundary,
-        node: usize,
-        side: Side,
+        (slot, side): (usize, Side),
         interior: Interior,
+        later_edges: &mut &[CutEdge],
     ) -> Option<(CutEdge, f64)> {
-        let (axis, nodes) = (self.axis, boundary.nodes());
-        if nodes.face(Face { axis, side }).contains(nodes.index(node)) {
+        let (axis, nodes, node) = (self.axis, boundary.nodes(), self.nodes[slot]);
+        let face_start = if side == Side::Lower { 0 } else { self.face_length };
+        if (face_start..face_start + self.face_length).contains(&slot) {
             return None;
         }
         let edge = if side == Side::Lower { node - nodes.strides()[axis] } else { node };
@@ -223,7 +233,11 @@ impl IrregularNodes {
         if boundary.is_regular(axis, edge) {
             return Some((whole, 1.0));
         }
-        let cut_edges = boundary.cut_edges_of(axis, edge);
+        let key = |it: &CutEdge| (it.axis, it.node);
+        let before = later_edges.iter().take_while(|it| key(it) < (axis, edge)).count();
+        *later_edges = &later_edges[before..];
+        let cut_edges =
+            &later_edges[..later_edges.iter().take_while(|it| key(it) == (axis, edge)).count()];
         match if side == Side::Lower { cut_edges.last() } else { cut_edges.first() } {
             None => Some((whole, INSIDE_CONDUCTOR)),
             Some(&part) if part.ends.contains(&Terminal::Node(node)) => {

@@ -177,7 +177,7 @@ impl Superposition {
     pub(super) fn sum<'a>(&'a self, operator: &'a PoissonOperator) -> Option<SolvedField<'a>> {
         let weights = self.weights()?;
         let sum =
-            self.sum.get_or_init(|| StoredSolution::weighted_sum(operator, weights, &self.basis));
+            self.sum.get_or_init(|| StoredSolution::weighted_sum(weights, &self.basis(operator)));
         Some(sum.view(operator))
     }
 }

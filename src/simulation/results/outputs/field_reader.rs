@@ -5,7 +5,7 @@ use crate::model::FieldId;
 use crate::simulation::field::responses::Responses;
 use crate::simulation::results::fields::{StepFields, follows_solution};
 
-/// A reader keeps no more numbers than the grid has nodes, or than this on a small grid.
+/// A reader keeps this many numbers without asking whether there is room.
 const ALWAYS_KEPT: usize = 1 << 18;
 
 /// One component of a field, at the points of a site.
@@ -39,8 +39,7 @@ impl FieldAt {
 
 pub(super) struct FieldReader {
     pub at: FieldAt,
-    /// Made at the first step that is a weighted sum. It holds `None` for a site with so many points
-    /// that the sum over the grid is no slower.
+    /// Made at the first step that is a weighted sum. It holds `None` if memory is too short.
     responses: Option<Option<Responses>>,
 }
 
@@ -59,10 +58,11 @@ impl FieldReader {
             return at.read_basis(layout, fields).next().unwrap_or_default();
         }
         let responses = self.responses.get_or_insert_with(|| {
-            let points = fields.context.ranks().sum(layout.points(at.site).len() as f64);
-            let most = fields.context.model.grid.nodes().len().max(ALWAYS_KEPT);
-            (points as usize * weights.len() <= most)
-                .then(|| at.read_basis(layout, fields).collect())
+            let (context, numbers) = (fields.context, layout.points(at.site).len() * weights.len());
+            let per_node = (numbers * size_of::<f64>()).div_ceil(context.partition.nodes.len());
+            let fits =
+                !context.ranks().any(numbers > ALWAYS_KEPT) || context.has_room_for(per_node);
+            fits.then(|| at.read_basis(layout, fields).collect())
         });
         responses.as_ref().map_or_else(|| at.read(layout, fields), |it| it.at(weights))
     }

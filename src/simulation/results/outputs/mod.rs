@@ -6,6 +6,7 @@
 //! time for a restart. A Field is evaluated over the grid only when it is dumped.
 
 mod field_reader;
+mod force_reader;
 mod identity;
 mod over_place;
 mod over_time;

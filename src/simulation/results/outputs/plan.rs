@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::field_reader::FieldAt;
+use super::force_reader::ForceReader;
 use super::identity::{Identities, digest, with_stack};
 use super::over_time::Accumulator;
 use super::site::{SiteId, SiteKind, Wanted};
@@ -190,7 +191,9 @@ impl<'a> Planner<'a> {
                     self.wanted.forces.push(electrode);
                     self.wanted.forces.len() - 1
                 });
-                let of = self.once(TaskKey::Forces, |planner| planner.add(Task::Forces));
+                let of = self.once(TaskKey::Forces, |planner| {
+                    planner.add(Task::Forces(ForceReader::default()))
+                });
                 self.add(Task::Entry { of, entry: 3 * force + axis })
             }
             Reading::Field { field, component } => {

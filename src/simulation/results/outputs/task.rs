@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::field_reader::{FieldAt, FieldReader};
+use super::force_reader::ForceReader;
 use super::over_place::Samples;
 use super::over_time::Accumulator;
 use super::site::{Layout, SiteId};
@@ -29,7 +30,7 @@ pub(super) enum Task {
     Charge(usize),
     Potential(usize),
     /// The three components of each force that is read.
-    Forces,
+    Forces(ForceReader),
     Entry {
         of: TaskId,
         entry: usize,
@@ -158,10 +159,8 @@ impl Task {
             }
             Self::Potential(electrode) => value
                 .set_shared(&[measurements.electrodes[*electrode].potential.unwrap_or(f64::NAN)]),
-            Self::Forces if changes.electric_is_new => {
-                let StepFields { electric, external, .. } = from.fields;
-                let all = from.layout().sampler.at_step(electric, external).forces();
-                value.set(from.layout().forces.iter().flat_map(|it| all[it.index()]).collect());
+            Self::Forces(reader) if changes.electric_is_new => {
+                value.set(reader.read(from.layout(), from.fields))
             }
             Self::Entry { of, entry } => value.set_shared(&[from.values[*of].numbers[*entry]]),
             Self::Field(reader) if changes.has_changed(reader.at.field, from.fields) => {
@@ -187,7 +186,7 @@ impl Task {
                 }
                 value.set(accumulator.result(step));
             }
-            Self::Forces
+            Self::Forces(_)
             | Self::Field(_)
             | Self::Normal { .. }
             | Self::Number(_)

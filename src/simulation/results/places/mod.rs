@@ -30,7 +30,7 @@ use crate::setup::scene::scene;
 use crate::setup::solids::SolidCache;
 use crate::setup::stopwatch::Phase;
 use crate::simulation::field::one_sided::fixed_solution;
-use crate::simulation::field::{ElectricField, SolvedField};
+use crate::simulation::field::{ElectricField, SolvedField, StoredSolution};
 
 /// Names a force: its place in [`SampledStep::forces`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -197,6 +197,24 @@ impl PlaceSampler {
             .into_iter()
             .zip(snapshots)
             .map(move |(it, own)| self.view(electric, external, it, own))
+    }
+
+    /// Lends the fields of any weighted sum of that basis.
+    pub(crate) fn in_sum<T>(
+        &self,
+        electric: &ElectricField,
+        external: &ExternalFields,
+        weights: &[f64],
+        work: impl FnOnce(SampledStep) -> T,
+    ) -> T {
+        let sum = StoredSolution::weighted_sum(weights, &electric.basis());
+        let solved = sum.view(electric.operator());
+        work(self.view(
+            electric,
+            external,
+            solved,
+            &self.built().0.shared.snapshot(solved.solution),
+        ))
     }
 
     fn built(&self) -> (&Stencils, &Weights) {
