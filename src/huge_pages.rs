@@ -1,14 +1,31 @@
-//! An allocator that asks Linux for huge pages under large arrays.
+//! An allocator that asks Linux for huge pages, under large arrays and under the heap.
 //!
 //! Many systems give them only on request. With small pages, the first touch of fresh arrays is
 //! about a third of a large solve.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The size of a huge page on x86-64. A smaller block cannot hold one.
 const HUGE_PAGE: usize = 2 << 20;
 
+/// After a smaller block it is not worth looking whether the heap has grown.
+const NOTABLE_BLOCK: usize = 4 << 10;
+
 pub(crate) struct HugePages;
+
+/// Makes the C library keep freed arrays in its heap, so that the next ones need no fresh pages. The
+/// heap then grows in steps that hold whole huge pages.
+#[cfg(target_env = "gnu")]
+pub(crate) fn keep_freed_memory() {
+    let settings =
+        [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64), (libc::M_TOP_PAD, 8)];
+    for (setting, mebibytes) in settings {
+        // SAFETY: it changes only where later blocks lie, and a refusal does no harm.
+        unsafe { libc::mallopt(setting, mebibytes << 20) };
+    }
+}
 
 // SAFETY: every call is passed on to the system's allocator unchanged, and so is its result.
 unsafe impl GlobalAlloc for HugePages {
@@ -33,15 +50,36 @@ unsafe impl GlobalAlloc for HugePages {
     }
 }
 
-/// The advice covers whole small pages around the block. Advice for only a part of a mapping
-/// would split it, and then it could no longer grow in place.
 fn advised(block: *mut u8, size: usize) -> *mut u8 {
+    if size >= NOTABLE_BLOCK {
+        advise_heap();
+    }
     if size >= HUGE_PAGE && !block.is_null() {
-        // SAFETY: neither call reads or changes memory, and a refusal does no harm.
-        unsafe {
-            let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE);
-        }
+        advise(block.addr(), size);
     }
     block
+}
+
+/// What the heap gains does not inherit the advice, so it is given again whenever the end has moved.
+fn advise_heap() {
+    static START: OnceLock<usize> = OnceLock::new();
+    static END: AtomicUsize = AtomicUsize::new(0);
+    // SAFETY: with 0 it only tells where the heap ends.
+    let end = unsafe { libc::sbrk(0) }.addr();
+    if END.load(Ordering::Relaxed) != end {
+        END.store(end, Ordering::Relaxed);
+        let start = *START.get_or_init(|| end);
+        advise(start, end.saturating_sub(start));
+    }
+}
+
+/// The advice covers whole small pages around the range. Advice for only a part of a mapping would
+/// split it, and then it could no longer grow in place.
+fn advise(address: usize, size: usize) {
+    // SAFETY: neither call reads or changes memory, and a refusal does no harm.
+    unsafe {
+        let before = address % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        let first_page = std::ptr::without_provenance_mut(address - before);
+        libc::madvise(first_page, before + size, libc::MADV_HUGEPAGE);
+    }
 }

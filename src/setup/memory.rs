@@ -1,4 +1,7 @@
 //! Estimates a run's memory, and refuses one that the machine cannot hold before it allocates.
+//!
+//! Which rows of the operator are equal, and so share their memory, is not known until it is built.
+//! The estimate allows for none.
 
 use super::result_memory;
 use super::wording::bytes_text;
@@ -15,8 +18,8 @@ use crate::numerics::grid::Grid;
 use crate::numerics::parallel::{Partition, Ranks, free_memory};
 use crate::numerics::poisson::{Backend, Forecast, extended_partition};
 
-/// Beside the solver: Phi, the right-hand side, charge, permittivity, owners, and a dump's arrays.
-const FIELD_BYTES_PER_NODE: f64 = 80.0;
+/// Beside the solver: Phi, the right-hand side, owners, cut edges, and a dump's arrays.
+const FIELD_BYTES_PER_NODE: f64 = 56.0;
 const BYTES_PER_PARTICLE: f64 = 200.0;
 /// For each pair of coupled electrodes: their capacitance, and the matrices of the circuits.
 const BYTES_PER_COUPLING: f64 = 80.0;
@@ -107,7 +110,9 @@ fn field_bytes(model: &Model, graph: &Graph, partition: &Partition) -> f64 {
     let densities = model.charge_densities.iter().map(|it| it.expression.root);
     let densities = densities.filter(|&root| graph.dependence(root).on_space()).count();
     let electrodes = coupled_electrodes(model);
-    let arrays = 3 * vectors + densities + electrodes + usize::from(electrodes > 0);
+    let permittivities = if has_one_permittivity(model, graph) { 0 } else { model.grid.dimensions };
+    let arrays =
+        3 * vectors + densities + permittivities + electrodes + usize::from(electrodes > 0);
     // The iterates and tangents of Newton's method.
     let arrays =
         arrays + 20 * usize::from(model.charge_densities.iter().any(|it| it.uses_potential));
@@ -119,6 +124,11 @@ fn field_bytes(model: &Model, graph: &Graph, partition: &Partition) -> f64 {
         + solver
         + result_memory::bytes(model, graph, partition.nodes)
         + BYTES_PER_COUPLING * (electrodes as f64).powi(2)
+}
+
+fn has_one_permittivity(model: &Model, graph: &Graph) -> bool {
+    let background = graph.as_constant(model.solver.relative_permittivity.root);
+    model.dielectrics.is_empty() && background.is_some()
 }
 
 /// The grid with the hidden layers beyond its Open faces, if it has any.

@@ -93,3 +93,20 @@ impl<T> ops::IndexMut<Index> for Array<T> {
         &mut self.values[self.region.offset(index)]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_is_packed_in_order_and_unpacked_to_its_places() {
+        let region = IndexBox { lower: [2, 0, 1], upper: [6, 3, 5] };
+        let original = Array::from_fn(region, |index| index);
+        for window in [region, region.edges(0), region.edges(1).edges(2)] {
+            let mut array = original.clone();
+            assert_eq!(array.pack(window), original.window(window).values);
+            array.unpack(window);
+            assert_eq!(array.window(window), original.window(window));
+        }
+    }
+}

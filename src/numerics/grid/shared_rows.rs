@@ -177,10 +177,14 @@ impl SharedRows {
     /// Replaces the value at each offset by `combine(value, number)`, in the order given. Rows that
     /// were equal stay shared if they change alike.
     pub(crate) fn edit(&mut self, mut changes: Vec<(usize, f64)>, combine: fn(f64, f64) -> f64) {
+        if changes.is_empty() {
+            return;
+        }
         let (rows, row_len) = (self.places.len(), self.row_len);
         changes.sort_by_key(|&(offset, _)| offset);
-        let start = |row: usize| changes.partition_point(|&(offset, _)| offset < row * row_len);
-        let starts: Vec<usize> = (0..=rows).map(start).collect();
+        let mut starts = vec![0; rows + 1];
+        changes.iter().for_each(|&(offset, _)| starts[offset / row_len + 1] += 1);
+        (0..rows).for_each(|row| starts[row + 1] += starts[row]);
         let in_columns = changes.into_iter().map(|(offset, it)| (offset % row_len, it.to_bits()));
         let changes: Vec<(usize, u64)> = in_columns.collect();
         let of_row = |row: usize| &changes[starts[row]..starts[row + 1]];

@@ -10,7 +10,10 @@ pub(crate) fn memory_needed(grid: &Grid, options: &SolverOptions) -> u64 {
     let shape = grid.nodes().shape();
     let nodes: f64 = shape.iter().map(|&count| count as f64).product();
     let stencil = 12.0 + 8.0 * shape.iter().filter(|&&count| count > 1).count() as f64;
+    let is_multigrid = options.preconditioner == PreconditionerChoice::Automatic;
     let vectors = match options.method {
+        // Beside the residual, multigrid in single precision needs only its own direction.
+        Method::Automatic | Method::Cg if is_multigrid && grid.is_uniform() => 1,
         Method::Automatic | Method::Direct | Method::Cg => 3,
         Method::Gmres { space_size, .. } => {
             space_size.min(options.stopping.max_iterations).saturating_mul(2).saturating_add(2)
@@ -24,7 +27,7 @@ pub(crate) fn memory_needed(grid: &Grid, options: &SolverOptions) -> u64 {
     let preconditioner = match (options.method, options.preconditioner) {
         (Method::Direct, _) => graded + direct_bytes(shape) / nodes,
         (_, PreconditionerChoice::None) => graded + 4.0,
-        (_, PreconditionerChoice::Automatic) => graded.max(55.0),
+        (_, PreconditionerChoice::Automatic) => graded.max(50.0),
         (_, PreconditionerChoice::Multigrid(_)) => graded + 350.0,
     };
     (nodes * (stencil + 8.0 * vectors as f64 + preconditioner)) as u64

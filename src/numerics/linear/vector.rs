@@ -203,10 +203,17 @@ pub(super) fn sum(values: &[f64]) -> f64 {
 
 /// Makes the values sum to zero, changing each in proportion to its size, as rounding does.
 pub(super) fn remove_sum(values: &mut [f64]) {
-    let excess = sum(values) / magnitudes(values).sum.max(f64::MIN_POSITIVE);
-    map_chunks(values, |_, chunk| {
-        chunk.iter_mut().for_each(|value| *value -= excess * value.abs())
-    });
+    let parts = map_ranges(
+        values.len(),
+        #[inline(always)]
+        |range| {
+            let chunk = &values[range];
+            [chunk_sum(chunk), sum_of_terms(chunk, chunk, |value, _| value.abs())]
+        },
+    );
+    let [sum, size] = [0, 1].map(|which| parts.iter().map(|part| part[which]).sum::<f64>());
+    let excess = sum / size.max(f64::MIN_POSITIVE);
+    map_values(values, move |value| value - excess * value.abs());
 }
 
 /// Sets each `y[i]` to `formula(y[i], x[i])`. The closure should capture its numbers by value.
@@ -238,7 +245,11 @@ pub(super) fn copy(y: &mut [f64], x: &[f64]) {
 }
 
 pub(super) fn scale(values: &mut [f64], factor: f64) {
-    map_chunks(values, |_, chunk| chunk.iter_mut().for_each(|value| *value *= factor));
+    map_values(values, move |value| value * factor);
+}
+
+fn map_values(values: &mut [f64], formula: impl Fn(f64) -> f64 + Sync + Copy) {
+    update(values, &vec![(); values.len()], move |value, ()| formula(value));
 }
 
 /// The power of two that brings `size` close to 1. Scaling by it rounds nothing.

@@ -21,8 +21,9 @@ impl Conductances {
         for axis in (0..3).filter(|&axis| partition.has_halo(axis)) {
             let across = self.links.iter_mut().enumerate().filter(|&(along, _)| along != axis);
             let at_nodes = [&mut self.ground, &mut self.added_by_cuts, &mut diagonal];
+            let on_faces = Side::BOTH.map(|side| offsets_on(partition.nodes, Face { axis, side }));
             for array in across.map(|(_, links)| links).chain(at_nodes) {
-                add_in_halos(partition, axis, array);
+                add_in_halos(partition, (axis, &on_faces), array);
             }
         }
         diagonal
@@ -31,34 +32,42 @@ impl Conductances {
     fn diagonal(&self, nodes: IndexBox) -> SharedRows {
         let row_len = self.ground.row_len();
         let (along, across) = self.links.split_last().expect("a grid has an axis");
-        // The last layer's links are 0, so stepping back across an end adds nothing.
+        let rows_apart = nodes.strides().map(|stride| stride / row_len);
         let terms = |row: usize| {
-            let sides = across.iter().zip(nodes.strides()).flat_map(move |(links, stride)| {
-                [Some(row), row.checked_sub(stride / row_len)].map(|row| Some((links, row?)))
-            });
-            [(&self.ground, row), (along, row)].into_iter().map(Some).chain(sides)
+            let own = |axis: usize| Some((across.get(axis)?, row));
+            // The last layer's links are 0, so stepping back across an end adds nothing.
+            let before =
+                |axis: usize| Some((across.get(axis)?, row.checked_sub(rows_apart[axis])?));
+            [Some((&self.ground, row)), Some((along, row)), own(0), before(0), own(1), before(1)]
         };
         let classes = RowClasses::by_key(nodes.len() / row_len, |row| {
-            let mut places = terms(row).map(|term| term.map(|(array, row)| array.place(row)));
-            [(); 6].map(|()| places.next().flatten())
+            terms(row).map(|term| term.map_or(u32::MAX, |(array, row)| array.place(row)))
         });
         SharedRows::from_fn(&classes, row_len, |row, sums| {
             sums[1..].copy_from_slice(&along.row(row)[..row_len - 1]);
-            for (array, row) in terms(row).flatten() {
+            for &(array, row) in terms(row).iter().flatten() {
                 sums.iter_mut().zip(array.row(row)).for_each(|(sum, term)| *sum += term);
             }
         })
     }
 }
 
-fn add_in_halos(partition: &Partition, axis: usize, array: &mut SharedRows) {
-    let nodes = partition.nodes;
-    let on_face = |side| nodes.face(Face { axis, side }).indices().map(|node| nodes.offset(node));
+fn offsets_on(nodes: IndexBox, face: Face) -> Vec<usize> {
+    nodes.face(face).indices().map(|node| nodes.offset(node)).collect()
+}
+
+/// `on_faces` are the offsets on the lower and the upper face across the axis.
+fn add_in_halos(
+    partition: &Partition,
+    (axis, on_faces): (usize, &[Vec<usize>; 2]),
+    array: &mut SharedRows,
+) {
     let mut layers: [Vec<f64>; 2] =
-        Side::BOTH.map(|side| on_face(side).map(|it| array[it]).collect());
+        on_faces.each_ref().map(|face| face.iter().map(|&it| array[it]).collect());
     partition.merge_halo_layers(axis, layers.each_mut().map(Vec::as_mut_slice), add);
-    let merged = Side::BOTH.into_iter().zip(layers).flat_map(|(side, it)| on_face(side).zip(it));
-    array.edit(merged.collect(), |_, sum| sum);
+    let merged = on_faces.concat().into_iter().zip(layers.concat());
+    let changes: Vec<_> = merged.filter(|&(offset, sum)| array[offset] != sum).collect();
+    array.edit(changes, |_, sum| sum);
 }
 
 /// The values at the nodes that this rank owns, in the rows of a [`Stencil`].

@@ -1,6 +1,7 @@
 //! The automatic choices: structured multigrid and the transforms.
 
 use super::*;
+use crate::numerics::grid::{RowClasses, SharedRows};
 
 const ALL_ENDS: [Ends; 5] =
     [DIRICHLET, NEUMANN, PERIODIC, Ends::Walls([true, false]), Ends::Walls([false, true])];
@@ -84,6 +85,33 @@ fn the_multigrid_cycle_is_symmetric() {
     });
     let asymmetry = vector::dot(&a, &of_b) - vector::dot(&b, &of_a);
     assert!(asymmetry.abs() < 1e-7 * vector::dot(&a, &of_a));
+}
+
+#[test]
+fn sharing_rows_does_not_change_a_bit() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for case in 0..24 {
+        let mut count = |least: usize| random.usize(least..least + 12);
+        let shape = if case % 3 == 0 { [count(70), count(60), 1] } else { [24, 14, 14].map(count) };
+        let ends = [(); 3].map(|()| ALL_ENDS[random.usize(..5)]);
+        let sample = SampleBox::new(shape, ends)
+            .sized([(); 3].map(|()| 1.0 + 3.0 * random.f64()))
+            .filled(|[x, y, _]| step(x > 0.72 && y < 0.6, 20.0))
+            .around(|point| distance(point, &[0.2, 0.4]) - 0.13);
+        let mut problem = KnownProblem::new(sample);
+        assert!(problem.stencil.ground.stored().len() < problem.stencil.len() / 2);
+        let shared = problem.solve(&cg());
+        problem.stencil = with_every_row_stored(problem.stencil);
+        assert!(problem.solve(&cg()) == shared, "{shape:?}, {ends:?}");
+    }
+}
+
+fn with_every_row_stored(stencil: Stencil) -> Stencil {
+    let apart = |rows: SharedRows| {
+        let classes = RowClasses::by_key(rows.len() / rows.row_len(), |row| row);
+        SharedRows::from_fn(&classes, rows.row_len(), |row, out| out.copy_from_slice(rows.row(row)))
+    };
+    Stencil { links: stencil.links.map(apart), ground: apart(stencil.ground), ..stencil }
 }
 
 #[test]

@@ -197,7 +197,9 @@ impl Surfaces<'_> {
             centres.skip_while(|&at| at <= from + CLEARANCE).take_while(|&at| at < to - CLEARANCE);
         let positions: Vec<f64> =
             [from + CLEARANCE].into_iter().chain(within).chain([to - CLEARANCE]).collect();
-        let point = |&at: &f64| self.ray_caster.grid.at(moved(through, axis, at));
+        let (line, on_line) = (&self.ray_caster.grid.axes[axis], self.ray_caster.grid.at(through));
+        let point =
+            |&at: &f64| from_fn(|other| if other == axis { line.at(at) } else { on_line[other] });
         let mut values = vec![0.0; positions.len()];
         self.values.evaluate(
             material,
@@ -205,7 +207,7 @@ impl Surfaces<'_> {
             &mut values,
         );
         let value = |at| self.value(material, moved(through, axis, at));
-        let pairs = positions.windows(2).zip(values.windows(2));
+        let pairs = positions.windows(2).zip(values.windows(2)).filter(|(_, it)| it[0] != it[1]);
         pairs.filter_map(|(at, it)| bisect([at[0], at[1]], [it[0], it[1]], value)).collect()
     }
 

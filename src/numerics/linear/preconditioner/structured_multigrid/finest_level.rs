@@ -56,6 +56,7 @@ impl<'a> StencilPlanes<'a> {
     }
 
     /// The cells before and after a node along an axis, where it has them.
+    #[inline(always)]
     fn cells_beside(&self, axis: usize, node: usize) -> [Option<usize>; 2] {
         let (count, periodic) = (self.shape[axis], self.periodic[axis]);
         let [before, _] = adjacent(node, 1, node, count);
@@ -103,18 +104,17 @@ impl<'a> StencilPlanes<'a> {
     /// conductance in a vacuum.
     fn ground_shares(&self, node: Index) -> [f64; 3] {
         let mut cuts = [0.0; 3];
-        for (axis, cut) in cuts.iter_mut().enumerate() {
-            let cells = self.cells_beside(axis, node[axis]).into_iter().flatten();
-            let has_no_link = |&cell: &usize| {
-                let mut start = node;
+        for axis in 0..3 {
+            let cells = self.cells_beside(axis, node[axis]);
+            for cell in cells {
+                let (Some(cell), mut start) = (cell, node) else { continue };
                 start[axis] = cell;
-                self.links[axis].row(start[0] * self.shape[1] + start[1])[start[2]] == 0.0
-            };
-            for cell in cells.clone().filter(has_no_link) {
-                *cut += self.cell_sizes.map_or(1.0, |sizes| {
-                    let width: f64 = cells.clone().map(|cell| sizes[axis][cell]).sum();
-                    (sizes[axis][cell] * width).recip()
-                });
+                if self.links[axis].row(start[0] * self.shape[1] + start[1])[start[2]] == 0.0 {
+                    cuts[axis] += self.cell_sizes.map_or(1.0, |sizes| {
+                        let width: f64 = cells.iter().flatten().map(|&it| sizes[axis][it]).sum();
+                        (sizes[axis][cell] * width).recip()
+                    });
+                }
             }
         }
         let total: f64 = cuts.iter().sum();
