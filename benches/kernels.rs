@@ -1,52 +1,97 @@
-//! Compiled kernels against plain Rust loops over the same formulas, on 128³ nodes and one thread.
+//! Compiled kernels against plain Rust loops over the same formulas, on one thread: on grids of
+//! three, two and one dimensions, at scattered points, and at a single point.
 
 use std::hint::black_box;
 use std::time::Instant;
 
 use vsdeck::Function;
 
-const NODES: usize = 128;
-const STEPS: u32 = 20;
+const GRIDS: [[usize; 3]; 3] = [[128, 128, 128], [1025, 1025, 1], [129, 1, 1]];
+const POINTS: [usize; 2] = [1_000_000, 1];
+const HEADINGS: [&str; 5] = ["128³", "1025²", "129", "10⁶ points", "one point"];
 
-/// Nanoseconds per node for the fastest of `steps` fills, each at a later time.
+/// Nanoseconds per value for the fastest of `steps` fills, the last of which is at t = 0.3. Small
+/// fills are repeated, to take long enough for the clock.
 fn fastest(steps: u32, values: &mut [f64], mut fill: impl FnMut(f64, &mut [f64])) -> f64 {
+    let repeats = (1 + 100_000 / values.len()).min(1000);
+    let count = (repeats * values.len()) as f64;
     let time = |step| {
         let start = Instant::now();
-        fill(0.3 * f64::from(step) / f64::from(steps), black_box(values));
+        for left in (0..repeats).rev() {
+            fill(0.3 * f64::from(step) / f64::from(steps) - 1e-9 * left as f64, black_box(values));
+        }
         start.elapsed().as_secs_f64()
     };
-    (1..=steps).map(time).fold(f64::INFINITY, f64::min) * 1e9 / NODES.pow(3) as f64
+    (1..=steps).map(time).fold(f64::INFINITY, f64::min) * 1e9 / count
 }
 
-/// Prints a row of the table, and gives the kernel's gain over the loop.
-fn compare(kind: &str, text: &str, plain: impl Fn(f64, f64, f64, f64) -> f64) -> f64 {
-    let axis: Vec<f64> = (0..NODES).map(|node| node as f64 / (NODES - 1) as f64).collect();
-    let function = Function::from_text(text).expect("a valid formula");
-    let start = Instant::now();
-    let mut kernel = function.on_grid(&axis, &axis, &axis);
-    let compile = start.elapsed().as_secs_f64() * 1e3;
-
-    let mut from_kernel = vec![0.0; NODES.pow(3)];
-    let mut from_loop = vec![0.0; NODES.pow(3)];
-    let compiled =
-        fastest(STEPS, &mut from_kernel, |t, values| kernel.fill(t, values).expect("it fits"));
-    let looped = fastest(3, &mut from_loop, |t, values| {
-        for (row, values) in values.chunks_mut(NODES).enumerate() {
-            let (x, y) = (axis[row / NODES], axis[row % NODES]);
-            values.iter_mut().zip(&axis).for_each(|(value, &z)| *value = plain(x, y, z, t));
-        }
-    });
-    assert!(
-        from_kernel.iter().zip(from_loop).all(|(a, b)| (a - b).abs() < 1e-10),
-        "{kind} differs"
-    );
-    println!("{kind:<16}{compile:>12.2}{compiled:>12.2}{looped:>12.2}{:>8.1}", looped / compiled);
+/// Prints the kernel's time and its gain over the loop, and gives that gain.
+fn race(
+    len: usize,
+    kernel: impl FnMut(f64, &mut [f64]),
+    plain: impl FnMut(f64, &mut [f64]),
+) -> f64 {
+    let (mut from_kernel, mut from_loop) = (vec![0.0; len], vec![0.0; len]);
+    let (compiled, looped) =
+        (fastest(10, &mut from_kernel, kernel), fastest(4, &mut from_loop, plain));
+    assert!(from_kernel.iter().zip(from_loop).all(|(a, b)| (a - b).abs() < 1e-10), "they differ");
+    print!("{compiled:>9.2}{:>7.2}", looped / compiled);
     looped / compiled
+}
+
+fn on_grid(
+    function: &Function,
+    shape: [usize; 3],
+    plain: impl Fn(f64, f64, f64, f64) -> f64,
+) -> f64 {
+    let axis = |nodes: usize| (0..nodes).map(move |node| node as f64 / (nodes - 1).max(1) as f64);
+    let [xs, ys, zs] = shape.map(|nodes| axis(nodes).collect::<Vec<_>>());
+    let mut kernel = function.on_grid(&xs, &ys, &zs);
+    // The inner loop runs along the last axis that the grid has.
+    let looped = |t, values: &mut [f64]| match shape {
+        [_, 1, 1] => {
+            values.iter_mut().zip(&xs).for_each(|(value, &x)| *value = plain(x, 0.0, 0.0, t))
+        }
+        [_, _, 1] => {
+            for (row, &x) in values.chunks_mut(ys.len()).zip(&xs) {
+                row.iter_mut().zip(&ys).for_each(|(value, &y)| *value = plain(x, y, 0.0, t));
+            }
+        }
+        _ => {
+            for (number, row) in values.chunks_mut(zs.len()).enumerate() {
+                let (x, y) = (xs[number / ys.len()], ys[number % ys.len()]);
+                row.iter_mut().zip(&zs).for_each(|(value, &z)| *value = plain(x, y, z, t));
+            }
+        }
+    };
+    race(shape.iter().product(), |t, values| kernel.fill(t, values).expect("it fits"), looped)
+}
+
+fn at_points(function: &Function, count: usize, plain: impl Fn(f64, f64, f64, f64) -> f64) -> f64 {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let points: Vec<_> = (0..count).map(|_| [(); 3].map(|()| rng.f64())).collect();
+    let looped = |t, values: &mut [f64]| {
+        for (value, &[x, y, z]) in values.iter_mut().zip(black_box(&points)) {
+            *value = plain(x, y, z, t);
+        }
+    };
+    race(count, |t, values| function.evaluate(&points, t, values).expect("it fits"), looped)
+}
+
+/// Prints a row of the table, and gives its gains.
+fn compare(kind: &str, text: &str, plain: impl Fn(f64, f64, f64, f64) -> f64) -> Vec<f64> {
+    let function = Function::from_text(text).expect("a valid formula");
+    print!("{kind:<16}");
+    let mut gains = GRIDS.map(|shape| on_grid(&function, shape, &plain)).to_vec();
+    gains.extend(POINTS.map(|count| at_points(&function, count, &plain)));
+    println!();
+    gains
 }
 
 fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
-    println!("{:<16}{:>12}{:>12}{:>12}{:>8}", "", "compile ms", "kernel ns", "loop ns", "gain");
+    println!("The kernel's nanoseconds per value, and its gain over a plain loop.");
+    println!("{:16}{}", "", HEADINGS.map(|heading| format!("{heading:>16}")).concat());
     let square = |x: f64, y: f64, z: f64| x * x + y * y + z * z;
     let step = |a: f64| if a == 0.0 { 0.5 } else { f64::from(a > 0.0) };
     let gains = [
@@ -55,6 +100,20 @@ fn main() {
         }),
         compare("steps", "2 + 7*H(0.3 - (x^2 + y^2 + z^2)) + H(z - 0.9)", |x, y, z, _| {
             2.0 + 7.0 * step(0.3 - square(x, y, z)) + step(z - 0.9)
+        }),
+        compare("two axes", "y^4 - 6*y^2*z^2 + z^4 + x*z", |x, y, z, _| {
+            y.powi(4) - 6.0 * (y * z).powi(2) + z.powi(4) + x * z
+        }),
+        compare("slanted step", "1 + 2*H(x + 0.5*y - 0.7*z - t - 0.1017)", |x, y, z, t| {
+            1.0 + 2.0 * step(x + 0.5 * y - 0.7 * z - t - 0.1017)
+        }),
+        compare(
+            "round shell",
+            "H(x^2 + y^2 + z^2 - 0.31)*H(0.63 - (x^2 + y^2 + z^2))",
+            |x, y, z, _| step(square(x, y, z) - 0.31) * step(0.63 - square(x, y, z)),
+        ),
+        compare("rational", "(x*y - z)/(1 + x^2 + y^2 + z^2)", |x, y, z, _| {
+            (x * y - z) / (1.0 + square(x, y, z))
         }),
         compare("Gaussian", "exp(-8*(x^2 + y^2 + z^2))", |x, y, z, _| {
             (-8.0 * square(x, y, z)).exp()
@@ -83,6 +142,10 @@ fn main() {
             libm::j1(7.0 * x.hypot(y)) * (9.0 * z).sin() * (20.0 * t).cos()
         }),
     ];
-    let mean = gains.iter().map(|gain| gain.ln()).sum::<f64>() / gains.len() as f64;
-    println!("The geometric mean of the gains is {:.1}.", mean.exp());
+    print!("{:<16}", "geometric mean");
+    for column in 0..HEADINGS.len() {
+        let mean = gains.iter().map(|row| row[column].ln()).sum::<f64>() / gains.len() as f64;
+        print!("{:>16.2}", mean.exp());
+    }
+    println!();
 }

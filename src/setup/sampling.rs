@@ -1,5 +1,7 @@
 //! Samples formulas on nodes and at points, and traces a value that is not finite into the deck.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::context::RunContext;
@@ -69,12 +71,27 @@ pub(crate) fn kernel_on(
     Kernel::compile(graph, root, coordinates).drawing_at(drawn_at)
 }
 
+/// Up to this many values, looking at each is quicker than bounding them or waking other threads.
+const FEW: usize = 1 << 14;
+
 /// The first place that holds NaN or an infinity.
-pub(crate) fn first_non_finite(values: &[f64]) -> Option<usize> {
-    const CHUNK: usize = 1 << 14;
-    let all_finite = |chunk: &[f64]| chunk.iter().fold(true, |all, value| all & value.is_finite());
-    let start = CHUNK * values.par_chunks(CHUNK).position_first(|chunk| !all_finite(chunk))?;
+fn first_non_finite(values: &[f64]) -> Option<usize> {
+    let has_one = |chunk: &[f64]| chunk.iter().fold(false, |any, value| any | !value.is_finite());
+    let start = match values.len() {
+        ..=FEW => has_one(values).then_some(0)?,
+        _ => FEW * values.par_chunks(FEW).position_first(has_one)?,
+    };
     values[start..].iter().position(|value| !value.is_finite()).map(|place| start + place)
+}
+
+/// The same for what `kernel` gave at this instant, which it can often answer without looking.
+pub(crate) fn first_non_finite_from(
+    kernel: &Kernel,
+    instant: Instant,
+    values: &[f64],
+) -> Option<usize> {
+    let is_known = values.len() > FEW && kernel.is_surely_finite(instant.time);
+    if is_known { None } else { first_non_finite(values) }
 }
 
 /// The places at which a sampler gives values.
@@ -100,6 +117,7 @@ enum Compiled {
 pub(crate) struct Sampler {
     formula: Formula,
     compiled: Compiled,
+    results: RecycledArrays,
     pub varies_in_time: bool,
 }
 
@@ -133,7 +151,12 @@ impl Sampler {
             },
         };
         let compiled = context.stopwatch.time(Phase::Compile, compile);
-        Self { formula, compiled, varies_in_time: dependence.on_time() }
+        Self {
+            formula,
+            compiled,
+            results: RecycledArrays::default(),
+            varies_in_time: dependence.on_time(),
+        }
     }
 
     /// A value that is not finite is an error, unless its place is `unused`; there it becomes 0.
@@ -161,19 +184,41 @@ impl Sampler {
         let values = match &mut self.compiled {
             Compiled::Constant(value) => return uniform(*value),
             Compiled::Uniform(kernel) => return uniform(value_in_time(kernel, instant)),
-            Compiled::Nodes(kernel, nodes) => {
-                let mut values = vec![0.0; nodes.len()];
-                kernel.fill(IndexBox::of_shape(nodes.shape()), instant, &mut values);
-                values
-            }
+            Compiled::Nodes(kernel, nodes) => self.results.fill(nodes.len(), |values| {
+                kernel.fill(IndexBox::of_shape(nodes.shape()), instant, values);
+                clear_unused(first_non_finite_from(kernel, instant, values), values, unused)
+            }),
             Compiled::Points { kernel, points, drawn_at } => {
-                let mut values = vec![0.0; points.len()];
-                let drawn_at = drawn_at.as_ref().unwrap_or(points);
-                kernel.evaluate_drawing_at(points, drawn_at, instant, &mut values);
-                values
+                self.results.fill(points.len(), |values| {
+                    let drawn_at = drawn_at.as_ref().unwrap_or(points);
+                    kernel.evaluate_drawing_at(points, drawn_at, instant, values);
+                    clear_unused(first_non_finite(values), values, unused)
+                })
             }
         };
-        finite_where_used(values, unused).map(Values::from)
+        values.map(Values::Each)
+    }
+}
+
+/// The arrays of a sampler's last two results. Its caller mostly holds one while it asks for the
+/// next, and the other is then filled again.
+#[derive(Default)]
+struct RecycledArrays([Arc<Vec<f64>>; 2]);
+
+impl RecycledArrays {
+    fn fill<E>(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [f64]) -> Result<(), E>,
+    ) -> Result<Arc<Vec<f64>>, E> {
+        if Arc::get_mut(&mut self.0[0]).is_none() {
+            self.0.swap(0, 1);
+        }
+        let array = &mut self.0[0];
+        if Arc::get_mut(array).is_none_or(|values| values.len() != len) {
+            *array = Arc::new(vec![0.0; len]);
+        }
+        fill(Arc::make_mut(array).as_mut_slice()).map(|()| Arc::clone(array))
     }
 }
 
@@ -184,18 +229,20 @@ pub(crate) fn value_in_time(kernel: &PointKernel, instant: Instant) -> f64 {
     value[0]
 }
 
-/// Puts 0 for each unused value that is not finite, and fails with the first place of a used one.
-fn finite_where_used(
-    mut values: Vec<f64>,
+/// From the `first` value that is not finite on, puts 0 for each unused one. Fails with the place of
+/// a used one.
+fn clear_unused(
+    first: Option<usize>,
+    values: &mut [f64],
     unused: impl Fn(usize) -> bool,
-) -> Result<Vec<f64>, usize> {
-    let first = first_non_finite(&values).unwrap_or(values.len());
+) -> Result<(), usize> {
+    let Some(first) = first else { return Ok(()) };
     for (place, value) in values.iter_mut().enumerate().skip(first) {
         if !value.is_finite() {
             *value = unused(place).then_some(0.0).ok_or(place)?;
         }
     }
-    Ok(values)
+    Ok(())
 }
 
 /// A quantity on the nodes that an InitialCondition may replace at step 0.
@@ -233,5 +280,28 @@ impl NodalInput {
         let mut initial = self.initial.take();
         let sampler = initial.as_mut().or(self.later.as_mut());
         sampler.map(|sampler| sampler.sample(context, instant, unused)).transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_array_is_filled_again_only_when_nothing_else_holds_it() {
+        let mut arrays = RecycledArrays::default();
+        let mut filled = |number: f64| {
+            let fill = |values: &mut [f64]| {
+                values.fill(number);
+                Ok::<_, ()>(())
+            };
+            arrays.fill(3, fill).unwrap()
+        };
+        let [first, second, third] = [1.0, 2.0, 3.0].map(&mut filled);
+        assert_eq!([first[2], second[2], third[2]], [1.0, 2.0, 3.0]);
+        let address = second.as_ptr();
+        drop(second);
+        let fourth = filled(4.0);
+        assert_eq!((fourth.as_ptr(), fourth[0], third[0]), (address, 4.0, 3.0));
     }
 }

@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant as Clock;
 
+use aligned_vec::CACHELINE_ALIGN;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -20,7 +21,7 @@ use crate::model::dimension::{Dimension, all_digits, readable};
 use crate::model::{Formula, Settings};
 use crate::numerics::grid::{Array, DecimalPair, Grid};
 use crate::setup::memory;
-use crate::setup::sampling::{first_non_finite, kernel_on, non_finite};
+use crate::setup::sampling::{first_non_finite_from, kernel_on, non_finite};
 
 /// When a function is sampled, and what is kept of it.
 ///
@@ -110,6 +111,7 @@ pub(crate) fn sample(
         filler.fill(instant(settings, start, later)).map_err(|error| deck.error(error))?;
         watcher.tell(Event::Progress { done: later as usize + 1, total });
     }
+    filler.finish();
     if let Some(path) = &options.out {
         let written = match has_extension(path, "csv") {
             true => filler.write_csv(path, name),
@@ -163,7 +165,10 @@ struct Filler<'a> {
     grid: &'a Grid,
     formula: Formula,
     kernel: Kernel,
+    /// Until `finish`, its values have spare room at both ends.
     array: Array,
+    /// Where the values start, which is on a cache line. SIMD stores that straddle two are slower.
+    start: usize,
     instant: Instant,
     compile_seconds: f64,
     step_seconds: f64,
@@ -174,13 +179,16 @@ impl<'a> Filler<'a> {
         let coordinates = grid.coordinates(grid.nodes());
         let started = Clock::now();
         let kernel = kernel_on(graph, formula.root, grid, coordinates);
+        let compile_seconds = started.elapsed().as_secs_f64();
+        let values = vec![0.0; grid.nodes().len() + CACHELINE_ALIGN / size_of::<f64>()];
         Self {
             graph,
             grid,
             formula,
             kernel,
-            compile_seconds: started.elapsed().as_secs_f64(),
-            array: Array::filled(grid.nodes(), 0.0),
+            compile_seconds,
+            start: values.as_ptr().align_offset(CACHELINE_ALIGN),
+            array: Array { region: grid.nodes(), values },
             instant: Instant::default(),
             step_seconds: f64::INFINITY,
         }
@@ -191,13 +199,22 @@ impl<'a> Filler<'a> {
         if !self.graph.dependence(self.formula.root).on_time() {
             self.kernel.forget();
         }
+        let values = &mut self.array.values[self.start..][..self.array.region.len()];
         let started = Clock::now();
-        self.kernel.fill(self.array.region, instant, &mut self.array.values);
+        self.kernel.fill(self.array.region, instant, values);
         self.step_seconds = self.step_seconds.min(started.elapsed().as_secs_f64());
         self.instant = instant;
-        let Some(place) = first_non_finite(&self.array.values) else { return Ok(()) };
+        let Some(place) = first_non_finite_from(&self.kernel, instant, values) else {
+            return Ok(());
+        };
         let point = self.grid.position(self.array.region.index(place));
         Err(non_finite(self.graph, self.grid, self.formula, point, instant))
+    }
+
+    /// Takes the spare room out of the array, after the last fill.
+    fn finish(&mut self) {
+        self.array.values.drain(..self.start);
+        self.array.values.truncate(self.array.region.len());
     }
 
     /// Writes the last fill with a row for each node: its coordinates, and then the value.

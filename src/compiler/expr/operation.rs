@@ -82,14 +82,12 @@ impl Operation {
 
     /// Whether this is `H` or gives a truth value, so that the step-factor rule applies to it.
     pub(crate) fn is_step(self) -> bool {
-        use Binary::*;
-        matches!(
-            self,
-            Self::ClosedStep
-                | Self::Unary(Unary::Heaviside | Unary::Not)
-                | Self::Binary(Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual)
-                | Self::Binary(And | Or)
-        )
+        match self {
+            Self::ClosedStep | Self::Unary(Unary::Heaviside | Unary::Not) => true,
+            Self::Binary(Binary::And | Binary::Or) => true,
+            Self::Binary(binary) => binary.is_comparison(),
+            _ => false,
+        }
     }
 
     /// Whether the value jumps, so that the last bit of an operand matters.
@@ -206,6 +204,11 @@ pub(crate) enum Binary {
 }
 
 impl Binary {
+    pub(crate) fn is_comparison(self) -> bool {
+        use Binary::*;
+        matches!(self, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual)
+    }
+
     #[inline(always)]
     pub(crate) fn of(self, a: f64, b: f64) -> f64 {
         match self {

@@ -74,6 +74,11 @@ impl Domain {
     pub(super) fn row_axis(&self) -> usize {
         row_axis(self.shape)
     }
+
+    /// The axis that leads from one row of a strip to the next.
+    pub(super) fn next_row_axis(&self) -> Option<usize> {
+        (0..3).rfind(|&axis| axis != self.row_axis() && self.shape[axis] > 1)
+    }
 }
 
 /// The axis along which to run through a box: the last that is not short, or else the longest.

@@ -9,11 +9,12 @@ use crate::compiler::expr::NodeId;
 /// The most tables that are listed for one stage.
 const MAX_LISTED: usize = 12;
 
+/// `passes` is the number of loops in the machine code for the nodes, if there is any.
 pub(super) fn explain(
     plan: &Plan,
     name: &str,
     axis_names: [&str; 3],
-    is_machine_code: bool,
+    passes: Option<usize>,
 ) -> String {
     let (formula, graph) = (&plan.formula, plan.formula.graph());
     let in_order = plan.stages.iter().flat_map(|stage| stage.results.iter().rev());
@@ -38,10 +39,12 @@ pub(super) fn explain(
     let mebibytes = |bytes: usize| bytes as f64 / f64::from(1 << 20);
     let (used, budget) = (mebibytes(plan.table_bytes), mebibytes(MEMORY_BUDGET));
     lines.push(format!("Tables take {used:.2} MiB of the {budget} MiB allowed."));
-    if is_machine_code {
+    if let Some(passes) = passes {
         let axis = axis_names[formula.domain.row_axis()];
-        lines
-            .push(format!("The work at each node is machine code that runs in rows along {axis}."));
+        lines.push(format!(
+            "The work at each node is machine code that runs in rows along {axis}, in {}.",
+            if passes == 1 { "one pass".to_owned() } else { format!("{passes} passes") }
+        ));
     }
     lines.join("\n")
 }

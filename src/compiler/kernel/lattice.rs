@@ -75,6 +75,13 @@ impl Kernel {
         unsafe { self.arrays.run(program, window, instant, out) };
     }
 
+    /// Whether interval arithmetic shows that every node has a finite value at this time.
+    pub(crate) fn is_surely_finite(&self, time: f64) -> bool {
+        let range = self.plan.formula.range_at(time);
+        // The margin is for a fused multiply-add, which may round a little past the bounds.
+        range.is_finite() && range.largest() < f64::MAX / 2.0
+    }
+
     /// Makes the next fill compute everything again, as the first did.
     pub(crate) fn forget(&mut self) {
         self.tables_at = None;
@@ -82,8 +89,8 @@ impl Kernel {
 
     /// What is computed when, in terms of the grid's axes.
     pub(crate) fn explain(&self, name: &str, axis_names: [&str; 3]) -> String {
-        let is_machine_code = self.node_programs.iter().flatten().any(Program::is_machine_code);
-        explain(&self.plan, name, axis_names, is_machine_code)
+        let program = self.node_programs[self.plan.formula.domain.row_axis()].as_ref();
+        explain(&self.plan, name, axis_names, program.and_then(|it| it.compiled_passes(self.arch)))
     }
 
     fn fill_tables(&mut self, instant: Instant) {

@@ -7,7 +7,7 @@
 //! 3. [`plan`] divides it into stages, each computed only along the axes that it depends on.
 //!    [`explain`] prints that.
 //! 4. [`program`] turns a stage into [`statement`]s, and runs them over a box of nodes.
-//! 5. [`jit`] compiles the statements with Cranelift; [`vector`] has the SIMD routines they call.
+//! 5. [`jit`] compiles the statements with Cranelift; [`vector`] has the SIMD loops they call.
 //!
 //! A *window* is the box of nodes that a caller asks for. It is computed in *rows* along one axis,
 //! and a *strip* is a few rows, or part of a long one. A value is *uniform* if it is the same all

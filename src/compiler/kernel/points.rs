@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use pulp::Arch;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::analysis::AnalysedFormula;
 use super::domain::Domain;
@@ -124,7 +125,7 @@ impl PointKernel {
             (input, inputs(input.number as usize).for_program(input, points.len()))
         };
         let inputs: FxHashMap<_, _> = self.inputs.iter().map(supplied).collect();
-        let mut tables = vec![0.0; self.tables];
+        let mut tables: SmallVec<[f64; 32]> = smallvec![0.0; self.tables];
         let mut view = |array| match array {
             ArrayId::Coordinate(axis) => component(points, axis),
             ArrayId::DrawnAt(axis) => component(drawn_at, axis),

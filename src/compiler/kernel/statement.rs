@@ -1,18 +1,16 @@
 //! The statements of a program, which it either interprets or compiles to machine code.
 //!
 //! They name each value by the number of its *slot*, which points to the value's numbers for the
-//! current strip. A *guard* is the slot of a step factor that is the same all over the strip.
+//! current strip. A *guard* is the slot of a step factor that is zero on all of a strip, or on none
+//! of it.
 
-use super::vector::Call;
+use super::vector::{Assignment, WideLoop};
 
-pub(super) enum Statement {
-    /// Calls that are skipped where the number at `guard` is zero.
-    Run {
-        guard: Option<usize>,
-        calls: Vec<Call>,
-        /// For each call, whether a later statement needs its result.
-        escapes: Vec<bool>,
-    },
-    /// Points `result` at `zeros` where the number at `guard` is zero, and otherwise at `value`.
-    Choose { guard: usize, value: usize, zeros: usize, result: usize },
+/// Assignments that Cranelift or an accumulator loop can fuse, or else a single one.
+pub(super) struct Statement {
+    pub assignments: Vec<Assignment>,
+    /// For each assignment, whether a later statement needs its result.
+    pub escapes: Vec<bool>,
+    /// The same work at the processor's full width. A loop is skipped where its guard is zero.
+    pub wide_loops: Vec<(Option<usize>, WideLoop)>,
 }

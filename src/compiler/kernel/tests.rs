@@ -88,13 +88,15 @@ pub(super) const CHOSEN: &[&str] = &[
     "t 0.2 - H x y * z * 2 + sqrt *",
     "z x y hypot m2 t *",
     "x y z m3 z t x sqrt m3 + t 0.3 m2 +",
+    "0.75 x 2 ^ y 2 ^ + z 2 ^ + sqrt - H x y + z 2 * - 0.5 < +",
+    "x y * z - x z * y * - x y + z + 0.5 - sign *",
     "x y * z t + x m3 x derivative y z m2 y derivative z derivative +",
 ];
 
 #[test]
 fn kernels_match_the_interpreter() {
     let mut rng = Rng::with_seed(1);
-    let lattices = [[4, 4, 19], [7, 13, 1], [37, 1, 1], [10, 4, 2], [1, 1, 1]].map(Lattice::new);
+    let lattices = [[4, 4, 19], [7, 37, 1], [145, 1, 1], [10, 4, 2], [1, 1, 1]].map(Lattice::new);
     let sets = instruction_sets();
     let chosen = CHOSEN.iter().flat_map(|text| vec![text.to_string(); lattices.len()]);
     for (case, text) in chosen.chain((0..CASES).map(|_| random_formula(&mut rng, 4))).enumerate() {
@@ -110,6 +112,83 @@ fn kernels_match_the_interpreter() {
         PointKernel::compile(&graph, root).evaluate(&lattice.points(), INSTANT, &mut values);
         assert_agrees(&values, &expected, &text);
     }
+}
+
+/// A step that is flat, slanted or round, and may move. Its surface passes through nodes.
+fn random_step(rng: &mut Rng) -> String {
+    let terms =
+        ["x", "y", "z", "z", "0.5 y *", "z 2 *", "x 2 ^", "y 2 ^", "z 2 ^", "t", "0.5", "1"];
+    let mut sum = rng.choice(terms).unwrap().to_owned();
+    for _ in 0..rng.usize(1..5) {
+        sum += &format!(" {} {}", rng.choice(terms).unwrap(), rng.choice(["+", "-"]).unwrap());
+    }
+    let forms =
+        ["# H", "1 # - H", "# 0.5 <", "# z >=", "# 1 ==", "# sign", "1 # abs sqrt - H", "# sqrt H"];
+    rng.choice(forms).unwrap().replace('#', &sum)
+}
+
+/// Their sums and products round nowhere, so they must match exactly.
+#[test]
+fn steps_put_every_node_on_the_interpreters_side() {
+    let mut rng = Rng::with_seed(7);
+    let lattices = [[4, 4, 145], [4, 7, 25], [7, 49, 1], [13, 4, 2]].map(Lattice::new);
+    for case in 0..300 {
+        let mut text = random_step(&mut rng);
+        for _ in 0..rng.usize(..6) {
+            let join = rng.choice(["*", "*", "+", "3 * +", "* 2 * 1 +", "t * -", "max"]).unwrap();
+            text += &format!(" {} {join}", random_step(&mut rng));
+        }
+        let ((graph, root), lattice) = (postfix(&text), &lattices[case % lattices.len()]);
+        let expected = bits(lattice.interpret(&graph, root).iter().map(|value| value + 0.0));
+        for arch in instruction_sets() {
+            let values =
+                fill(&mut lattice.compile(&text, MEMORY_BUDGET, arch), lattice.nodes, INSTANT);
+            assert!(bits(values.iter().map(|value| value + 0.0)) == expected, "{text} on {arch:?}");
+        }
+    }
+}
+
+#[test]
+fn a_step_of_a_root_is_exact_at_its_edge() {
+    let mut rng = Rng::with_seed(8);
+    for _ in 0..20 {
+        let radius = (20.0 * rng.f64() - 10.0).exp();
+        let near =
+            (-6..7).map(|n| f64::from_bits((radius * radius).to_bits().wrapping_add_signed(n)));
+        let coordinates = [near.collect(), vec![0.0], vec![0.0]];
+        let lattice = Lattice { coordinates, nodes: IndexBox::of_shape([13, 1, 1]) };
+        for step in ["- H", "<", "<=", ">", ">="] {
+            for text in [format!("x sqrt {radius} {step}"), format!("{radius} x sqrt {step}")] {
+                let (graph, root) = postfix(&text);
+                let mut kernel = lattice.compile(&text, MEMORY_BUDGET, Arch::new());
+                assert!(!kernel.explain("f", ["x", "y", "z"]).contains("sqrt"), "{text}");
+                assert_eq!(
+                    fill(&mut kernel, lattice.nodes, INSTANT),
+                    lattice.interpret(&graph, root),
+                    "{text}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_kernel_is_sure_of_finite_values_only_where_it_gives_them() {
+    let mut rng = Rng::with_seed(9);
+    let lattice = Lattice::new([4, 4, 10]);
+    let mut sure = 0;
+    for _ in 0..300 {
+        let text = random_formula(&mut rng, 3);
+        let mut kernel = lattice.compile(&text, MEMORY_BUDGET, Arch::new());
+        for time in [0.0, 0.375, -800.0, f64::NAN] {
+            if kernel.is_surely_finite(time) {
+                sure += 1;
+                let values = fill(&mut kernel, lattice.nodes, Instant { time, ..INSTANT });
+                assert!(values.iter().all(|value| value.is_finite()), "{text} at {time}");
+            }
+        }
+    }
+    assert!(sure > 300, "{sure}");
 }
 
 #[test]
@@ -180,7 +259,7 @@ fn bits(values: impl IntoIterator<Item = f64>) -> Vec<Option<u64>> {
 #[test]
 fn every_window_gives_the_same_bits() {
     let mut rng = Rng::with_seed(2);
-    let lattice = Lattice::new([10, 13, 19]);
+    let lattice = Lattice::new([7, 10, 49]);
     let random: Vec<_> = (0..100).map(|_| random_formula(&mut rng, 4)).collect();
     for text in CHOSEN.iter().copied().chain(random.iter().map(String::as_str)) {
         let mut kernel = lattice.compile(text, MEMORY_BUDGET, Arch::new());

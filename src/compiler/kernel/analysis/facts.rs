@@ -25,7 +25,7 @@ impl Facts {
     pub(super) fn of(node: NodeId, graph: &Graph, domain: &Domain, earlier: &[Self]) -> Self {
         let of_operands = || graph.operands(node).iter().map(|operand| earlier[operand.index()]);
         let dependence = graph.dependence(node);
-        let range = range(node, graph, domain, earlier);
+        let range = range(node, graph, domain, |operand| earlier[operand.index()].range);
         let makes_spikes = makes_spikes(node, range, graph, earlier);
         let cost = of_operands().map(|facts| facts.cost).sum::<f64>()
             + vector::cost(graph.operation(node));
@@ -40,13 +40,18 @@ impl Facts {
     }
 }
 
-/// Bounds on the values of `node` in the whole domain and at any time.
-fn range(node: NodeId, graph: &Graph, domain: &Domain, earlier: &[Facts]) -> Interval {
+/// Bounds on the values of `node` in the whole domain, given those of its operands.
+pub(super) fn range(
+    node: NodeId,
+    graph: &Graph,
+    domain: &Domain,
+    of_operand: impl Fn(NodeId) -> Interval,
+) -> Interval {
     if let Some(value) = graph.as_constant(node) {
         return Interval::hull(&[value]);
     }
     let operands = graph.operands(node);
-    let operand = |position: usize| earlier[operands[position].index()].range;
+    let operand = |position: usize| of_operand(operands[position]);
     match graph.operation(node) {
         Operation::Coordinate(axis) => domain.ranges[axis],
         Operation::Time => Interval::new(f64::NEG_INFINITY, f64::INFINITY),

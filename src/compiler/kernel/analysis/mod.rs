@@ -13,9 +13,6 @@ use super::domain::Domain;
 use crate::compiler::expr::{Binary, Dependence, Graph, Interval, NodeId, Operation, Unary};
 use facts::Facts;
 
-/// Skipping a row pays if it saves about this many additions per node.
-const WORTH_SKIPPING: f64 = 3.0;
-
 /// What follows from a node's users.
 #[derive(Clone, Copy, Default)]
 struct Demand {
@@ -167,19 +164,27 @@ impl AnalysedFormula {
         !self.loops(node).on_axis(self.domain.row_axis())
     }
 
-    /// Whether `node` is a gate whose step is the same along each row, and whose value costs enough
-    /// that skipping it repays the test.
+    /// Whether `node` is a gate whose step is the same along each row, and whose value takes work
+    /// at each node.
     pub(super) fn skips_rows(&self, node: NodeId) -> bool {
         self.as_binary(Binary::Gate, node)
-            .is_some_and(|(step, value)| self.is_uniform(step) && self.is_worth_skipping(value))
-    }
-
-    pub(super) fn is_worth_skipping(&self, node: NodeId) -> bool {
-        self.cost(node) >= WORTH_SKIPPING
+            .is_some_and(|(step, value)| self.is_uniform(step) && self.cost(value) > 0.0)
     }
 
     pub(super) fn range(&self, node: NodeId) -> Interval {
         self.facts[node.index()].range
+    }
+
+    /// Bounds on the formula's values at one time.
+    pub(super) fn range_at(&self, time: f64) -> Interval {
+        let mut ranges = vec![Interval::ANY; self.graph.len()];
+        for node in self.nodes_in_use() {
+            ranges[node.index()] = match self.operation(node) {
+                Operation::Time => Interval::hull(&[time]),
+                _ => facts::range(node, &self.graph, &self.domain, |it| ranges[it.index()]),
+            };
+        }
+        ranges[self.root.index()]
     }
 
     pub(super) fn depth(&self, node: NodeId) -> u32 {

@@ -11,15 +11,15 @@ use cranelift_frontend::FunctionBuilder;
 use crate::compiler::expr::{Binary, Operation, Unary};
 use crate::compiler::kernel::vector::Routine;
 
-/// What a fused loop can compute. Divisions and roots are left to the wide routines, in which the
-/// processor's divider has twice the throughput.
+/// What a fused loop can compute.
 #[derive(Clone, Copy)]
 enum FusedOperation {
     Add,
     Subtract,
     Multiply,
     MultiplyAdd,
-    TwoProducts,
+    Divide,
+    Sqrt,
     Negate,
     Abs,
     Heaviside,
@@ -35,7 +35,7 @@ enum FusedOperation {
 fn fused_operation(routine: Routine) -> Option<FusedOperation> {
     Some(match (routine, routine.operation()) {
         (Routine::MultiplyAdd, _) => FusedOperation::MultiplyAdd,
-        (Routine::TwoProducts, _) => FusedOperation::TwoProducts,
+        (_, Some(Operation::Unary(Unary::Sqrt))) => FusedOperation::Sqrt,
         (_, Some(Operation::Select)) => FusedOperation::Select,
         (_, Some(Operation::Unary(Unary::Negate))) => FusedOperation::Negate,
         (_, Some(Operation::Unary(Unary::Abs))) => FusedOperation::Abs,
@@ -44,6 +44,7 @@ fn fused_operation(routine: Routine) -> Option<FusedOperation> {
             Binary::Add => FusedOperation::Add,
             Binary::Subtract => FusedOperation::Subtract,
             Binary::Multiply => FusedOperation::Multiply,
+            Binary::Divide => FusedOperation::Divide,
             Binary::Less => FusedOperation::Compare(FloatCC::LessThan),
             Binary::LessEqual => FusedOperation::Compare(FloatCC::LessThanOrEqual),
             Binary::Greater => FusedOperation::Compare(FloatCC::GreaterThan),
@@ -87,7 +88,7 @@ impl Arithmetic {
         &self,
         builder: &mut FunctionBuilder,
         routine: Routine,
-        [a, b, c, d]: [Value; 4],
+        [a, b, c]: [Value; 3],
     ) -> Option<Value> {
         let operation = fused_operation(routine)?;
         Some(match operation {
@@ -95,10 +96,8 @@ impl Arithmetic {
             FusedOperation::Subtract => builder.ins().fsub(a, b),
             FusedOperation::Multiply => builder.ins().fmul(a, b),
             FusedOperation::MultiplyAdd => self.multiply_add(builder, a, b, c),
-            FusedOperation::TwoProducts => {
-                let second = builder.ins().fmul(c, d);
-                self.multiply_add(builder, a, b, second)
-            }
+            FusedOperation::Divide => builder.ins().fdiv(a, b),
+            FusedOperation::Sqrt => builder.ins().sqrt(a),
             FusedOperation::Negate => builder.ins().fneg(a),
             FusedOperation::Abs => builder.ins().fabs(a),
             FusedOperation::Heaviside => {
@@ -134,7 +133,7 @@ impl Arithmetic {
         })
     }
 
-    /// Rounds as the wide routines do.
+    /// Rounds as the wide loops do.
     fn multiply_add(&self, builder: &mut FunctionBuilder, a: Value, b: Value, c: Value) -> Value {
         if self.has_fma {
             return builder.ins().fma(a, b, c);

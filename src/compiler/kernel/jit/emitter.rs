@@ -1,4 +1,4 @@
-//! Emits the function for a list of statements: guards, calls of wide routines, and fused loops.
+//! Emits the function for a list of statements: guards, calls of wide loops, and fused loops.
 
 use std::mem::offset_of;
 
@@ -10,10 +10,10 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use pulp::Arch;
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, can_fuse};
 use crate::compiler::kernel::statement::Statement;
 use crate::compiler::kernel::vector::{
-    Call, StridedRows, Strip, has_fused_multiply_add, lane_count,
+    Assignment, StridedRows, Strip, WideLoop, has_fused_multiply_add, lane_count,
 };
 
 /// The nodes in one of Cranelift's vectors, and so in one iteration of a fused loop.
@@ -42,6 +42,15 @@ pub(super) fn build(
     emitter.builder.finalize(target);
 }
 
+/// Whether a statement becomes a loop of Cranelift's own. That makes one pass, but has only 128-bit
+/// vectors. The wider the processor's are, the more passes it must replace to be faster.
+pub(crate) fn fuses(Statement { assignments, wide_loops, .. }: &Statement, arch: Arch) -> bool {
+    let lanes = lane_count(arch);
+    assignments.len() > 1
+        && (lanes <= SHORTEST_STRIP || wide_loops.len() >= lanes)
+        && assignments.iter().all(|assignment| can_fuse(assignment.routine))
+}
+
 /// Loads and stores need not be aligned to a whole vector.
 fn flags() -> MemFlagsData {
     MemFlagsData::new().with_notrap()
@@ -63,46 +72,35 @@ struct Emitter<'a> {
 
 impl Emitter<'_> {
     fn statement(&mut self, statement: &Statement) {
-        match *statement {
-            Statement::Run { guard: None, ref calls, ref escapes } => self.run(calls, escapes),
-            Statement::Run { guard: Some(guard), ref calls, ref escapes } => {
-                let [open, after] = [(); 2].map(|()| self.builder.create_block());
-                let is_closed = self.is_zero(guard);
-                self.builder.ins().brif(is_closed, after, &[], open, &[]);
-                self.builder.switch_to_block(open);
-                self.run(calls, escapes);
-                self.builder.ins().jump(after, &[]);
-                self.builder.switch_to_block(after);
-            }
-            Statement::Choose { guard, value, zeros, result } => {
-                let is_closed = self.is_zero(guard);
-                let slots = self.field(offset_of!(Strip, slots));
-                for part in [offset_of!(StridedRows, start), offset_of!(StridedRows, stride)] {
-                    let (value, zeros) = (self.part(value, part), self.part(zeros, part));
-                    let chosen = self.builder.ins().select(is_closed, zeros, value);
-                    self.builder.ins().store(flags(), chosen, slots, slot_offset(result, part));
-                }
-            }
+        let Statement { assignments, escapes, wide_loops } = statement;
+        if fuses(statement, self.arch) {
+            return self.unless_zero(Assignment::shared_guard(assignments), |emitter| {
+                emitter.each_row(|emitter, row| emitter.fused_loop(assignments, escapes, row));
+            });
+        }
+        for (guard, wide_loop) in wide_loops {
+            self.unless_zero(*guard, |emitter| emitter.call(wide_loop));
         }
     }
 
-    fn run(&mut self, calls: &[Call], escapes: &[bool]) {
-        // A fused loop saves loads and stores, but has only 128-bit vectors. The wider the
-        // routines are, the more calls it must replace to be faster.
-        if calls.len() >= lane_count(self.arch).max(2) {
-            self.each_row(|emitter, row| emitter.fused_loop(calls, escapes, row));
-        } else {
-            calls.iter().for_each(|call| self.call(call));
-        }
+    fn unless_zero(&mut self, guard: Option<usize>, emit: impl FnOnce(&mut Self)) {
+        let Some(guard) = guard else { return emit(self) };
+        let [open, after] = [(); 2].map(|()| self.builder.create_block());
+        let is_closed = self.is_zero(guard);
+        self.builder.ins().brif(is_closed, after, &[], open, &[]);
+        self.builder.switch_to_block(open);
+        emit(self);
+        self.builder.ins().jump(after, &[]);
+        self.builder.switch_to_block(after);
     }
 
-    fn call(&mut self, call: &Call) {
+    fn call(&mut self, wide_loop: &WideLoop) {
         let mut signature = Signature::new(self.builder.func.signature.call_conv);
         signature.params = vec![AbiParam::new(I64); 2];
         let signature = self.builder.import_signature(signature);
-        let [entry, call] = [call.entry as usize, std::ptr::from_ref(call) as usize]
-            .map(|address| self.builder.ins().iconst(I64, address as i64));
-        self.builder.ins().call_indirect(signature, entry, &[call, self.strip]);
+        let [entry, argument] =
+            wide_loop.addresses().map(|address| self.builder.ins().iconst(I64, address as i64));
+        self.builder.ins().call_indirect(signature, entry, &[argument, self.strip]);
     }
 
     fn each_row(&mut self, emit: impl FnOnce(&mut Self, Value)) {
@@ -119,9 +117,9 @@ impl Emitter<'_> {
         self.builder.switch_to_block(after);
     }
 
-    /// One loop along a row for all the calls, which stores only the results that escape.
-    fn fused_loop(&mut self, calls: &[Call], escapes: &[bool], row: Value) {
-        let LoopInputs { uniform: mut values, rows } = self.loop_inputs(calls, escapes, row);
+    /// One loop along a row for all the assignments, which stores only the results that escape.
+    fn fused_loop(&mut self, assignments: &[Assignment], escapes: &[bool], row: Value) {
+        let LoopInputs { uniform: mut values, rows } = self.loop_inputs(assignments, escapes, row);
         let arithmetic = Arithmetic::new(&mut self.builder, has_fused_multiply_add(self.arch));
         let len = self.field(offset_of!(Strip, len));
         let [start, vector_bytes] = [0, SHORTEST_STRIP as i64 * NUMBER_BYTES]
@@ -133,19 +131,19 @@ impl Emitter<'_> {
         self.builder.ins().jump(body, &[start.into()]);
 
         self.builder.switch_to_block(body);
-        for (call, &escapes) in calls.iter().zip(escapes) {
-            let mut operands = [offset; 4];
-            for (value, operand) in operands.iter_mut().zip(call.operands()) {
+        for (assignment, &escapes) in assignments.iter().zip(escapes) {
+            let mut operands = [offset; 3];
+            for (value, operand) in operands.iter_mut().zip(assignment.operands()) {
                 *value = *values.entry(operand.slot).or_insert_with(|| {
                     let address = self.builder.ins().iadd(rows[&operand.slot], offset);
                     self.builder.ins().load(F64X2, flags(), address, 0)
                 });
             }
-            let result = arithmetic.compute(&mut self.builder, call.routine, operands);
+            let result = arithmetic.compute(&mut self.builder, assignment.routine, operands);
             let result = result.expect("only routines that can fuse share a statement");
-            values.insert(call.result, result);
+            values.insert(assignment.result, result);
             if escapes {
-                let address = self.builder.ins().iadd(rows[&call.result], offset);
+                let address = self.builder.ins().iadd(rows[&assignment.result], offset);
                 self.builder.ins().store(flags(), result, address, 0);
             }
         }
@@ -160,23 +158,28 @@ impl Emitter<'_> {
         self.builder.switch_to_block(after);
     }
 
-    fn loop_inputs(&mut self, calls: &[Call], escapes: &[bool], row: Value) -> LoopInputs {
+    fn loop_inputs(
+        &mut self,
+        assignments: &[Assignment],
+        escapes: &[bool],
+        row: Value,
+    ) -> LoopInputs {
         let mut uniform = FxHashMap::default();
         let mut rows = FxHashMap::default();
-        for (call, &escapes) in calls.iter().zip(escapes) {
-            for operand in call.operands() {
+        for (assignment, &escapes) in assignments.iter().zip(escapes) {
+            for operand in assignment.operands() {
                 if operand.uniform {
                     uniform.entry(operand.slot).or_insert_with(|| {
                         let pointer = self.pointer(operand.slot, row);
                         let number = self.builder.ins().load(F64, flags(), pointer, 0);
                         self.builder.ins().splat(F64X2, number)
                     });
-                } else if calls.iter().all(|other| other.result != operand.slot) {
+                } else if assignments.iter().all(|other| other.result != operand.slot) {
                     rows.entry(operand.slot).or_insert_with(|| self.pointer(operand.slot, row));
                 }
             }
             if escapes {
-                rows.insert(call.result, self.pointer(call.result, row));
+                rows.insert(assignment.result, self.pointer(assignment.result, row));
             }
         }
         LoopInputs { uniform, rows }

@@ -11,7 +11,7 @@ use cranelift_module::{Module, default_libcall_names};
 use pulp::Arch;
 
 pub(super) use arithmetic::can_fuse;
-pub(super) use emitter::SHORTEST_STRIP;
+pub(super) use emitter::{SHORTEST_STRIP, fuses};
 
 use super::statement::Statement;
 use super::vector::Strip;
@@ -64,8 +64,8 @@ impl MachineCode {
     }
 
     /// # Safety
-    /// The statements that were compiled must not have moved. The strip must be valid for all their
-    /// calls, and no shorter than [`SHORTEST_STRIP`].
+    /// The statements that were compiled must not have moved. The strip must be valid for all of
+    /// them, and no shorter than [`SHORTEST_STRIP`].
     #[inline]
     pub(super) unsafe fn run(&self, strip: &Strip) {
         for function in &self.functions {

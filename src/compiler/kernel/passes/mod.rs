@@ -2,8 +2,10 @@
 
 mod powers;
 mod regroup;
+mod signs;
 mod split;
 mod step_factors;
+mod step_roots;
 #[cfg(test)]
 mod tests;
 
@@ -26,6 +28,8 @@ pub(super) const PASSES: &[Pass] = &[
     Pass { name: "regroup products by axis", rule: regroup::regroup_product },
     Pass { name: "skip rows where a step is zero", rule: step_factors::guard_rows },
     Pass { name: "multiply by steps without testing them", rule: step_factors::drop_gate },
+    Pass { name: "compare squares instead of roots", rule: step_roots::compare_squares },
+    Pass { name: "move minus signs into tables", rule: signs::add_negated },
 ];
 
 /// Runs every pass, and names those that changed the formula.

@@ -52,6 +52,12 @@ fn each_pass_rewrites_its_kind_and_no_more() {
         ),
         ("without testing", "z H x *", "H(z)*x"),
         ("without testing", "z H z ln *", "if(H(z) == 0, 0, H(z)*ln(z))"),
+        ("squares", "x 2 ^ y 2 ^ + z 2 ^ + sqrt 3 <", "x^2 + y^2 + z^2 < 9"),
+        ("squares", "x y + z + sqrt 3 <", "sqrt(x + y + z) < 3"),
+        ("minus signs", "x y * z -", "x*y + -z"),
+        ("minus signs", "1 x y * z + - H", "H(1 + (-(x*y) + -z))"),
+        ("minus signs", "x y * z + 2 <", "x*y + z + -2 < 0"),
+        ("minus signs", "x y * z / t <", "x*y/z < t"),
     ] {
         let (graph, root) = postfix(before);
         let mut formula = lattice.formula(&graph, root);

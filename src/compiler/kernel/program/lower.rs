@@ -1,4 +1,4 @@
-//! Groups a stage's instructions into statements, and gives every value a slot.
+//! Groups a stage's instructions into statements and loops, and gives every value a slot.
 
 use pulp::Arch;
 use rustc_hash::FxHashMap;
@@ -9,7 +9,9 @@ use crate::compiler::expr::{Dependence, NodeId, Operation};
 use crate::compiler::kernel::jit;
 use crate::compiler::kernel::plan::{Plan, Stage};
 use crate::compiler::kernel::statement::Statement;
-use crate::compiler::kernel::vector::{Call, CallOperand, Routine};
+use crate::compiler::kernel::vector::{
+    AccumulatorLoop, Assignment, Call, CallOperand, MAX_GUARDS, Routine, WideLoop, can_accumulate,
+};
 
 /// The most operations in one fused loop. More would only spill registers.
 const MAX_FUSED_OPERATIONS: usize = 32;
@@ -36,15 +38,39 @@ pub(super) fn lower(plan: &Plan, stage: &Stage, axis: usize, arch: Arch) -> Lowe
     for &operand in instructions.iter().flat_map(|instruction| &instruction.operands) {
         *lowering.waiting_users.entry(operand).or_default() += 1;
     }
-    let can_fuse = |one: &Instruction| !one.skips_rows && jit::can_fuse(one.routine);
-    for run in instructions.chunk_by(|a, b| a.guard == b.guard && can_fuse(a) && can_fuse(b)) {
-        match run {
-            [gate] if gate.skips_rows => lowering.choose(gate),
-            _ => run.chunks(MAX_FUSED_OPERATIONS).for_each(|run| lowering.run(run)),
-        }
+    let can_fuse = |one: &Instruction| jit::can_fuse(one.routine) || accumulates(plan, one);
+    for run in instructions.chunk_by(|a, b| can_fuse(a) && can_fuse(b)) {
+        run.chunks(MAX_FUSED_OPERATIONS).for_each(|run| lowering.statement(run));
     }
     stage.results.iter().for_each(|&result| lowering.store_result(result));
     Lowered { slots: lowering.slots, statements: lowering.statements }
+}
+
+/// Whether an instruction can be part of an [`AccumulatorLoop`].
+fn accumulates(plan: &Plan, instruction: &Instruction) -> bool {
+    let second = instruction.operands.get(1).and_then(|&node| plan.formula.as_constant(node));
+    let first = instruction.operands.first().map(|&node| plan.formula.range(node));
+    first.is_some_and(|first| can_accumulate(instruction.routine, first, second))
+}
+
+/// Divides instructions into those that share a wide loop.
+fn loops<'a>(plan: &Plan, instructions: &'a [Instruction]) -> Vec<&'a [Instruction]> {
+    let guard = |it: &Instruction| it.guard.or(it.skips_rows.then(|| it.operands[0]));
+    let mut guards = Vec::new();
+    let groups = instructions.chunk_by(|last, next| {
+        for guard in [last, next].into_iter().filter_map(guard) {
+            if !guards.contains(&guard) {
+                guards.push(guard);
+            }
+        }
+        let joins =
+            guards.len() <= MAX_GUARDS && accumulates(plan, last) && accumulates(plan, next);
+        if !joins {
+            guards.clear();
+        }
+        joins
+    });
+    groups.collect()
 }
 
 struct Lowering<'a> {
@@ -57,55 +83,63 @@ struct Lowering<'a> {
     values: FxHashMap<NodeId, CallOperand>,
     /// How many instructions have yet to read each node.
     waiting_users: FxHashMap<NodeId, usize>,
-    /// The scratch slots whose values are dead.
+    /// The slots in the thread's own memory whose values are dead.
     free: Vec<usize>,
 }
 
 impl Lowering<'_> {
-    fn run(&mut self, instructions: &[Instruction]) {
-        let guard = instructions[0].guard.map(|guard| self.operand(guard).slot);
-        let calls: Vec<Call> =
-            instructions.iter().map(|instruction| self.call(instruction)).collect();
-        // Slots are freed only after all the calls. The last iteration of a fused loop overlaps the
-        // one before, and so reads some operands again.
-        for operand in instructions.iter().flat_map(|instruction| &instruction.operands) {
-            let (slot, users) =
-                (self.values[operand].slot, self.waiting_users.entry(*operand).or_default());
-            *users -= 1;
-            if *users == 0 && self.slots[slot] == Slot::Scratch {
-                self.free.push(slot);
+    fn statement(&mut self, instructions: &[Instruction]) {
+        let plan = self.plan;
+        let (mut assignments, mut wide_loops, mut dead) = (Vec::new(), Vec::new(), Vec::new());
+        for group in loops(plan, instructions) {
+            for &operand in group.iter().flat_map(|instruction| &instruction.operands) {
+                let users = self.waiting_users.entry(operand).or_default();
+                *users -= 1;
+                dead.extend((*users == 0).then_some(operand));
             }
+            let (first, mut needed) = (assignments.len(), Vec::new());
+            for instruction in group {
+                let is_needed = self.is_needed_later(instruction.node);
+                let assignment = self.assignment(instruction, is_needed);
+                needed.extend(is_needed.then_some(assignment.result));
+                assignments.push(assignment);
+            }
+            let own = &assignments[first..];
+            let wide_loop = match accumulates(plan, &group[0]) {
+                true => WideLoop::Accumulator(AccumulatorLoop::new(own, &needed, self.arch)),
+                false => WideLoop::Routine(Call::new(&own[0], self.arch, plan.formula.graph())),
+            };
+            wide_loops.push((Assignment::shared_guard(own), wide_loop));
         }
-        let escapes = instructions.iter().map(|instruction| {
-            self.destination(instruction.node).is_some()
-                || self.waiting_users[&instruction.node] > 0
-        });
-        self.statements.push(Statement::Run { guard, calls, escapes: escapes.collect() });
+        // Slots are freed only after the whole statement. The last iteration of a fused loop
+        // overlaps the one before, and so reads some operands again.
+        let slots = dead.iter().map(|node| self.values[node].slot);
+        self.free.extend(slots.filter(|&slot| self.slots[slot].is_own_memory()));
+        let escapes = instructions.iter().map(|it| self.is_needed_later(it.node)).collect();
+        self.statements.push(Statement { assignments, escapes, wide_loops });
     }
 
-    fn call(&mut self, &Instruction { node, routine, ref operands, .. }: &Instruction) -> Call {
-        let mut slots = [CallOperand::default(); 4];
-        for (number, slot) in slots.iter_mut().enumerate().take(routine.arity()) {
-            *slot = match operands.get(number) {
-                Some(&operand) => self.operand(operand),
+    /// Whether a result is stored in an array, or has users that are yet to be lowered.
+    fn is_needed_later(&self, node: NodeId) -> bool {
+        self.destination(node).is_some() || self.waiting_users[&node] > 0
+    }
+
+    fn assignment(&mut self, instruction: &Instruction, outlives_loop: bool) -> Assignment {
+        let &Instruction { node, routine, skips_rows, .. } = instruction;
+        let mut operands = [CallOperand::default(); 3];
+        for (number, operand) in operands.iter_mut().enumerate().take(routine.arity()) {
+            *operand = match instruction.operands.get(number) {
+                Some(&node) => self.operand(node),
                 None => self.drawn_at(number),
             };
         }
         let result = match self.destination(node) {
             Some(array) => self.slot(Slot::Written(array)),
-            None => self.free.pop().unwrap_or_else(|| self.slot(Slot::Scratch)),
+            None => self.reused(if outlives_loop { Slot::Scratch } else { Slot::ScratchRow }),
         };
-        self.values.insert(node, CallOperand { slot: result, uniform: false });
-        Call::new(routine, slots, result, self.arch, self.plan.formula.graph())
-    }
-
-    /// The result may alias the slot of the gate's value. So this use stays in `waiting_users`,
-    /// which keeps that slot from being reused.
-    fn choose(&mut self, gate: &Instruction) {
-        let [guard, value] = [0, 1].map(|number| self.operand(gate.operands[number]).slot);
-        let (zeros, result) = (self.slot(Slot::Scratch), self.slot(Slot::Chosen));
-        self.values.insert(gate.node, CallOperand { slot: result, uniform: false });
-        self.statements.push(Statement::Choose { guard, value, zeros, result });
+        self.values.insert(node, CallOperand::varying(result));
+        let guard = instruction.guard.map(|guard| self.operand(guard).slot);
+        Assignment { routine, operands, result, guard, skips_rows }
     }
 
     /// Copies a result to its array, unless it was computed there.
@@ -114,13 +148,13 @@ impl Lowering<'_> {
         if let Some(array) = self.destination(node)
             && self.slots[source.slot] != Slot::Written(array)
         {
-            let result = self.slot(Slot::Written(array));
-            let copy =
-                Call::new(Routine::Copy, [source; 4], result, self.arch, self.plan.formula.graph());
-            self.statements.push(Statement::Run {
-                guard: None,
-                calls: vec![copy],
+            let copy = Assignment::new(Routine::Copy, [source; 3], self.slot(Slot::Written(array)));
+            let wide_loop =
+                WideLoop::Accumulator(AccumulatorLoop::new(&[copy], &[copy.result], self.arch));
+            self.statements.push(Statement {
+                assignments: vec![copy],
                 escapes: vec![true],
+                wide_loops: vec![(None, wide_loop)],
             });
         }
     }
@@ -146,14 +180,23 @@ impl Lowering<'_> {
             (_, Operation::Input(input)) => Slot::Read(ArrayId::Input(input)),
             _ => Slot::Read(ArrayId::Table(self.plan.tables[&node])),
         });
-        let operand = CallOperand { slot, uniform: !formula.loops(node).on_axis(self.axis) };
+        let uniform = !formula.loops(node).on_axis(self.axis);
+        let operand = CallOperand { slot, uniform, constant: formula.as_constant(node) };
         self.values.insert(node, operand);
         operand
     }
 
     fn drawn_at(&mut self, axis: usize) -> CallOperand {
         let uniform = !self.plan.formula.domain.loops(Dependence::axis(axis)).on_axis(self.axis);
-        CallOperand { slot: self.slot(Slot::Read(ArrayId::DrawnAt(axis))), uniform }
+        CallOperand { slot: self.slot(Slot::Read(ArrayId::DrawnAt(axis))), uniform, constant: None }
+    }
+
+    /// A slot of this kind whose value is dead, or else a new one.
+    fn reused(&mut self, kind: Slot) -> usize {
+        match self.free.iter().rposition(|&slot| self.slots[slot] == kind) {
+            Some(place) => self.free.remove(place),
+            None => self.slot(kind),
+        }
     }
 
     fn slot(&mut self, slot: Slot) -> usize {

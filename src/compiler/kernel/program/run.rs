@@ -1,19 +1,18 @@
 //! Runs a program over a box of nodes, strip by strip and on all threads.
 
+use std::cell::Cell;
 use std::ops::Range;
-use std::ptr;
 
-use aligned_vec::{AVec, avec};
 use rayon::prelude::*;
 
 use super::slot::{ArrayId, Slot};
+use super::workspace::Workspace;
 use super::{Program, StridedView};
 use crate::compiler::expr::Instant;
 use crate::compiler::kernel::jit;
-use crate::compiler::kernel::statement::Statement;
-use crate::compiler::kernel::vector::{StridedRows, Strip};
+use crate::compiler::kernel::vector::{CACHE_LINE, Strip, copy_strided};
 
-/// About the most nodes in a strip. A few such strips fit in the L1 cache.
+/// About the most nodes in a strip of scratch memory. A few such strips fit in the L1 cache.
 const LARGEST_STRIP: usize = 1024;
 
 /// Strips are made smaller to keep a thread's scratch space near this many numbers.
@@ -22,21 +21,14 @@ const SCRATCH_NUMBERS: usize = 1 << 20;
 /// About how many nodes a thread takes at a time.
 const TASK_NODES: usize = 1 << 15;
 
-/// How many numbers a cache line holds.
-const CACHE_LINE: usize = 8;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Access {
-    Read,
-    Write,
-}
-
 /// A slot that follows an array through the box.
 struct ArrayCursor {
     slot: usize,
     /// With its strides in the order of the loops: planes, rows, nodes.
     view: StridedView,
-    access: Access,
+    is_written: bool,
+    /// Whether the array's zeros make the program skip work.
+    is_guard: bool,
 }
 
 impl ArrayCursor {
@@ -52,24 +44,9 @@ struct Execution<'a> {
     instant: Instant,
     /// The numbers of planes, of rows in a plane, and of nodes in a row.
     counts: [usize; 3],
-    /// The arrays that the routines work on where they lie.
-    direct: Vec<ArrayCursor>,
-    /// Those that pass through a scratch strip.
-    gathered: Vec<ArrayCursor>,
-    /// The arrays whose zeros make the program skip statements.
-    guards: Vec<StridedView>,
+    cursors: &'a [ArrayCursor],
     strip_rows: usize,
     strip_len: usize,
-    scratch_strips: usize,
-}
-
-/// A thread's own memory.
-struct ThreadMemory {
-    slots: Vec<StridedRows>,
-    /// The slots that point to scratch strips.
-    in_scratch: Vec<usize>,
-    /// Owns what the scratch slots point to.
-    _scratch: AVec<f64>,
 }
 
 impl Program {
@@ -82,41 +59,50 @@ impl Program {
         instant: Instant,
         mut view: impl FnMut(ArrayId) -> StridedView,
     ) {
-        let order = [[1, 2, 0], [0, 2, 1], [0, 1, 2]][self.axis];
-        let cursors = self.slots.iter().enumerate().filter_map(|(slot, &kind)| {
+        thread_local!(static CURSORS: Cell<Vec<ArrayCursor>> = Cell::default());
+        if shape.contains(&0) {
+            return;
+        }
+        let mut order = [[1, 2, 0], [0, 2, 1], [0, 1, 2]][self.axis];
+        if shape[order[1]] == 1 {
+            // A strip takes its rows from one plane.
+            order.swap(0, 1);
+        }
+        let mut cursors = CURSORS.take();
+        cursors.clear();
+        cursors.extend(self.slots.iter().enumerate().filter_map(|(slot, &kind)| {
             let (Slot::Read(array) | Slot::Written(array)) = kind else { return None };
             let StridedView { start, strides } = view(array);
-            let view = StridedView { start, strides: order.map(|axis| strides[axis]) };
-            let access = if kind == Slot::Written(array) { Access::Write } else { Access::Read };
-            Some(ArrayCursor { slot, view, access })
-        });
-        let (gathered, direct): (Vec<_>, Vec<_>) = cursors.partition(ArrayCursor::is_gathered);
+            Some(ArrayCursor {
+                slot,
+                view: StridedView { start, strides: order.map(|axis| strides[axis]) },
+                is_written: matches!(kind, Slot::Written(_)),
+                is_guard: self.guards.contains(&slot),
+            })
+        }));
         let counts = order.map(|axis| shape[axis]);
-        let scratch_strips =
-            gathered.len() + self.slots.iter().filter(|&&slot| slot == Slot::Scratch).count();
+        let [strip_rows, strip_len] = self.strip_shape(counts, &cursors);
+        let execution =
+            Execution { program: self, instant, counts, cursors: &cursors, strip_rows, strip_len };
+        // SAFETY: the caller's promise.
+        unsafe { execution.run() };
+        CURSORS.set(cursors);
+    }
+
+    /// The most rows in a strip, and the most nodes in each.
+    fn strip_shape(&self, [_, rows, nodes]: [usize; 3], cursors: &[ArrayCursor]) -> [usize; 2] {
+        let scratch_strips = cursors.iter().filter(|cursor| cursor.is_gathered()).count()
+            + self.slots.iter().filter(|&&slot| slot == Slot::Scratch).count();
         let largest = (SCRATCH_NUMBERS / scratch_strips.max(1)).clamp(CACHE_LINE, LARGEST_STRIP);
         // Equal strips, so that no row ends in a very short one.
-        let in_row = (counts[2] / largest).max(1);
-        let strip_len = counts[2].div_ceil(in_row).max(1);
-        let strip_rows = ((largest + strip_len / 2) / strip_len).clamp(1, counts[1].max(1));
-        let guards = direct.iter().filter(|cursor| self.guards.contains(&cursor.slot));
-        let execution = Execution {
-            program: self,
-            instant,
-            counts,
-            guards: guards.map(|cursor| cursor.view).collect(),
-            direct,
-            gathered,
-            strip_rows,
-            strip_len,
-            scratch_strips,
-        };
-        // SAFETY: the caller's promise.
-        unsafe { execution.run() }
+        let len = nodes.div_ceil((nodes / largest).max(1));
+        // With no scratch to keep in the cache, more rows share the cost of starting a strip.
+        let most = if scratch_strips == 0 { TASK_NODES / 2 } else { largest };
+        [((most + len / 2) / len).clamp(1, rows), len.next_multiple_of(CACHE_LINE).min(nodes)]
     }
 
     /// # Safety
-    /// The strip must be valid for every call of the program. Its first row decides each guard.
+    /// The strip must be valid for every statement. Its first row decides each guard.
     unsafe fn run_strip(&self, strip: &Strip) {
         // SAFETY: the caller's promise; the code was compiled from these statements.
         unsafe {
@@ -125,17 +111,9 @@ impl Program {
             {
                 return code.run(strip);
             }
-            let slot = |number: usize| strip.slots.add(number);
-            let is_zero = |guard: usize| *(*slot(guard)).start == 0.0;
-            for statement in &self.statements {
-                match *statement {
-                    Statement::Run { guard: Some(guard), .. } if is_zero(guard) => {}
-                    Statement::Run { ref calls, .. } => {
-                        calls.iter().for_each(|call| (call.entry)(call, strip))
-                    }
-                    Statement::Choose { guard, value, zeros, result } => {
-                        *slot(result) = *slot(if is_zero(guard) { zeros } else { value });
-                    }
+            for (guard, wide_loop) in self.statements.iter().flat_map(|it| &it.wide_loops) {
+                if !guard.is_some_and(|guard| strip.is_zero(guard)) {
+                    wide_loop.run(strip);
                 }
             }
         }
@@ -146,20 +124,15 @@ impl Execution<'_> {
     /// # Safety
     /// As for [`Program::run`].
     unsafe fn run(&self) {
-        if self.counts.contains(&0) {
-            return;
-        }
         let strips = self.strip_counts().iter().product();
         let task = TASK_NODES.div_ceil(self.strip_rows * self.strip_len);
         // SAFETY: the caller's promise; no two tasks share a strip.
-        let run = |memory: &mut ThreadMemory, strips| unsafe { self.run_strips(memory, strips) };
+        let run = |strips| Workspace::with(|memory| unsafe { self.run_strips(memory, strips) });
         if strips <= task || rayon::current_num_threads() == 1 {
-            return run(&mut self.memory(), 0..strips);
+            return run(0..strips);
         }
-        (0..strips).into_par_iter().step_by(task).for_each_init(
-            || self.memory(),
-            |memory, first| run(memory, first..strips.min(first + task)),
-        );
+        let firsts = (0..strips).into_par_iter().step_by(task);
+        firsts.for_each(|first| run(first..strips.min(first + task)));
     }
 
     /// How many strips lie along each of the loops.
@@ -168,61 +141,43 @@ impl Execution<'_> {
         [planes, rows.div_ceil(self.strip_rows), nodes.div_ceil(self.strip_len)]
     }
 
-    fn memory(&self) -> ThreadMemory {
-        let kinds = &self.program.slots;
-        let constant = |slot: &Slot| match slot {
-            Slot::Constant(value) => StridedView::uniform(value).start,
-            _ => ptr::null_mut(),
-        };
-        let mut slots: Vec<_> = kinds.iter().map(constant).map(StridedRows::repeating).collect();
-        let own = (0..kinds.len()).filter(|&slot| kinds[slot] == Slot::Scratch);
-        let in_scratch: Vec<_> =
-            own.chain(self.gathered.iter().map(|cursor| cursor.slot)).collect();
-
-        let size = (self.strip_rows * self.strip_len).next_multiple_of(CACHE_LINE);
-        let mut scratch = avec![0.0; self.scratch_strips * size];
-        let first = scratch.as_mut_ptr();
-        for (number, &slot) in in_scratch.iter().enumerate() {
-            slots[slot].start = first.wrapping_add(number * size);
-        }
-        ThreadMemory { slots, in_scratch, _scratch: scratch }
+    fn gathered(&self) -> impl Iterator<Item = &ArrayCursor> {
+        self.cursors.iter().filter(|cursor| cursor.is_gathered())
     }
 
     /// # Safety
     /// As for [`Program::run`], and no other thread may be working on these strips.
-    unsafe fn run_strips(&self, memory: &mut ThreadMemory, strips: Range<usize>) {
+    unsafe fn run_strips(&self, memory: &mut Workspace, strips: Range<usize>) {
+        let gathered = self.gathered().map(|cursor| cursor.slot);
+        memory.prepare(&self.program.slots, gathered, [self.strip_rows, self.strip_len]);
         let ([_, rows, nodes], [_, in_plane, in_row]) = (self.counts, self.strip_counts());
-        let slots = memory.slots.as_mut_ptr();
-        let mut strip = Strip { slots, rows: 0, len: 0, instant: self.instant };
+        let mut strip = Strip::new(&mut memory.slots, [0, 0], self.instant);
+        let points = self.cursors.iter().find(|it| it.view.strides == [0, 0, 3] && !it.is_written);
         for number in strips {
             let (band, node) = (number / in_row, number % in_row * self.strip_len);
             let (plane, mut row) = (band / in_plane, band % in_plane * self.strip_rows);
-            let (end, len) = (rows.min(row + self.strip_rows), self.strip_len.min(nodes - node));
-            // SAFETY: the views cover this strip, and no scratch strip is smaller.
-            unsafe {
-                if len != strip.len {
-                    strip.len = len;
-                    memory.in_scratch.iter().for_each(|&slot| (*slots.add(slot)).stride = len);
-                }
-                while row < end {
+            let end = rows.min(row + self.strip_rows);
+            strip.len = self.strip_len.min(nodes - node);
+            strip.next_points = points.map(|it| it.view.at([0, 0, node + strip.len]).cast_const());
+            while row < end {
+                // SAFETY: the views cover this strip, and no scratch strip is smaller.
+                unsafe {
                     strip.rows = self.rows_guarded_alike([plane, row, node], end - row);
                     self.run_strip(&strip, [plane, row, node]);
-                    row += strip.rows;
                 }
+                row += strip.rows;
             }
         }
     }
 
-    /// How many rows from `index` on skip the same statements, up to `most`.
+    /// How many rows from `index` on skip the same work, up to `most`.
     ///
     /// # Safety
     /// The views must cover those rows.
     unsafe fn rows_guarded_alike(&self, index: [usize; 3], most: usize) -> usize {
-        self.guards.iter().fold(most, |most, guard| {
-            // SAFETY: the caller's promise.
-            let is_zero = |row| unsafe { *guard.rows(index).row(row) == 0.0 };
-            (1..most).find(|&row| is_zero(row) != is_zero(0)).unwrap_or(most)
-        })
+        let guards = self.cursors.iter().filter(|cursor| cursor.is_guard);
+        // SAFETY: the caller's promise.
+        guards.fold(most, |most, guard| unsafe { guard.view.rows(index).alike_in_zeros(most) })
     }
 
     /// # Safety
@@ -230,36 +185,18 @@ impl Execution<'_> {
     unsafe fn run_strip(&self, strip: &Strip, index: [usize; 3]) {
         // SAFETY: the caller's promise; pointing the slots at the views makes the strip valid.
         unsafe {
-            for cursor in &self.direct {
-                *strip.slots.add(cursor.slot) = cursor.view.rows(index);
-            }
-            self.transfer(strip, index, Access::Read);
-            self.program.run_strip(strip);
-            self.transfer(strip, index, Access::Write);
-        }
-    }
-
-    /// Copies the arrays that are read into their scratch strips, or those that are written out of
-    /// them.
-    ///
-    /// # Safety
-    /// The views must cover the strip that starts at `index`.
-    #[inline(always)]
-    unsafe fn transfer(&self, strip: &Strip, index: [usize; 3], access: Access) {
-        for cursor in self.gathered.iter().filter(|cursor| cursor.access == access) {
-            // SAFETY: the caller's promise; a gathered slot has a scratch strip.
-            unsafe {
-                let (array, scratch) = (cursor.view.rows(index), *strip.slots.add(cursor.slot));
-                for row in 0..strip.rows {
-                    for node in 0..strip.len {
-                        let array = array.row(row).add(node * cursor.view.strides[2]);
-                        let scratch = scratch.row(row).add(node);
-                        match access {
-                            Access::Read => *scratch = *array,
-                            Access::Write => *array = *scratch,
-                        }
-                    }
+            for cursor in self.cursors {
+                let (array, step) = (cursor.view.rows(index), cursor.view.strides[2]);
+                if !cursor.is_gathered() {
+                    *strip.slots.add(cursor.slot) = array;
+                } else if !cursor.is_written {
+                    copy_strided((array, step), (strip.slot(cursor.slot), 1), strip);
                 }
+            }
+            self.program.run_strip(strip);
+            for cursor in self.gathered().filter(|cursor| cursor.is_written) {
+                let (array, step) = (cursor.view.rows(index), cursor.view.strides[2]);
+                copy_strided((strip.slot(cursor.slot), 1), (array, step), strip);
             }
         }
     }

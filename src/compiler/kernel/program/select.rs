@@ -10,17 +10,17 @@ use crate::compiler::kernel::analysis::Precision;
 use crate::compiler::kernel::plan::{Plan, Stage};
 use crate::compiler::kernel::vector::Routine;
 
-/// Each gate that skips rows holds on to a strip of memory, so a stage has only so many.
+/// Every guard is tested on every row, so a stage has only so many.
 const MAX_SKIPPING_GATES: usize = 256;
 
 /// The routine that computes a node from other nodes.
 pub(super) struct Instruction {
     pub node: NodeId,
     pub routine: Routine,
-    pub operands: SmallVec<[NodeId; 4]>,
+    pub operands: SmallVec<[NodeId; 3]>,
     /// A step that is uniform along the row. Where it is zero, nothing reads the result.
     pub guard: Option<NodeId>,
-    /// Whether this is a gate that only chooses between its value's row and a row of zeros.
+    /// Whether this is a gate whose step is the guard of its value.
     pub skips_rows: bool,
 }
 
@@ -56,7 +56,7 @@ pub(super) fn instructions(plan: &Plan, stage: &Stage) -> Vec<Instruction> {
     ordered
 }
 
-fn routine(plan: &Plan, stage: &Stage, node: NodeId) -> (Routine, SmallVec<[NodeId; 4]>) {
+fn routine(plan: &Plan, stage: &Stage, node: NodeId) -> (Routine, SmallVec<[NodeId; 3]>) {
     let formula = &plan.formula;
     let (operation, operands) = (formula.operation(node), formula.operands(node));
     // A vector routine gains nothing on one number.
@@ -72,12 +72,14 @@ fn routine(plan: &Plan, stage: &Stage, node: NodeId) -> (Routine, SmallVec<[Node
         formula.as_binary(Binary::Multiply, term).filter(|_| can_fuse)
     };
     let special = match (operation, operands) {
-        (Operation::Binary(Binary::Add), &[left, right]) => match (factors(left), factors(right)) {
-            (Some((a, b)), Some((c, d))) => Some((Routine::TwoProducts, smallvec![a, b, c, d])),
-            (Some((a, b)), None) => Some((Routine::MultiplyAdd, smallvec![a, b, right])),
-            (None, Some((a, b))) => Some((Routine::MultiplyAdd, smallvec![a, b, left])),
-            (None, None) => None,
-        },
+        (Operation::Binary(Binary::Add), &[left, right]) => {
+            // The deeper side is computed first, and the other product is then added to it.
+            let mut orders = [(left, right), (right, left)];
+            orders.sort_by_key(|&(product, _)| formula.depth(product));
+            orders.into_iter().find_map(|(product, term)| {
+                factors(product).map(|(a, b)| (Routine::MultiplyAdd, smallvec![a, b, term]))
+            })
+        }
         (Operation::Binary(Binary::Power), &[_, exponent]) => {
             let routine = formula.as_constant(exponent).and_then(Routine::for_power);
             routine.map(|routine| (routine, operands.into()))

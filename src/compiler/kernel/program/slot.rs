@@ -19,9 +19,14 @@ pub(super) enum Slot {
     Constant(f64),
     Read(ArrayId),
     Written(ArrayId),
-    /// A strip of the thread's own memory, which is reused once its value is dead. It holds zeros
-    /// until it is written.
+    /// A strip of the thread's own memory, which is reused once its value is dead.
     Scratch,
-    /// Pointed somewhere else by a `Statement::Choose`.
-    Chosen,
+    /// The same for a value that lives within one loop, so that all rows can share their memory.
+    ScratchRow,
+}
+
+impl Slot {
+    pub(super) fn is_own_memory(self) -> bool {
+        matches!(self, Self::Scratch | Self::ScratchRow)
+    }
 }

@@ -5,31 +5,24 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::{Routine, Strip};
+use super::{CallOperand, Routine, Strip};
 use crate::compiler::expr::{LookupTable, Operation};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct CallOperand {
-    pub slot: usize,
-    /// Whether one number stands for each whole row.
-    pub uniform: bool,
-}
 
 pub(super) type EntryPoint = unsafe extern "C" fn(&Call, &Strip);
 
 /// A routine with the slots of its operands and result.
 pub(crate) struct Call {
     /// Runs the call on a strip, which must be valid for it.
-    pub entry: EntryPoint,
-    pub routine: Routine,
-    pub operands: [CallOperand; 4],
-    pub result: usize,
+    pub(super) entry: EntryPoint,
+    pub(super) routine: Routine,
+    pub(super) operands: [CallOperand; 3],
+    pub(super) result: usize,
     pub(super) arch: Arch,
     pub(super) table: Option<Arc<LookupTable>>,
 }
 
 impl Call {
-    pub(crate) fn operands(&self) -> &[CallOperand] {
+    fn operands(&self) -> &[CallOperand] {
         &self.operands[..self.routine.arity()]
     }
 

@@ -5,12 +5,12 @@
 
 use pulp::{Arch, Simd};
 
-use super::call::{Call, CallOperand, EntryPoint, scalar_entry};
+use super::call::{Call, EntryPoint, scalar_entry};
 use super::lanes::Lanes;
 use super::strip_loop::{LaneFunction, wide_entry};
 use super::table::table_entry;
-use super::{Routine, exponential, special, trigonometric};
-use crate::compiler::expr::{Binary, Graph, Operation, Unary};
+use super::{Assignment, Routine, can_accumulate, exponential, special, trigonometric};
+use crate::compiler::expr::{Binary, Graph, Interval, Operation, Unary};
 
 /// The entry point of the wide routine that computes `$value` from the named blocks.
 macro_rules! wide {
@@ -37,13 +37,8 @@ macro_rules! partial {
 
 impl Call {
     /// `graph` has the table that the routine reads, if it reads one.
-    pub(crate) fn new(
-        routine: Routine,
-        operands: [CallOperand; 4],
-        result: usize,
-        arch: Arch,
-        graph: &Graph,
-    ) -> Self {
+    pub(crate) fn new(assignment: &Assignment, arch: Arch, graph: &Graph) -> Self {
+        let &Assignment { routine, operands, result, .. } = assignment;
         let table = routine.operation().and_then(|operation| graph.table_of(operation)).cloned();
         Self { entry: entry_point(routine), routine, operands, result, arch, table }
     }
@@ -54,7 +49,11 @@ pub(crate) fn cost(operation: Operation) -> f64 {
     match operation {
         Operation::Coordinate(_) | Operation::Input(_) => 0.0,
         Operation::Unary(Unary::Sqrt) | Operation::Binary(Binary::Divide | Binary::Modulo) => 6.0,
-        _ if exact_entry(operation).is_some() => 1.0,
+        _ if can_accumulate(Routine::Exact(operation), Interval::ANY, None)
+            || exact_entry(operation).is_some() =>
+        {
+            1.0
+        }
         _ if approximate_entry(operation).is_some() => 16.0,
         _ => 100.0,
     }
@@ -63,13 +62,11 @@ pub(crate) fn cost(operation: Operation) -> f64 {
 fn entry_point(routine: Routine) -> EntryPoint {
     use exponential::inverse_root_power;
     match routine {
-        Routine::Copy => wide!(|a| a),
-        Routine::MultiplyAdd => wide!(|a, b, c| a.mul_add(b, c)),
-        Routine::TwoProducts => wide!(|a, b, c, d| a.mul_add(b, c * d)),
-        Routine::InverseRootPower(1) => partial!(|a| inverse_root_power::<S, 1>(a)),
-        Routine::InverseRootPower(3) => partial!(|a| inverse_root_power::<S, 3>(a)),
-        Routine::InverseRootPower(5) => partial!(|a| inverse_root_power::<S, 5>(a)),
-        Routine::InverseRootPower(7) => partial!(|a| inverse_root_power::<S, 7>(a)),
+        Routine::Copy | Routine::MultiplyAdd => unreachable!("an accumulator loop computes it"),
+        Routine::InverseRootPower(1) => partial!(|a| inverse_root_power(a, 1)),
+        Routine::InverseRootPower(3) => partial!(|a| inverse_root_power(a, 3)),
+        Routine::InverseRootPower(5) => partial!(|a| inverse_root_power(a, 5)),
+        Routine::InverseRootPower(7) => partial!(|a| inverse_root_power(a, 7)),
         Routine::InverseRootPower(_) => scalar_entry,
         Routine::Exact(Operation::Table(table)) => match table.arity {
             1 => table_entry::<1>,
@@ -83,7 +80,7 @@ fn entry_point(routine: Routine) -> EntryPoint {
     }
 }
 
-/// The wide routines that round as the interpreter does.
+/// The wide routines that round as the interpreter does, for what an accumulator loop cannot do.
 fn exact_entry(operation: Operation) -> Option<EntryPoint> {
     /// Lets the Rust compiler vectorise the interpreter's own definitions.
     macro_rules! by_definition {
@@ -98,17 +95,10 @@ fn exact_entry(operation: Operation) -> Option<EntryPoint> {
         };
     }
     Some(match operation {
-        Operation::Unary(Unary::Negate) => wide!(|a| -a),
-        Operation::Unary(Unary::Abs) => wide!(|a| a.abs()),
-        Operation::Unary(Unary::Sqrt) => wide!(|a| a.sqrt()),
-        Operation::Binary(Binary::Add) => wide!(|a, b| a + b),
-        Operation::Binary(Binary::Subtract) => wide!(|a, b| a - b),
-        Operation::Binary(Binary::Multiply) => wide!(|a, b| a * b),
-        Operation::Binary(Binary::Divide) => wide!(|a, b| a / b),
         Operation::Select => wide!(|c, a, b| c.zip([a, b], |c, [a, b]| Operation::select(c, a, b))),
         _ => by_definition!(
-            Not Sign Heaviside Floor Ceil;
-            Less LessEqual Greater GreaterEqual Equal NotEqual And Or Min Max Modulo Gate
+            Floor Ceil;
+            Less LessEqual Greater GreaterEqual Equal NotEqual And Or Min Max Modulo
         ),
     })
 }

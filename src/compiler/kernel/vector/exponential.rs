@@ -6,6 +6,7 @@
 //! `pow` carries its logarithm in double-double arithmetic.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E, LOG10_E};
+use std::ops::Range;
 
 use pulp::Simd;
 
@@ -18,6 +19,12 @@ const MANTISSA_BITS: u32 = 52;
 /// `exp` builds its power of two with this much added to the exponent, and scales the result back.
 /// That lets the result be subnormal.
 const HEADROOM: i32 = 64;
+
+/// `exp` covers all arguments below this.
+pub(super) const LARGEST_EXPONENT: f64 = 660.0;
+
+/// The numbers whose inverse roots can be raised to any power that is needed.
+pub(super) const MODERATE: Range<f64> = 1e-60..1e60;
 
 /// Cody-Waite reduction: splits `x` into `k ln 2 + r`, and gives `2^(k + offset)` and `r`.
 #[inline(always)]
@@ -37,7 +44,7 @@ pub(super) fn corrected_exp<S: Simd>(x: Lanes<S>, correction: Option<Lanes<S>>) 
         r = r + correction;
     }
     let mantissa = r.polynomial(&EXP).mul_add(r, 1.0).mul_add(r, 1.0);
-    (mantissa * scale * 0.5f64.powi(HEADROOM)).only_if(x.below(660.0))
+    (mantissa * scale * 0.5f64.powi(HEADROOM)).only_if(x.below(LARGEST_EXPONENT))
 }
 
 #[inline(always)]
@@ -111,30 +118,35 @@ pub(super) fn pow<S: Simd>(base: Lanes<S>, exponent: Lanes<S>) -> Lanes<S> {
     corrected_exp(product, Some(correction)).only_if(exponent.abs().below(16.5))
 }
 
-/// `x^(-N/2)`. It avoids the divider, which would take longer for a root and a quotient.
+/// `x^(-n/2)`. It avoids the divider, which would take longer for a root and a quotient.
 #[inline(always)]
-pub(super) fn inverse_root_power<S: Simd, const N: u8>(x: Lanes<S>) -> Lanes<S> {
+pub(super) fn inverse_root_power<S: Simd>(x: Lanes<S>, n: u8) -> Lanes<S> {
+    let power = moderate_inverse_root_power(x, n);
+    power.only_if(x.splat(MODERATE.start).below(x)).only_if(x.below(MODERATE.end))
+}
+
+/// The same, for `x` that is [`MODERATE`] or NaN.
+#[inline(always)]
+pub(super) fn moderate_inverse_root_power<S: Simd>(x: Lanes<S>, n: u8) -> Lanes<S> {
     // The "fast inverse square root": halving and negating the exponent's bits gives the inverse
     // root within 3.5%.
     let guess = x.map_bits(|bits| 0x5fe6_eb50_c7b5_37a9_u64.wrapping_sub(bits >> 1));
-    let root = refine_inverse_root::<S, 1>(x, guess);
-    let power = refine_inverse_root::<S, N>(x, root);
-    power.only_if(x.splat(1e-60).below(x)).only_if(x.below(1e60))
+    refine_inverse_root(x, refine_inverse_root(x, guess, 1), n)
 }
 
-/// `x^(-N/2)` from a rough inverse root: `root^N (1 + d)^(-N/2)` with `d = x root^2 - 1`, by four
+/// `x^(-n/2)` from a rough inverse root: `root^n (1 + d)^(-n/2)` with `d = x root^2 - 1`, by four
 /// terms of the binomial series.
 #[inline(always)]
-fn refine_inverse_root<S: Simd, const N: u8>(x: Lanes<S>, root: Lanes<S>) -> Lanes<S> {
+fn refine_inverse_root<S: Simd>(x: Lanes<S>, root: Lanes<S>, n: u8) -> Lanes<S> {
     let square = root * root;
     let residual = x.mul_add(square, -1.0);
     let mut power = root;
-    for _ in 0..N / 2 {
+    for _ in 0..n / 2 {
         power = power * square;
     }
-    let first = -0.5 * f64::from(N);
+    let first = -0.5 * f64::from(n);
     let second = first * (first - 1.0) / 2.0;
-    let series = residual.polynomial(&[second * (first - 2.0) / 3.0, second, first]);
+    let series = residual.mul_add(second * (first - 2.0) / 3.0, second).mul_add(residual, first);
     (power * residual).mul_add(series, power)
 }
 

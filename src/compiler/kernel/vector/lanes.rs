@@ -7,7 +7,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
 use pulp::Simd;
 
 /// Registers per block. Several independent chains hide the latency of a polynomial.
-const REGISTERS: usize = 4;
+pub(super) const REGISTERS: usize = 4;
 
 /// The numbers in a block of AVX-512 registers.
 pub(super) const WIDEST_BLOCK: usize = REGISTERS * 8;
@@ -82,6 +82,16 @@ impl<S: Simd> Neg for Lanes<S> {
 
 impl<S: Simd> Lanes<S> {
     pub(super) const COUNT: usize = REGISTERS * S::F64_LANES;
+
+    #[inline(always)]
+    pub(super) fn new(simd: S, registers: [S::f64s; REGISTERS]) -> Self {
+        Self { simd, registers }
+    }
+
+    #[inline(always)]
+    pub(super) fn registers(self) -> [S::f64s; REGISTERS] {
+        self.registers
+    }
 
     #[inline(always)]
     fn with(self, registers: [S::f64s; REGISTERS]) -> Self {
@@ -168,7 +178,9 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub(super) fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
         let mut sum = self.splat(coefficients[0]);
-        for &coefficient in &coefficients[1..] {
+        // Hiding the count keeps this a loop. Unrolled, it would finish one register before it
+        // began the next, and each operation would wait for the one before.
+        for &coefficient in &coefficients[1..std::hint::black_box(N).min(N)] {
             sum = sum.mul_add(self, coefficient);
         }
         sum

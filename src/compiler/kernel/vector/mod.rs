@@ -9,12 +9,17 @@
 //!   [`table`] reads the deck's Tables.
 //! - [`routine`] names the routines, and [`dispatch`] finds the function for each.
 //! - [`call`] binds a routine to its operands, and [`strip_loop`] runs it over a [`strip`].
+//! - [`accumulator`] computes several cheap [`assignment`]s in one loop. A [`wide_loop`] is such a
+//!   loop, or a call.
 
+mod accumulator;
+mod assignment;
 mod call;
 mod coefficients;
 mod dispatch;
 mod exponential;
 mod lanes;
+mod prefetch;
 mod routine;
 mod special;
 mod strip;
@@ -23,11 +28,16 @@ mod table;
 #[cfg(test)]
 pub(super) mod tests;
 mod trigonometric;
+mod wide_loop;
 
-pub(super) use call::{Call, CallOperand};
+pub(super) use accumulator::{AccumulatorLoop, MAX_GUARDS, can_accumulate};
+pub(super) use assignment::{Assignment, CallOperand};
+pub(super) use call::Call;
 pub(super) use dispatch::cost;
+pub(super) use prefetch::CACHE_LINE;
 pub(super) use routine::Routine;
-pub(super) use strip::{StridedRows, Strip};
+pub(super) use strip::{StridedRows, Strip, copy_strided};
+pub(super) use wide_loop::WideLoop;
 
 /// Whether the routines round a multiply-add once on this instruction set.
 pub(super) fn has_fused_multiply_add(arch: pulp::Arch) -> bool {

@@ -11,8 +11,6 @@ pub(crate) enum Routine {
     Approximate(Operation),
     /// `a*b + c`
     MultiplyAdd,
-    /// `a*b + c*d`
-    TwoProducts,
     /// `a^b`, where `b` is minus half this odd number.
     InverseRootPower(u8),
 }
@@ -30,7 +28,7 @@ impl Routine {
         match self {
             Self::Exact(operation) | Self::Approximate(operation) => Some(operation),
             Self::InverseRootPower(_) => Some(Operation::Binary(Binary::Power)),
-            Self::Copy | Self::MultiplyAdd | Self::TwoProducts => None,
+            Self::Copy | Self::MultiplyAdd => None,
         }
     }
 
@@ -38,7 +36,6 @@ impl Routine {
         match (self, self.operation()) {
             // A random number's operands are the coordinates of its point.
             (Self::MultiplyAdd, _) | (_, Some(Operation::Random(_))) => 3,
-            (Self::TwoProducts, _) => 4,
             (_, operation) => operation.map_or(1, Operation::arity),
         }
     }

@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use pulp::{Simd, WithSimd};
 
 use super::lanes::{Broadcast, Lanes, WIDEST_BLOCK};
+use super::prefetch::prefetch_after;
 use super::{Call, StridedRows, Strip};
 
 /// A function of `N` blocks.
@@ -120,6 +121,7 @@ impl<F: LaneFunction<N>, const N: usize> WithSimd for StripLoop<'_, F, N> {
                         };
                     }
                     let block = F::of(blocks);
+                    prefetch_after(result.row(row).add(start), Lanes::<S>::COUNT);
                     block.store(result.row(row).add(start));
                     if F::PARTIAL {
                         total = block.add_to(total);

@@ -3,8 +3,10 @@
 use fastrand::Rng;
 use pulp::Arch;
 
-use super::{Call, CallOperand, Routine, Strip};
-use crate::compiler::expr::{Binary, Graph, Instant, Operation, Unary};
+use super::{
+    AccumulatorLoop, Assignment, Call, CallOperand, Routine, Strip, WideLoop, can_accumulate,
+};
+use crate::compiler::expr::{Binary, Graph, Instant, Interval, Operation, Unary};
 
 pub(crate) fn instruction_sets() -> Vec<Arch> {
     let mut sets = vec![Arch::Scalar];
@@ -50,20 +52,19 @@ fn argument(rng: &mut Rng) -> f64 {
     if rng.bool() { size } else { -size }
 }
 
-fn run(routine: Routine, arch: Arch, rows: &mut [Vec<f64>; 2]) -> Vec<f64> {
+pub(super) fn run(routine: Routine, arch: Arch, rows: &mut [Vec<f64>; 2]) -> Vec<f64> {
     let mut result = vec![0.0; rows[0].len()];
     let mut slots = [rows[0].as_mut_ptr(), rows[1].as_mut_ptr(), result.as_mut_ptr()]
         .map(super::StridedRows::repeating);
-    let operands = [0, 1, 0, 0].map(|slot| CallOperand { slot, uniform: false });
-    let call = Call::new(routine, operands, 2, arch, &Graph::default());
-    let strip = Strip {
-        slots: slots.as_mut_ptr(),
-        rows: 1,
-        len: result.len(),
-        instant: Instant::default(),
+    let assignment = Assignment::new(routine, [0, 1, 0].map(CallOperand::varying), 2);
+    let is_exact = matches!(routine, Routine::Exact(_));
+    let wide_loop = match is_exact && can_accumulate(routine, Interval::ANY, None) {
+        true => WideLoop::Accumulator(AccumulatorLoop::new(&[assignment], &[2], arch)),
+        false => WideLoop::Routine(Call::new(&assignment, arch, &Graph::default())),
     };
+    let strip = Strip::new(&mut slots, [1, result.len()], Instant::default());
     // SAFETY: the three rows are distinct and equally long.
-    unsafe { (call.entry)(&call, &strip) };
+    unsafe { wide_loop.run(&strip) };
     result
 }
 
