@@ -173,9 +173,35 @@ unsafe fn execute<S: Simd, const REGISTERS: usize, const IS_HASTY: bool>(
                 } else if const { matches!(opcode(FORM), Opcode::Store) } {
                     block.store(instruction.target(row));
                 } else {
-                    block.compute::<FORM>(&instruction.in_row::<S, FORM>(block.simd, row));
+                    compute::<S, REGISTERS, IS_HASTY, FORM>(block, instruction, row);
                 }
             })
+        }
+    }
+}
+
+/// A debug build calls this. With every form inlined and none optimised, one function would need
+/// megabytes of stack.
+///
+/// # Safety
+/// The instruction must have this form, and each operand must cover the block in this row.
+#[cfg_attr(debug_assertions, inline(never))]
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn compute<S: Simd, const REGISTERS: usize, const IS_HASTY: bool, const FORM: u8>(
+    block: &mut Block<S, REGISTERS, IS_HASTY>,
+    instruction: &BoundInstruction,
+    row: usize,
+) {
+    let simd = block.simd;
+    // SAFETY: the caller's promise.
+    unsafe {
+        if const { cfg!(debug_assertions) } {
+            simd.vectorize(
+                #[inline(always)]
+                || block.compute::<FORM>(&instruction.in_row::<S, FORM>(simd, row)),
+            );
+        } else {
+            block.compute::<FORM>(&instruction.in_row::<S, FORM>(simd, row));
         }
     }
 }
