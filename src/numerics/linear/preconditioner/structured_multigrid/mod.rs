@@ -1,12 +1,14 @@
 //! Structured multigrid with semi-coarsening and operator-dependent interpolation: the default
 //! preconditioner.
 //!
-//! Every level is a network of conductances on a box, like the stencil itself (`level_operator`).
-//! The next level merges the finest cells (`schedule`), one axis after the other (`coarsening`,
-//! `transfer`). The `v_cycle` smooths by red-black Gauss-Seidel, with all the sweeps of one leg in
-//! a single pass over memory (`wavefront`). The coarsest level is solved by `banded_elimination`.
+//! Every level is a network of conductances on a box, like the stencil itself (`level_operator`,
+//! `finest_level`). The next level merges the finest cells (`schedule`), one axis after the other
+//! (`coarsening`, `transfer`). The `v_cycle` smooths by red-black Gauss-Seidel, with all the sweeps
+//! of one leg in a single pass over memory (`wavefront`). The coarsest level is solved by
+//! `banded_elimination`.
 //!
-//! A *plane* is the set of nodes with one index along axis 0.
+//! A *plane* is the set of nodes with one index along axis 0. Equal planes are coarsened and stored
+//! only once.
 
 mod banded_elimination;
 mod coarsening;
@@ -76,7 +78,8 @@ impl<T: Real> StructuredMultigrid<T> {
         let schedule = if stencil.is_graded() {
             Schedule::graded(sizes, order.map(|axis| stencil.periodic[axis]))
         } else {
-            Schedule::uniform(sizes.map(|sizes| sizes.first().copied().unwrap_or(0.0)))
+            let sizes = sizes.map(|sizes| sizes.first().copied().unwrap_or(0.0));
+            Schedule::uniform(sizes, stencil.len())
         };
         Self { finest: GridLevel::new(LevelOperator::of_stencil(stencil), schedule) }
     }

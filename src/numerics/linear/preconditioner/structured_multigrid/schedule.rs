@@ -36,10 +36,15 @@ pub(super) struct Smoothing {
 }
 
 impl Smoothing {
-    /// Successive over-relaxation, with one more sweep, saves a quarter of the iterations.
-    const UNIFORM: Self = Self { sweeps: 3, over_relaxation: 1.35 };
-    /// On a graded grid that would meet the tolerance sooner, but with a larger error.
+    /// Over-relaxation would meet the tolerance sooner here too, but with a larger error.
     const GRADED: Self = Self { sweeps: 2, over_relaxation: 1.0 };
+
+    /// Successive over-relaxation saves one iteration in eight, and a third sweep saves another. That
+    /// sweep pays only on a grid so large that an iteration mostly waits for memory.
+    fn uniform(nodes: usize) -> Self {
+        const CACHED_NODES: usize = 200_000;
+        Self { sweeps: if nodes > CACHED_NODES { 3 } else { 2 }, over_relaxation: 1.35 }
+    }
 
     /// On a cheap level, one more sweep often saves an iteration.
     fn on_level(self, is_cheap: bool) -> Self {
@@ -58,13 +63,13 @@ impl Smoothing {
 }
 
 pub(super) enum Schedule {
-    Uniform { cell_sizes: [f64; 3], is_finest: bool },
+    Uniform { cell_sizes: [f64; 3], smoothing: Smoothing, is_finest: bool },
     Graded(VecDeque<Step>),
 }
 
 impl Schedule {
-    pub(super) fn uniform(cell_sizes: [f64; 3]) -> Self {
-        Self::Uniform { cell_sizes, is_finest: true }
+    pub(super) fn uniform(cell_sizes: [f64; 3], nodes: usize) -> Self {
+        Self::Uniform { cell_sizes, smoothing: Smoothing::uniform(nodes), is_finest: true }
     }
 
     pub(super) fn graded(cell_sizes: [&[f64]; 3], periodic: [bool; 3]) -> Self {
@@ -75,14 +80,14 @@ impl Schedule {
     pub(super) fn next(&mut self, shape: [usize; 3]) -> Step {
         match self {
             Self::Graded(steps) => steps.pop_front().expect("a step for each level but the last"),
-            Self::Uniform { cell_sizes, is_finest } => {
+            Self::Uniform { cell_sizes, smoothing, is_finest } => {
                 let axes = (0..3).filter(|&axis| shape[axis] > 1);
                 let finest = axes.clone().map(|it| cell_sizes[it]).fold(f64::INFINITY, f64::min);
                 let axes: Vec<_> = axes.filter(|&it| cell_sizes[it] <= SLACK * finest).collect();
                 axes.iter().for_each(|&axis| cell_sizes[axis] *= 2.0);
                 Step {
                     pairings: axes.iter().map(|&it| Pairing::halving(it, shape[it])).collect(),
-                    smoothing: Smoothing::UNIFORM.on_level(!std::mem::take(is_finest)),
+                    smoothing: smoothing.on_level(!std::mem::take(is_finest)),
                 }
             }
         }
