@@ -15,8 +15,8 @@ const NOTABLE_BLOCK: usize = 4 << 10;
 
 pub(crate) struct HugePages;
 
-/// Makes the C library keep freed arrays in its heap, so that the next ones need no fresh pages. The
-/// heap then grows in steps that hold whole huge pages.
+/// Makes the C library keep freed arrays in its heap, so that the next ones need no fresh pages.
+/// The heap then grows in steps that hold whole huge pages.
 #[cfg(target_env = "gnu")]
 pub(crate) fn keep_freed_memory() {
     let settings =
@@ -60,7 +60,8 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
     block
 }
 
-/// What the heap gains does not inherit the advice, so it is given again whenever the end has moved.
+/// What the heap gains does not inherit the advice, so it is given again whenever the end has
+/// moved.
 fn advise_heap() {
     static START: OnceLock<usize> = OnceLock::new();
     static END: AtomicUsize = AtomicUsize::new(0);

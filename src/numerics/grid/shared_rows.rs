@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 /// Fewer values than this are not worth a thread.
 const VALUES_PER_TASK: usize = 1 << 14;
 
-/// Only so many keys are remembered, so that their table stays in the cache where few rows are equal.
+/// Only so many keys are remembered, so that their table stays in the cache where few rows are
+/// equal.
 const MOST_KEYS: usize = 3500;
 
 /// Says which rows are equal, before any is computed.
@@ -215,7 +216,8 @@ impl SharedRows {
     }
 }
 
-/// The value at an offset into the whole array. It costs a division, which [`SharedRows::row`] saves.
+/// The value at an offset into the whole array. It costs a division, which [`SharedRows::row`]
+/// saves.
 impl<T> Index<usize> for SharedRows<T> {
     type Output = T;
 

@@ -120,8 +120,9 @@ where
         }
     }
 
-    /// For consecutive nodes from the column `first` on, whose neighbours along the row start at the
-    /// columns `before` and `after`. Cutting every slice to one length frees the loop of bounds checks.
+    /// For consecutive nodes from the column `first` on, whose neighbours along the row start at
+    /// the columns `before` and `after`. Cutting every slice to one length frees the loop of bounds
+    /// checks.
     #[inline(always)]
     fn over_run<X: Real, const D: usize>(
         self,

@@ -192,8 +192,8 @@ impl LinearSolver {
         Ok(report)
     }
 
-    /// Sets `x` to `M⁻¹ b`, and computes its residual. That usually ends the solve, so the vectors of
-    /// a Krylov method are never needed.
+    /// Sets `x` to `M⁻¹ b`, and computes its residual. That usually ends the solve, so the vectors
+    /// of a Krylov method are never needed.
     fn apply_inverse(&mut self, b: &[f64], x: &mut [f64]) -> SumAndMax {
         if self.system.is_singular {
             self.residual.copy_from_slice(b);

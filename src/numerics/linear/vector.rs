@@ -12,7 +12,8 @@ use super::precision::Real;
 
 /// The length of one piece of work. A few passes over a chunk stay in the cache.
 pub(super) const CHUNK: usize = 2048;
-/// Up to this many chunks lie in one core's cache, and a pass over them is not worth waking a thread.
+/// Up to this many chunks lie in one core's cache, and a pass over them is not worth waking a
+/// thread.
 const CHUNKS_ALONE: usize = 32;
 const CHUNKS_PER_TASK: usize = 8;
 const LANES: usize = 8;

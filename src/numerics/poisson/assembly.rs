@@ -150,7 +150,8 @@ impl PoissonOperator {
     }
 }
 
-/// The weights of a [`Stencil`], and the largest diagonal that the rows would have without cut edges.
+/// The weights of a [`Stencil`], and the largest diagonal that the rows would have without cut
+/// edges.
 fn weights_and_largest_uncut(diagonal: &SharedRows, added: &SharedRows) -> (SharedRows<f32>, f64) {
     let rows = diagonal.len() / diagonal.row_len();
     let classes = RowClasses::by_key(rows, |row| (diagonal.place(row), added.place(row)));

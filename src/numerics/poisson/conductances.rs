@@ -1,4 +1,5 @@
-//! The operator as arrays, on its way to the linear solver. Their rows run along the grid's last axis.
+//! The operator as arrays, on its way to the linear solver. Their rows run along the grid's last
+//! axis.
 
 use crate::numerics::grid::{Face, IndexBox, RowClasses, SharedRows, Side};
 use crate::numerics::linear::Stencil;

@@ -5,8 +5,8 @@
 //!   `sharp` refines that at curved dielectrics, with terms that `cross_fluxes` applies.
 //!   `exterior` continues both beyond Open faces.
 //! - A solve: `assembly` and `right_hand_side` build the linear system, with the terms of
-//!   `boundary_conditions`, and `solver` hands it to a `backend`.
-//!   `circuit` finds the potentials that are not given.
+//!   `boundary_conditions`, and `solver` hands it to a `backend`. `circuit` finds the potentials
+//!   that are not given.
 //! - Charge: `sources` holds it, with `surface_charge`. If it depends on Phi, `newton` repeats the
 //!   solve with a `screening` term.
 //! - What follows from a solution: `edge_fields`, `nodal_field`, `largest_field`, `integrals`, and

@@ -1,8 +1,9 @@
 //! Solves along the first axis, for many modes of the other axes at once.
 //!
 //! Each mode is a line or a ring of equal links, in which its eigenvalue acts as a conductance to
-//! ground. The steps are those of [`tridiagonal`](crate::numerics::linear::preconditioner::tridiagonal),
-//! with the pivots found on the way and not stored.
+//! ground. The steps are those of
+//! [`tridiagonal`](crate::numerics::linear::preconditioner::tridiagonal), with the pivots found on
+//! the way and not stored.
 
 use rayon::prelude::*;
 

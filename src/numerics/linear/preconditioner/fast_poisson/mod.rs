@@ -82,8 +82,9 @@ impl FastPoisson {
     }
 }
 
-/// Bounds the inverse by the Cauchy-Schwarz inequality over the modes. Each axis adds a factor of at
-/// most 2, either for the half cell at a Neumann end or for the square of a Hartley basis function.
+/// Bounds the inverse by the Cauchy-Schwarz inequality over the modes. Each axis adds a factor of
+/// at most 2, either for the half cell at a Neumann end or for the square of a Hartley basis
+/// function.
 fn bound_inverse(ModeElimination { axis, eigenvalues, factors }: &ModeElimination) -> f64 {
     let layers = axis.eigenvalues.iter().zip(&axis.factors).map(|(&eigenvalue, factor)| {
         let term = |own: f64, factor: f64| factor * inverse_or_zero(eigenvalue + own).powi(2);

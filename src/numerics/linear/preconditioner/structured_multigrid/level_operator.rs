@@ -89,7 +89,8 @@ impl<T: Real> LevelOperator<T> {
                     _ => copy_with_last_layer_twice(new, old, [last + 1, layer_len], factors),
                 }
             };
-            // A small conductance is enough for the new layer to be interpolated like its neighbour.
+            // A small conductance is enough for the new layer to be interpolated like its
+            // neighbour.
             let across = [1.0, INSERTED_FRACTION];
             for (other, (links, ground)) in links.into_iter().zip(ground).enumerate() {
                 write(&self.links[other], links, if other == axis { [2.0, 2.0] } else { across });
@@ -117,7 +118,8 @@ fn copy_times<T: Real>(new: &mut [T], old: &[T], factor: f64) {
     new.iter_mut().zip(old).for_each(|(new, &old)| *new = old * T::narrow(factor));
 }
 
-/// Each line has some layers of one length. The two copies of its last are multiplied by the factors.
+/// Each line has some layers of one length. The two copies of its last are multiplied by the
+/// factors.
 fn copy_with_last_layer_twice<T: Real>(
     new: &mut [T],
     old: &[T],

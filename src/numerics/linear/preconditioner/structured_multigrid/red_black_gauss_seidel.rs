@@ -113,7 +113,8 @@ impl<T: Real> RedBlackGaussSeidel<T> {
         self.for_each_wrap(around, |at, inflow| residual[at] += inflow);
     }
 
-    /// Sets each node of a half to `finish(node, b + Σ link * x, itself)`, without the wrapping links.
+    /// Sets each node of a half to `finish(node, b + Σ link * x, itself)`, without the wrapping
+    /// links.
     #[inline(always)]
     fn sum_inflow(
         &self,

@@ -7,7 +7,8 @@
 
 use std::ops::Range;
 
-/// A half and its margins are whole blocks of this many nodes, so a sweep is whole, aligned vectors.
+/// A half and its margins are whole blocks of this many nodes, so a sweep is whole, aligned
+/// vectors.
 const BLOCK: usize = 16;
 
 #[derive(Clone, Copy)]

@@ -39,8 +39,8 @@ impl Smoothing {
     /// Over-relaxation would meet the tolerance sooner here too, but with a larger error.
     const GRADED: Self = Self { sweeps: 2, over_relaxation: 1.0 };
 
-    /// Successive over-relaxation saves one iteration in eight, and a third sweep saves another. That
-    /// sweep pays only on a grid so large that an iteration mostly waits for memory.
+    /// Successive over-relaxation saves one iteration in eight, and a third sweep saves another.
+    /// That sweep pays only on a grid so large that an iteration mostly waits for memory.
     fn uniform(nodes: usize) -> Self {
         const CACHED_NODES: usize = 200_000;
         Self { sweeps: if nodes > CACHED_NODES { 3 } else { 2 }, over_relaxation: 1.35 }
@@ -55,8 +55,9 @@ impl Smoothing {
         2 * self.sweeps
     }
 
-    /// The relaxation factor of a stage of the descent. The ascent takes them in reverse, which keeps
-    /// the cycle symmetric. The last stage is exact, so that it leaves the black nodes no residual.
+    /// The relaxation factor of a stage of the descent. The ascent takes them in reverse, which
+    /// keeps the cycle symmetric. The last stage is exact, so that it leaves the black nodes no
+    /// residual.
     pub(super) fn factor(self, stage: usize) -> f64 {
         if stage == 0 || stage + 1 == self.stages() { 1.0 } else { self.over_relaxation }
     }

@@ -122,7 +122,8 @@ impl<T> PlaneGroup<T> {
 }
 
 /// The weights of one group that is made from one or two. The kept plane of the second is removed,
-/// with the weights `middle`, and the planes that were interpolated from it get their share of those.
+/// with the weights `middle`, and the planes that were interpolated from it get their share of
+/// those.
 fn joined_weights<T: Real>(groups: &[PlaneGroup<T>], middle: &[Vec<T>; 2]) -> Arc<Vec<T>> {
     let first = &groups[0];
     let Some(second) = groups.get(1) else { return first.weights.clone() };
