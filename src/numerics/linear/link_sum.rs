@@ -138,7 +138,7 @@ where
         for [before, after] in &mut across {
             (*before, *after) = (before.cut([first; 2], len), after.cut([first; 2], len));
         }
-        for node in 0..own.x.len() {
+        for (node, out) in out.iter_mut().enumerate() {
             let value = own.x[node].widen();
             let flux = |side: &Side<X>| side.links[node] * term(value, side.x[node].widen());
             let both = |[before, after]: &[Side<X>; 2]| {
@@ -148,7 +148,7 @@ where
             for sides in &across {
                 sum += both(sides);
             }
-            out[node] = finish(out[node], sum + both(&along));
+            *out = finish(*out, sum + both(&along));
         }
     }
 }

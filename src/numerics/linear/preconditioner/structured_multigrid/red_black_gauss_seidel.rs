@@ -90,38 +90,31 @@ impl<T: Real> RedBlackGaussSeidel<T> {
     #[inline(always)]
     pub(super) fn relax(&self, around: &SweepInputs<T>, x: &mut [T], factor: T) {
         let diagonal = self.stored(DIAGONAL, around.plane)[around.half];
-        let inside = &diagonal[self.layout.nodes()];
         self.sum_inflow(
             around,
             x,
             #[inline(always)]
-            move |node, inflow, old| factor / inside[node] * inflow + (T::one() - factor) * old,
+            move |old, inflow, diagonal| factor / diagonal * inflow + (T::one() - factor) * old,
         );
         self.for_each_wrap(around, |at, inflow| x[at] += factor / diagonal[at] * inflow);
     }
 
     #[inline(always)]
     pub(super) fn residual(&self, around: &SweepInputs<T>, x: &[T], residual: &mut [T]) {
-        let diagonal = &self.stored(DIAGONAL, around.plane)[around.half][self.layout.nodes()];
-        let x = &x[self.layout.nodes()];
+        residual.copy_from_slice(x);
         self.sum_inflow(
             around,
             residual,
             #[inline(always)]
-            move |node, inflow, _| inflow - diagonal[node] * x[node],
+            |x, inflow, diagonal| inflow - diagonal * x,
         );
         self.for_each_wrap(around, |at, inflow| residual[at] += inflow);
     }
 
-    /// Sets each node of a half to `finish(node, b + Σ link * x, itself)`, without the wrapping
+    /// Sets each node of a half to `finish(itself, b + Σ link * x, diagonal)`, without the wrapping
     /// links.
     #[inline(always)]
-    fn sum_inflow(
-        &self,
-        around: &SweepInputs<T>,
-        out: &mut [T],
-        finish: impl Fn(usize, T, T) -> T,
-    ) {
+    fn sum_inflow(&self, around: &SweepInputs<T>, out: &mut [T], finish: impl Fn(T, T, T) -> T) {
         let &SweepInputs { plane, half, .. } = around;
         let nodes = self.layout.nodes();
         let plane_before = plane.checked_sub(1).unwrap_or(self.plane_count - 1);
@@ -132,12 +125,13 @@ impl<T: Real> RedBlackGaussSeidel<T> {
             ],
             x: [&around.across[0][nodes.clone()], &around.across[1][nodes.clone()]],
         };
-        let (b, out) = (&around.b[nodes.clone()], &mut out[nodes]);
+        let diagonal = &self.stored(DIAGONAL, plane)[half][nodes.clone()];
+        let (own, out) = ([&around.b[nodes.clone()], diagonal], &mut out[nodes]);
         let along_row = self.pair_within(around, 2);
         if self.layout.has_rows() {
-            sweep(b, [across, along_row, self.pair_within(around, 1)], out, finish);
+            sweep(own, [across, along_row, self.pair_within(around, 1)], out, finish);
         } else {
-            sweep(b, [across, along_row], out, finish);
+            sweep(own, [across, along_row], out, finish);
         }
     }
 
@@ -176,16 +170,16 @@ struct NeighbourPair<'a, T> {
 /// The innermost loop. Cutting every slice to one length frees it of bounds checks.
 #[inline(never)]
 fn sweep<T: Real, const D: usize>(
-    b: &[T],
+    [b, diagonal]: [&[T]; 2],
     pairs: [NeighbourPair<T>; D],
     out: &mut [T],
-    finish: impl Fn(usize, T, T) -> T,
+    finish: impl Fn(T, T, T) -> T,
 ) {
     vectorised(
         #[inline(always)]
         move || {
             let len = out.len();
-            let (b, mut pairs) = (&b[..len], pairs);
+            let (b, diagonal, mut pairs) = (&b[..len], &diagonal[..len], pairs);
             for NeighbourPair { links, x } in &mut pairs {
                 (*links, *x) = ([&links[0][..len], &links[1][..len]], [&x[0][..len], &x[1][..len]]);
             }
@@ -194,7 +188,7 @@ fn sweep<T: Real, const D: usize>(
                 for NeighbourPair { links, x } in &pairs {
                     inflow += links[0][node] * x[0][node] + links[1][node] * x[1][node];
                 }
-                out[node] = finish(node, inflow, out[node]);
+                out[node] = finish(out[node], inflow, diagonal[node]);
             }
         },
     );
