@@ -36,10 +36,11 @@ use crate::numerics::parallel::Ranks;
 /// cost to a small part of a solve's.
 const NODES_PER_START: [usize; 3] = [500, 500, 4000];
 const STARTS: [usize; 2] = [32, 2048];
-/// A search that is made at every step starts from this many times fewer.
+/// A search that is made at every step starts and climbs from this many times fewer.
 const THRIFT: usize = 4;
-/// It climbs from one in this many starts, or from two, for at most this many cells.
+/// It climbs from one in this many starts, but from no fewer than this, for at most this many cells.
 const STARTS_PER_CLIMBER: usize = 16;
+const LEAST_CLIMBERS: usize = 8;
 const MOST_ROUNDS: usize = 8;
 /// No climb is taken to gain more than this factor.
 const MOST_GAIN: f64 = 1.25;
@@ -111,6 +112,7 @@ fn strongest_of_ranks(ranks: &Ranks, own: Option<Peak>) -> Peak {
 pub(crate) struct LargestField {
     estimates: Estimates,
     starts: usize,
+    climbers: usize,
     /// This rank's cells that have been looked at. One that is clear of surfaces has no samples.
     known: FxHashMap<Index, (Vec<Sample>, SampleStencils)>,
 }
@@ -119,9 +121,12 @@ impl LargestField {
     pub(crate) fn new(device: Device, fields: &PointFields, is_repeated: bool) -> Self {
         let grid = &device.scene.grid;
         let starts = grid.nodes().len() / NODES_PER_START[grid.dimensions - 1];
+        let (starts, thrift) =
+            (starts.clamp(STARTS[0], STARTS[1]), if is_repeated { THRIFT } else { 1 });
         Self {
             estimates: Estimates::new(device, fields.interfaces.as_deref()),
-            starts: starts.clamp(STARTS[0], STARTS[1]) / if is_repeated { THRIFT } else { 1 },
+            starts: starts / thrift,
+            climbers: (starts / STARTS_PER_CLIMBER).max(LEAST_CLIMBERS) / thrift,
             known: FxHashMap::default(),
         }
     }
@@ -169,7 +174,7 @@ impl LargestField {
             self.fit(search, &cells);
             found.extend(self.strengths_in(search, &cells).into_iter().zip(cells));
             found.sort_by_key(|&(strength, cell)| ranking(strength, cell));
-            let climbers = found.iter().take((self.starts / STARTS_PER_CLIMBER).max(2));
+            let climbers = found.iter().take(self.climbers);
             let hopeful = climbers.filter(|(strength, _)| MOST_GAIN * strength > to_beat);
             let grid = &search.device.scene.grid;
             let around = hopeful.flat_map(|&(_, cell)| neighbours(grid, cell));
