@@ -5,6 +5,7 @@
 //! - [`graph`]: the store of nodes. [`builder`] adds a deck's operators to it, and
 //!   [`builtin_functions`] its calls. Start there to add a function.
 //! - [`interpreter`]: defines what a formula means. Every faster path is tested against it.
+//!   [`flat`] gives the same values at one point after another.
 //! - [`dependence`], [`interval`], [`derivative`], [`separate`], [`print`]: what a formula varies
 //!   with, its bounds, its derivative, its factors of space and of time, and its text.
 //!
@@ -15,6 +16,7 @@ mod builtin_functions;
 mod call_error;
 mod dependence;
 mod derivative;
+mod flat;
 mod graph;
 mod instant;
 mod interpreter;
@@ -31,6 +33,7 @@ pub(crate) mod tests;
 pub(crate) use builtin_functions::{BUILTINS, Builtin, DimensionRule};
 pub(crate) use call_error::CallError;
 pub(crate) use dependence::Dependence;
+use flat::FlatFormula;
 pub(crate) use graph::{Graph, NodeId};
 pub(crate) use instant::Instant;
 pub(crate) use interval::{Enclosure, Interval, IntervalFormula};

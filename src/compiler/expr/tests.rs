@@ -270,6 +270,18 @@ fn random_numbers_have_their_moments_and_are_independent() {
 }
 
 #[test]
+fn a_flat_formula_has_the_interpreter_s_values() {
+    for text in ["2", "x y * t sin * z -", "x H x ln * 1 +", "rand t * y y * +"] {
+        let (graph, root) = postfix(text);
+        let (flat, instant) =
+            (FlatFormula::new(&graph, root), Instant { time: 0.3, step: 2, seed: 5 });
+        for point in [[0.6, 0.7, -0.4], [-1.0, 0.0, 2.0]] {
+            assert_eq!(flat.value(point, instant), graph.evaluate(root, point, instant), "{text}");
+        }
+    }
+}
+
+#[test]
 fn separated_terms_sum_to_the_formula() {
     use TimeFactors::{Expanded, Whole};
     for (text, factors, count) in [

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::compiler::expr::{Dependence, Graph, Instant};
+use crate::compiler::expr::{Dependence, Graph, Instant, IntervalFormula};
 use crate::compiler::kernel::{Kernel, PointKernel};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry::UNPHYSICAL_PERMITTIVITY;
@@ -34,6 +34,7 @@ struct Material {
     formula: Formula,
     has_steps: bool,
     at_points: OnceLock<PointKernel>,
+    intervals: OnceLock<IntervalFormula>,
     /// A pool of kernels for the sample points, since each thread needs its own.
     idle: Mutex<Vec<Kernel>>,
 }
@@ -59,6 +60,7 @@ impl Materials {
                 has_steps: graph.jumps_in(formula.root, Dependence::SPACE)
                     && !graph.dependence(formula.root).is_random(),
                 at_points: OnceLock::new(),
+                intervals: OnceLock::new(),
                 idle: Mutex::default(),
             })
             .collect();
@@ -157,6 +159,13 @@ struct AtInstant<'a> {
     instant: Instant,
 }
 
+impl AtInstant<'_> {
+    fn intervals(&self, material: usize) -> &IntervalFormula {
+        let Material { formula, intervals, .. } = &self.all.materials[material];
+        intervals.get_or_init(|| IntervalFormula::new(&self.all.graph, formula.root))
+    }
+}
+
 impl Permittivities for AtInstant<'_> {
     fn constant(&self, material: usize) -> Option<f64> {
         self.all.graph.as_constant(self.all.materials[material].formula.root)
@@ -185,5 +194,14 @@ impl Permittivities for AtInstant<'_> {
         let Material { formula, at_points, .. } = &self.all.materials[material];
         let kernel = at_points.get_or_init(|| PointKernel::compile(&self.all.graph, formula.root));
         kernel.evaluate(points, self.instant, out);
+    }
+
+    fn at(&self, material: usize, point: Point) -> f64 {
+        self.intervals(material).flat.value(point, self.instant)
+    }
+
+    fn is_constant_in(&self, material: usize, corners: [Point; 2]) -> bool {
+        let [least, greatest] = self.intervals(material).over(corners, self.instant.time);
+        least == greatest
     }
 }

@@ -17,6 +17,11 @@ pub(crate) trait Permittivities: Sync {
     fn fill(&self, material: usize, window: IndexBox, out: &mut [f64]);
 
     fn evaluate(&self, material: usize, points: &[Point], out: &mut [f64]);
+
+    fn at(&self, material: usize, point: Point) -> f64;
+
+    /// Whether a material is known to have one value all over a box, given by two corners.
+    fn is_constant_in(&self, material: usize, corners: [Point; 2]) -> bool;
 }
 
 /// A permittivity that was needed, and is not a positive number.

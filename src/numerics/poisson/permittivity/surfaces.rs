@@ -192,14 +192,17 @@ impl Surfaces<'_> {
         if !self.values.has_steps(material) || to - from < 2.0 * CLEARANCE {
             return Vec::new();
         }
+        let (line, on_line) = (&self.ray_caster.grid.axes[axis], self.ray_caster.grid.at(through));
+        let point =
+            |&at: &f64| from_fn(|other| if other == axis { line.at(at) } else { on_line[other] });
+        if self.values.is_constant_in(material, [point(&from), point(&to)]) {
+            return Vec::new();
+        }
         let centres = ((2.0 * from) as usize..).map(super::material_map::centre);
         let within =
             centres.skip_while(|&at| at <= from + CLEARANCE).take_while(|&at| at < to - CLEARANCE);
         let positions: Vec<f64> =
             [from + CLEARANCE].into_iter().chain(within).chain([to - CLEARANCE]).collect();
-        let (line, on_line) = (&self.ray_caster.grid.axes[axis], self.ray_caster.grid.at(through));
-        let point =
-            |&at: &f64| from_fn(|other| if other == axis { line.at(at) } else { on_line[other] });
         let mut values = vec![0.0; positions.len()];
         self.values.evaluate(
             material,
@@ -213,11 +216,8 @@ impl Surfaces<'_> {
 
     /// A material's permittivity at a point.
     pub(in crate::numerics::poisson) fn value(&self, material: usize, index: Point) -> f64 {
-        self.values.constant(material).unwrap_or_else(|| {
-            let mut value = [0.0];
-            self.values.evaluate(material, &[self.ray_caster.grid.at(index)], &mut value);
-            value[0]
-        })
+        let of_formula = || self.values.at(material, self.ray_caster.grid.at(index));
+        self.values.constant(material).unwrap_or_else(of_formula)
     }
 
     /// Moves a point on a wall just inside the grid, since a shape that ends at the wall may or may

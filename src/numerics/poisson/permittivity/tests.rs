@@ -27,6 +27,16 @@ impl Permittivities for Scene {
         self.evaluate(material, &window.indices().map(point).collect::<Vec<_>>(), out);
     }
 
+    fn at(&self, material: usize, point: Point) -> f64 {
+        let mut value = [0.0];
+        self.evaluate(material, &[point], &mut value);
+        value[0]
+    }
+
+    fn is_constant_in(&self, _: usize, _: [Point; 2]) -> bool {
+        false
+    }
+
     fn evaluate(&self, material: usize, points: &[Point], out: &mut [f64]) {
         out.iter_mut().zip(points).for_each(|(value, &at)| *value = self.materials[material](at));
     }
