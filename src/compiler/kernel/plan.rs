@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::analysis::AnalysedFormula;
 use super::domain::MEMORY_BUDGET;
 use super::passes;
-use crate::compiler::expr::{Dependence, NodeId};
+use crate::compiler::expr::{Binary, Dependence, NodeId, Operation};
 
 /// Reading an array over the whole lattice costs about this many additions per node.
 const WORTH_KEEPING: f64 = 7.0;
@@ -56,7 +56,10 @@ impl Plan {
             let loops = formula.loops(node);
             let mut computed = std::mem::take(&mut needed[node.index()]);
             let bytes = formula.domain.table_len(loops).saturating_mul(size_of::<f64>());
-            let pays = !formula.is_at_every_node(node) || formula.cost(node) >= WORTH_KEEPING;
+            let pays = match formula.is_at_every_node(node) {
+                true => formula.cost(node) >= WORTH_KEEPING,
+                false => computed[..] != [last.loops] || !is_quicker_than_its_table(&formula, node),
+            };
             if computed[..] != [loops] && pays && bytes <= budget - table_bytes {
                 tables.insert(node, tables.len());
                 table_bytes += bytes;
@@ -79,6 +82,28 @@ impl Plan {
         !is_input(&self.formula, node)
             && (self.formula.loops(node) == stage.loops || !self.tables.contains_key(&node))
     }
+}
+
+/// Whether `node` adds or multiplies one row and a number that changes from row to row. That row
+/// stays in the fastest cache, which a table over a whole plane does not. It pays where little else
+/// is left to do: at most two more sums or products.
+fn is_quicker_than_its_table(formula: &AnalysedFormula, node: NodeId) -> bool {
+    let is_arithmetic =
+        |node| matches!(formula.operation(node), Operation::Binary(Binary::Add | Binary::Multiply));
+    let (Some(axis), &[a, b]) = (formula.domain.next_row_axis(), formula.operands(node)) else {
+        return false;
+    };
+    let changes_by_row = |node| formula.loops(node).on_axis(axis);
+    let fits = |(number, row)| {
+        formula.is_uniform(number)
+            && changes_by_row(number)
+            && !formula.is_uniform(row)
+            && !changes_by_row(row)
+    };
+    let mut up_to_root = std::iter::successors(Some(node), |&it| formula.only_user(it)).take(3);
+    up_to_root.clone().all(is_arithmetic)
+        && up_to_root.any(|it| it == formula.root())
+        && (fits((a, b)) || fits((b, a)))
 }
 
 /// Whether `node` is a constant, a coordinate, the time or a supplied value.

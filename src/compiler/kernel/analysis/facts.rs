@@ -7,6 +7,9 @@ use crate::compiler::kernel::vector;
 /// How much an operation may magnify a rounding error and still count as harmless.
 pub(super) const HARMLESS_GAIN: f64 = 50.0;
 
+/// No time is taken to lie further from 0, in seconds. That shows `cos(w*t)` to be finite.
+const LATEST: f64 = 1e100;
+
 #[derive(Clone, Copy)]
 pub(super) struct Facts {
     pub range: Interval,
@@ -54,7 +57,7 @@ pub(super) fn range(
     let operand = |position: usize| of_operand(operands[position]);
     match graph.operation(node) {
         Operation::Coordinate(axis) => domain.ranges[axis],
-        Operation::Time => Interval::new(f64::NEG_INFINITY, f64::INFINITY),
+        Operation::Time => Interval::new(-LATEST, LATEST),
         Operation::Random(Draw::Uniform { .. }) => Interval::new(0.0, 1.0),
         // The Box-Muller transform of 53 random bits gives at most 8.6.
         Operation::Random(Draw::Normal { .. }) => Interval::new(-9.0, 9.0),

@@ -57,7 +57,7 @@ fn each_pass_rewrites_its_kind_and_no_more() {
         ("minus signs", "x y * z -", "x*y + -z"),
         ("minus signs", "1 x y * z + - H", "H(1 + (-(x*y) + -z))"),
         ("minus signs", "x y * z + 2 <", "x*y + z + -2 < 0"),
-        ("minus signs", "x y * z / t <", "x*y/z < t"),
+        ("minus signs", "x y * z / t exp <", "x*y/z < exp(t)"),
     ] {
         let (graph, root) = postfix(before);
         let mut formula = lattice.formula(&graph, root);

@@ -75,7 +75,9 @@ fn routine(plan: &Plan, stage: &Stage, node: NodeId) -> (Routine, SmallVec<[Node
         (Operation::Binary(Binary::Add), &[left, right]) => {
             // The deeper side is computed first, and the other product is then added to it.
             let mut orders = [(left, right), (right, left)];
-            orders.sort_by_key(|&(product, _)| formula.depth(product));
+            orders.sort_by_key(|&(product, term)| {
+                (!is_one_instruction(plan, stage, product, term), formula.depth(product))
+            });
             orders.into_iter().find_map(|(product, term)| {
                 factors(product).map(|(a, b)| (Routine::MultiplyAdd, smallvec![a, b, term]))
             })
@@ -87,6 +89,22 @@ fn routine(plan: &Plan, stage: &Stage, node: NodeId) -> (Routine, SmallVec<[Node
         _ => None,
     };
     special.unwrap_or_else(|| (Routine::Approximate(operation), operands.into()))
+}
+
+/// Whether `product + term` is `u*(u + v) + u*v`, where each `u` is uniform along the row. With
+/// `product` fused, that is a single instruction of an accumulator loop.
+fn is_one_instruction(plan: &Plan, stage: &Stage, product: NodeId, term: NodeId) -> bool {
+    let formula = &plan.formula;
+    let besides_uniform = |binary, node| {
+        let (a, b) = formula.as_binary(binary, node).filter(|_| plan.computes(stage, node))?;
+        [(a, b), (b, a)].into_iter().find(|&(it, _)| formula.is_uniform(it)).map(|(_, other)| other)
+    };
+    let sum = besides_uniform(Binary::Multiply, product);
+    let rows = [
+        sum.and_then(|it| besides_uniform(Binary::Add, it)),
+        besides_uniform(Binary::Multiply, term),
+    ];
+    rows.into_iter().all(|row| row.is_some_and(|row| !plan.computes(stage, row)))
 }
 
 /// Finds the gates that can skip rows along `axis`, and makes their steps the guards of the

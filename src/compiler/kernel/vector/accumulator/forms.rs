@@ -35,6 +35,7 @@ pub(super) const FORMS: &[(Opcode, &[Mode])] = forms! {
     Gate => [A A] [A U] [A R] [U A] [R A];
     MultiplyAdd => [A A A] [A A U] [A A R] [A U A] [A U U] [A U R] [A R A] [A R U] [A R R]
         [U U A] [U R A] [R R A] [U R U] [U R R] [U R Sum] [U R Product] [R R U] [R R R]
+        [A U Product] [U Sum A] [U Sum U] [U Sum R] [U Sum Product]
         [Sum Sum A] [Sum Sum U] [Sum Sum R] [A Step U] [U Step U] [U Step A] [U Step R] [R Step U]
         [U TwoSteps U];
 };
@@ -76,7 +77,7 @@ macro_rules! switch {
             0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27
             28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55
             56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82 83
-            84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101)
+            84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105 106)
     };
     ($form:expr, |$FORM:ident| $code:expr, $($place:literal)*) => {{
         const _: () = assert!([$($place),*].len() == super::forms::FORMS.len());
