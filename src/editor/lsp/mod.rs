@@ -36,8 +36,6 @@ enum ServerEvent {
 
 /// Serves one editor on stdin and stdout, until it says to exit.
 pub(crate) fn serve() -> Result<(), ServerError> {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    keep_freed_memory();
     let (connection, io_threads) = Connection::stdio();
     let (id, _) = connection.initialize_start()?;
     let info = json!({ "name": "vsd", "version": env!("CARGO_PKG_VERSION") });
@@ -77,19 +75,6 @@ pub(crate) fn serve() -> Result<(), ServerError> {
     drop(client);
     io_threads.join()?;
     if server.is_shut_down { Ok(()) } else { Err("the editor left without a shutdown".into()) }
-}
-
-/// Each edit frees the last analysis and builds one of the same size. By default glibc hands that
-/// memory back to the system in between, and getting it again is a fifth of the work.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn keep_freed_memory() {
-    const KEPT_BYTES: i32 = 32 << 20;
-    const LARGEST_KEPT_BLOCK: i32 = 4 << 20;
-    // SAFETY: both calls only tune the allocator.
-    unsafe {
-        libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_BYTES);
-        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST_KEPT_BLOCK);
-    }
 }
 
 struct Server {
