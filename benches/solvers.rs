@@ -105,8 +105,7 @@ fn scaling() {
 /// Runs of many steps on a large grid, against a run of one solve.
 fn steps() {
     const PROBE: &str = "\nProbe phi { field = Phi; position = [0.1, 0.2, 1.6] }\n";
-    const ION: &str =
-        "Particles ion { charge = ELEMCHARGE; mass = 40 amu; position = [0.1, 0.2, 1.6] }";
+    const ION: &str = "Particles ion { charge = ELEMCHARGE; mass = 40 amu; position = [0.1, 0.2, 1.6]; velocity = [1e3, 0, 0] }";
     const CIRCUIT: &str =
         "ExternalCircuit supply { voltage = 50*sin(2*PI*5 MHz*t); resistance = 50 }
          Dirichlet fed { surface = lower_x; value = supply }
