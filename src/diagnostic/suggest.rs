@@ -1,7 +1,7 @@
 //! Finds the word that a misspelt one was meant to be, by the optimal string alignment distance
 //! (restricted Damerau-Levenshtein).
 
-use strsim::osa_distance;
+use rapidfuzz::distance::osa;
 
 /// A word, prepared for comparing.
 pub(crate) struct Spelling<'a> {
@@ -57,12 +57,13 @@ pub(crate) fn nearest_spelling<'a: 'b, 'b>(
     }
     // The likeliest come first, so that a near one soon rules out the rest.
     possible.sort_unstable_by_key(|&(least, _)| least);
+    let comparator = osa::BatchComparator::new(typed.upper.chars());
     let mut closest = Vec::new();
     for (least, candidate) in possible {
         if least > allowed {
             break;
         }
-        let distance = osa_distance(&typed.upper, &candidate.upper);
+        let distance = comparator.distance(candidate.upper.chars());
         if distance < allowed {
             closest.clear();
             allowed = distance;
@@ -71,7 +72,7 @@ pub(crate) fn nearest_spelling<'a: 'b, 'b>(
             closest.push(candidate.word);
         }
     }
-    closest.into_iter().min_by_key(|&name| (osa_distance(word, name), name))
+    closest.into_iter().min_by_key(|&name| (osa::distance(word.chars(), name.chars()), name))
 }
 
 #[cfg(test)]
@@ -87,7 +88,7 @@ mod tests {
         };
         let words: Vec<_> = (0..300).map(|_| word()).collect();
         let (misspelt, known) = words.split_at(150);
-        let distance = osa_distance;
+        let distance = |a: &str, b: &str| osa::distance(a.chars(), b.chars());
         let mut found = 0;
         for word in misspelt {
             let length = word.chars().count();
