@@ -168,3 +168,14 @@ fn a_masked_factor_does_not_spoil_the_basis() {
         assert_close(charge / EPSILON0, step as f64, 1e-9);
     }
 }
+
+#[test]
+fn a_drive_that_stops_being_finite_is_an_error_at_that_step() {
+    for value in ["2*ln(3 - t)", "0*ln(3 - t)"] {
+        let scratch = Scratch::new();
+        let settings = "BasicSettings { number_of_steps = 6 }";
+        scratch.write("deck.vsd", format!("{}{}{settings}", unit_grid(&[4]), plates(value)));
+        let stderr = scratch.vsd(&["run", "deck.vsd"]).expect(1).stderr;
+        assert!(stderr.contains("t = 3 s"), "{stderr}");
+    }
+}

@@ -41,10 +41,10 @@ fn separated(
     }
     let mut patterns: Vec<(NodeId, Vec<Option<Formula>>)> = Vec::new();
     for (input, formula) in inputs.iter().enumerate() {
-        let Some(formula) = *formula else { continue };
-        let mut terms = graph.separate(formula.root, factors)?;
-        terms.retain(|term| graph.as_constant(term.space) != Some(0.0));
-        for term in terms {
+        let Some(formula) = formula.filter(|it| graph.as_constant(it.root) != Some(0.0)) else {
+            continue;
+        };
+        for term in graph.separate(formula.root, factors)? {
             let known = patterns.iter().position(|&(other, _)| other == term.time);
             let place = known.unwrap_or_else(|| {
                 patterns.push((term.time, vec![None; inputs.len()]));
