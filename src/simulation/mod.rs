@@ -202,7 +202,7 @@ impl Stepper {
         })
     }
 
-    fn has_particles(&self) -> bool {
+    pub(crate) fn has_particles(&self) -> bool {
         !self.particles.species.is_empty()
     }
 

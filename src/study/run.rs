@@ -131,7 +131,7 @@ impl<'a> RunLoop<'a, '_> {
         if has_row {
             self.stepper.measure();
         }
-        if has_row || !self.stepper.particles.species.is_empty() {
+        if has_row || self.stepper.has_particles() {
             self.write(|stepper| recorder.record(stepper, has_row))?;
         }
         if stops || self.dump_is_due() {

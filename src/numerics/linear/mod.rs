@@ -36,3 +36,4 @@ pub(crate) use memory::memory_needed;
 pub(crate) use options::*;
 pub(crate) use solver::{LinearSolver, SolveReport};
 pub(crate) use stencil::{Stencil, UniformBox};
+pub(crate) use vector::chunk_dot;

@@ -93,8 +93,9 @@ pub(super) fn sum_of_terms<A: Copy, B: Copy>(a: &[A], b: &[B], term: impl Fn(A, 
     fold(a, b, term, |sum, term| sum + term)
 }
 
+/// The dot product of two equally long slices, on this thread.
 #[inline(always)]
-pub(super) fn chunk_dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn chunk_dot(a: &[f64], b: &[f64]) -> f64 {
     sum_of_terms(a, b, |a, b| a * b)
 }
 

@@ -6,11 +6,11 @@
 use super::exterior::Exterior;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
-use super::quadratic_form::{QuadraticForm, dot};
+use super::quadratic_form::QuadraticForm;
 use super::sharp::{SharpSurfaces, WallInflow};
 use super::sources::SourceTerms;
 use crate::numerics::grid::{Array, shifted};
-use crate::numerics::linear::CrossTerms;
+use crate::numerics::linear::{CrossTerms, chunk_dot};
 use crate::numerics::parallel::NodeList;
 
 impl PoissonOperator {
@@ -114,7 +114,9 @@ fn add_work<'a>(
         (terms.outflows(&values), offsets)
     };
     let (fluxes, offsets): (Vec<_>, Vec<_>) = potentials.map(at_nodes).unzip();
-    work.add_entries(|i, j| dot(&fluxes[i], &offsets[j]).midpoint(dot(&fluxes[j], &offsets[i])));
+    work.add_entries(|i, j| {
+        chunk_dot(&fluxes[i], &offsets[j]).midpoint(chunk_dot(&fluxes[j], &offsets[i]))
+    });
 }
 
 impl SharpSurfaces {

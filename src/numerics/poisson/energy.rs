@@ -10,9 +10,10 @@ use super::EPSILON0;
 use super::integrals::TASK_NODES;
 use super::operator::PoissonOperator;
 use super::potential::Potential;
-use super::quadratic_form::{QuadraticForm, dot};
+use super::quadratic_form::QuadraticForm;
 use super::solution::Solution;
 use super::surface_charge::Deposition;
+use crate::numerics::linear::chunk_dot;
 
 impl PoissonOperator {
     /// `counts_outside` is from [`Self::counts_outside`]. This is collective.
@@ -41,7 +42,7 @@ impl PoissonOperator {
     /// The sum over the regular edges, in an order that threads do not change.
     fn regular_work(&self, potentials: &[&Potential]) -> QuadraticForm {
         let length = self.metric.row_length();
-        let (rows, task_rows) = (self.boundary.nodes().len() / length, TASK_NODES.div_ceil(length));
+        let (rows, task_rows) = (self.row_count(), TASK_NODES.div_ceil(length));
         let of_task = |first: usize| {
             let mut work = QuadraticForm::zero(potentials.len());
             let mut edges = RowOfEdges::default();
@@ -95,6 +96,6 @@ impl RowOfEdges {
     /// The sum of the fluxes of one solution times the drops of another.
     fn work(&self, one: usize, other: usize) -> f64 {
         let count = self.conductances.len();
-        dot(&self.fluxes[one * count..][..count], &self.drops[other * count..][..count])
+        chunk_dot(&self.fluxes[one * count..][..count], &self.drops[other * count..][..count])
     }
 }

@@ -120,7 +120,7 @@ impl PoissonOperator {
             volumes.map(|(volume, node)| values(node).map(|it| volume * it)).fold([0.0; N], add)
         };
         let length = self.metric.row_length();
-        let rows = (0..self.boundary.nodes().len() / length).into_par_iter();
+        let rows = (0..self.row_count()).into_par_iter();
         let sums: Vec<_> = rows.with_min_len(TASK_NODES.div_ceil(length)).map(of_row).collect();
         sums.into_iter().fold([0.0; N], add)
     }

@@ -2,6 +2,8 @@
 
 use std::ops::AddAssign;
 
+use crate::numerics::linear::chunk_dot;
+
 /// A symmetric matrix `M`, which gives `wᵀ M w` for the weights `w`.
 #[derive(Clone, Debug)]
 pub(crate) struct QuadraticForm {
@@ -48,7 +50,7 @@ impl QuadraticForm {
     pub(crate) fn at(&self, weights: &[f64]) -> f64 {
         let of_row = |(i, weight): (usize, &f64)| {
             let row = &self.entries[i * (i + 1) / 2..];
-            weight * (row[i] * weight + 2.0 * dot(&row[..i], &weights[..i]))
+            weight * (row[i] * weight + 2.0 * chunk_dot(&row[..i], &weights[..i]))
         };
         weights.iter().enumerate().map(of_row).sum()
     }
@@ -58,16 +60,4 @@ impl AddAssign<&Self> for QuadraticForm {
     fn add_assign(&mut self, other: &Self) {
         self.entries.iter_mut().zip(&other.entries).for_each(|(sum, entry)| *sum += entry);
     }
-}
-
-/// Of two equally long slices. It keeps several partial sums, so that the loop can be vectorised.
-pub(super) fn dot(one: &[f64], other: &[f64]) -> f64 {
-    const LANES: usize = 8;
-    let ((ones, one_rest), (others, other_rest)) =
-        (one.as_chunks::<LANES>(), other.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (one, other) in ones.iter().zip(others) {
-        (0..LANES).for_each(|lane| sums[lane] += one[lane] * other[lane]);
-    }
-    sums.iter().sum::<f64>() + one_rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
 }

@@ -6,8 +6,8 @@
 
 use crate::numerics::geometry::vector::{add, scale};
 use crate::numerics::grid::Point;
+use crate::numerics::linear::chunk_dot;
 use crate::numerics::poisson::nodal_field::stronger;
-use crate::numerics::poisson::quadratic_form::dot;
 
 /// What is left of a history is rounding, once it is below this fraction of the largest.
 const ROUNDING: f64 = 1e-14;
@@ -37,9 +37,9 @@ impl Modes {
             let history = history.clone();
             // Scaled so that no product overflows.
             let unit = Vec::from_iter(history.iter().map(|it| it / largest));
-            let square = dot(&unit, &history);
+            let square = chunk_dot(&unit, &history);
             let take_out = |(rest, size): (&mut Vec<f64>, &f64)| {
-                let share = dot(&unit, rest) / square;
+                let share = chunk_dot(&unit, rest) / square;
                 rest.iter_mut().zip(&history).for_each(|(rest, it)| *rest -= share * it);
                 share / size
             };
