@@ -13,11 +13,13 @@ pub(crate) struct Label {
     pub text: String,
 }
 
-/// An edit that is certain to be what the user meant.
+/// An edit that removes a mistake.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fix {
     pub span: Span,
     pub replacement: String,
+    /// Whether it keeps what the user meant, so that it may be applied unread.
+    pub is_certain: bool,
 }
 
 /// An error or a warning. It is boxed so that results which may hold one stay small.
@@ -88,10 +90,22 @@ impl Diagnostic {
         self
     }
 
-    /// Offers an edit to editors. The terminal shows only hints, so say it in one too.
+    /// Offers editors an edit that keeps what the user meant. The terminal shows only hints, so
+    /// say it in one too.
     pub fn fix(mut self, span: Span, replacement: impl Into<String>) -> Self {
-        self.fixes.push(Fix { span, replacement: replacement.into() });
+        self.fixes.push(Fix { span, replacement: replacement.into(), is_certain: true });
         self
+    }
+
+    /// As [`Self::fix`], for an edit that the user must judge, such as a near match.
+    pub fn propose(mut self, span: Span, replacement: impl Into<String>) -> Self {
+        self.fixes.push(Fix { span, replacement: replacement.into(), is_certain: false });
+        self
+    }
+
+    /// Whether an editor may apply `fix` at one keystroke: it is certain and has no alternative.
+    pub fn prefers(&self, fix: &Fix) -> bool {
+        fix.is_certain && self.fixes.len() == 1
     }
 
     pub fn is_error(&self) -> bool {

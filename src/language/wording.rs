@@ -42,5 +42,5 @@ pub(super) fn length(metres: f64) -> String {
 
 /// Offers `word` in place of the misspelt one at `span`.
 pub(super) fn suggest(diagnostic: Diagnostic, span: Span, word: &str) -> Diagnostic {
-    diagnostic.hint(format!("did you mean `{word}`?")).fix(span, word)
+    diagnostic.hint(format!("did you mean `{word}`?")).propose(span, word)
 }

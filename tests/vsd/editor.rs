@@ -1,5 +1,6 @@
 //! `vsd lsp`, driven as an editor drives it.
 
+mod assistance;
 mod client;
 
 use serde_json::{Value, json};
@@ -122,65 +123,6 @@ fn data_files_and_the_grid_are_checked_on_save() {
 }
 
 #[test]
-fn hover_explains_each_kind_of_word() {
-    let names = "# The spacing.\nConstant d = 3 mm/2\nSpaceTimeFunction f = 1 V*sin(t/1 s)\n";
-    for (text, words) in [
-        ("Constant bad = (\nConstant e = |d", &["The spacing.", "1.5 mm", "length"][..]),
-        ("Constant e = 1 + * f|", &["voltage", "time"]),
-        ("Constant e = 2 k|V", &["volt"]),
-        ("Constant e = |EPSILON0", &["permittivity"]),
-        ("Constant e = at|an2(1, 2)", &["atan2(y, x)"]),
-        ("BasicSettings { time_|step = 1", &["a time (s)", "`1 s`"]),
-        ("PoissonSolver { solver = cg { max_|iterations = 1 } }", &["1000"]),
-        ("PoissonSolver { solver = c|g }", &["conjugate_gradient"]),
-        ("gr|id {", &["Grid", "cells"]),
-    ] {
-        let hover = Editor::with(&format!("{names}{text}")).ask("hover").to_string();
-        assert!(words.iter().all(|word| hover.contains(word)), "{text}: {hover}");
-    }
-}
-
-#[test]
-fn completion_depends_on_context() {
-    for (text, offered, withheld) in [
-        ("Con|", "Constant", "gap"),
-        ("Constant a = (1 +\n|", "gap", "cells"),
-        ("Constant a = 1\n|", "Dirichlet", "sin"),
-        ("Import |", "magnets", "gap"),
-        ("Grid {\n  cells = [4]\n  |", "lower", "cells"),
-        ("Grid { lo|; upper = [1] }", "lower", "upper"),
-        ("PoissonSolver { solver = |", "superlu", "sin"),
-        ("PoissonSolver { solver = gmres { tolerance = 1, |", "orthogonalization", "solver"),
-        ("Dirichlet { surface = [lower_x, |", "upper_x", "gap"),
-        ("Dirichlet { value = 2*|", "gap", "upper_x"),
-        ("Shape s = union(|", "sphere", "Grid"),
-        ("Shape s = union(sphere { | })", "radius", "gap"),
-        ("Constant a = 5 k|", "kV", "gap"),
-        ("Constant a: |", "mm", "gap"),
-        ("Function f(first) = fi|", "first", "mm"),
-        ("Import waveforms\nConstant a = |", "ramp", "loop_bz"),
-    ] {
-        assert_completes(text, offered, withheld);
-    }
-    for text in ["# a comment |", "Constant |", "Import \"a|\""] {
-        assert_eq!(Editor::with(text).ask("completion"), json!([]), "{text}");
-    }
-}
-
-#[test]
-fn signature_help_follows_the_argument_being_typed() {
-    for (text, label, active) in [
-        ("Function mix(a, b) = a\nConstant c = mix(max(1, 2), [1, |", "mix(a, b)", 1),
-        ("Constant c = clamp(1, 2, (|", "clamp(v, lo, hi)", 2),
-        ("Shape s = translate(|", "translate(", 0),
-    ] {
-        let help = Editor::with(text).ask("signatureHelp");
-        assert!(each(&help["signatures"], "label")[0].starts_with(label), "{help}");
-        assert_eq!(help["activeParameter"], active);
-    }
-}
-
-#[test]
 fn rename_touches_only_what_means_the_same_thing() {
     let deck = |name: &str| {
         format!(
@@ -254,106 +196,6 @@ fn quick_fixes_correct_the_text() {
 }
 
 #[test]
-fn completion_finds_its_context_beside_a_syntax_error() {
-    for (text, offered, withheld) in [
-        ("Constant a = 1 + * |", "gap", "Grid"),
-        ("Constant a = 1 + * 2 |", "mm", "gap"),
-        ("Constant a = 1 2\n|", "Grid", "gap"),
-        ("Constant a = [1 2,\n|", "gap", "Grid"),
-        ("Constnat a = 2*|", "gap", "Grid"),
-        ("Function f(first, 2) = |", "first", "Grid"),
-        ("Grid {\n  cells = [1 2]\n  |", "lower", "cells"),
-        ("Grid { cells = [1, 2; |", "lower", "gap"),
-        ("Grid { cells = 1 2, |", "lower", "gap"),
-        ("[Grid { cells = [4]; |", "lower", "gap"),
-        ("Grid: { cells = [4]; |", "lower", "mm"),
-        ("Grid my grid { cells = [4]; |", "lower", "cells"),
-        ("Grid { cells = [4]\n  |\nConstant a = 1", "lower", "cells"),
-        ("PoissonSolver { relative_permittivity = 1 solver = |", "superlu", "gap"),
-        ("Shape s = union(a b, sphere { |; center = [0] })", "radius", "center"),
-    ] {
-        assert_completes(text, offered, withheld);
-    }
-}
-
-#[test]
-fn completion_follows_units_lines_and_nested_choices() {
-    for (text, offered, withheld) in [
-        ("Constant a = 5 m^2/|", "kV", "Grid"),
-        ("Constant a = 5 m^2/|", "gap", "Grid"),
-        ("Constant a = 5 V / |", "gap", "kV"),
-        ("Constant a = 5 V/gap/|", "gap", "kV"),
-        ("Constant a = 1\n  + |", "gap", "Grid"),
-        ("Constant a = 1 + \\\n|", "gap", "Grid"),
-        ("Constant a = 1; |", "Grid", "gap"),
-        ("Function f(first) = 1\nConstant a = |", "gap", "first"),
-        ("PoissonSolver { solver = cg\n{ |", "tolerance", "solver"),
-        ("PoissonSolver { solver = cg { tolerance = 1 }\n|", "preconditioner", "tolerance"),
-        ("Shape s = union(sphere { radius = 1 }, sphere { |", "radius", "gap"),
-    ] {
-        assert_completes(text, offered, withheld);
-    }
-    for text in ["Function f(a, |", "Grid |", "Constant a = 1|", "Constant a = \"b |"] {
-        assert_eq!(Editor::with(text).ask("completion"), json!([]), "{text}");
-    }
-}
-
-#[test]
-fn unfinished_text_is_completed_whatever_follows_it() {
-    for (text, offered, withheld) in [
-        ("Grid {\n  cells =|", "gap", "lower"),
-        ("Grid {\n  cells |", "lower", "gap"),
-        ("Grid { cells |= [4] }", "lower", "gap"),
-        ("PoissonSolver {\n  solver = |\n  relative_permittivity = 1\n}", "superlu", "gap"),
-        ("PoissonSolver { solver = |\nGrid { cells = [4] }", "superlu", "Grid"),
-        ("PoissonSolver { solver = cg { |\nConstant a = 1", "tolerance", "solver"),
-        ("Grid {\n  cells =\n  lower = [0]\n  |\n}", "upper", "cells"),
-        ("Grid {\n  lower = [0]\n  |\nProbe { upper = 1 }", "upper", "lower"),
-        ("Constant a = max(1, sin(|\nGrid { cells = [4] }", "gap", "Grid"),
-        ("Constant a = max(1,\nGrid { |", "cells", "gap"),
-    ] {
-        assert_completes(text, offered, withheld);
-    }
-}
-
-fn assert_completes(text: &str, offered: &str, withheld: &str) {
-    let answer = Editor::with(&format!("Constant gap = 1\n{text}")).ask("completion");
-    let labels = each(&answer, "label");
-    let has = |word: &str| labels.iter().any(|label| label == word);
-    assert!(has(offered) && !has(withheld), "{text}: {labels:?}");
-}
-
-#[test]
-fn signature_help_counts_arguments_past_a_syntax_error() {
-    for (text, active) in [
-        ("Constant c = clamp(1 2, |", json!(1)),
-        ("Constant c = clamp(max(1 + * 2, 3), , 4|", json!(2)),
-        ("Constant c = clamp(1, # the least|", json!(1)),
-        ("Constant c = clamp(1 2) + |", Value::Null),
-        ("Shape s = translate(sphere { radius = |", Value::Null),
-        ("Function clamp(a, |", Value::Null),
-    ] {
-        assert_eq!(Editor::with(text).ask("signatureHelp")["activeParameter"], active, "{text}");
-    }
-}
-
-#[test]
-fn hover_reaches_into_text_that_recovery_skipped() {
-    for (text, word) in [
-        ("Constant a = * 2 kV/|m", "1 m"),
-        ("Constant a = * |sin(1)", "sin("),
-        ("Function f(first, 2) = |first", "An argument"),
-        ("Import |waveforms, magnets", ""),
-        ("Shape s = union(a b, sphere { center = * 1; |radius = 1 })", "a length"),
-        ("Grid \"name\" { |cells = [4] }", "cells"),
-    ] {
-        let hover = Editor::with(text).ask("hover");
-        let page = hover["contents"]["value"].as_str();
-        assert!(page.is_some_and(|page| page.contains(word)), "{text}: {hover}");
-    }
-}
-
-#[test]
 fn deeply_nested_mistakes_are_answered() {
     for piece in ["* (", "* f(", "* a { b = ", "1 + * "] {
         let mut editor = Editor::with(&format!("Shape s = {}|", piece.repeat(2000)));
@@ -361,26 +203,6 @@ fn deeply_nested_mistakes_are_answered() {
             editor.ask(question);
         }
         editor.client.finish();
-    }
-}
-
-#[test]
-fn loop_variables_and_results_are_completed() {
-    for (text, offered, withheld) in [
-        ("Probe p[row in range(3)] { position = [r|", "row", "Phi"),
-        ("Probe p[row in range(3), column in range(r|", "row", "maximum"),
-        ("Constant a = [1 for row in range(3) if r|", "row", "energy"),
-        ("Constant a = [1 for row in range(3)][0] + |", "linspace", "row"),
-        ("Output a = anode.|", "force", "sin"),
-        ("Output a = sum([e.c| for e in rings])", "charge", "sin"),
-        ("Dirichlet anode {}\nOutput a = maximum(Phi, |", "anode", "charge"),
-        ("Field f = time_mean(|", "ElectricField", "charge"),
-        ("BasicSettings { stop_when = |", "energy", "charge"),
-        ("Field f = Phi\nProbe p { field = |", "f", "energy"),
-        ("Probe p[i in range(3)] { |", "enabled", "i"),
-        ("Out|", "Output", "sin"),
-    ] {
-        assert_completes(text, offered, withheld);
     }
 }
 

@@ -3,10 +3,12 @@
 //! This file holds the event loop. `workspace` keeps the open documents, `requests` answers the
 //! editor, `diagnostics` publishes errors, and `background` runs the slow checks.
 
+mod assistance;
 mod background;
 mod categories;
 mod convert;
 mod diagnostics;
+mod query;
 mod requests;
 mod workspace;
 

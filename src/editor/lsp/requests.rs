@@ -1,22 +1,19 @@
 //! The answer to each request.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
 
 use lsp_server::ErrorCode;
-use lsp_types::{
-    InlayHintKind, Location, Position, Range, ReferenceContext, TextDocumentIdentifier,
-    TextDocumentSyncKind, TextEdit,
-};
+use lsp_types::{Location, Position, Range, ReferenceContext, TextDocumentSyncKind, TextEdit};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::categories::{Presentation, TOKEN_TYPES};
+use super::query::{Parameters, Query};
 use super::workspace::{FileInDeck, Workspace};
-use super::{convert, diagnostics};
+use super::{assistance, convert, diagnostics};
 use crate::diagnostic::source::{FileId, Span};
 use crate::diagnostic::{Diagnostic, Fix, excerpt};
-use crate::editor::analysis::{Analysis, Category, ComputedValue, OutlineEntry};
+use crate::editor::analysis::{Analysis, Category, OutlineEntry};
 
 pub(super) struct RequestError {
     pub code: ErrorCode,
@@ -36,7 +33,7 @@ pub(super) fn capabilities() -> Value {
             "save": true,
         },
         "hoverProvider": true,
-        "completionProvider": {},
+        "completionProvider": assistance::completion_options(),
         "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
         "definitionProvider": true,
         "referencesProvider": true,
@@ -50,20 +47,6 @@ pub(super) fn capabilities() -> Value {
         "inlayHintProvider": true,
         "codeActionProvider": { "codeActionKinds": ["quickfix"] },
     })
-}
-
-/// The parameters of all the requests; each has those that it needs.
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Parameters {
-    text_document: TextDocumentIdentifier,
-    #[serde(default)]
-    position: Position,
-    range: Option<Range>,
-    #[serde(default)]
-    new_name: String,
-    #[serde(default)]
-    context: Value,
 }
 
 pub(super) fn answer(workspace: &Workspace, method: &str, parameters: Value) -> Reply {
@@ -106,64 +89,7 @@ struct DeclarationSite<'a> {
     offset: usize,
 }
 
-/// One request, with its positions turned into byte offsets.
-struct Query<'a> {
-    workspace: &'a Workspace,
-    analysis: &'a Analysis,
-    path: PathBuf,
-    file: FileId,
-    offset: usize,
-    selection: Span,
-    parameters: Parameters,
-}
-
 impl Query<'_> {
-    fn range(&self, span: Span) -> Range {
-        convert::range(&self.analysis.sources, span)
-    }
-
-    fn is_selected(&self, span: Span) -> bool {
-        span.file == self.file
-            && span.start <= self.selection.end
-            && self.selection.start <= span.end
-    }
-
-    fn hover(&self) -> Option<Value> {
-        let (span, text) = self.analysis.hover(self.file, self.offset)?;
-        Some(json!({ "contents": markdown(&text), "range": self.range(span) }))
-    }
-
-    fn completions(&self) -> Value {
-        let completions = self.analysis.completions(self.file, self.offset).into_iter().enumerate();
-        let items = completions.map(|(rank, completion)| {
-            json!({
-                "label": completion.word,
-                "kind": Presentation::of(completion.category).completion,
-                "documentation": markdown(&completion.help),
-                "sortText": format!("{rank:07}"),
-            })
-        });
-        items.collect()
-    }
-
-    fn signature(&self) -> Option<Value> {
-        let (signature, active) = self.analysis.signature(self.file, self.offset)?;
-        // Parameters are given as offsets into the label. Given the text `a`, a client would
-        // highlight the first `a` of the name `atan`.
-        let mut start = signature.name.encode_utf16().count() + "(".len();
-        let parameters = signature.parameters.iter().map(|name| {
-            let label = [start, start + name.encode_utf16().count()];
-            start = label[1] + ", ".len();
-            json!({ "label": label })
-        });
-        let only = json!({
-            "label": signature.to_string(),
-            "documentation": markdown(signature.help),
-            "parameters": parameters.collect::<Value>(),
-        });
-        Some(json!({ "signatures": [only], "activeSignature": 0, "activeParameter": active }))
-    }
-
     fn definition(&self) -> Option<Value> {
         let span = self.analysis.definition(self.file, self.offset)?;
         let sources = &self.analysis.sources;
@@ -258,20 +184,6 @@ impl Query<'_> {
         Some(json!(Vec::from_iter((formatted != text).then(|| TextEdit::new(whole, formatted)))))
     }
 
-    fn inlay_hints(&self) -> Value {
-        let hints =
-            self.analysis.computed_values(self.file).filter(|hint| self.is_selected(hint.formula));
-        let hint = |ComputedValue { formula, value }| {
-            json!({
-                "position": self.range(formula).end,
-                "label": format!("= {value}"),
-                "kind": InlayHintKind::TYPE,
-                "paddingLeft": true,
-            })
-        };
-        hints.map(hint).collect()
-    }
-
     fn quick_fixes(&self) -> Value {
         let is_here = |found: &&Diagnostic| found.span.is_some_and(|span| self.is_selected(span));
         let here = self.analysis.diagnostics().iter().filter(is_here);
@@ -293,14 +205,10 @@ impl Query<'_> {
             "title": title,
             "kind": "quickfix",
             "diagnostics": [diagnostics::to_protocol(self.workspace, sources, diagnostic)],
-            "isPreferred": diagnostic.fixes.len() == 1,
+            "isPreferred": diagnostic.prefers(fix),
             "edit": workspace_edit([(location, fix.replacement.clone())]),
         }))
     }
-}
-
-fn markdown(text: &str) -> Value {
-    json!({ "kind": "markdown", "value": text })
 }
 
 fn request_failed(message: String) -> RequestError {
