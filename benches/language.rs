@@ -2,6 +2,7 @@
 //!
 //! Each figure is the time that a user would wait for the `vsd` program.
 
+#[allow(dead_code, reason = "only the tests use all of it")]
 #[path = "../tests/vsd/editor/client.rs"]
 mod client;
 

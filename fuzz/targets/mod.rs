@@ -54,7 +54,7 @@ fn check_and_format(input: &[u8]) {
     let checked = language::check(&mut sources, root, &[]);
     assert_reportable(&checked.diagnostics, &sources);
 
-    let format = |text: &str| syntax::format(root, text, &language::is_unit).ok();
+    let format = |text: &str| language::format(root, text).ok();
     let Some(formatted) = format(sources.text(root)) else { return };
     assert_eq!(format(&formatted).as_ref(), Some(&formatted), "formatting is not idempotent");
     let root = sources.add("formatted.vsd", formatted);
@@ -77,6 +77,8 @@ fn ask_as_an_editor(input: &[u8]) {
     assert!(analysis.categories(file).is_sorted_by_key(|(span, _)| span));
     assert!(analysis.outline(file).iter().all(|entry| entry.span.end >= entry.name.span.end));
     analysis.computed_values(file).for_each(drop);
+    assert!(analysis.folds(file).iter().all(|fold| fold.first_line < fold.last_line));
+    analysis.unused_names(usize::MAX);
     let cursors = input.iter().enumerate().filter(|(_, byte)| **byte == b'@').take(2);
     for offset in cursors.map(|(at, _)| text.floor_char_boundary(at)).chain([text.len()]) {
         analysis.hover(file, offset);

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::diagnostic::source::{MAX_TEXT_BYTES, Sources, read_text};
 use crate::diagnostic::{Error, ErrorKind, Report};
-use crate::language::{self, syntax};
+use crate::language;
 
 /// Lays a deck out in the standard style, as `vsd fmt` does. The file keeps its encoding and its
 /// line ends. One with syntax errors is left as it is.
@@ -40,7 +40,7 @@ fn reformatted(path: &Path) -> Result<Option<Vec<u8>>, Error> {
         .map_err(|error| Error::new(ErrorKind::Deck, format!("cannot read {name}: {error}")))?;
     let mut sources = Sources::default();
     let file = sources.add(path, text);
-    match syntax::format(file, sources.text(file), &language::is_unit) {
+    match language::format(file, sources.text(file)) {
         Err(errors) => Err(Error::reported(ErrorKind::Deck, Report::new(errors, sources))
             .with_reason(format!("{name} has syntax errors, and is left as it is"))),
         Ok(formatted) if formatted == sources.text(file) => Ok(None),

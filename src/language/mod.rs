@@ -9,9 +9,11 @@
 //! - `check` resolves names, elaborates values, and lowers the result to the model.
 //!
 //! `show` writes a checked deck back as text. `inventory` tells a restart how the deck has changed.
+//! `format` is the formatter, with the schema's spellings.
 
 mod check;
 pub(crate) mod file_units;
+mod format;
 mod inventory;
 mod load;
 #[cfg(test)]
@@ -30,6 +32,7 @@ pub(crate) use check::pipeline::{
     Question, check, check_recorded, check_with_outputs, check_without_files, evaluate, quantity,
 };
 pub(crate) use check::resolve::symbols;
+pub(crate) use format::format;
 pub(crate) use inventory::{Differences, Inventory};
 pub(crate) use load::library;
 pub(crate) use load::loaded_deck::{EarlierParses, read};

@@ -2,6 +2,9 @@
 
 mod assistance;
 mod client;
+mod disk;
+mod protocol;
+mod reading;
 
 use serde_json::{Value, json};
 
@@ -19,10 +22,14 @@ struct Editor {
 
 impl Editor {
     fn with(marked: &str) -> Self {
+        Self::with_client(Client::start(), marked)
+    }
+
+    fn with_client(client: Client, marked: &str) -> Self {
         let before = marked.split('|').next().unwrap();
         let line = before.rsplit('\n').next().unwrap();
         let cursor = position(before.matches('\n').count(), line.encode_utf16().count());
-        let mut editor = Self { client: Client::start(), text: marked.replace('|', ""), cursor };
+        let mut editor = Self { client, text: marked.replace('|', ""), cursor };
         editor.client.open(URI, &editor.text);
         editor
     }
@@ -73,6 +80,11 @@ fn uri(scratch: &Scratch, name: &str) -> String {
     format!("file://{}/{name}", scratch.path("").canonicalize().unwrap().display())
 }
 
+/// The parameters of a request about a place in a document. A rename is to `n`.
+fn at(uri: &str, line: usize, character: usize) -> Value {
+    json!({ "textDocument": { "uri": uri }, "position": position(line, character), "newName": "n" })
+}
+
 #[test]
 fn diagnostics_follow_edits_in_utf16() {
     let mut client = Client::start();
@@ -94,9 +106,7 @@ fn an_unsaved_import_counts_and_gets_its_own_diagnostics() {
     assert_eq!(client.diagnostics(&part).len(), 1);
     assert!(client.open(&part, "Constant inner = outer").is_empty());
 
-    let at =
-        json!({ "textDocument": { "uri": part }, "position": position(0, 10), "newName": "n" });
-    let changes = &client.request("textDocument/rename", at).unwrap()["changes"];
+    let changes = &client.request("textDocument/rename", at(&part, 0, 10)).unwrap()["changes"];
     assert_eq!(changes[&main][0]["range"], range(2, 15, 20));
     assert_eq!(changes[&part][0]["range"], range(0, 9, 14));
 
@@ -193,6 +203,20 @@ fn quick_fixes_correct_the_text() {
             editor.try_ask("codeAction", json!({ "range": range(line, 14, 14) })).unwrap();
         assert!(editor.edited(&actions[0]["edit"]["changes"][URI]).contains(mended), "{actions}");
     }
+}
+
+#[test]
+fn fixes_are_offered_for_the_listed_diagnostics_if_their_kind_is_asked_for() {
+    let mut editor = Editor::with("Constant width = 1\nConstant a = 1,5");
+    let mut actions = |line, context: Value| {
+        let parameters = json!({ "range": range(line, 0, 0), "context": context });
+        editor.try_ask("codeAction", parameters).unwrap()
+    };
+    assert_eq!(actions(1, json!({})), json!([]));
+    let found = Client::start().open(URI, "Constant width = 1\nConstant a = 1,5");
+    let offered = actions(1, json!({ "diagnostics": found, "only": ["refactor", "quickfix"] }));
+    assert_eq!(offered[0]["isPreferred"], true);
+    assert_eq!(actions(1, json!({ "diagnostics": found, "only": ["source.fixAll"] })), json!([]));
 }
 
 #[test]

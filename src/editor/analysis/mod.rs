@@ -2,14 +2,20 @@
 //!
 //! The checker says what each word means. Where a syntax error hid a word from it, `context` reads
 //! the word's role off the concrete syntax tree and `classify` looks it up, so everything here works
-//! on a half-typed deck. `completion`, `help`, `navigation` and `outline` answer the questions.
+//! on a half-typed deck. Most of the other files each answer one question.
 
 mod classify;
 mod completion;
 mod context;
+mod data_files;
+mod file_import;
+mod folds;
 mod help;
+mod imports;
 mod navigation;
+mod occurrences;
 mod outline;
+mod unused;
 mod visible_names;
 mod word;
 
@@ -18,12 +24,16 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use file_import::FileImport;
+pub(crate) use folds::{Fold, FoldKind};
+pub(crate) use occurrences::Occurrence;
 pub(crate) use outline::{ComputedValue, OutlineEntry};
+pub(crate) use unused::UnusedName;
 pub(crate) use word::Category;
 
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::source::{FileId, Sources};
-use crate::language::syntax::{self, EarlierParse, Item};
+use crate::diagnostic::source::{FileId, Sources, Span};
+use crate::language::syntax::{EarlierParse, Item};
 use crate::language::{self, Checked, EarlierParses};
 use word::Word;
 
@@ -32,6 +42,7 @@ pub(crate) struct Analysis {
     pub sources: Sources,
     root: FileId,
     checked: Checked,
+    imports: Vec<FileImport>,
     /// The words of each of the user's files. Diagnostics do not need them, so they are found lazily.
     words: OnceCell<FxHashMap<FileId, Vec<Word>>>,
 }
@@ -44,7 +55,14 @@ impl Analysis {
     /// As [`Self::new`], but it parses only what differs from `earlier`.
     pub fn after_edit(mut sources: Sources, root: FileId, earlier: EarlierParses) -> Self {
         let checked = language::check_without_files(&mut sources, root, earlier);
-        Self { sources, root, checked, words: OnceCell::new() }
+        Self::of(sources, root, checked)
+    }
+
+    fn of(sources: Sources, root: FileId, checked: Checked) -> Self {
+        let mut deck = Self { sources, root, checked, imports: Vec::new(), words: OnceCell::new() };
+        deck.imports =
+            deck.user_items().filter_map(|item| FileImport::of(item, &deck.sources)).collect();
+        deck
     }
 
     /// What is still of use once the deck is edited.
@@ -58,6 +76,25 @@ impl Analysis {
         &self.checked.diagnostics
     }
 
+    /// Where to show a diagnostic: at its first span in the user's files, or else at the deck's start.
+    pub fn place_of(&self, diagnostic: &Diagnostic) -> Span {
+        let mut spans =
+            diagnostic.span.into_iter().chain(diagnostic.related.iter().map(|it| it.span));
+        let own = spans.find(|span| self.sources.identity_of(span.file).is_some());
+        own.unwrap_or(Span::new(self.root, 0..0))
+    }
+
+    pub fn root(&self) -> FileId {
+        self.root
+    }
+
+    /// Whether both are of the same files with the same texts, so that they share their spans.
+    pub fn has_texts_of(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.sources, &other.sources);
+        ours.loaded() == theirs.loaded()
+            && ours.loaded().values().all(|&file| ours.text(file) == theirs.text(file))
+    }
+
     /// The file of the deck that has this [`Sources::identity`].
     pub fn file_at(&self, identity: &Path) -> Option<FileId> {
         self.sources.loaded().get(identity).copied()
@@ -65,7 +102,12 @@ impl Analysis {
 
     /// The file in standard form, unless it has a syntax error.
     pub fn format(&self, file: FileId) -> Option<String> {
-        syntax::format(file, self.sources.text(file), &language::is_unit).ok()
+        language::format(file, self.sources.text(file)).ok()
+    }
+
+    fn user_items(&self) -> impl Iterator<Item = &Item> {
+        let own = self.checked.files.iter().filter(|file| file.module.is_none());
+        own.flat_map(|file| &file.tree.items)
     }
 
     fn items(&self, file: FileId) -> &[Item] {

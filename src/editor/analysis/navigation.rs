@@ -6,7 +6,7 @@ use super::Analysis;
 use super::word::{Category, WordMeaning};
 use crate::diagnostic::source::{FileId, Sources, Span};
 use crate::language::symbols::Target;
-use crate::language::syntax::{Import, ItemKind, is_name};
+use crate::language::syntax::is_name;
 
 impl Analysis {
     /// Where the name at the cursor is declared, or the start of the file that an Import names.
@@ -18,13 +18,10 @@ impl Analysis {
                 loaded.map(|file| start_of(file.id))
             }
             Some(meaning) => self.declaration(meaning),
-            None => self.items(file).iter().find_map(|item| match &item.kind {
-                ItemKind::Import(Import::File(name)) if name.span.touches(offset) => {
-                    let path = self.sources.resolve(file, &name.text);
-                    self.file_at(&Sources::identity(&path)).map(start_of)
-                }
-                _ => None,
-            }),
+            None => {
+                let mut imports = self.imports.iter().filter(|import| import.span.file == file);
+                imports.find(|import| import.name.span.touches(offset))?.file.map(start_of)
+            }
         }
     }
 
@@ -68,7 +65,7 @@ impl Analysis {
         }
     }
 
-    fn declaration(&self, meaning: WordMeaning) -> Option<Span> {
+    pub(super) fn declaration(&self, meaning: WordMeaning) -> Option<Span> {
         match meaning {
             WordMeaning::Target(Target::Symbol(id)) => Some(self.checked.symbols[id].span),
             WordMeaning::Target(Target::Argument(span) | Target::LoopVariable(span)) => Some(span),

@@ -1,25 +1,24 @@
 //! The checks that need a data file or the grid's nodes, on a thread of their own.
 
-use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Sources};
-use crate::language;
-use crate::study::preflight::preflight;
+use crate::editor::analysis::Analysis;
 
 pub(super) struct CheckRequest {
-    pub deck: PathBuf,
-    /// The document's revision when the check was requested, so that a stale result can be dropped.
-    pub revision: u64,
+    /// That of the deck's root document.
+    pub uri: String,
+    /// By the workspace's clock, so that a stale result can be dropped.
+    pub requested_at: u64,
     pub sources: Sources,
     pub root: FileId,
 }
 
 pub(super) struct CheckResult {
-    pub request: CheckRequest,
-    pub diagnostics: Vec<Diagnostic>,
+    pub uri: String,
+    pub requested_at: u64,
+    pub analysis: Analysis,
 }
 
 /// Starts the thread. It hands each result to `report`, and stops when that fails. Of several
@@ -33,7 +32,7 @@ pub(super) fn start<E>(
         while let Some(request) = waiting.pop().or_else(|| requests.recv().ok()) {
             waiting.push(request);
             for newer in requests.try_iter() {
-                waiting.retain(|older| older.deck != newer.deck);
+                waiting.retain(|older| older.uri != newer.uri);
                 waiting.push(newer);
             }
             let result = waiting.pop().map(check)?;
@@ -44,11 +43,6 @@ pub(super) fn start<E>(
     sender
 }
 
-fn check(mut request: CheckRequest) -> CheckResult {
-    let checked = language::check(&mut request.sources, request.root, &[]);
-    let mut diagnostics = checked.diagnostics;
-    if let Some(model) = &checked.model {
-        diagnostics.extend(preflight(model, &checked.graph));
-    }
-    CheckResult { request, diagnostics }
+fn check(CheckRequest { uri, requested_at, sources, root }: CheckRequest) -> CheckResult {
+    CheckResult { uri, requested_at, analysis: Analysis::with_files(sources, root) }
 }

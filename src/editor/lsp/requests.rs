@@ -1,28 +1,25 @@
 //! The answer to each request.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use lsp_server::ErrorCode;
-use lsp_types::{Location, Position, Range, ReferenceContext, TextDocumentSyncKind, TextEdit};
-use serde::Deserialize;
+use lsp_types::{
+    DocumentHighlightKind, FoldingRangeKind, Position, Range, TextDocumentSyncKind, TextEdit,
+};
 use serde_json::{Value, json};
 
 use super::categories::{Presentation, TOKEN_TYPES};
+use super::client_features::ClientFeatures;
 use super::query::{Parameters, Query};
 use super::workspace::{FileInDeck, Workspace};
-use super::{assistance, convert, diagnostics};
-use crate::diagnostic::source::{FileId, Span};
-use crate::diagnostic::{Diagnostic, Fix, excerpt};
-use crate::editor::analysis::{Analysis, Category, OutlineEntry};
+use super::{assistance, convert, quick_fixes};
+use crate::diagnostic::source::Span;
+use crate::editor::analysis::{Category, Fold, FoldKind, Occurrence, OutlineEntry};
 
 pub(super) struct RequestError {
     pub code: ErrorCode,
     pub message: String,
 }
 
-type Reply = Result<Option<Value>, RequestError>;
-
-const EVERY_REFERENCE: ReferenceContext = ReferenceContext { include_declaration: true };
+pub(super) type Reply = Result<Option<Value>, RequestError>;
 
 pub(super) fn capabilities() -> Value {
     json!({
@@ -38,26 +35,37 @@ pub(super) fn capabilities() -> Value {
         "definitionProvider": true,
         "referencesProvider": true,
         "renameProvider": { "prepareProvider": true },
+        "documentHighlightProvider": true,
         "documentSymbolProvider": true,
+        "foldingRangeProvider": true,
         "semanticTokensProvider": {
             "legend": { "tokenTypes": TOKEN_TYPES, "tokenModifiers": ["readonly"] },
             "full": true,
         },
         "documentFormattingProvider": true,
         "inlayHintProvider": true,
-        "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+        "codeActionProvider": { "codeActionKinds": [quick_fixes::KIND] },
     })
 }
 
-pub(super) fn answer(workspace: &Workspace, method: &str, parameters: Value) -> Reply {
+pub(super) fn answer(
+    workspace: &Workspace,
+    client: &ClientFeatures,
+    method: &str,
+    parameters: Value,
+) -> Reply {
     let handler: fn(&Query) -> Reply = match method {
         "textDocument/hover" => |query| Ok(query.hover()),
         "textDocument/completion" => |query| Ok(Some(query.completions())),
         "textDocument/signatureHelp" => |query| Ok(query.signature()),
         "textDocument/definition" => |query| Ok(query.definition()),
         "textDocument/references" => |query| Ok(Some(query.references())),
-        "textDocument/prepareRename" => |query| query.prepare_rename(),
-        "textDocument/rename" => |query| query.rename(),
+        "textDocument/prepareRename" => {
+            |query| query.prepare_rename().map(Some).map_err(request_failed)
+        }
+        "textDocument/rename" => |query| query.rename().map(Some).map_err(request_failed),
+        "textDocument/documentHighlight" => |query| Ok(Some(query.highlights())),
+        "textDocument/foldingRange" => |query| Ok(Some(query.folding_ranges())),
         "textDocument/documentSymbol" => |query| Ok(Some(query.symbols())),
         "textDocument/semanticTokens/full" => |query| Ok(Some(query.semantic_tokens())),
         "textDocument/formatting" => |query| Ok(query.formatting()),
@@ -71,8 +79,8 @@ pub(super) fn answer(workspace: &Workspace, method: &str, parameters: Value) -> 
     let parameters: Parameters = serde_json::from_value(parameters).map_err(|error| {
         RequestError { code: ErrorCode::InvalidParams, message: error.to_string() }
     })?;
-    let path = convert::path_of(&parameters.text_document.uri);
-    let Some(FileInDeck { analysis, file, .. }) = workspace.decks_with(&path).next() else {
+    let found = workspace.deck_for(&parameters.text_document.uri);
+    let Some(FileInDeck { deck, analysis, file }) = found else {
         return Ok(None);
     };
     let (text, lines) = (analysis.sources.text(file), analysis.sources.lines(file));
@@ -80,67 +88,41 @@ pub(super) fn answer(workspace: &Workspace, method: &str, parameters: Value) -> 
     let range = parameters.range.map_or(0..text.len(), |at| offset(at.start)..offset(at.end));
     let selection = Span::new(file, range);
     let offset = offset(parameters.position);
-    handler(&Query { workspace, analysis, path: path.clone(), file, offset, selection, parameters })
-}
-
-struct DeclarationSite<'a> {
-    deck: &'a Analysis,
-    file: FileId,
-    offset: usize,
+    handler(&Query {
+        workspace,
+        client,
+        analysis,
+        with_files: deck.with_files.as_ref(),
+        fullest: deck.fullest_analysis().unwrap_or(analysis),
+        file,
+        offset,
+        selection,
+        parameters,
+    })
 }
 
 impl Query<'_> {
-    fn definition(&self) -> Option<Value> {
-        let span = self.analysis.definition(self.file, self.offset)?;
-        let sources = &self.analysis.sources;
-        let location = self.workspace.location(sources, span);
-        Some(json!(location.or_else(|| self.workspace.library_location(sources, span))?))
+    fn highlights(&self) -> Value {
+        let highlight = |Occurrence { span, is_declaration }| {
+            let kind = match is_declaration {
+                true => DocumentHighlightKind::WRITE,
+                false => DocumentHighlightKind::READ,
+            };
+            json!({ "range": self.range(span), "kind": kind })
+        };
+        self.analysis.occurrences(self.file, self.offset).into_iter().map(highlight).collect()
     }
 
-    /// The declaration of the name under the cursor, in each open deck that holds it.
-    fn declaration_sites(&self) -> Vec<DeclarationSite<'_>> {
-        let declared = (self.analysis.definition(self.file, self.offset)).and_then(|span| {
-            Some((self.analysis.sources.identity_of(span.file)?, span.start as usize))
-        });
-        let (path, offset) = declared.unwrap_or((&self.path, self.offset));
-        let site =
-            |FileInDeck { analysis, file, .. }| DeclarationSite { deck: analysis, file, offset };
-        self.workspace.decks_with(path).map(site).collect()
-    }
-
-    fn locations(&self, context: ReferenceContext) -> Vec<Location> {
-        let mut seen = BTreeSet::new();
-        let mut locations = Vec::new();
-        for DeclarationSite { deck, file, offset } in self.declaration_sites() {
-            let left_out = deck.definition(file, offset).filter(|_| !context.include_declaration);
-            let spans = deck.references(file, offset).into_iter().filter(|&span| {
-                Some(span) != left_out
-                    && seen.insert((deck.sources.identity_of(span.file), span.start))
-            });
-            locations.extend(spans.filter_map(|span| self.workspace.location(&deck.sources, span)));
-        }
-        locations
-    }
-
-    fn references(&self) -> Value {
-        let context = ReferenceContext::deserialize(&self.parameters.context);
-        json!(self.locations(context.unwrap_or(EVERY_REFERENCE)))
-    }
-
-    fn prepare_rename(&self) -> Reply {
-        let span = self.analysis.renamable(self.file, self.offset).map_err(request_failed)?;
-        Ok(Some(json!(self.range(span))))
-    }
-
-    fn rename(&self) -> Reply {
-        let name = &self.parameters.new_name;
-        self.prepare_rename()?;
-        for DeclarationSite { deck, file, offset } in self.declaration_sites() {
-            deck.check_rename(file, offset, name).map_err(request_failed)?;
-        }
-        let edits =
-            self.locations(EVERY_REFERENCE).into_iter().map(|location| (location, name.clone()));
-        Ok(Some(workspace_edit(edits)))
+    fn folding_ranges(&self) -> Value {
+        let range = |Fold { first_line, last_line, kind }| {
+            let kind = match kind {
+                FoldKind::Code => FoldingRangeKind::Region,
+                FoldKind::Comments => FoldingRangeKind::Comment,
+                FoldKind::Imports => FoldingRangeKind::Imports,
+            };
+            json!({ "startLine": first_line, "endLine": last_line, "kind": kind })
+        };
+        self.analysis.folds(self.file).into_iter().map(range).collect()
     }
 
     fn symbols(&self) -> Value {
@@ -177,48 +159,23 @@ impl Query<'_> {
         json!({ "data": data })
     }
 
+    /// U+FFFD may stand for something else in the editor's text, so the edits go round each one.
     fn formatting(&self) -> Option<Value> {
+        const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
         let text = self.analysis.sources.text(self.file);
         let formatted = self.analysis.format(self.file)?;
-        let whole = self.range(Span::new(self.file, 0..text.len()));
-        Some(json!(Vec::from_iter((formatted != text).then(|| TextEdit::new(whole, formatted)))))
-    }
-
-    fn quick_fixes(&self) -> Value {
-        let is_here = |found: &&Diagnostic| found.span.is_some_and(|span| self.is_selected(span));
-        let here = self.analysis.diagnostics().iter().filter(is_here);
-        here.flat_map(|found| found.fixes.iter().filter_map(|fix| self.quick_fix(found, fix)))
-            .collect()
-    }
-
-    fn quick_fix(&self, diagnostic: &Diagnostic, fix: &Fix) -> Option<Value> {
-        let sources = &self.analysis.sources;
-        let [old, new] =
-            [sources.snippet(fix.span), &fix.replacement].map(|text| excerpt(text.trim()));
-        let title = match (old.is_empty(), new.is_empty()) {
-            (true, _) => format!("Insert `{new}`"),
-            (_, true) => format!("Remove `{old}`"),
-            _ => format!("Replace `{old}` with `{new}`"),
-        };
-        let location = self.workspace.location(sources, fix.span)?;
-        Some(json!({
-            "title": title,
-            "kind": "quickfix",
-            "diagnostics": [diagnostics::to_protocol(self.workspace, sources, diagnostic)],
-            "isPreferred": diagnostic.prefers(fix),
-            "edit": workspace_edit([(location, fix.replacement.clone())]),
-        }))
+        let (mut start, mut edits) = (0, Vec::new());
+        for (old, new) in text.split(UNKNOWN).zip(formatted.split(UNKNOWN)) {
+            if old != new {
+                let range = self.range(Span::new(self.file, start..start + old.len()));
+                edits.push(TextEdit::new(range, new.to_owned()));
+            }
+            start += old.len() + UNKNOWN.len_utf8();
+        }
+        Some(json!(edits))
     }
 }
 
 fn request_failed(message: String) -> RequestError {
     RequestError { code: ErrorCode::RequestFailed, message }
-}
-
-fn workspace_edit(edits: impl IntoIterator<Item = (Location, String)>) -> Value {
-    let mut changes = BTreeMap::<_, Vec<_>>::new();
-    for (Location { uri, range }, text) in edits {
-        changes.entry(uri.as_str().to_owned()).or_default().push(TextEdit::new(range, text));
-    }
-    json!({ "changes": changes })
 }

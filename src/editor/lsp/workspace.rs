@@ -1,117 +1,126 @@
-//! The open documents, and what is known about the deck that each one is the root of.
+//! The open documents. It keeps each one's analysis in step with the edits and with the disk.
 
-use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use lsp_types::{DidChangeTextDocumentParams, Location, TextDocumentItem, Uri};
-use tempfile::TempDir;
+use lsp_types::TextDocumentContentChangeEvent;
 
 use super::background::{CheckRequest, CheckResult};
-use super::convert;
-use crate::diagnostic::source::{FileId, Lines, Sources, Span};
+use super::deck::OpenDeck;
+use super::document::Document;
+use super::library_copies::LibraryCopies;
+use super::{disk, uri};
+use crate::diagnostic::source::{FileId, Sources};
 use crate::editor::analysis::Analysis;
-use crate::language::EarlierParses;
-
-pub(super) struct Document {
-    pub item: TextDocumentItem,
-    /// `None` until it is checked, and for a text past the size limit.
-    pub analysis: Option<Analysis>,
-    /// What the background check found. It holds until the next edit.
-    pub full_check: Option<CheckResult>,
-    /// What is left of the last analysis, between an edit and the next check.
-    earlier: EarlierParses,
-    revision: u64,
-}
 
 /// One file as a part of one open deck.
+#[derive(Clone, Copy)]
 pub(super) struct FileInDeck<'a> {
-    /// The path of the deck's root document.
-    pub root: &'a Path,
+    pub deck: &'a OpenDeck,
     pub analysis: &'a Analysis,
     pub file: FileId,
 }
 
 /// What a refresh leaves to be done.
 pub(super) struct Changes {
-    /// The documents whose diagnostics must be published even if they are the same as before.
-    pub edited: BTreeSet<PathBuf>,
+    /// The URIs whose diagnostics must be published even if they are the same as before.
+    pub edited: BTreeSet<String>,
+    /// Whether a document that was not edited may now mean something else.
+    pub affects_others: bool,
     pub checks: Vec<CheckRequest>,
 }
 
 #[derive(Default)]
 pub(super) struct Workspace {
-    documents: BTreeMap<PathBuf, Document>,
-    edited: BTreeSet<PathBuf>,
+    pub library: LibraryCopies,
+    /// By URI.
+    decks: BTreeMap<String, OpenDeck>,
+    edited: BTreeSet<String>,
     has_changed: bool,
-    wants_full_check: bool,
-    revision: u64,
-    /// Holds copies of the library's modules, for editors to jump into.
-    library_folder: OnceCell<Option<TempDir>>,
+    /// Counts events, to put them in order.
+    clock: u64,
 }
 
 impl Workspace {
-    pub fn open(&mut self, item: TextDocumentItem) {
-        let path = convert::path_of(&item.uri);
-        // A copy of a library module is for reading, and is not checked as a deck.
-        let library_folder = self.library_folder.get().and_then(Option::as_ref);
-        if library_folder.is_some_and(|folder| path.starts_with(Sources::identity(folder.path()))) {
+    pub fn open(&mut self, document: Document) {
+        if self.library.holds(&document.identity) {
             return;
         }
-        self.edited.insert(path.clone());
-        let earlier = EarlierParses::default();
-        self.documents.insert(
-            path,
-            Document { item, analysis: None, full_check: None, earlier, revision: 0 },
-        );
-        self.reread_disk();
+        self.outdate_decks_with(&document.identity, OpenDeck::outdate_fully);
+        self.edited.insert(document.uri.clone());
+        self.decks.insert(document.uri.clone(), OpenDeck::new(document, self.clock));
     }
 
-    pub fn edit(&mut self, edit: DidChangeTextDocumentParams) {
-        let path = convert::path_of(&edit.text_document.uri);
-        let Some(Document { item, .. }) = self.documents.get_mut(&path) else { return };
-        item.version = edit.text_document.version;
-        for change in edit.content_changes {
-            let replaced = change.range.map_or(0..item.text.len(), |range| {
-                let lines = Lines::new(&item.text);
-                let [start, end] =
-                    [range.start, range.end].map(|at| convert::offset(&item.text, &lines, at));
-                start..end.max(start)
-            });
-            item.text.replace_range(replaced, &change.text);
+    pub fn edit(
+        &mut self,
+        uri: &str,
+        version: Option<i32>,
+        changes: Vec<TextDocumentContentChangeEvent>,
+    ) {
+        let Some(Document { uri, identity, .. }) = self.document(uri) else { return };
+        let (uri, identity) = (uri.clone(), identity.clone());
+        self.outdate_decks_with(&identity, OpenDeck::outdate);
+        let Some(deck) = self.decks.get_mut(&uri) else { return };
+        deck.outdate();
+        deck.edited_at = self.clock;
+        deck.document.version = version;
+        changes.into_iter().for_each(|change| deck.document.apply(change));
+        self.edited.insert(uri);
+    }
+
+    pub fn save(&mut self, uri: &str) {
+        if self.document(uri).is_some() {
+            self.decks.values_mut().for_each(|deck| deck.wants_full_check = true);
+            self.has_changed = true;
         }
-        for document in self.documents.values_mut() {
-            if let Some(outdated) = document.analysis.take_if(|it| it.file_at(&path).is_some()) {
-                document.earlier = outdated.into_parses();
+    }
+
+    pub fn close(&mut self, uri: &str) {
+        let Some(uri) = self.document(uri).map(|document| document.uri.clone()) else { return };
+        self.decks.remove(&uri);
+        // The files that it imported are now decks of their own.
+        self.decks.values_mut().for_each(OpenDeck::outdate_fully);
+        self.has_changed = true;
+    }
+
+    /// Marks the decks that hold a file, and those that failed to import one, which may be this.
+    fn outdate_decks_with(&mut self, identity: &Path, outdate: fn(&mut OpenDeck)) {
+        let is_affected = |it: &Analysis| it.file_at(identity).is_some() || it.lacks_an_import();
+        let decks = self.decks.values_mut();
+        decks.filter(|deck| deck.analysis.as_ref().is_none_or(is_affected)).for_each(outdate);
+        self.has_changed = true;
+        self.clock += 1;
+    }
+
+    /// Marks the decks whose imports or data files are no longer as they were read. `reported` are
+    /// the identities of files that the editor says have changed.
+    pub fn compare_with_disk(&mut self, reported: &[PathBuf]) {
+        self.clock += 1;
+        let mut has_relinked = false;
+        for OpenDeck { document, .. } in self.decks.values_mut() {
+            let identity = Sources::identity(&document.path);
+            has_relinked |= identity != document.identity;
+            document.identity = identity;
+        }
+        let open_text = |identity: &Path| Some(&*self.documents_of(identity).next()?.text);
+        let is_stale = |deck: &OpenDeck| {
+            deck.analysis.as_ref().is_some_and(|it| !disk::imports_are_current(it, open_text))
+        };
+        let stale: Vec<_> = self.decks.values().map(is_stale).collect();
+        for (deck, has_stale_import) in self.decks.values_mut().zip(stale) {
+            let has_new_data = deck.notice_data_files(reported, self.clock);
+            if has_relinked || has_stale_import || has_new_data {
+                deck.outdate_fully();
+                self.has_changed = true;
             }
         }
-        self.edited.insert(path);
-        self.has_changed = true;
     }
 
-    pub fn save(&mut self, uri: &Uri) {
-        self.wants_full_check |= self.documents.contains_key(&convert::path_of(uri));
-        self.has_changed = true;
-    }
-
-    pub fn close(&mut self, uri: &Uri) {
-        self.documents.remove(&convert::path_of(uri));
-        self.reread_disk();
-    }
-
-    /// Marks every deck as out of date, since a file that it reads may have changed on disk.
-    pub fn reread_disk(&mut self) {
-        self.documents.values_mut().for_each(|document| document.analysis = None);
-        self.wants_full_check = true;
-        self.has_changed = true;
-    }
-
-    /// Keeps the result of a background check, unless the deck has changed since it began.
+    /// Keeps the result of a background check, unless a data file has changed since it began.
     pub fn accept(&mut self, result: CheckResult) {
-        let document = self.documents.get_mut(&result.request.deck);
-        if let Some(document) = document.filter(|open| open.revision == result.request.revision) {
-            document.full_check = Some(result);
+        let deck = self.decks.get_mut(&result.uri);
+        if let Some(deck) = deck.filter(|deck| deck.data_changed_at <= result.requested_at) {
+            deck.with_files = Some(result.analysis);
             self.has_changed = true;
         }
     }
@@ -121,72 +130,86 @@ impl Workspace {
         if !std::mem::take(&mut self.has_changed) {
             return None;
         }
-        self.revision += 1;
-        let mut buffers = Sources::default();
-        for (path, document) in &self.documents {
-            buffers.set_unsaved(path, document.item.text.clone());
+        let edited = std::mem::take(&mut self.edited);
+        let outdated = self.decks.values().filter(|deck| deck.analysis.is_none());
+        let loaded: Vec<_> = outdated.filter_map(|deck| self.load(&deck.document)).collect();
+        let affects_others = loaded.iter().any(|deck| !edited.contains(&deck.uri));
+        for CheckRequest { uri, sources, root, .. } in loaded {
+            self.decks.entry(uri).and_modify(|deck| deck.analyse(sources, root));
         }
-        let load = |path: &Path| {
-            let mut sources = buffers.clone();
-            sources.load(path).ok().map(|root| (sources, root))
-        };
-        for (path, document) in
-            self.documents.iter_mut().filter(|(_, open)| open.analysis.is_none())
-        {
-            let earlier = std::mem::take(&mut document.earlier);
-            document.analysis =
-                load(path).map(|(sources, root)| Analysis::after_edit(sources, root, earlier));
-            document.full_check = None;
-            document.revision = self.revision;
+        let wanted = self.roots().filter(|deck| deck.wants_full_check);
+        let checks = wanted.filter_map(|deck| self.load(&deck.document)).collect();
+        for deck in self.decks.values_mut() {
+            if std::mem::take(&mut deck.wants_full_check) {
+                deck.notice_data_files(&[], self.clock);
+            }
         }
-        let request = |(path, document): (&Path, &Document)| {
-            let (sources, root) = load(path)?;
-            Some(CheckRequest { deck: path.to_owned(), revision: document.revision, sources, root })
-        };
-        let is_wanted = std::mem::take(&mut self.wants_full_check);
-        let checks = self.roots().filter(|_| is_wanted).filter_map(request).collect();
-        Some(Changes { edited: std::mem::take(&mut self.edited), checks })
+        Some(Changes { edited, affects_others, checks })
+    }
+
+    /// The texts for a check of a document. Where another file is open twice, the text that was
+    /// edited last counts.
+    fn load(&self, document: &Document) -> Option<CheckRequest> {
+        let mut others: Vec<_> =
+            self.decks.values().filter(|it| it.document.identity != document.identity).collect();
+        others.sort_by_key(|deck| deck.edited_at);
+        let mut sources = Sources::default();
+        for open in others.into_iter().map(|deck| &deck.document).chain([document]) {
+            sources.set_unsaved(&open.path, open.text.clone());
+        }
+        let root = sources.load(&document.path).ok()?;
+        Some(CheckRequest { uri: document.uri.clone(), requested_at: self.clock, sources, root })
+    }
+
+    /// The open document with this URI, or else with another spelling of its path.
+    pub fn document(&self, uri: &str) -> Option<&Document> {
+        self.decks.get(uri).map(|deck| &deck.document).or_else(|| {
+            let path = uri::path_of(uri);
+            self.decks.values().map(|deck| &deck.document).find(|open| open.path == path)
+        })
+    }
+
+    /// The open documents of one file. There are several if it was opened through a link too.
+    pub fn documents_of(&self, identity: &Path) -> impl Iterator<Item = &Document> {
+        let all = self.decks.values().map(|deck| &deck.document);
+        all.filter(move |document| document.identity == identity)
     }
 
     /// The open documents that no larger open deck imports.
-    pub fn roots(&self) -> impl Iterator<Item = (&Path, &Document)> {
-        let all = self.documents.iter().map(|(path, document)| (path.as_path(), document));
-        all.filter(|&(path, _)| self.decks_with(path).next().is_none_or(|deck| deck.root == path))
+    pub fn roots(&self) -> impl Iterator<Item = &OpenDeck> {
+        self.decks.values().filter(|OpenDeck { document, .. }| {
+            self.deck_for(&document.uri).is_none_or(|it| it.deck.document.uri == document.uri)
+        })
+    }
+
+    /// The deck in which a file is checked and questions about it are answered.
+    pub fn deck_for(&self, uri: &str) -> Option<FileInDeck<'_>> {
+        let Some(document) = self.document(uri) else {
+            return self.decks_with(&Sources::identity(&uri::path_of(uri))).next();
+        };
+        let is_open_once = self.documents_of(&document.identity).count() == 1;
+        self.decks_with(&document.identity).find(|FileInDeck { deck, analysis, file }| {
+            if deck.document.identity == document.identity {
+                deck.document.uri == document.uri
+            } else {
+                is_open_once || analysis.sources.text(*file) == document.text
+            }
+        })
     }
 
     /// The open decks that hold a file, largest first, since an imported file may use names that
     /// its importer declares.
-    pub fn decks_with(&self, path: &Path) -> impl Iterator<Item = FileInDeck<'_>> {
+    pub fn decks_with(&self, identity: &Path) -> impl Iterator<Item = FileInDeck<'_>> + use<'_> {
         let mut decks = Vec::new();
-        for (root, document) in &self.documents {
-            let Some(analysis) = &document.analysis else { continue };
-            decks.extend(analysis.file_at(path).map(|file| FileInDeck { root, analysis, file }));
+        for deck in self.decks.values() {
+            let Some(analysis) = &deck.analysis else { continue };
+            decks.extend(analysis.file_at(identity).map(|file| FileInDeck {
+                deck,
+                analysis,
+                file,
+            }));
         }
         decks.sort_by_key(|deck| std::cmp::Reverse(deck.analysis.sources.loaded().len()));
         decks.into_iter()
-    }
-
-    pub fn version(&self, path: &Path) -> Option<i32> {
-        self.documents.get(path).map(|document| document.item.version)
-    }
-
-    /// For an open document, this is the URI exactly as the editor wrote it.
-    pub fn uri(&self, path: &Path) -> Option<Uri> {
-        let open = self.documents.get(path).map(|document| document.item.uri.clone());
-        open.or_else(|| convert::uri_of(path))
-    }
-
-    /// Where a span of one of the user's files is.
-    pub fn location(&self, sources: &Sources, span: Span) -> Option<Location> {
-        let uri = self.uri(sources.identity_of(span.file)?)?;
-        Some(Location::new(uri, convert::range(sources, span)))
-    }
-
-    /// Where a span of a library module is, in a copy that lasts as long as the server.
-    pub fn library_location(&self, sources: &Sources, span: Span) -> Option<Location> {
-        let folder = self.library_folder.get_or_init(|| TempDir::with_prefix("vsd-library-").ok());
-        let copy = folder.as_ref()?.path().join(sources.path(span.file).file_name()?);
-        fs::write(&copy, sources.text(span.file)).ok()?;
-        Some(Location::new(convert::uri_of(&copy)?, convert::range(sources, span)))
     }
 }

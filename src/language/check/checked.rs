@@ -1,14 +1,16 @@
 //! The result of checking a deck.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::elaborate::elaborated::Evaluated;
+use super::elaborate::state::side_tables::Substitution;
 use super::elaborate::tables::ElaboratedTable;
 use super::elaborate::values::value::{Scalar, Value};
 use super::resolve::symbols::{Reference, Symbol, SymbolId, declared_as, with_ids};
 use crate::compiler::expr::Graph;
 use crate::diagnostic::codes::{blocks, names};
-use crate::diagnostic::source::Span;
+use crate::diagnostic::source::{Sources, Span};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::load::loaded_deck::ParsedFile;
 use crate::language::syntax::Keyword;
@@ -65,6 +67,14 @@ impl Checked {
     pub fn table_named(&self, name: &str) -> Option<&ElaboratedTable> {
         let mut named = with_ids(&self.symbols).filter(|(_, symbol)| symbol.name == name);
         named.find_map(|(id, _)| self.evaluated.tables.get(&id))
+    }
+
+    /// The files that the deck's keys name, whether or not they exist.
+    pub fn data_files(&self, sources: &Sources) -> impl Iterator<Item = PathBuf> {
+        self.evaluated.substitutions.iter().filter_map(|(span, substitution)| match substitution {
+            Substitution::FileName(name) => Some(sources.resolve(span.file, name)),
+            Substitution::Value(..) => None,
+        })
     }
 
     /// The value of a Parameter in SI. A truth value counts as 1 or 0.

@@ -1,8 +1,11 @@
-//! The formatter. It keeps the author's line breaks, and normalizes spacing and indentation.
+//! The formatter. It keeps the author's line breaks, and normalizes spacing, indentation,
+//! separators and letter case.
+
+use rustc_hash::FxHashMap;
 
 use super::parser::parse_valid;
 use super::token::{tokenize, unquoted};
-use super::{IsUnit, Keyword, Token, TokenKind};
+use super::{File, IsUnit, Keyword, Token, TokenKind};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::FileId;
 
@@ -10,8 +13,16 @@ const INDENT: &str = "  ";
 /// Comments line up only after code that is at most this many characters wide.
 const MAX_ALIGNED_WIDTH: usize = 80;
 
-/// The text in standard form, or its syntax errors.
-pub(crate) fn format(file: FileId, text: &str, is_unit: IsUnit) -> Result<String, Vec<Diagnostic>> {
+/// The standard spelling of words, by the offset at which each starts.
+pub(crate) type Spellings = FxHashMap<usize, &'static str>;
+
+/// The text in standard form, or its syntax errors. `spell` knows the words of the schema.
+pub(crate) fn format(
+    file: FileId,
+    text: &str,
+    is_unit: IsUnit,
+    spell: fn(&File) -> Spellings,
+) -> Result<String, Vec<Diagnostic>> {
     let (tree, clause_words) = parse_valid(file, text, is_unit)?;
     let mut tokens = tokenize(text);
     for start in clause_words {
@@ -19,7 +30,9 @@ pub(crate) fn format(file: FileId, text: &str, is_unit: IsUnit) -> Result<String
             tokens[at].kind = TokenKind::ClauseWord;
         }
     }
+    let tokens = with_standard_separators(&tokens);
     let mut formatter = Formatter {
+        spellings: spell(&tree),
         item_starts: tree.items.iter().map(|item| item.span.start as usize).collect(),
         open: Vec::new(),
         previous: None,
@@ -33,6 +46,38 @@ pub(crate) fn format(file: FileId, text: &str, is_unit: IsUnit) -> Result<String
     let lines = &lines[usize::from(lines.first().is_some_and(FormattedLine::is_blank))..];
     let newline = tokens.iter().find(|token| token.kind == TokenKind::Newline);
     Ok(join(lines, newline.map_or("\n", |token| token.text)))
+}
+
+/// Leaves one `;` between two keys or items on a line, and no separator that a line break or a brace
+/// makes needless.
+fn with_standard_separators<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+    let (mut kept, mut open) = (Vec::<Token>::new(), Vec::new());
+    let mut separator = None;
+    for &token in tokens {
+        if token.text == ";" || token.text == "," && open.last() == Some(&"{") {
+            separator = Some(Token { text: ";", ..token });
+            continue;
+        }
+        if let Some(separator) = separator.take() {
+            // After a `\`, a line break separates nothing.
+            let mut before = kept.iter().rev().filter(|it| it.kind != TokenKind::Comment);
+            let (last, last_but_one) = (before.next(), before.next());
+            let is_line_start = last.is_none_or(|it| it.kind == TokenKind::Newline);
+            let is_joined = is_line_start && last_but_one.is_some_and(|it| it.text == "\\");
+            let is_first = is_line_start || last.is_some_and(|it| it.text == "{");
+            let is_last = token.text == "}" || token.is_trivia() && token.text != "\\";
+            // Between items, moving a word to the start of its line would give it a doc comment.
+            let is_kept = is_joined || is_line_start && open.is_empty() || !is_first && !is_last;
+            kept.extend(is_kept.then_some(separator));
+        }
+        match token.text {
+            "(" | "[" | "{" => open.push(token.text),
+            ")" | "]" | "}" => drop(open.pop()),
+            _ => {}
+        }
+        kept.push(token);
+    }
+    kept
 }
 
 struct FormattedLine<'a> {
@@ -81,6 +126,7 @@ struct OpenBracket<'a> {
 }
 
 struct Formatter<'a> {
+    spellings: Spellings,
     item_starts: Vec<usize>,
     open: Vec<OpenBracket<'a>>,
     /// The last token of code on any line.
@@ -126,7 +172,7 @@ impl<'a> Formatter<'a> {
 
     /// The standard spelling of a token.
     fn spelling(&self, token: &Token) -> String {
-        let text = token.text;
+        let text = self.spellings.get(&token.start).copied().unwrap_or(token.text);
         match token.kind {
             TokenKind::Name if self.starts_item(token) => {
                 let import = text.eq_ignore_ascii_case("import").then_some("Import");
@@ -172,7 +218,8 @@ mod tests {
     use crate::diagnostic::source::Sources;
 
     fn formatted(text: &str) -> Option<String> {
-        format(Sources::default().add("deck.vsd", text), text, &is_unit).ok()
+        format(Sources::default().add("deck.vsd", text), text, &is_unit, |_| Spellings::default())
+            .ok()
     }
 
     #[test]
@@ -196,12 +243,14 @@ mod tests {
     fn generate(symbol: &str, depth: usize, random: &mut fastrand::Rng, text: &mut String) {
         let choices: &[&str] = match symbol {
             "DECK" => &["ITEM", "ITEM END DECK", "END DECK"],
-            "END" => &["\n", ";", "\n\n\n", "_ #note\n", "\n#\n", "\r\n"],
+            "SEP" => &["END", ",", "_ ; _", "_ , _", "SEP SEP"],
+            "END" => &["\n", ";", "; _ \n", "\n ;", "\n\n\n", "_ #note\n", "\n#\n", "\r\n"],
             "ITEM" => &[
                 "constant\ta _ = _ E",
                 "Function\tf _ ( _ a _ , _ b _ ) _ = _ E",
                 "Parameter\ta _ : _ V _ / _ m _ ^ _ -2 _ = _ E",
-                "Grid _ { _ k _ = _ E END q _ = _ c _ { _ k _ = _ E _ } _ }",
+                "Grid _ { _ k _ = _ E SEP q _ = _ c _ { _ k _ = _ E _ } _ }",
+                "Grid _ { SEP k _ = _ ATOM SEP q _ = _ [ c _ { k = ATOM SEP j = 2 SEP } ] SEP }",
                 "Probe\tp _ [ _ i\tin\t E _ , _ j\tin\t E _ ] _ { _ k _ = _ E _ }",
             ],
             "E" => &[

@@ -8,13 +8,14 @@ mod concrete_tree;
 mod format;
 mod grammar;
 mod parser;
+mod parts;
 #[cfg(test)]
 mod tests;
 mod token;
 mod tree;
 
 pub(crate) use concrete_tree::{SyntaxNode, concrete_tree, links_units};
-pub(crate) use format::format;
+pub(crate) use format::{Spellings, format};
 pub(crate) use grammar::Rule;
 pub(crate) use parser::{EarlierParse, IsUnit, parse, parse_expression, reparse};
 pub(crate) use token::{Token, TokenKind, is_name, tokenize};

@@ -1,12 +1,16 @@
 //! The editor's end of a conversation with `vsd lsp`. The benchmark uses it too.
 
-use std::io::BufReader;
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::io::{BufReader, Write};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
+
+/// The severity of an unused name.
+pub const HINT: u8 = 4;
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Client {
     server: Child,
@@ -15,17 +19,27 @@ pub struct Client {
 
 impl Client {
     pub fn start() -> Self {
+        Self::with_capabilities(json!({}))
+    }
+
+    pub fn with_capabilities(capabilities: Value) -> Self {
+        Self::with_options(&[], capabilities)
+    }
+
+    pub fn with_options(options: &[&str], capabilities: Value) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_vsd"));
-        let mut server =
-            command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        command.arg("lsp").args(options).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut server = command.spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut output).ok()?)
+            // `lsp_server` cannot read the error, with no id, that answers a malformed message.
+            std::iter::from_fn(|| Message::read(&mut output).transpose())
+                .filter_map(Result::ok)
                 .try_for_each(|m| sender.send(m).ok())
         });
         let mut client = Self { server, messages };
-        client.request("initialize", json!({ "capabilities": {} })).unwrap();
+        client.request("initialize", json!({ "capabilities": capabilities })).unwrap();
         client.notify("initialized", json!({}));
         client
     }
@@ -57,15 +71,44 @@ impl Client {
         self.diagnostics(uri)
     }
 
-    /// Waits for the next diagnostics of a file.
+    /// Waits for the next errors and warnings of a file.
     pub fn diagnostics(&mut self, uri: &str) -> Vec<Value> {
+        let mut found = self.diagnostics_and_hints(uri);
+        found.retain(|diagnostic| diagnostic["severity"] != HINT);
+        found
+    }
+
+    pub fn diagnostics_and_hints(&mut self, uri: &str) -> Vec<Value> {
         loop {
-            if let Message::Notification(notification) = self.receive()
+            if let Message::Notification(mut notification) = self.receive()
                 && notification.params["uri"] == uri
             {
-                return notification.params["diagnostics"].as_array().unwrap().clone();
+                return serde_json::from_value(notification.params["diagnostics"].take()).unwrap();
             }
         }
+    }
+
+    /// Waits for a request from the server, and gives its parameters.
+    pub fn server_request(&mut self, method: &str) -> Value {
+        loop {
+            if let Message::Request(request) = self.receive()
+                && request.method == method
+            {
+                return request.params;
+            }
+        }
+    }
+
+    pub fn send_bytes(&mut self, bytes: &[u8]) {
+        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    /// Waits for the server to stop of its own accord, with its input still open.
+    pub fn exit_status(mut self) -> ExitStatus {
+        let _input = self.server.stdin.take();
+        let end = self.messages.recv_timeout(PATIENCE);
+        assert_eq!(end.unwrap_err(), RecvTimeoutError::Disconnected);
+        self.server.wait().unwrap()
     }
 
     /// Ends the conversation as the protocol says, and asserts that the server exits cleanly.
@@ -80,7 +123,7 @@ impl Client {
     }
 
     fn receive(&self) -> Message {
-        self.messages.recv_timeout(Duration::from_secs(60)).expect("the server is silent")
+        self.messages.recv_timeout(PATIENCE).expect("the server is silent")
     }
 }
 
