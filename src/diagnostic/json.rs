@@ -25,8 +25,11 @@ fn object(diagnostic: &Diagnostic, sources: &Sources) -> Value {
     };
     let own_label = diagnostic.label.iter().map(|text| located(diagnostic.span, "message", text));
     let related = diagnostic.related.iter().map(|at| located(Some(at.span), "message", &at.text));
-    let fixes =
-        diagnostic.fixes.iter().map(|fix| located(Some(fix.span), "replacement", &fix.replacement));
+    let fixes = diagnostic.fixes.iter().map(|fix| {
+        let mut edit = located(Some(fix.span), "replacement", &fix.replacement);
+        edit["preferred"] = diagnostic.prefers(fix).into();
+        edit
+    });
 
     let mut object = located(diagnostic.span, "message", &diagnostic.message);
     object["severity"] = diagnostic.code.severity().as_str().into();

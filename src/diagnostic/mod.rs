@@ -20,7 +20,7 @@ pub use error::{Error, ErrorKind};
 pub(crate) use json::to_json;
 pub use report::{Message, Report};
 pub(crate) use severity::Severity;
-pub(crate) use suggest::{Spelling, nearest, nearest_spelling};
+pub(crate) use suggest::{Spelling, is_slip, nearest, nearest_spelling};
 #[cfg(any(test, feature = "fuzzing"))]
 pub(crate) use terminal::render;
 pub(crate) use wording::excerpt;

@@ -1,6 +1,8 @@
 //! Finds the word that a misspelt one was meant to be, by the optimal string alignment distance
 //! (restricted Damerau-Levenshtein).
 
+use std::cmp::Reverse;
+
 use rapidfuzz::distance::osa;
 
 /// A word, prepared for comparing.
@@ -28,7 +30,7 @@ impl<'a> Spelling<'a> {
 }
 
 /// The candidate closest to `word`, if any is close enough to be a typing error.
-/// A difference of letter case counts least, and ties go to the first in alphabetical order.
+/// A difference of letter case counts least, and [`rank`] settles ties.
 pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -72,12 +74,46 @@ pub(crate) fn nearest_spelling<'a: 'b, 'b>(
             closest.push(candidate.word);
         }
     }
-    closest.into_iter().min_by_key(|&name| (osa::distance(word.chars(), name.chars()), name))
+    closest.into_iter().min_by_key(|&name| rank(word, name))
+}
+
+/// Orders equally distant candidates. A doubled or swapped letter is the commonest slip, and people
+/// mostly get the start of a word right.
+fn rank<'a>(word: &str, candidate: &'a str) -> impl Ord + use<'a> {
+    let has_other_letters = Spelling::of(word).characters != Spelling::of(candidate).characters;
+    let shared_start = word.chars().zip(candidate.chars()).take_while(|(a, b)| a == b).count();
+    let distance = osa::distance(word.chars(), candidate.chars());
+    (has_other_letters, distance, Reverse(shared_start), candidate)
+}
+
+/// Whether `word` looks like a slip in typing `near`, and not like another word. Short words and
+/// numbered ones, such as `Te` and `Ti` or `ring1` and `ring2`, are near each other by design.
+pub(crate) fn is_slip(word: &str, near: &str) -> bool {
+    let (typed, meant) = (Spelling::of(word), Spelling::of(near));
+    let distance = osa::distance(typed.upper.chars(), meant.upper.chars());
+    let same_digits = word.matches(char::is_numeric).eq(near.matches(char::is_numeric));
+    let is_close = typed.characters == meant.characters || 5 * distance <= typed.length;
+    typed.length > 2 && same_digits && is_close
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_doubled_letter_is_likelier_than_a_wrong_one() {
+        assert_eq!(nearest("sinn", ["sign", "sinh", "sin"]), Some("sin"));
+    }
+
+    #[test]
+    fn short_and_numbered_words_are_no_slips() {
+        for (word, near) in [("qe", "Te"), ("int", "inv"), ("ring2", "ring1"), ("T", "t")] {
+            assert!(!is_slip(word, near), "{word}");
+        }
+        for (word, near) in [("gpa", "gap"), ("voltge", "voltage"), ("Gap", "gap")] {
+            assert!(is_slip(word, near), "{word}");
+        }
+    }
 
     #[test]
     fn the_search_finds_what_comparing_every_candidate_does() {
@@ -97,7 +133,7 @@ mod tests {
                 .filter(|it| it.chars().count().abs_diff(length) <= allowed)
                 .map(|it| (distance(&word.to_uppercase(), &it.to_uppercase()), it))
                 .filter(|&(edits, _)| edits <= allowed)
-                .min_by_key(|&(edits, it)| (edits, distance(word, it), it))
+                .min_by_key(|&(edits, it)| (edits, rank(word, it)))
                 .map(|(_, it)| it);
             assert_eq!(nearest(word, known.iter().map(String::as_str)), expected, "{word}");
             found += usize::from(expected.is_some());

@@ -8,11 +8,13 @@
 //! - `load` gathers a deck's file, its imports and its overrides.
 //! - `check` resolves names, elaborates values, and lowers the result to the model.
 //!
+//! `foreign_words` gives the hints for words that come from other codes.
 //! `show` writes a checked deck back as text. `inventory` tells a restart how the deck has changed.
 //! `format` is the formatter, with the schema's spellings.
 
 mod check;
 pub(crate) mod file_units;
+mod foreign_words;
 mod format;
 mod inventory;
 mod load;

@@ -1,7 +1,7 @@
 //! Small pieces of English that the checker's messages share.
 
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{Sources, Span};
+use crate::diagnostic::{Diagnostic, is_slip};
 use crate::model::dimension::{Dimension, readable};
 
 /// Such as "`a`, `b` and `c`". A long list is cut short.
@@ -40,7 +40,8 @@ pub(super) fn length(metres: f64) -> String {
     readable(metres, Dimension::LENGTH)
 }
 
-/// Offers `word` in place of the misspelt one at `span`.
-pub(super) fn suggest(diagnostic: Diagnostic, span: Span, word: &str) -> Diagnostic {
-    diagnostic.hint(format!("did you mean `{word}`?")).propose(span, word)
+/// Suggests `near` in place of the word `typed` at `span`. Only a plain slip gets an edit.
+pub(super) fn suggest(error: Diagnostic, span: Span, typed: &str, near: &str) -> Diagnostic {
+    let error = error.hint(format!("did you mean `{near}`?"));
+    if is_slip(typed, near) { error.propose(span, near) } else { error }
 }

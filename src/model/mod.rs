@@ -45,6 +45,8 @@ use crate::numerics::grid::{Face, Grid, IndexBox};
 pub(crate) struct Model {
     pub grid: Grid,
     pub grid_span: Span,
+    /// The end of the Grid's file, where a quick fix can add a block.
+    pub end_span: Span,
     pub settings: Settings,
     /// The blocks that are boundary conditions, in the deck's order.
     pub conditions: Vec<Condition>,

@@ -155,7 +155,7 @@ fn check_gaps(context: &RunContext, boundary: &Boundary) -> Result<(), Diagnosti
     if gaps.is_empty() {
         Ok(())
     } else {
-        Err(language::uncovered(&model.grid, &gaps, model.grid_span))
+        Err(language::uncovered(&model.grid, &gaps, model.grid_span, model.end_span))
     }
 }
 

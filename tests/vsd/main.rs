@@ -25,6 +25,7 @@ mod looking;
 mod machines;
 mod manual;
 mod many_parts;
+mod messages;
 mod nonlinear_charge;
 mod one_sided;
 mod open_space;

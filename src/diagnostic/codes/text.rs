@@ -115,4 +115,12 @@ super::codes! {
         wrong: "for i in range(3):\n    Constant heights = i * 1 mm",
         right: "Constant heights = [i * 1 mm for i in range(3)]",
     }
+
+    /// vsd reads only its own decks, and not the input of VSim, WarpX, EPOCH, SIMION or COMSOL.
+    /// `vsd new` writes a deck to start from. Type the other code's names for keys, constants and
+    /// functions into it, and `vsd check` says what each is called here.
+    FOREIGN_FORMAT = "E0016", "the text is in another code's format" {
+        wrong: "begin:constant\n  gap = 5 * milli\nend:constant",
+        right: "Constant gap = 5 mm",
+    }
 }

@@ -76,9 +76,12 @@ pub(crate) fn read_text(path: &Path, limit: usize) -> Result<(String, FileEncodi
 pub(crate) fn decode(bytes: &[u8]) -> Result<(String, FileEncoding), LoadError> {
     let (encoding, bom_length) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[bom_length..])
-        .ok_or(LoadError::Damaged(encoding.name()))?;
+    let contents = &bytes[bom_length..];
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(contents) {
+        Some(text) => text,
+        None if encoding == UTF_8 => with_stray_bytes(contents).into(),
+        None => return Err(LoadError::Damaged(encoding.name())),
+    };
     // DOS programs end a file with Ctrl-Z.
     let text = text.strip_suffix('\x1a').unwrap_or(&text);
     if is_binary(text) {
@@ -94,9 +97,26 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     match (zeros(0) > half_of_the_units, zeros(1) > half_of_the_units) {
         (false, true) if bytes.len().is_multiple_of(2) => UTF_16LE,
         (true, false) if bytes.len().is_multiple_of(2) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() || has_utf8_characters(bytes) => UTF_8,
         _ => WINDOWS_1252,
     }
+}
+
+/// Whether some bytes form a Latin, Greek or Cyrillic letter, or a symbol, in UTF-8. Other valid
+/// pairs do not count, since Windows-1252 forms them by chance, as with `ß“`.
+fn has_utf8_characters(bytes: &[u8]) -> bool {
+    let is_telling = |it| matches!(it, '\u{a0}'..='\u{17f}' | '\u{370}'..='\u{4ff}' | '\u{800}'..);
+    bytes.utf8_chunks().any(|chunk| chunk.valid().contains(is_telling))
+}
+
+/// Decodes UTF-8 into which an older editor has put some bytes of Windows-1252.
+fn with_stray_bytes(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
 }
 
 /// A few control codes do not make a file binary: the parser gives a better error for each.

@@ -26,6 +26,15 @@ fn every_encoding_reads_the_same_and_is_written_back_unchanged() {
 }
 
 #[test]
+fn a_stray_byte_leaves_the_rest_of_a_utf8_file_alone() {
+    for mark in ["", "\u{feff}"] {
+        let bytes = [mark.as_bytes(), b"# f\xfcr Gr\xf6\xdfe\n", "ε = 5 µm".as_bytes()].concat();
+        assert_eq!(decode(&bytes).unwrap().0, "# für Größe\nε = 5 µm");
+    }
+    assert_eq!(decode(b"# \x84Ma\xdf\x93 5 \xb5m").unwrap().0, "# „Maß“ 5 µm");
+}
+
+#[test]
 fn binary_and_damaged_files_are_refused() {
     assert!(matches!(decode(b"\x89HDF\r\n\x1a\n\0\0\0\0"), Err(LoadError::Binary)));
     assert!(matches!(decode(b"\xff\xfea\0b"), Err(LoadError::Damaged(_))));

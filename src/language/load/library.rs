@@ -79,3 +79,8 @@ pub(in crate::language) fn module_with_value(name: &str) -> Option<&'static Modu
 pub(in crate::language) fn module_with_function(name: &str) -> Option<&'static Module> {
     EXPORTS.iter().find(|it| it.name == name && it.is_function).map(|it| it.module)
 }
+
+/// The names of the functions, or of the values, that need an `Import`.
+pub(in crate::language) fn exported_names<'a>(of_functions: bool) -> impl Iterator<Item = &'a str> {
+    EXPORTS.iter().filter(move |it| it.is_function == of_functions).map(|it| it.name.as_str())
+}

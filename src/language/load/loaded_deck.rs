@@ -7,8 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::library::{CONSTANTS, MODULES, Module};
 use super::overrides::Override;
 use crate::diagnostic::codes::{names, text};
-use crate::diagnostic::source::{FileId, MAX_TEXT_BYTES, Sources, Span};
+use crate::diagnostic::source::{FileId, LoadError, MAX_TEXT_BYTES, Sources, Span};
 use crate::diagnostic::{Diagnostic, nearest};
+use crate::language::foreign_words::{self, Role};
 use crate::language::syntax::{
     self, Declaration, EarlierParse, Expr, File, Import, Item, ItemKind, Keyword, Name,
 };
@@ -181,6 +182,9 @@ impl LoadedDeck {
                 Some(module) => error
                     .hint(format!("a library module takes no quotes: `Import {}`", module.name))
                     .fix(name.span, module.name),
+                None if matches!(reason, LoadError::Binary) => error.hint(
+                    "`Import` takes a deck; read data with `stl { filename = ... }` or a Table",
+                ),
                 None => error.hint("a file is looked for beside the file that imports it"),
             }
         })?;
@@ -215,7 +219,10 @@ fn unknown_module(sources: &Sources, name: &Name) -> Diagnostic {
         return error.hint(hint).fix(name.span, format!("\"{as_file}\""));
     }
     match nearest(&name.text, modules()) {
-        Some(near) => wording::suggest(error, name.span, near),
+        None if foreign_words::find(Role::Module, &name.text).is_some() => {
+            error.hint("remove this line: the usual functions and constants are built in")
+        }
+        Some(near) => wording::suggest(error, name.span, &name.text, near),
         None => error.hint(format!("its modules are {}", wording::words(modules()))),
     }
 }

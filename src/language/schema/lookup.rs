@@ -2,7 +2,7 @@
 
 use super::meaning::Meaning;
 use super::shapes::SHAPES;
-use super::types::{Choice, Declared, Key, Number, Type};
+use super::types::{Choice, Declared, Key, KeyDefault, Number, Type};
 use crate::diagnostic::nearest;
 
 impl Type {
@@ -48,6 +48,11 @@ impl Key {
         let word = word.to_lowercase();
         let mut containing = keys.iter().filter(|key| word.len() > 2 && key.name.contains(&word));
         containing.next().filter(|_| containing.next().is_none())
+    }
+
+    /// Whether it must be given, unless another key takes its place.
+    pub fn is_required(&self) -> bool {
+        matches!(self.default, KeyDefault::Required | KeyDefault::RequiredWithout(_))
     }
 
     /// The choice of this key that has this meaning.

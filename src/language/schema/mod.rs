@@ -11,6 +11,7 @@ pub(crate) mod boundary_conditions;
 pub(crate) mod circuits;
 mod describe;
 pub(crate) mod dielectrics;
+mod examples;
 pub(crate) mod external_fields;
 pub(crate) mod fields;
 pub(crate) mod functions;

@@ -17,6 +17,8 @@ mod tree;
 pub(crate) use concrete_tree::{SyntaxNode, concrete_tree, links_units};
 pub(crate) use format::{Spellings, format};
 pub(crate) use grammar::Rule;
-pub(crate) use parser::{EarlierParse, IsUnit, parse, parse_expression, reparse};
+pub(crate) use parser::{
+    EarlierParse, IsUnit, parse, parse_expression, reparse, unquoted_file_name,
+};
 pub(crate) use token::{Token, TokenKind, is_name, tokenize};
 pub(crate) use tree::*;

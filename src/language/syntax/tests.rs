@@ -240,7 +240,7 @@ const MISTAKES: &[(&str, &str)] = &[
     ("Constant a = 1\u{1b}", "a=?"),
     ("Constant a = 1 Constant b = 2", "a=? | b=2"),
     ("Constant a 5", "a=?"),
-    ("Constant my gap = 5", "my=?"),
+    ("Constant my gap = 5", "?Constant,my,gap"),
     ("Constant a := 5", "a=?"),
     ("Constant true = 5", "?Constant"),
     ("Constnat a = 5", "?Constnat,a"),

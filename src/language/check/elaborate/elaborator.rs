@@ -24,6 +24,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::Span;
 use crate::language::check::resolve::scope::{Definition, Scope};
 use crate::language::check::resolve::symbols::{Namespace, Reference, SymbolId, Target, with_ids};
+use crate::language::foreign_words::{self, Role};
 use crate::language::schema::functions::FunctionKind;
 use crate::language::schema::{AllowedRange, Number, Type, Varies};
 use crate::language::syntax::{Expr, ExprKind, Keyword, Name, Precedence};
@@ -285,6 +286,10 @@ impl<'a> Elaborator<'a> {
     /// `None` if the arguments have not been evaluated.
     fn call_target(&mut self, target: Target, call: CallSite) -> Option<Value> {
         let reporter = &mut self.context.reporter;
+        let advise = |error| match foreign_words::find(Role::Arguments, &call.function.text) {
+            Some(foreign) => foreign.hint(error),
+            None => error,
+        };
         Some(match target {
             Target::Symbol(id) => self.call_symbol(id, call)?,
             Target::Builtin(builtin)
@@ -293,7 +298,9 @@ impl<'a> Elaborator<'a> {
                 call_dimensions::extreme_entry(self, builtin, call)
             }
             Target::Builtin(builtin) => {
-                reporter.accept(call.check_arity(builtin.arity(), &[builtin.parameters]))?;
+                reporter.accept(
+                    call.check_arity(builtin.arity(), &[builtin.parameters]).map_err(advise),
+                )?;
                 call_dimensions::call(self, builtin, call)
             }
             // A Function of this name that could not be read is not the built-in one.
@@ -301,14 +308,18 @@ impl<'a> Elaborator<'a> {
                 return None;
             }
             Target::Function(function) => {
-                reporter.accept(call.check_arity(function.arity.clone(), function.parameters))?;
+                reporter.accept(
+                    call.check_arity(function.arity.clone(), function.parameters).map_err(advise),
+                )?;
                 match function.kind {
                     FunctionKind::List(function) => list_functions::call(self, function, call),
                     FunctionKind::Result(function) => result_functions::call(self, function, call),
                 }
             }
             Target::ShapeOperation(operation) => {
-                reporter.accept(call.check_arity(operation.arity.clone(), operation.parameters))?;
+                reporter.accept(
+                    call.check_arity(operation.arity.clone(), operation.parameters).map_err(advise),
+                )?;
                 shapes::operation(self, operation, call.arguments, call.span)
             }
             _ => return None,

@@ -67,6 +67,7 @@ fn model(
     Some(Model {
         grid: grid?.clone(),
         grid_span: lowered.grid_span?,
+        end_span: lowerer.scope.end_of_file(lowered.grid_span?),
         settings: lowered.settings.clone()?,
         conditions: boundary.conditions,
         patches: boundary.coverage.patches,

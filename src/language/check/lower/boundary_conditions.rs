@@ -63,10 +63,12 @@ pub(super) fn lower(lowerer: &mut Lowerer, grid: Option<&Grid>) -> Option<Lowere
     }
     // Whether a conductor covers a gap is known only once the grid is cut.
     if !coverage.gaps.is_empty() && shapes.iter().all(Vec::is_empty) {
+        let span = blocks.first(BlockKind::Grid)?.span;
         return lowerer.refuse(uncovered(
             grid,
             &coverage.gaps,
-            blocks.first(BlockKind::Grid)?.span,
+            span,
+            lowerer.scope.end_of_file(span),
         ));
     }
     let circuit_ids = circuits::ids(blocks);

@@ -160,8 +160,14 @@ fn overridden(weaker: Span, stronger: Span, shared: &str) -> Diagnostic {
         .hint("give each node to only one of them")
 }
 
-/// The one error for the parts of outer faces that nothing covers. `span` is the Grid's.
-pub(crate) fn uncovered(grid: &Grid, gaps: &[(Face, IndexBox)], span: Span) -> Diagnostic {
+/// The one error for the parts of outer faces that nothing covers. `span` is the Grid's, and a
+/// new block can go at `end`.
+pub(crate) fn uncovered(
+    grid: &Grid,
+    gaps: &[(Face, IndexBox)],
+    span: Span,
+    end: Span,
+) -> Diagnostic {
     let places = gaps.iter().map(|&(face, nodes)| {
         // A face is named as a whole even if the faces next to it fix the nodes on its edges.
         let all = grid.nodes();
@@ -170,9 +176,17 @@ pub(crate) fn uncovered(grid: &Grid, gaps: &[(Face, IndexBox)], span: Span) -> D
         place(grid, face, if is_whole { all.face(face) } else { nodes })
     });
     let message = format!("no boundary condition covers {}", listed(places));
-    Diagnostic::new(blocks::UNCOVERED, span, message)
-        .label("every node on this grid's boundary needs one")
-        .hint("to ground all that is left, add `Dirichlet { surface = other_faces; value = 0 }`")
-        .hint("for free space beyond it, in 2-D or 3-D, add `Open { surface = other_faces }`")
-        .hint("to let no field through it, add `Neumann { surface = other_faces; value = 0 }`")
+    let mut error = Diagnostic::new(blocks::UNCOVERED, span, message)
+        .label("every node on this grid's boundary needs one");
+    for (purpose, block, is_possible) in [
+        ("to ground all that is left", "Dirichlet { surface = other_faces; value = 0 }", true),
+        ("for free space beyond it", "Open { surface = other_faces }", grid.dimensions > 1),
+        ("to let no field through it", "Neumann { surface = other_faces; value = 0 }", true),
+    ] {
+        if is_possible {
+            error =
+                error.hint(format!("{purpose}, add `{block}`")).propose(end, format!("\n{block}"));
+        }
+    }
+    error
 }

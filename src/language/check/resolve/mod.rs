@@ -7,5 +7,7 @@ mod coordinate_system;
 mod overrides;
 pub(crate) mod resolver;
 pub(crate) mod scope;
+pub(crate) mod search_budget;
 pub(crate) mod suggestions;
 pub(crate) mod symbols;
+mod unknown_units;

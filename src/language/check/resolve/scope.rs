@@ -33,6 +33,8 @@ pub(crate) struct Scope<'a> {
 pub(super) struct Poisoned<'a> {
     /// Names whose declarations have a mistake. Their uses are opaque.
     pub names: FxHashSet<&'a str>,
+    /// Keys that their blocks do not have. Each may have been meant to declare a name.
+    pub stray_keys: FxHashSet<&'a str>,
     /// The kinds of block that unreadable text may have held.
     pub block_kinds: Vec<BlockKind>,
     pub has_unreadable_import: bool,
@@ -112,7 +114,7 @@ impl<'a> Scope<'a> {
 
     /// Whether a reported mistake may have hidden the declaration of this name.
     pub fn may_have_missed_name(&self, name: &str) -> bool {
-        self.is_poisoned(name) || self.is_partial()
+        self.is_poisoned(name) || self.is_partial() || self.poisoned.stray_keys.contains(name)
     }
 
     /// Whether a reported mistake may have hidden the declaration of this function, or made it
@@ -128,6 +130,12 @@ impl<'a> Scope<'a> {
     /// Whether a reported mistake may have hidden a block of this kind.
     pub fn may_have_missed_block(&self, kind: BlockKind) -> bool {
         self.is_partial() || self.poisoned.block_kinds.contains(&kind)
+    }
+
+    /// The place after the last text of the file that holds `span`, where a new block can go.
+    pub fn end_of_file(&self, span: Span) -> Span {
+        let end = self.sources.text(span.file).trim_end().len();
+        Span::new(span.file, end..end)
     }
 
     /// The deck's text at `span`, if it is short enough for a message.

@@ -1,77 +1,28 @@
-//! The errors for unknown names, functions and units, which suggest what may have been meant.
+//! The errors for unknown names and functions, which suggest what may have been meant.
 
 use super::scope::Scope;
+use super::search_budget::SearchBudget;
 use super::symbols::{Namespace, SymbolKind, Target};
+use super::unknown_units;
 use crate::compiler::expr::BUILTINS;
-use crate::diagnostic::codes::{self, names};
+use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
-use crate::diagnostic::{Diagnostic, Spelling, nearest_spelling};
+use crate::diagnostic::{Diagnostic, Spelling, is_slip, nearest_spelling};
+use crate::language::foreign_words::{self, Role};
 use crate::language::load::library;
 use crate::language::schema::boundary_conditions::FACES;
 use crate::language::schema::results::RESULTS;
 use crate::language::schema::{Choice, FIELDS, FUNCTIONS, SHAPE_OPERATIONS, SHAPES};
 use crate::language::syntax::{Keyword, Name};
-use crate::language::units::{self, is_unit};
+use crate::language::units::is_unit;
 use crate::language::wording::suggest;
 use crate::numerics::grid::CoordinateSystem;
-
-/// Names from other codes and from textbooks, with what the language calls each.
-const SYNONYMS: &[(&[&str], &str)] = &[
-    (&["eps0", "eps_0", "epsilon_0", "ε0", "ε_0"], "EPSILON0"),
-    (&["mu_0", "µ0", "μ0"], "MU0"),
-    (&["π"], "pi"),
-    (&["time"], "t"),
-    (&["heaviside", "Heaviside", "step"], "H"),
-    (&["arcsin"], "asin"),
-    (&["arccos"], "acos"),
-    (&["arctan"], "atan"),
-    (&["arctan2"], "atan2"),
-    (&["random"], "rand"),
-    (&["arange"], "range"),
-    (&["length", "size"], "len"),
-    (&["magnitude"], "norm"),
-    (&["average"], "mean"),
-    (&["std"], "deviation"),
-    (&["integrate"], "integral"),
-    (&["nodalE"], "ElectricField"),
-];
-
-/// Units that people write and the language lacks, with what to write instead.
-const FOREIGN_UNITS: &[(&[&str], &str)] = &[
-    (&["ohm", "ohms", "Ohms"], "Ohm"),
-    (&["volt", "volts", "Volt", "Volts"], "V"),
-    (&["sec", "second", "seconds"], "s"),
-    (&["meter", "meters", "metre", "metres"], "m"),
-    (&["micron", "microns"], "um"),
-    (&["degree", "degrees"], "deg"),
-    (&["radian", "radians"], "rad"),
-    (&["in", "inches"], "inch"),
-    (&["gauss", "Gauss"], "G"),
-    (&["tesla", "Tesla"], "T"),
-];
-
-/// Bounds the names that are compared in looking for near ones. Without it, a deck with many
-/// unknown names would take quadratic time.
-#[derive(Default)]
-pub(crate) struct SearchBudget {
-    comparisons: usize,
-}
-
-impl SearchBudget {
-    /// Whether a search among this many names can still be afforded.
-    pub fn allows(&mut self, names: usize) -> bool {
-        const MAX_COMPARISONS: usize = 2_000_000;
-        self.comparisons += names;
-        self.comparisons <= MAX_COMPARISONS
-    }
-}
 
 /// The names that a deck can use everywhere, gathered when a search first needs them.
 #[derive(Default)]
 pub(crate) struct Candidates<'a> {
     values: Option<Vec<Spelling<'a>>>,
     functions: Option<Vec<Spelling<'a>>>,
-    units: Option<Vec<Spelling<'static>>>,
 }
 
 /// Searches the names that are visible at one place in a deck.
@@ -101,114 +52,145 @@ impl Suggester<'_, '_> {
     pub fn unknown_name(&mut self, name: &str, span: Span) -> Diagnostic {
         let error = Diagnostic::new(names::UNKNOWN_NAME, span, format!("unknown name `{name}`"))
             .label("not declared");
-        let near = self.nearest_name(name, Namespace::Values);
-        let differs_in_case = near.as_ref().is_some_and(|near| near.eq_ignore_ascii_case(name));
-        let hint = if let Some(module) = library::module_with_value(name) {
+        if let Some(module) = library::module_with_value(name) {
             return with_import(error, span, module.name);
-        } else if self.scope.lookup(name, Namespace::Functions, span).is_some()
-            || Target::built_in_function(name).is_some()
-        {
-            format!("`{name}` is a function, so it needs its arguments: `{name}(...)`")
-        } else if name == "r" {
-            "`r` is a coordinate only with `coordinate_system = cylindrical`; \
-             here you can declare `SpaceTimeFunction r = hypot(x, y)`"
-                .into()
-        } else if Choice::find(FACES, name).is_some() {
-            "only a whole face has a value; to reduce over others, name their Dirichlet block"
-                .into()
-        } else if name == "E" && !differs_in_case {
-            "declare it, or write `ElectricField` for the electric field".into()
-        } else if is_unit(name) && !differs_in_case {
-            format!("a unit stands only after a number, as in `1 {name}`")
-        } else if let Some(near) = near {
-            return suggest(error, span, &near);
-        } else if let Some(unit) =
-            self.continues_unit(span).then(|| self.nearest_unit(name)).flatten()
-        {
-            format!("did you mean the unit `{unit}`?")
-        } else if Choice::find(SHAPES, name).is_some() {
-            format!("a shape needs its keys: `{name} {{ ... }}`")
-        } else if FIELDS.iter().any(|field| field.word == name) {
-            format!("`{name}` can be dumped and probed, but no formula can use it")
+        }
+        let near = self.nearest_name(name, Namespace::Values);
+        let near_own = near.as_ref().filter(|near| self.is_own_name(near, span));
+        if let Some(near) = near_own.filter(|near| near.eq_ignore_ascii_case(name)) {
+            return suggest(error, span, name, near).hint("names heed letter case");
+        }
+        let declare = format!("declare it, as in `Parameter {name} = ...`");
+        if let Some(unit) = self.misspelt_unit(name, span) {
+            error.hint(format!("did you mean the unit `{unit}`?"))
+        } else if let Some(foreign) = foreign_words::find(Role::Value, name) {
+            let mut error = foreign.advise(error, span);
+            error.hints.extend(near_own.map(|near| format!("the deck does declare `{near}`")));
+            error
+        } else if let Some(hint) = self.use_in_another_role(name, span) {
+            error.hint(hint)
+        } else if let Some(near) = near.as_ref().filter(|near| is_slip(name, near)) {
+            with_needed_import(suggest(error, span, name, near), self.missing_module(near, span))
+        } else if let Some(near) = near_own.or(near.as_ref().filter(|_| name.len() != 2)) {
+            error.hint(format!("{declare}, unless you mean `{near}`"))
         } else {
-            format!("declare it, as in `Parameter {name} = ...`")
-        };
-        error.hint(hint)
+            error.hint(declare)
+        }
     }
 
-    /// Whether the name at `span` directly follows a unit and an operator, as in `5 kV/cn`.
-    fn continues_unit(&self, span: Span) -> bool {
+    /// Whether the user's own text declares this value.
+    fn is_own_name(&self, name: &str, span: Span) -> bool {
+        let declared = self.scope.lookup_value(name, span);
+        declared.is_some_and(|id| !self.scope.symbols[id].is_library) || self.locals.contains(&name)
+    }
+
+    /// How to use a word that the language knows, though not as a value.
+    fn use_in_another_role(&self, name: &str, span: Span) -> Option<String> {
+        let lower = name.to_lowercase();
+        let material = format!("eps_{lower}");
+        Some(
+            if self.scope.lookup(name, Namespace::Functions, span).is_some()
+                || Target::built_in_function(name).is_some()
+            {
+                format!("`{name}` is a function, so it needs its arguments: `{name}(...)`")
+            } else if name == "r" {
+                "`r` is a coordinate only with `coordinate_system = cylindrical`; \
+             here you can declare `SpaceTimeFunction r = hypot(x, y)`"
+                    .into()
+            } else if Choice::find(FACES, name).is_some() {
+                "only a whole face has a value; to reduce over others, name their Dirichlet block"
+                    .into()
+            } else if let Some(unit) = unknown_units::symbol(name) {
+                format!(
+                    "a unit stands only after a number, as in `2 {unit}` or `a * 1 {unit}`; declare any other value"
+                )
+            } else if let Some(module) = library::module_with_value(&material) {
+                format!("its permittivity is `{material}`, after `Import {}`", module.name)
+            } else if Choice::find(SHAPES, name).is_some() {
+                format!("declare it; a shape needs its keys: `{name} {{ ... }}`")
+            } else if FIELDS.iter().any(|field| field.word == name) {
+                format!("`{name}` can be dumped and probed, but no formula can use it")
+            } else {
+                return None;
+            },
+        )
+    }
+
+    /// The unit that was meant, if the name directly follows a unit and an operator, as in `5 kV/cn`.
+    fn misspelt_unit(&mut self, name: &str, span: Span) -> Option<String> {
         let before = self.scope.sources.snippet(Span { start: 0, end: span.start, ..span });
-        let word = before
-            .strip_suffix(['*', '/'])
-            .and_then(|it| it.rsplit(|c: char| !c.is_alphabetic()).next());
-        word.is_some_and(is_unit)
+        let word = before.strip_suffix('/')?.rsplit(|c: char| !c.is_alphabetic()).next()?;
+        (is_unit(word) && !is_unit(name)).then(|| unknown_units::nearest(name, self.budget))?
     }
 
     pub fn unknown_function(&mut self, function: &Name) -> Diagnostic {
         let Name { text: name, span } = function;
         let message = format!("unknown function `{name}`");
         let error = Diagnostic::new(names::UNKNOWN_FUNCTION, *span, message);
-        let kind =
-            self.scope.lookup_value(name, *span).map(|symbol| self.scope.symbols[symbol].kind);
-        let hint = if kind == Some(SymbolKind::Declared(Keyword::SpaceTimeFunction)) {
-            format!("a SpaceTimeFunction is used by its name alone, as `{name}`")
-        } else if self.is_value_name(name, *span) {
-            format!("`{name}` is a value; to multiply, write `{name}*(...)`")
+        let declare = format!("declare it, as in `Function {name}(a) = ...`");
+        if let Some(hint) = self.use_of_value(name, *span) {
+            return error.hint(hint);
         } else if let Some(module) = library::module_with_function(name) {
             return with_import(error, *span, module.name);
-        } else if Choice::find(SHAPES, name).is_some() {
-            format!("a shape takes keys in braces: `{name} {{ key = value }}`")
-        } else if let Some(near) = self.nearest_name(name, Namespace::Functions) {
-            return suggest(error, *span, &near);
+        }
+        let near = self.nearest_name(name, Namespace::Functions);
+        let differs_in_case = near.as_ref().is_some_and(|near| near.eq_ignore_ascii_case(name));
+        match (foreign_words::find(Role::Function, name), near) {
+            (Some(foreign), _) if !differs_in_case || foreign.row.ours.is_some() => {
+                foreign.advise(error, *span)
+            }
+            (_, Some(near)) if is_slip(name, &near) || differs_in_case => {
+                let module = self.missing_module(&near, *span);
+                with_needed_import(suggest(error, *span, name, &near), module)
+            }
+            (_, Some(near)) => error.hint(format!("{declare}, unless you mean `{near}`")),
+            (_, None) => error.hint(declare),
+        }
+    }
+
+    /// How to use a word that is called, but is no function.
+    fn use_of_value(&self, name: &str, span: Span) -> Option<String> {
+        let kind = self.scope.lookup_value(name, span).map(|id| self.scope.symbols[id].kind);
+        Some(if kind == Some(SymbolKind::Declared(Keyword::SpaceTimeFunction)) {
+            format!(
+                "a SpaceTimeFunction is used by its name alone, as `{name}`; \
+                 only a `Function` takes arguments"
+            )
+        } else if self.is_value_name(name, span) {
+            format!(
+                "`{name}` is a value: to multiply, write `{name}*(...)`; \
+                 the entries of a list are `{name}[0]`, `{name}[1]` and so on"
+            )
+        } else if RESULTS.iter().any(|result| result.word == name) {
+            format!("write plain `{name}`; for its value at one point, `value_at({name}, [...])`")
         } else {
-            format!("declare it, as in `Function {name}(a) = ...`")
-        };
-        error.hint(hint)
+            let keys = Choice::find(SHAPES, name)?.keys.iter().filter(|key| key.is_required());
+            let keys: Vec<_> = keys.map(|key| format!("{} = ...", key.name)).collect();
+            format!("a shape takes keys in braces: `{name} {{ {} }}`", keys.join("; "))
+        })
+    }
+
+    /// The library module that has this name, if the deck has not imported it.
+    fn missing_module(&self, name: &str, span: Span) -> Option<&'static str> {
+        let namespaces = [Namespace::Values, Namespace::Functions];
+        let is_known = namespaces.iter().any(|&it| self.scope.lookup(name, it, span).is_some());
+        let module =
+            library::module_with_value(name).or_else(|| library::module_with_function(name));
+        module.filter(|_| !is_known).map(|module| module.name)
     }
 
     /// `number` is the number that the word follows, unless it stands in an annotation.
     pub fn unknown_unit(&mut self, word: &Name, number: Option<Span>) -> Diagnostic {
-        let Name { text, span } = word;
-        let error =
-            Diagnostic::new(codes::units::UNKNOWN_UNIT, *span, format!("`{text}` is not a unit"));
-        if let Some(number) = number.filter(|_| self.is_value_name(text, *span)) {
-            let product = format!("{}*{text}", self.scope.quote(number));
-            return error
-                .label("only a unit may follow a number")
-                .hint(format!("to multiply, write `{product}`"))
-                .fix(number.to(*span), product);
-        }
-        match self.nearest_unit(text) {
-            // No edit is offered, since `mV` for `MV` would silently be wrong by 1e9.
-            Some(near) if near.eq_ignore_ascii_case(text) => {
-                error.hint(format!("did you mean `{near}`? Units heed letter case"))
+        match number.filter(|_| self.is_value_name(&word.text, word.span)) {
+            Some(number) => {
+                unknown_units::name_after_number(word, number, self.scope.quote(number))
             }
-            Some(near) => error.hint(format!("did you mean `{near}`?")),
-            None => {
-                let names = units::declared().iter().map(|unit| unit.name.as_str());
-                let names = names.filter(|name| name.is_ascii()).collect::<Vec<_>>().join(" ");
-                error.hint(format!("the units are `{names}`, most with prefixes from `f` to `T`"))
-            }
+            None => unknown_units::explain(word, self.budget),
         }
-    }
-
-    fn nearest_unit(&mut self, word: &str) -> Option<&'static str> {
-        let foreign = FOREIGN_UNITS.iter().find(|(words, _)| words.contains(&word));
-        foreign.map(|&(_, unit)| unit).or_else(|| {
-            let all = || units::words().map(Spelling::of).collect();
-            let units = self.candidates.units.get_or_insert_with(all);
-            nearest_spelling(word, units.iter().take_while(|_| self.budget.allows(1)))
-        })
     }
 
     fn nearest_name(&mut self, name: &str, namespace: Namespace) -> Option<String> {
         let is_callable = namespace == Namespace::Functions;
-        let synonym = SYNONYMS.iter().find(|(others, _)| others.contains(&name));
-        let is_function = |name| Target::built_in_function(name).is_some();
-        if let Some((_, ours)) = synonym.filter(|it| is_function(it.1) == is_callable) {
-            return Some((*ours).into());
-        }
         if !self.budget.allows(self.scope.symbols.len()) {
             return None;
         }
@@ -230,6 +212,7 @@ fn global_names<'a>(
 ) -> Vec<Spelling<'a>> {
     let declared = scope.symbols.iter().filter(|it| it.kind.is_callable() == is_callable);
     let mut names: Vec<_> = declared.map(|symbol| symbol.name.as_str()).collect();
+    names.extend(library::exported_names(is_callable));
     if is_callable {
         names.extend(BUILTINS.iter().map(|builtin| builtin.name));
         names.extend(FUNCTIONS.iter().map(|function| function.name));
@@ -245,4 +228,9 @@ fn with_import(error: Diagnostic, span: Span, module: &str) -> Diagnostic {
     error
         .hint(format!("it is in the library: add `Import {module}` to the deck"))
         .fix(Span::new(span.file, 0..0), format!("Import {module}\n"))
+}
+
+fn with_needed_import(mut error: Diagnostic, module: Option<&str>) -> Diagnostic {
+    error.hints.extend(module.map(|module| format!("that one needs `Import {module}`")));
+    error
 }

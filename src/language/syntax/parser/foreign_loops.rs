@@ -45,7 +45,7 @@ pub(super) fn several_entries(clause: Span) -> Diagnostic {
         .hint("to repeat several values together, bracket them: `[[a, b] for i in list]`")
 }
 
-/// An error if a value is followed by a `for` or an `if` that cannot stand there. `after` starts
+/// An error if a value is followed by a `for` that cannot stand there. `after` starts
 /// with that word, and `bracket` is the innermost one that is open.
 pub(super) fn misplaced_clause(
     file: FileId,
@@ -55,9 +55,6 @@ pub(super) fn misplaced_clause(
     let word = after.first()?;
     let error =
         |message| Diagnostic::new(codes::FOREIGN_LOOP, Span::new(file, word.range()), message);
-    if is_word(word, "if") && after.iter().any(|token| is_word(token, "else")) {
-        return Some(error("`if` cannot follow a value").hint("write `if(condition, a, b)`"));
-    }
     is_word(word, "for").then(|| match (bracket, after.get(2).map(|token| token.text)) {
         (Some("["), Some(",")) => error("a `for` has one variable")
             .hint("to go through two lists together, write `[a[i]*b[i] for i in range(len(a))]`"),

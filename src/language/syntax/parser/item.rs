@@ -1,9 +1,11 @@
 //! Declarations, imports and blocks.
 
+use std::ops::Range;
+
 use super::reuse::KeptItems;
-use super::state::Parser;
+use super::state::{OpenBlock, Parser};
 use super::syntax_error::{self, SyntaxError};
-use super::{doc_comments, operand, unrecognized_text};
+use super::{doc_comments, foreign_statements, operand, unrecognized_field, unrecognized_text};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::source::Span;
@@ -15,8 +17,21 @@ use crate::language::syntax::{
 };
 
 impl<'a> Parser<'a> {
+    /// Reads a file. One in another code's format is a single mistake.
+    pub(super) fn file(&mut self, kept: KeptItems) -> File {
+        let earlier_errors = self.diagnostics.len();
+        let file = self.items(kept);
+        if self.diagnostics.len() > earlier_errors
+            && let Some(error) = foreign_statements::whole_file(self.file, self.text, &file.items)
+        {
+            self.diagnostics.truncate(earlier_errors);
+            return File { items: vec![self.broken_item(0..self.text.len(), error)], ..file };
+        }
+        file
+    }
+
     /// Reads the items one by one, but for those that can be taken from `kept`.
-    pub(super) fn file(&mut self, mut kept: KeptItems) -> File {
+    fn items(&mut self, mut kept: KeptItems) -> File {
         let (mut items, mut comments, mut unrecognized) = (Vec::new(), Vec::new(), Vec::new());
         let mut offset = 0;
         loop {
@@ -31,17 +46,33 @@ impl<'a> Parser<'a> {
                 return File::default();
             };
             offset = pair.range().end;
-            if pair.as_rule() == Rule::unrecognized_item {
+            let start = pair.range().start;
+            let is_unrecognized = pair.as_rule() == Rule::unrecognized_item
+                || !unrecognized.is_empty() && is_key_like_a_keyword(&pair);
+            let foreign = is_unrecognized
+                .then(|| foreign_statements::statement(self.file, self.text, start))
+                .flatten();
+            if is_unrecognized && foreign.is_none() {
                 unrecognized.push(self.span_of(&pair));
                 continue;
             }
             self.report_unrecognized(&std::mem::take(&mut unrecognized), &mut items);
-            if pair.as_rule() == Rule::EOI {
+            if let Some((end, error)) = foreign {
+                offset = end;
+                comments.truncate(comments.partition_point(|comment| comment.range().start < end));
+                items.push(self.broken_item(start..end, error));
+            } else if pair.as_rule() == Rule::EOI {
                 doc_comments::attach(self.text, &comments, &mut items);
                 return File { items, comments };
+            } else {
+                items.push(self.item(pair));
             }
-            items.push(self.item(pair));
         }
+    }
+
+    fn broken_item(&mut self, range: Range<usize>, error: Diagnostic) -> Item {
+        let span = self.span(range);
+        Item { span, doc: None, kind: self.skip(span, error), has_mistake: true }
     }
 
     /// The item that follows `offset`, or the end of the text. The comments up to its end go to
@@ -78,6 +109,10 @@ impl<'a> Parser<'a> {
         let name = parts.next()?;
         if name.as_rule() != Rule::name {
             self.report(&SyntaxError::marked_by(&name), statement);
+            return None;
+        }
+        if let Some(rest) = parts.next_if(is_rest_of_name) {
+            self.report(&SyntaxError::marked_by(&rest), statement);
             return None;
         }
         let mut declaration = Declaration {
@@ -184,11 +219,7 @@ impl<'a> Parser<'a> {
                     let error =
                         SyntaxError { rule: Rule::no_module, ..SyntaxError::marked_by(&part) };
                     self.report(&error, statement);
-                    // Keep the import only if its name is surely complete. Text after a bare word may
-                    // be the rest of an unquoted path.
-                    let is_complete = matches!(import, Some(Import::File(_)))
-                        || next_token(self.text, error.at).is_some_and(|next| next.text == ",");
-                    return import.filter(|_| is_complete).map(ItemKind::Import);
+                    return None;
                 }
             }
         }
@@ -219,7 +250,7 @@ impl<'a> Parser<'a> {
                 Rule::field => self.field(part, &mut block),
                 _ => {
                     block.is_incomplete = true;
-                    self.report_in_body(&part, &block);
+                    self.report_in_body(&part, &mut block);
                 }
             }
         }
@@ -249,20 +280,43 @@ impl<'a> Parser<'a> {
         block.fields.push(BlockField { key: self.name(&key), value });
     }
 
-    fn report_in_body(&mut self, part: &Pair, block: &Block) {
+    fn report_in_body(&mut self, part: &Pair, block: &mut Block) {
         let span = self.span_of(part);
         let diagnostic = match part.as_rule() {
-            Rule::unrecognized_field => unrecognized_text::explain_field(self.text, span),
+            Rule::unrecognized_field => {
+                let as_list = block.fields.last_mut().and_then(|BlockField { value, .. }| {
+                    let error =
+                        unrecognized_field::list_without_brackets(self.text, value.span, span)?;
+                    value.kind = ExprKind::Error;
+                    Some(error)
+                });
+                as_list.unwrap_or_else(|| unrecognized_field::explain(self.text, span))
+            }
             Rule::too_deep => {
                 syntax_error::too_deep(self.span(span.range().start..span.range().start + 1))
             }
             _ if self.skipped_to == Some(span.start as usize) => return,
             _ => {
                 let brace = block.body.start as usize;
+                self.open_block = Some(OpenBlock { brace, error: self.diagnostics.len() });
                 syntax_error::unclosed(self.text, self.span(brace..brace + 1), span)
             }
         };
         self.diagnostics.push(diagnostic);
         self.skipped_to = Some(span.end as usize);
     }
+}
+
+/// Whether this is skipped text with an `=` in it, as after the `my` of `my-var = 1`.
+fn is_rest_of_name(part: &Pair) -> bool {
+    let before_equals = || part.as_str().split_once('=').map_or("", |(words, _)| words);
+    part.as_rule() == Rule::no_equals
+        && before_equals().contains(char::is_alphanumeric)
+        && !before_equals().contains(['[', '{'])
+}
+
+/// Whether this is `field = ...` or `shape = ...`, which outside braces is read as a declaration.
+fn is_key_like_a_keyword(item: &Pair) -> bool {
+    let has_no_name = |part: Pair| part.as_rule() == Rule::no_name;
+    item.as_rule() == Rule::declaration && parts(item.clone()).nth(1).is_some_and(has_no_name)
 }

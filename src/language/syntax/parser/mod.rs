@@ -1,23 +1,31 @@
 //! Turns pest's pairs into the syntax tree, and matches of the recovery rules into diagnostics.
 //!
 //! `item`, `expression` and `operand` build the tree, and call each other as the grammar's rules
-//! do. `syntax_error`, `unrecognized_text`, `foreign_notation` and `foreign_loops` write the
-//! error messages. `reuse` and `shift` carry items over from before an edit.
+//! do. `reuse` and `shift` carry items over from before an edit. The other files write the error
+//! messages, starting from `syntax_error` and `unrecognized_text`.
 
+mod declaration_errors;
 mod doc_comments;
 mod expression;
 mod foreign_loops;
 mod foreign_notation;
+mod foreign_statements;
+mod foreign_values;
 mod item;
+mod missing_keyword;
+mod nested_items;
 mod operand;
 mod reuse;
 mod shift;
 mod state;
 mod syntax_error;
+mod unrecognized_field;
 mod unrecognized_text;
+mod value_errors;
 
+pub(crate) use foreign_values::unquoted_file_name;
 pub(crate) use reuse::EarlierParse;
-pub(crate) use state::IsUnit;
+pub(crate) use syntax_error::IsUnit;
 
 use super::grammar::{self, Rule};
 use super::{Expr, File};

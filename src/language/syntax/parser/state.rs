@@ -2,14 +2,18 @@
 
 use std::ops::Range;
 
-use super::syntax_error::{self, SyntaxError};
+use super::missing_keyword::DeclaredKeywords;
+use super::syntax_error::{self, IsUnit, SyntaxError};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::syntax::grammar::Pair;
 use crate::language::syntax::{Expr, ExprKind, Name};
 
-/// Says whether a word is a unit, which decides where a compound such as `2 V/d` stops.
-pub(crate) type IsUnit<'a> = &'a dyn Fn(&str) -> bool;
+pub(super) struct OpenBlock {
+    pub brace: usize,
+    /// The position of its error in `diagnostics`.
+    pub error: usize,
+}
 
 pub(super) struct Parser<'a> {
     pub file: FileId,
@@ -21,6 +25,9 @@ pub(super) struct Parser<'a> {
     pub skipped_to: Option<usize>,
     /// Where each `for`, `in` and `if` starts that is no name.
     pub clause_words: Vec<usize>,
+    /// The last block that seemed to lack its `}`.
+    pub open_block: Option<OpenBlock>,
+    pub declared: DeclaredKeywords,
 }
 
 impl<'a> Parser<'a> {
@@ -30,7 +37,16 @@ impl<'a> Parser<'a> {
         is_unit: IsUnit<'a>,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
-        Self { file, text, is_unit, diagnostics, skipped_to: None, clause_words: Vec::new() }
+        Self {
+            file,
+            text,
+            is_unit,
+            diagnostics,
+            skipped_to: None,
+            clause_words: Vec::new(),
+            open_block: None,
+            declared: DeclaredKeywords::default(),
+        }
     }
 
     /// The top rules accept any text, so pest can only fail for lack of stack.
@@ -41,7 +57,7 @@ impl<'a> Parser<'a> {
     /// Reports the error of a declaration or a field, unless the error before it explains it.
     pub fn report(&mut self, error: &SyntaxError, statement: Range<usize>) {
         if self.skipped_to != Some(error.at) {
-            let diagnostic = error.explain(self.file, self.text, statement.start);
+            let diagnostic = error.explain(self.file, self.text, self.is_unit, statement.start);
             self.diagnostics.push(diagnostic);
         }
         self.skipped_to = Some(statement.end);

@@ -1,12 +1,16 @@
-//! Errors for text that does not even begin like a declaration or a field.
+//! Errors for text that does not even begin like a declaration or a block.
 
 use super::state::Parser;
-use super::{foreign_loops, foreign_notation};
+use super::{foreign_loops, foreign_notation, foreign_statements};
 use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::source::{FileId, Span};
 use crate::diagnostic::{Diagnostic, excerpt, nearest};
+use crate::language::foreign_words::{self, Role};
 use crate::language::syntax::token::tokens_in;
 use crate::language::syntax::{Item, ItemKind, Keyword, Name, Token, TokenKind};
+use crate::language::wording::suggest;
+
+const BLOCK_FORM: &str = "a block reads `Kind name { key = value; key = value }`";
 
 impl Parser<'_> {
     /// Reports consecutive unrecognized items. All those up to the last `}` count as one mistake,
@@ -17,15 +21,29 @@ impl Parser<'_> {
         let through_brace = unrecognized.iter().rposition(is_brace).map_or(0, |last| last + 1);
         let follows_error =
             items.last().is_some_and(|last| self.skipped_to == Some(last.span.range().end));
-        if through_brace > 0 && !(follows_error && is_brace(&first)) {
-            self.diagnostics.push(explain_item(self.text, first, Brace::Follows));
-        }
-        for &span in &unrecognized[through_brace..] {
-            self.diagnostics.push(explain_item(self.text, span, Brace::Absent));
+        let is_nested =
+            through_brace > 0 && self.close_open_block(unrecognized[through_brace - 1], items);
+        let start = first.range().start;
+        if let Some(error) = foreign_statements::other_format(self.file, self.text, start, "this") {
+            self.diagnostics.push(error);
+        } else if let Some(error) =
+            block_without_braces(self.text, unrecognized).filter(|_| through_brace == 0)
+        {
+            self.diagnostics.push(error);
+        } else {
+            if through_brace > 0 && !is_nested && !(follows_error && is_brace(&first)) {
+                let error = self.explain_item(first, Brace::Follows, items);
+                self.diagnostics.push(error);
+            }
+            for &span in &unrecognized[through_brace..] {
+                let error = self.explain_item(span, Brace::Absent, items);
+                self.diagnostics.push(error);
+            }
         }
         // The block above may have been closed too early.
         if let Some(Item { kind: ItemKind::Block(block), has_mistake, .. }) = items.last_mut()
             && through_brace > 1
+            && !is_nested
         {
             block.is_incomplete = true;
             *has_mistake = true;
@@ -35,14 +53,70 @@ impl Parser<'_> {
         items.extend(unrecognized.iter().map(item));
     }
 
-    /// Reports a loop among the declarations. Any word in it may have been meant as a new name.
+    /// Reports a loop among the declarations.
     pub(super) fn foreign_loop(&mut self, span: Span) -> ItemKind {
-        let names = names(span.file, tokens(self.text, span));
-        let keyword = names.first().map_or(span, |word| word.span);
-        self.diagnostics.push(foreign_loops::loop_statement(keyword));
-        self.skipped_to = Some(span.range().end);
-        ItemKind::Broken { names }
+        let first = tokens(self.text, span).into_iter().find(|it| it.kind == TokenKind::Name);
+        let keyword = first.map_or(span, |word| self.span(word.range()));
+        self.skip(span, foreign_loops::loop_statement(keyword))
     }
+
+    /// Reports one `error` for all the text at `span`. Any word in it may have been meant as a new name.
+    pub(super) fn skip(&mut self, span: Span, error: Diagnostic) -> ItemKind {
+        self.diagnostics.push(error);
+        self.skipped_to = Some(span.range().end);
+        ItemKind::Broken { names: names(span.file, tokens(self.text, span)) }
+    }
+
+    fn explain_item(&mut self, span: Span, brace: Brace, items: &[Item]) -> Diagnostic {
+        let tokens = tokens(self.text, span);
+        let first = tokens.first().map_or(span, |token| self.span(token.range()));
+        if let Some(error) = foreign_statements::line_comment(self.text, span)
+            .or_else(|| block_as_value(span.file, &tokens))
+        {
+            return error;
+        }
+        match tokens[..] {
+            [Token { kind: TokenKind::Name, .. }, Token { text: "=", .. }, ..]
+                if brace == Brace::Absent =>
+            {
+                self.declared.explain(items, first, &tokens)
+            }
+            _ => explain_start(self.text, span, &tokens, brace),
+        }
+    }
+}
+
+/// An error for `Kind(key = ...)`, `name = Kind(key = ...)` or `Kind = { ... }`.
+fn block_as_value(file: FileId, tokens: &[Token]) -> Option<Diagnostic> {
+    let texts: Vec<_> = tokens.iter().take(6).map(|token| token.text).collect();
+    let kind = match texts[..] {
+        [_, "(", _, "=", ..] | [_, "=" | ":", "{", _, "=" | ":", ..] => &tokens[0],
+        [_, _, "(", _, "=", ..] if tokens[1].is_word() => &tokens[0],
+        [_, "=", kind, "(" | "{", _, "="] if kind.starts_with(char::is_uppercase) => &tokens[2],
+        _ => return None,
+    };
+    let message = format!("this is not the form of a block of the kind `{}`", excerpt(kind.text));
+    let error = Diagnostic::new(codes::NOT_A_DECLARATION, Span::new(file, kind.range()), message);
+    Some(
+        error.hint(format!(
+            "{BLOCK_FORM}, with no `=` or `(` before its keys; the name is optional"
+        )),
+    )
+}
+
+/// An error if the first of the `unrecognized` items is only a block's kind and name, with keys below.
+fn block_without_braces(text: &str, unrecognized: &[Span]) -> Option<Diagnostic> {
+    let [head, second, ..] = *unrecognized else { return None };
+    let is_head =
+        |tokens: &[Token]| tokens.iter().all(|it| it.kind == TokenKind::Name || it.text == ":");
+    let kind = tokens(text, head);
+    let has_key = tokens(text, second).get(1).is_some_and(|token| token.text == "=");
+    (has_key && (1..=3).contains(&kind.len()) && is_head(&kind)).then(|| {
+        let message = format!("the block `{}` has no braces", excerpt(kind[0].text));
+        Diagnostic::new(codes::NOT_A_DECLARATION, head, message)
+            .label("expected `{` after this, and `}` after its keys")
+            .hint(BLOCK_FORM)
+    })
 }
 
 /// Keeps the words before any `=`, bracket or brace, since one of them was probably being declared.
@@ -56,14 +130,14 @@ fn names<'a>(file: FileId, tokens: impl IntoIterator<Item = Token<'a>>) -> Vec<N
     words.map(|it| Name { text: it.text.to_owned(), span: Span::new(file, it.range()) }).collect()
 }
 
-fn tokens(text: &str, span: Span) -> Vec<Token<'_>> {
+pub(super) fn tokens(text: &str, span: Span) -> Vec<Token<'_>> {
     let mut tokens = tokens_in(text, span.range());
     tokens.retain(|token| !token.is_trivia());
     tokens
 }
 
 /// The leading words, and an error if the token after them is not part of the language.
-fn leading_words<'a>(
+pub(super) fn leading_words<'a>(
     text: &str,
     span: Span,
     tokens: &'a [Token<'a>],
@@ -82,9 +156,15 @@ enum Brace {
     Absent,
 }
 
-fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
-    let tokens = tokens(text, span);
-    let (words, foreign) = leading_words(text, span, &tokens);
+/// The error for an item, by its first words.
+fn explain_start(text: &str, span: Span, tokens: &[Token], brace: Brace) -> Diagnostic {
+    if let [Token { text: "$", .. }, name, Token { text: "=", .. }, ..] = tokens {
+        let dollar = Span::new(span.file, tokens[0].start..name.start);
+        return Diagnostic::new(codes::FOREIGN_CHARACTER, dollar, "`$` does not declare a name")
+            .label(format!("write `Constant {} = ...`", name.text))
+            .propose(dollar, "Constant ");
+    }
+    let (words, foreign) = leading_words(text, span, tokens);
     if let Some(foreign) = foreign {
         return foreign;
     }
@@ -102,17 +182,18 @@ fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
             error(format!("`{shown}` is outside any block"))
                 .label("a key belongs between `{` and `}`")
         }
-        ([_], Some("=" | ":"), _) => error(format!("`{shown}` is declared without a keyword"))
-            .label("expected a keyword before this")
-            .hint(format!("write `Constant {shown} = ...`, or `Parameter` to allow `--set`"))
-            .hint("a formula in the coordinates and `t` is a `SpaceTimeFunction`"),
+        ([_], Some(":"), _) if brace == Brace::Absent => {
+            error(format!("`{shown}` is declared without a keyword"))
+                .hint(format!("a declaration reads `Constant {shown} = 5 mm`"))
+                .hint(BLOCK_FORM)
+        }
         ([_], Some("("), _) if tokens.iter().any(|token| token.text == "=") => {
             error(format!("`{shown}` is declared without a keyword"))
                 .label("write `Function` before this")
                 .fix(Span { end: first.start, ..first }, "Function ")
         }
         ([_, ..], _, None)
-            if let Some(error) = foreign_loops::malformed_indices(span.file, &tokens) =>
+            if let Some(error) = foreign_loops::malformed_indices(span.file, tokens) =>
         {
             error
         }
@@ -120,15 +201,22 @@ fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
             error(format!("expected `{{` after `{shown}`"))
                 .hint("write `Assert { condition = a < b; message = \"...\" }`")
         }
-        ([_, ..], _, Some(keyword)) => error(format!("unknown keyword `{shown}`"))
-            .label(format!("did you mean `{keyword}`?"))
-            .fix(first, keyword),
+        ([word, ..], ..) if let Some(foreign) = foreign_words::find(Role::Keyword, word.text) => {
+            foreign.advise(error(format!("unknown keyword `{shown}`")), first)
+        }
+        ([_, ..], _, Some(keyword)) => {
+            suggest(error(format!("unknown keyword `{shown}`")), first, &shown, keyword)
+        }
         ([_, _, _, ..], Some("{"), _) => error("a block has a kind and at most one name".into())
             .label("too many words follow this")
             .hint("a name is one word of letters, digits and `_`"),
-        ([_, ..], ..) if brace == Brace::Follows => {
+        ([kind, rest @ ..], ..) if brace == Brace::Follows => {
+            // On one line, the last word is the first key.
+            let name = if next == Some("=") { rest.iter().rev().nth(1) } else { rest.last() };
+            let end = name.unwrap_or(kind).end();
             error(format!("expected `{{` to open the block `{shown}`"))
                 .label("this block has no `{`")
+                .fix(Span::new(span.file, end..end + usize::from(next == Some(":"))), " {")
         }
         ([_, ..], ..) if tokens.iter().any(|token| token.text == "{") => {
             error(format!("expected a name or `{{` after `{shown}`"))
@@ -141,41 +229,5 @@ fn explain_item(text: &str, span: Span, brace: Brace) -> Diagnostic {
                  Shape, Output, Field or Import; a block reads `Kind { key = value }`; a comment \
                  starts with `#`",
             ),
-    }
-}
-
-pub(super) fn explain_field(text: &str, span: Span) -> Diagnostic {
-    let tokens = tokens(text, span);
-    let (words, foreign) = leading_words(text, span, &tokens);
-    if let Some(foreign) = foreign {
-        return foreign;
-    }
-    let at = |token: &Token| Span::new(span.file, token.range());
-    let error = |span, message: String| Diagnostic::new(codes::MALFORMED_FIELD, span, message);
-    let next = tokens.get(words.len());
-    match (words, next) {
-        ([first, ..], _) if foreign_loops::is_word(first, "for") => {
-            foreign_loops::loop_statement(at(first))
-        }
-        ([], _) => {
-            let first = tokens.first().map_or(span, at);
-            error(first, format!("expected a key, found `{}`", excerpt(&text[first.range()])))
-                .label("expected `key = value`")
-                .hint("several values for one key are a list, as in `[1, 2]`")
-        }
-        ([first, .., last], Some(Token { text: "=", .. })) => {
-            let key = at(first).to(at(last));
-            let joined = words.iter().map(|word| word.text).collect::<Vec<_>>().join("_");
-            error(key, "a key is one word".into())
-                .label(format!("did you mean `{}`?", excerpt(&joined)))
-        }
-        ([key], Some(found @ Token { text: ":" | "==", .. })) => {
-            error(at(found), format!("expected `=` after `{}`", excerpt(key.text)))
-                .label("write `=`")
-                .fix(at(found), "=")
-        }
-        ([key, ..], _) => error(at(key), format!("expected `=` after `{}`", excerpt(key.text)))
-            .label("a block holds only `key = value`")
-            .hint("several values for one key are a list, as in `[a, b]`"),
     }
 }

@@ -17,7 +17,7 @@ use crate::language::check::elaborate::values::dependencies::Dependency;
 use crate::language::check::elaborate::values::record::{Entry, EntryValue};
 use crate::language::check::elaborate::values::value::{Content, Value};
 use crate::language::schema::{BlockKind, Length, Type, Varies};
-use crate::language::syntax::{Expr, ExprKind};
+use crate::language::syntax::{Expr, ExprKind, unquoted_file_name};
 
 /// Reads a key that takes an expression, and no word of the schema. Messages call it `key`.
 pub(crate) fn read_value<'a>(
@@ -26,6 +26,15 @@ pub(crate) fn read_value<'a>(
     accepts: &Type,
     expression: &Expr,
 ) -> Entry {
+    let context = evaluator.context();
+    if matches!(accepts, Type::Path)
+        && let Some(error) =
+            unquoted_file_name(context.scope.sources.snippet(expression.span), expression.span)
+        && !matches!(expression.kind, ExprKind::Error)
+    {
+        context.reporter.report(error);
+        return Entry::invalid(expression.span);
+    }
     let value = evaluator.evaluate(expression);
     entry_of(evaluator, key, accepts, &value, expression)
 }
@@ -231,18 +240,31 @@ impl Conversion<'_, '_> {
         error.hints.extend(use_of_block(found));
         match (accepts, found, self.axes) {
             (
-                Type::List(
-                    Type::Number(_) | Type::Whole(_),
-                    Length::Axes | Length::AxesOrThree | Length::UpToThree,
-                ),
+                Type::List(_, Length::Axes | Length::AxesOrThree | Length::UpToThree),
                 Content::Number(_),
-                None | Some(1),
+                axes,
             ) => {
-                let list = format!("[{}]", self.context.scope.sources.snippet(span));
-                error
-                    .hint(format!("in 1-D, write `[{}]`", self.context.scope.quote(span)))
-                    .fix(span, list)
+                let list = |entry, count| format!("[{}]", vec![entry; count].join(", "));
+                let (entry, shown) =
+                    (self.context.scope.sources.snippet(span), self.context.scope.quote(span));
+                match axes {
+                    Some(1) => {
+                        error.hint(format!("in 1-D, write `[{shown}]`")).fix(span, list(entry, 1))
+                    }
+                    Some(axes) => error
+                        .hint(format!("give each axis its entry, as in `{}`", list(shown, axes))),
+                    None => error
+                        .hint(format!(
+                            "write `[{shown}]` in 1-D, `[{shown}, {shown}]` in 2-D, and so on"
+                        ))
+                        .propose(span, list(entry, 1)),
+                }
             }
+            (
+                Type::Number(_) | Type::Whole(_) | Type::Truth | Type::Condition,
+                Content::Text(_),
+                _,
+            ) => error.hint("a formula is written without quotes"),
             (Type::Shape | Type::Body, Content::List(_), _) => error.hint(format!(
                 "to join a list of shapes, write `union({})`",
                 self.context.scope.quote(span)

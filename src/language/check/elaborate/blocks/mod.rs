@@ -6,6 +6,7 @@ mod assertions;
 pub(super) mod deck;
 pub(super) mod entries;
 pub(super) mod instances;
+mod missing_keys;
 mod numbers;
 pub(super) mod reader;
 mod references;

@@ -1,8 +1,9 @@
 //! Matches the keys and words that a block holds with those of the schema.
 
 use super::entries::{entry_of, read_value};
+use super::missing_keys;
 use super::references::{is_expression, reference};
-use super::wrong_words::{name_hides_choice, repeated, unknown_choice, unknown_key};
+use super::wrong_words::{name_hides_choice, repeated, report_unknown_keys, unknown_choice};
 use crate::compiler::expr::Graph;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
@@ -16,7 +17,6 @@ use crate::language::check::elaborate::values::value::{Content, Shared, Text, Va
 use crate::language::check::resolve::symbols::Target;
 use crate::language::schema::{Choice, Declared, Key, KeyDefault, Meaning, Type};
 use crate::language::syntax::{Block, BlockField, Expr, ExprKind};
-use crate::language::wording::words;
 
 /// Reads a block, or a choice with braces, that messages call `owner`.
 pub(crate) fn read_record<'a>(
@@ -28,21 +28,13 @@ pub(crate) fn read_record<'a>(
     let span = block.name.as_ref().map_or(block.kind.span, |it| block.kind.span.to(it.span));
     let mut record = Record::empty(keys, span);
     let mut written_at: Vec<Option<Span>> = vec![None; keys.len()];
-    let mut is_incomplete = block.is_incomplete;
+    let mut unknown = Vec::new();
     let random_sites = evaluator.context().environment.random_sites;
     let position_of = |name: &str| keys.iter().position(|it| it.name.eq_ignore_ascii_case(name));
     for BlockField { key: word, value } in &block.fields {
         let context = evaluator.context();
         let Some(position) = position_of(&word.text) else {
-            let near = Key::nearest(keys, &word.text);
-            context.reporter.report(unknown_key(owner, keys, word, near));
-            // The key that was meant must not be reported as missing too.
-            match near.and_then(|key| position_of(key.name)) {
-                Some(position) => {
-                    record.entries[position].get_or_insert_with(|| Entry::invalid(span));
-                }
-                None => is_incomplete = true,
-            }
+            unknown.push(word);
             continue;
         };
         let key = &keys[position];
@@ -57,9 +49,14 @@ pub(crate) fn read_record<'a>(
     }
     let context = evaluator.context();
     context.environment.random_sites = random_sites;
+    // The key that was meant must not be reported as missing too, nor take its default.
+    let meant = report_unknown_keys(context, owner, &record, &unknown);
+    for position in meant.iter().flatten().filter_map(|key| position_of(key.name)) {
+        record.entries[position].get_or_insert_with(|| Entry::invalid(span));
+    }
     fill_defaults(&mut context.graph, &mut record);
-    if !is_incomplete {
-        context.reporter.accept(check_required(owner, &record));
+    if !block.is_incomplete && meant.iter().all(Option::is_some) {
+        missing_keys::check(evaluator, owner, &record, Some(block));
     }
     record
 }
@@ -77,24 +74,6 @@ fn fill_defaults(graph: &mut Graph, record: &mut Record) {
             *entry = default_entry(graph, key, record.span);
         }
     }
-}
-
-fn check_required(owner: &str, record: &Record) -> Result<(), Diagnostic> {
-    let left_out = record.keys.iter().zip(&record.entries).filter(|(_, entry)| entry.is_none());
-    let missing: Vec<_> = left_out
-        .map(|(key, _)| key)
-        .filter(|key| match key.default {
-            KeyDefault::RequiredWithout(other) => record.filled().all(|(it, _)| it.name != other),
-            default => matches!(default, KeyDefault::Required),
-        })
-        .collect();
-    if missing.is_empty() {
-        return Ok(());
-    }
-    let message = format!("`{owner}` needs {}", words(missing.iter().map(|key| key.name)));
-    let mut error = Diagnostic::new(blocks::MISSING_KEY, record.span, message);
-    error.hints.extend(missing.iter().map(|key| format!("`{}`: {}", key.name, key.inline_help())));
-    Err(error)
 }
 
 fn default_entry(graph: &mut Graph, key: &Key, span: Span) -> Option<Entry> {
@@ -269,7 +248,7 @@ pub(crate) fn read_choice<'a>(
         read_record(evaluator, choice.word, choice.keys, block)
     } else {
         let record = default_record(&mut context.graph, choice.keys, span);
-        context.reporter.accept(check_required(choice.word, &record));
+        missing_keys::check(evaluator, choice.word, &record, None);
         record
     };
     Entry::written(value.span, EntryValue::Choice(choice, record))

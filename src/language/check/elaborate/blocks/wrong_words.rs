@@ -3,11 +3,13 @@
 use super::references::admits;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::{Diagnostic, is_slip, nearest};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
+use crate::language::check::elaborate::values::record::Record;
 use crate::language::check::resolve::symbols::Symbol;
+use crate::language::foreign_words::{self, Role, Translation};
 use crate::language::schema::boundary_conditions::NEUMANN_SURFACE;
-use crate::language::schema::{BLOCKS, Choice, Declared, Key, Type};
+use crate::language::schema::{BLOCKS, Choice, Declared, Key, SHAPES, Type};
 use crate::language::syntax::Name;
 use crate::language::wording::{suggest, with_article, words};
 
@@ -43,7 +45,12 @@ pub(super) fn unknown_choice(
     }
     // Other codes put their words in quotes, and separate them with spaces.
     let unquoted = text.trim_matches('"').replace(' ', "_");
-    match (context.scope.lookup_value(word, span), nearest(&unquoted, known)) {
+    let shapes = if or_declared == Some(Declared::Shape) { SHAPES } else { &[] };
+    let is_taken = |ours| [choices, shapes].iter().any(|list| Choice::find(list, ours).is_some());
+    let foreign = foreign_words::find(Role::Word(key), &unquoted)
+        .filter(|found| found.row.ours.is_none_or(is_taken));
+    let near = nearest(&unquoted, known);
+    match (context.scope.lookup_value(word, span), near) {
         (Some(symbol), _) => {
             let symbol = &context.scope.symbols[symbol];
             if key == NEUMANN_SURFACE.name && admits(Declared::Shape, symbol.kind) {
@@ -51,39 +58,102 @@ pub(super) fn unknown_choice(
             }
             error.label(format!("this is {}", with_article(symbol.kind.word()))).hint(takes)
         }
-        (None, Some(near)) => suggest(error, span, near),
+        (None, Some(near)) if text.starts_with('"') && near.eq_ignore_ascii_case(&unquoted) => {
+            error.hint(format!("write `{near}`, with no quotes")).fix(span, near)
+        }
+        (None, near) if let Some(foreign) = foreign => {
+            let error = foreign.advise(error, span);
+            let own = near.filter(|near| context.scope.lookup_value(near, span).is_some());
+            own.into_iter().fold(error, |it, own| it.hint(format!("the deck does declare `{own}`")))
+        }
+        (None, Some(near)) if is_slip(&unquoted, near) => suggest(error, span, &unquoted, near),
+        (None, Some(near)) => suggest(error, span, &unquoted, near).hint(takes),
         (None, None) => error.hint(takes),
     }
 }
 
-pub(super) fn unknown_key(
+/// Reports the `unknown` keys of a block, and gives for each the key that was meant, if that is known.
+pub(super) fn report_unknown_keys(
+    context: &mut FormulaContext,
+    owner: &str,
+    record: &Record,
+    unknown: &[&Name],
+) -> Vec<Option<&'static Key>> {
+    let keys = record.keys;
+    let is_given = |name: &str| record.filled().any(|(key, _)| key.name == name);
+    let mut errors: Vec<(Option<Translation>, Diagnostic)> = Vec::new();
+    let mut meant = Vec::new();
+    for word in unknown {
+        let foreign =
+            foreign_key(owner, keys, &word.text).filter(|it| !it.row.ours.is_some_and(is_given));
+        let near = match foreign {
+            Some(foreign) => foreign.row.ours.and_then(|ours| Key::find(keys, ours)),
+            None => Key::nearest(keys, &word.text),
+        };
+        meant.push(near);
+        // Keys that one hint replaces together, such as `x_min` and `x_max`, are one mistake.
+        let row = foreign.map(|it| it.row).filter(|row| row.ours.is_none());
+        match errors.iter_mut().find(|(other, _)| row.is_some() && other.map(|it| it.row) == row) {
+            Some((_, error)) => *error = error.clone().also(word.span, "nor this one"),
+            None => errors.push((foreign, unknown_key(context, owner, keys, word, foreign, near))),
+        }
+    }
+    errors.into_iter().for_each(|(_, error)| context.reporter.report(error));
+    meant
+}
+
+fn foreign_key(owner: &str, keys: &'static [Key], word: &str) -> Option<Translation> {
+    let applies = |it: &Translation| it.row.ours.is_none_or(|ours| Key::find(keys, ours).is_some());
+    [owner, ""]
+        .into_iter()
+        .filter_map(|owner| foreign_words::find(Role::Key(owner), word))
+        .find(applies)
+}
+
+fn unknown_key(
+    context: &FormulaContext,
     owner: &str,
     keys: &'static [Key],
     word: &Name,
+    foreign: Option<Translation>,
     near: Option<&Key>,
 ) -> Diagnostic {
-    let message = format!("`{owner}` has no key `{}`", word.text);
-    let error = Diagnostic::new(blocks::UNKNOWN_KEY, word.span, message);
-    let has_it = |keys| Key::find(keys, &word.text).is_some();
-    let in_choice = keys.iter().find_map(|key| {
-        Some((key, key.accepts.choices().iter().find(|choice| has_it(choice.keys))?.word))
-    });
-    if let Some((key, choice)) =
-        in_choice.filter(|&(key, _)| !matches!(key.accepts, Type::Shape | Type::Body))
-    {
-        let key = key.name;
-        return error.hint(format!("it goes inside: `{key} = {choice} {{ {} = ... }}`", word.text));
+    let Name { text, span } = word;
+    let error =
+        Diagnostic::new(blocks::UNKNOWN_KEY, *span, format!("`{owner}` has no key `{text}`"));
+    if let Some(foreign) = foreign {
+        return foreign.advise(error, *span);
+    } else if let Some(hint) = place_inside(keys, text) {
+        return error.hint(hint);
     }
-    if let Some(near) = near {
-        return suggest(error, word.span, near.name);
-    }
-    let mut error = match keys {
-        [] => error.hint("it takes no keys"),
-        _ => error.hint(format!("its keys are {}", words(keys.iter().map(|key| key.name)))),
+    let mut error = match near {
+        Some(near) if is_slip(text, near.name) => return suggest(error, *span, text, near.name),
+        Some(near) => suggest(error, *span, text, near.name),
+        None => error,
     };
-    let home = BLOCKS.iter().find(|block| block.is_single() && has_it(block.keys));
-    error.hints.extend(home.map(|block| format!("`{}` belongs in {}", word.text, block.word)));
+    error.hints.push(match keys {
+        [] => "it takes no keys".into(),
+        _ => format!("its keys are {}", words(keys.iter().map(|key| key.name))),
+    });
+    let home =
+        BLOCKS.iter().find(|block| block.is_single() && Key::find(block.keys, text).is_some());
+    if let Some(block) = home {
+        error = error.hint(format!("`{text}` belongs in {}", block.word));
+    } else if near.is_none() && context.scope.lookup_value(text, *span).is_none() {
+        error = error.hint(format!(
+            "a name of your own is declared outside the block: `Constant {text} = ...`"
+        ));
+    }
     error
+}
+
+/// Says where a key goes, if it belongs to a word that one of `keys` takes.
+fn place_inside(keys: &'static [Key], word: &str) -> Option<String> {
+    let mut outer = keys.iter().filter(|key| !matches!(key.accepts, Type::Shape | Type::Body));
+    outer.find_map(|key| {
+        let choice = key.accepts.choices().iter().find(|it| Key::find(it.keys, word).is_some())?;
+        Some(format!("it goes inside: `{} = {} {{ {word} = ... }}`", key.name, choice.word))
+    })
 }
 
 pub(crate) fn repeated(word: &str, span: Span, first: Span) -> Diagnostic {

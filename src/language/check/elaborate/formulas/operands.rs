@@ -40,6 +40,13 @@ pub(crate) fn as_number(reporter: &mut Reporter, value: &Value, span: Span) -> O
         error = error.hint(
             "take one entry with `list[0]`, each with `[f(a) for a in list]`, or `norm(list)`",
         );
+    } else if matches!(value.content, Content::Shape(_)) {
+        error = error.hint(
+            "combine shapes with `union(a, b)`, `difference(a, b)` or `intersection(a, b)`, \
+             and move one with `translate(a, offset)`",
+        );
+    } else if matches!(value.content, Content::Text(_)) {
+        error = error.hint("a formula is written without quotes");
     }
     reporter.report(error);
     Operand::opaque(span)

@@ -15,6 +15,7 @@ use crate::language::check::elaborate::values::value::{
     Content, List, Scalar, SpannedValue, Value,
 };
 use crate::language::check::resolve::symbols::Target;
+use crate::language::foreign_words::{self, Role};
 use crate::language::schema::BlockKind;
 use crate::language::schema::results::{
     ELECTRODE_RESULTS, ElectrodeResult, GlobalResult, RESULTS, ResultWord,
@@ -140,7 +141,9 @@ pub(super) fn member(context: &mut FormulaContext, owner: &SpannedValue, name: &
         Err(error) => return context.reporter.fail(error),
     };
     let Some(result) = ResultWord::find(ELECTRODE_RESULTS, &name.text) else {
-        return context.reporter.fail(unknown_member(name));
+        // After a mistake before the dot, there may be no electrode at all.
+        let is_sure = electrode.is_some() || context.environment.is_checking_function;
+        return if is_sure { context.reporter.fail(unknown_member(name)) } else { Value::OPAQUE };
     };
     context.reporter.refer(name.span, Target::Member(result));
     let Some(electrode) = electrode else { return Value::OPAQUE };
@@ -192,8 +195,9 @@ fn unknown_member(Name { text, span }: &Name) -> Diagnostic {
         *span,
         format!("an electrode has no result `{text}`"),
     );
-    match nearest(text, known()) {
-        Some(near) => suggest(error, *span, near),
-        None => error.hint(format!("it has {}", words(known()))),
+    match (foreign_words::find(Role::Member, text), nearest(text, known())) {
+        (Some(foreign), _) => foreign.advise(error, *span),
+        (None, Some(near)) => suggest(error, *span, text, near),
+        (None, None) => error.hint(format!("it has {}", words(known()))),
     }
 }

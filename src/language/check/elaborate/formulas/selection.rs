@@ -13,7 +13,9 @@ use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::value::{
     Content, List, Operand, SpannedValue, Value,
 };
-use crate::language::syntax::{Expr, Selector};
+use crate::language::foreign_words::{self, Role};
+use crate::language::syntax::{Expr, ExprKind, Selector};
+use crate::language::units::is_unit;
 use crate::model::dimension::{Dimension, all_digits};
 
 /// `whole[i].member`.
@@ -22,6 +24,9 @@ pub(crate) fn select<'a>(
     whole: &Expr,
     selectors: &[Selector],
 ) -> Value {
+    if let Some(error) = foreign_selection(evaluator.context(), whole, selectors) {
+        return evaluator.context().reporter.fail(error);
+    }
     let mut part = evaluator.evaluate_spanned(whole);
     for selector in selectors {
         part = match selector {
@@ -37,6 +42,40 @@ pub(crate) fn select<'a>(
         };
     }
     part.value
+}
+
+/// The error for what other codes write with brackets or a dot: a unit, as `10[mm]`, or a name in
+/// a module, as `np.pi`.
+fn foreign_selection(
+    context: &FormulaContext,
+    whole: &Expr,
+    selectors: &[Selector],
+) -> Option<Diagnostic> {
+    let scope = context.scope;
+    match (&whole.kind, selectors.last()?) {
+        (ExprKind::Number(_), Selector::Index(unit, brackets)) => {
+            let (number, unit) = (scope.quote(whole.span), scope.quote(unit.span));
+            let message = "a unit follows its number without brackets";
+            let error = Diagnostic::new(names::WRONG_KIND, *brackets, message);
+            Some(match unit.strip_prefix("1/") {
+                Some(divisor) => error.hint(format!("write `{number} / 1 {divisor}`")),
+                None if is_unit(unit) => error
+                    .hint(format!("write `{number} {unit}`"))
+                    .fix(*brackets, format!(" {unit}")),
+                None => error.hint(format!("write `{number} {unit}`")),
+            })
+        }
+        (ExprKind::Name(module), Selector::Member(last)) => {
+            let is_declared = context.environment.is_local(module)
+                || scope.lookup_value(module, whole.span).is_some();
+            foreign_words::find(Role::Module, module).filter(|_| !is_declared)?;
+            let span = whole.span.to(last.span);
+            let message = format!("unknown name `{}`: a deck has no modules", scope.quote(span));
+            let error = Diagnostic::new(names::UNKNOWN_NAME, span, message);
+            Some(foreign_words::without_module(error, span, Role::Value, &last.text))
+        }
+        _ => None,
+    }
 }
 
 /// The value itself, unless it is a disabled block.
@@ -84,9 +123,9 @@ fn entry(
     let count = counted_as(entries.len(), "entry", "entries");
     let message = format!("a list of {count} has no entry {}", all_digits(number));
     let mut error = Diagnostic::new(names::BAD_INDEX, index.span, message);
-    error
-        .hints
-        .extend(entries.len().checked_sub(1).map(|last| format!("its indices are 0 to {last}")));
+    error.hints.extend(entries.len().checked_sub(1).map(|last| {
+        format!("its indices are 0 to {last}: the first entry is `[0]`, and the last `[{last}]`")
+    }));
     if list.by_position.is_some() {
         error =
             error.hint("instances are numbered by position, whatever the values of their index");

@@ -11,7 +11,8 @@ use crate::language::check::elaborate::values::dependencies::{Dependencies, Prov
 use crate::language::check::elaborate::values::reading::Readings;
 use crate::language::check::elaborate::values::value::{Content, Value};
 use crate::language::check::resolve::scope::Scope;
-use crate::language::check::resolve::suggestions::{Candidates, SearchBudget, Suggester};
+use crate::language::check::resolve::search_budget::SearchBudget;
+use crate::language::check::resolve::suggestions::{Candidates, Suggester};
 
 pub(crate) struct FormulaContext<'a> {
     pub scope: &'a Scope<'a>,
