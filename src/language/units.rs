@@ -28,10 +28,21 @@ pub(crate) struct DeclaredUnit {
     pub takes_prefixes: bool,
 }
 
+/// A word that is a unit, such as `kV`, by its place in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct UnitWord(u16);
+
 #[derive(Default)]
 struct UnitTable {
     declared: Vec<DeclaredUnit>,
-    by_word: FxHashMap<String, UnitValue>,
+    /// One for each [`UnitWord`].
+    entries: Vec<WordEntry>,
+    by_word: FxHashMap<String, UnitWord>,
+}
+
+struct WordEntry {
+    text: String,
+    value: UnitValue,
 }
 
 static TABLE: LazyLock<UnitTable> = LazyLock::new(|| {
@@ -60,11 +71,36 @@ pub(crate) fn declared() -> &'static [DeclaredUnit] {
     &TABLE.declared
 }
 
-impl UnitValue {
-    const ONE: Self = Self { factor: 1.0, exponent: 0, dimension: Dimension::NONE };
+impl UnitWord {
+    pub const FIRST: Self = Self(0);
 
     pub fn named(word: &str) -> Option<Self> {
         TABLE.by_word.get(word).copied()
+    }
+
+    pub fn text(self) -> &'static str {
+        &TABLE.entry(self).text
+    }
+
+    pub fn value(self) -> UnitValue {
+        TABLE.entry(self).value
+    }
+}
+
+impl UnitValue {
+    pub const ONE: Self = Self { factor: 1.0, exponent: 0, dimension: Dimension::NONE };
+
+    pub fn named(word: &str) -> Option<Self> {
+        UnitWord::named(word).map(UnitWord::value)
+    }
+
+    /// This times a power of `other`; `None` if a power is too large.
+    pub fn times(self, other: Self, power: i32) -> Option<Self> {
+        Some(Self {
+            factor: self.factor * other.factor.powi(power),
+            exponent: self.exponent + other.exponent * i64::from(power),
+            dimension: self.dimension.times(other.dimension.raised(power.into())?)?,
+        })
     }
 
     /// A compound unit; `None` if a word is no unit or a power is too large.
@@ -118,15 +154,19 @@ fn split_exponent(number: f64) -> (String, i64) {
 }
 
 impl UnitTable {
+    fn entry(&self, word: UnitWord) -> &WordEntry {
+        &self.entries[usize::from(word.0)]
+    }
+
     fn product(&self, factors: &[UnitFactor]) -> Option<UnitValue> {
         factors.iter().try_fold(UnitValue::ONE, |product, UnitFactor { word, power }| {
-            let unit = self.by_word.get(&word.text)?;
-            Some(UnitValue {
-                factor: product.factor * unit.factor.powi(*power),
-                exponent: product.exponent + unit.exponent * i64::from(*power),
-                dimension: product.dimension.times(unit.dimension.raised((*power).into())?)?,
-            })
+            product.times(self.entry(*self.by_word.get(&word.text)?).value, *power)
         })
+    }
+
+    fn add(&mut self, entry: WordEntry) {
+        self.by_word.insert(entry.text.clone(), UnitWord(self.entries.len() as u16));
+        self.entries.push(entry);
     }
 
     /// Adds a `Unit` block. A malformed one adds nothing, which the tests of the units would show.
@@ -146,9 +186,9 @@ impl UnitTable {
         }
         for (prefix, exponent) in PREFIXES.into_iter().filter(|_| takes_prefixes) {
             let prefixed = UnitValue { exponent: unit.exponent + i64::from(exponent), ..unit };
-            self.by_word.insert(format!("{prefix}{name}"), prefixed);
+            self.add(WordEntry { text: format!("{prefix}{name}"), value: prefixed });
         }
-        self.by_word.insert(name.clone(), unit);
+        self.add(WordEntry { text: name.clone(), value: unit });
         self.declared.push(DeclaredUnit { name, doc, takes_prefixes });
         Some(())
     }

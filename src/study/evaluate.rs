@@ -278,7 +278,7 @@ fn written(
         let culprit = graph.blame(node, point, instant);
         return Err(language::not_finite("the value", value_of(node), span, culprit));
     }
-    let unit = value.dimension().map(Dimension::unit).unwrap_or_default();
+    let unit = value.si_unit().unwrap_or_default();
     // Adding zero turns -0 into 0.
     let number =
         |value: f64, _| Some(format!("{} {unit}", all_digits(value + 0.0)).trim_end().into());

@@ -118,7 +118,9 @@ pub(crate) static BUILTINS: &[Builtin] = builtins! {
         "a where c is true, and b elsewhere. The branch not taken never affects the result.";
     "rand"("") AnyToPure, Rand,
         "A uniform random number on [0, 1), new at each point and step. An argument is ignored.";
-    "gauss"("sigma, mean") Same, Gauss, "A normal random number, new at each point and step.";
+    "gauss"("sigma, mean") Same, Gauss,
+        "A normal random number, new at each point and step. Without arguments, sigma is 1 and the \
+         mean 0, and `gauss(sigma)` has the mean 0. NumPy and Python put the mean first.";
     "derivative"("expr, x") DimensionRule::Derivative, Derivative,
         "The exact derivative of a formula in a coordinate or t. Steps count as flat.";
 };
@@ -143,8 +145,9 @@ impl Builtin {
     pub(crate) fn arity(&self) -> RangeInclusive<usize> {
         match self.expansion {
             Expansion::Rand => 0..=1,
+            Expansion::Gauss => 0..=2,
             Expansion::One(_) => 1..=1,
-            Expansion::Two(_) | Expansion::Gauss | Expansion::Derivative => 2..=2,
+            Expansion::Two(_) | Expansion::Derivative => 2..=2,
             Expansion::TwoOrMore(_) => 2..=usize::MAX,
             Expansion::Clamp | Expansion::If => 3..=3,
         }
@@ -179,10 +182,12 @@ impl Graph {
             (Expansion::Rand, [] | [_]) => {
                 self.apply(Operation::Random(Draw::Uniform { site }), &[])
             }
-            (Expansion::Gauss, &[sigma, mean]) => {
-                let normal = self.apply(Operation::Random(Draw::Normal { site }), &[]);
-                let spread = self.binary(Binary::Multiply, sigma, normal, span);
-                self.binary(Binary::Add, mean, spread, span)
+            (Expansion::Gauss, [] | [_] | [_, _]) => {
+                let mut value = self.apply(Operation::Random(Draw::Normal { site }), &[]);
+                for (&argument, binary) in arguments.iter().zip([Binary::Multiply, Binary::Add]) {
+                    value = self.binary(binary, argument, value, span);
+                }
+                value
             }
             (Expansion::Derivative, &[formula, variable]) => {
                 self.derivative(formula, variable, span)?

@@ -44,7 +44,8 @@ pub(crate) fn postfix(text: &str) -> (Graph, NodeId) {
             let operands = take(2);
             graph.binary(binary, operands[0], operands[1], span)
         } else if let Some(builtin) = Builtin::named(word) {
-            graph.call(builtin, &take(*builtin.arity().start()), number.into(), span).unwrap()
+            let count = if word == "gauss" { 2 } else { *builtin.arity().start() };
+            graph.call(builtin, &take(count), number.into(), span).unwrap()
         } else {
             match word {
                 "x" | "y" | "z" => graph.coordinate("xyz".find(word).unwrap()),

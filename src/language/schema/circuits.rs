@@ -11,9 +11,10 @@ pub(crate) const VOLTAGE: Key = required(
     number(Dimension::VOLTAGE, AllowedRange::Any, Varies::InTime),
     "The voltage of the source.",
 );
-pub(crate) const RESISTANCE: Key = required(
+pub(crate) const RESISTANCE: Key = key(
     "resistance",
     fixed(Dimension::RESISTANCE, AllowedRange::NotNegative),
+    KeyDefault::Number(0.0),
     "The resistor in series.",
 );
 pub(crate) const INDUCTANCE: Key = key(

@@ -106,10 +106,13 @@ impl Printer<'_> {
                     &|value, dimension| match dimension {
                         _ if !value.is_finite() => None,
                         InferredDimension::Zero => Some(all_digits(value)),
-                        InferredDimension::Known(it, Evidence::Stated) if !it.is_none() => {
+                        InferredDimension::Known(it, Evidence::Stated(_)) if !it.is_none() => {
                             self.quantity(value, it)
                         }
-                        InferredDimension::Known(it, Evidence::Angle) if it.is_none() => {
+                        _ if dimension.unit().is_percent() => None,
+                        InferredDimension::Known(it, Evidence::Dimensionless(_))
+                            if it.is_none() =>
+                        {
                             Some(format!("{} rad", all_digits(value)))
                         }
                         // A literal 0 would fit any dimension.

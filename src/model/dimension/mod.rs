@@ -5,4 +5,4 @@ mod powers;
 mod print;
 
 pub(crate) use powers::{Dimension, Power};
-pub(crate) use print::{PREFIXES, all_digits, display_unit, readable};
+pub(crate) use print::{PREFIXES, all_digits, display_unit, readable, six_digits};

@@ -26,7 +26,7 @@ const QUANTITIES: &[Quantity] = &[
     named(Dimension::CHARGE, "a charge", "C"),
     named(Dimension::MAGNETIC_FIELD, "a magnetic field", "T"),
     named(Dimension::AREA, "an area", "m^2"),
-    derived([0, 3, 0, 0, 0], "a volume", "m^3"),
+    named(Dimension::VOLUME, "a volume", "m^3"),
     named(Dimension::ENERGY, "an energy", "J"),
     named(Dimension::MASS, "a mass", "kg"),
     named(Dimension::CURRENT, "a current", "A"),

@@ -17,6 +17,8 @@ impl Dimension {
     pub const CURRENT: Self = Self::whole([0, 0, 0, 1, 0]);
     pub const TEMPERATURE: Self = Self::whole([0, 0, 0, 0, 1]);
     pub const AREA: Self = Self::whole([0, 2, 0, 0, 0]);
+    pub const VOLUME: Self = Self::whole([0, 3, 0, 0, 0]);
+    pub const PRESSURE: Self = Self::whole([1, -1, -2, 0, 0]);
     pub const VELOCITY: Self = Self::whole([0, 1, -1, 0, 0]);
     pub const ENERGY: Self = Self::whole([1, 2, -2, 0, 0]);
     pub const CHARGE: Self = Self::whole([0, 0, 1, 1, 0]);

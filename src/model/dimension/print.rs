@@ -27,9 +27,14 @@ pub(crate) fn all_digits(value: f64) -> String {
 /// An SI value to six digits, with the prefix that suits it: `42 mm`, `1.5 kV/m`, `0.25`.
 pub(crate) fn readable(value: f64, dimension: Dimension) -> String {
     let (size, unit) = display_unit(to_six_digits(value), dimension);
-    let number = to_six_digits(value / size);
-    let number = if number.abs() >= 1e6 { format!("{number:e}") } else { all_digits(number) };
+    let number = six_digits(value / size);
     if unit.is_empty() { number } else { format!("{number} {unit}") }
+}
+
+/// A number to at most six digits.
+pub(crate) fn six_digits(value: f64) -> String {
+    let number = to_six_digits(value);
+    if number.abs() >= 1e6 { format!("{number:e}") } else { all_digits(number) }
 }
 
 /// The unit in which values of about this magnitude read best, and its size in SI.

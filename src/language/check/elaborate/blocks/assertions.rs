@@ -24,7 +24,7 @@ pub(super) fn check<'a>(evaluator: &mut impl Evaluator<'a>, block: &Block, recor
             let value = evaluator.evaluate(operand);
             let context = evaluator.context();
             let (text, value) =
-                (context.scope.quote(operand.span), value.readable(&context.graph)?);
+                (context.scope.quote(operand.span), value.in_written_unit(&context.graph)?);
             (value != text).then(|| format!("`{text}` is {value}"))
         });
     let label = match listed(values) {

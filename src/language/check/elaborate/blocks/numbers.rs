@@ -36,7 +36,9 @@ pub(super) fn real(
             _ => None,
         };
         if let Some(rule) = broken_rule {
-            let value = readable(value, number.dimension.unwrap_or(Dimension::NONE));
+            let dimension = number.dimension.unwrap_or(Dimension::NONE);
+            let written = given.dimension.unit().show(value, dimension);
+            let value = written.unwrap_or_else(|| readable(value, dimension));
             return Err(out_of_range(key, rule, &value, given.span));
         }
     }

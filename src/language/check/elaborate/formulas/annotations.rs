@@ -8,6 +8,7 @@ use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use crate::language::check::elaborate::values::value::{Content, List, Operand, Scalar, Value};
+use crate::language::check::elaborate::values::written_unit::WrittenUnit;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::syntax;
 
@@ -19,7 +20,6 @@ pub(super) fn annotate(
     written: &syntax::Unit,
 ) -> Value {
     let Some(unit) = literals::unit(context, written, None) else { return Value::OPAQUE };
-    let stated = InferredDimension::Known(unit.dimension, Evidence::Stated);
     let (dimension, is_known) = match (&value.content, value.content.scalar()) {
         (_, Some(scalar)) => (scalar.dimension, scalar.node.is_some()),
         (Content::List(list), _) => (list.dimension, !list.entries.contains(&Content::Opaque)),
@@ -29,6 +29,11 @@ pub(super) fn annotate(
             return context.reporter.fail(error.hint("remove the unit and the `:` before it"));
         }
     };
+    // An annotation in SI is mostly there as a check, so the value keeps its own unit.
+    let is_si = unit.in_si(1.0) == 1.0;
+    let (own, annotated) = (dimension.unit(), WrittenUnit::of(&written.factors));
+    let shown = if is_si { own } else { annotated };
+    let stated = InferredDimension::Known(unit.dimension, Evidence::Stated(shown));
     let operand = Operand { node: None, dimension, dependencies: value.dependencies, span };
     let name = context.scope.quote(written.span);
     if let Err(error) =
@@ -40,13 +45,13 @@ pub(super) fn annotate(
         context.reporter.report(unexpected_dimension(dimension, span, stated, written.span));
     }
     let has_units = match dimension.evidence() {
-        Evidence::Stated => true,
+        Evidence::Stated(_) => true,
         // A result is in SI by its nature, so nobody expects it to be scaled.
         _ if value.uses_result() => true,
-        Evidence::Angle => unit.dimension.is_none(),
+        Evidence::Dimensionless(_) => unit.dimension.is_none(),
         Evidence::Bare => dimension == InferredDimension::Zero,
     };
-    if is_known && !has_units && unit.in_si(1.0) != 1.0 {
+    if is_known && !has_units && !is_si {
         let error = would_scale(context.scope, span, written.span, unit.dimension.unit());
         return context.reporter.fail(error);
     }

@@ -117,23 +117,19 @@ fn result_dimension(
     builtin: &Builtin,
     operands: &[Operand],
 ) -> Result<InferredDimension, Diagnostic> {
-    use InferredDimension::{Known, Unknown};
     let name = builtin.name;
     let common =
         || dimensions.common(operands, |a, b| format!("`{name}` cannot take both {a} and {b}"));
     match builtin.rule {
+        // As in `gauss()`.
+        _ if operands.is_empty() => Ok(InferredDimension::PURE),
         DimensionRule::AnyToPure => Ok(InferredDimension::PURE),
         DimensionRule::Same | DimensionRule::Conditional => common(),
         DimensionRule::SameToPure => common().map(|_| InferredDimension::PURE),
         DimensionRule::Pure => dimensions
             .require_for(name, Dimension::NONE, operands[0])
             .map(|()| InferredDimension::PURE),
-        DimensionRule::Root(degree) => Ok(match operands[0].dimension {
-            Known(dimension, evidence) => dimension
-                .raised(Power::new(1, degree))
-                .map_or(Unknown(evidence), |root| Known(root, evidence)),
-            other => other,
-        }),
+        DimensionRule::Root(degree) => Ok(operands[0].dimension.raised(Power::new(1, degree))),
         DimensionRule::Power => dimensions.power(operands[0], operands[1]),
         DimensionRule::Derivative => Ok(operands[0].dimension.over(operands[1].dimension)),
     }

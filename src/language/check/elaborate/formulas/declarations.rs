@@ -109,7 +109,7 @@ fn may_hold(keyword: Keyword, content: &Content) -> bool {
     }
 }
 
-fn forbidden_for(keyword: Keyword) -> &'static [Dependency] {
+pub(crate) fn forbidden_for(keyword: Keyword) -> &'static [Dependency] {
     use Dependency::{Parameter, Random, Result, Space, SpaceTimeFunction, Time};
     match keyword {
         Keyword::Constant => &[Result, Space, Time, Random, SpaceTimeFunction, Parameter],

@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::units;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::dependencies::{Dependency, Provenance};
-use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
+use crate::language::check::elaborate::values::inferred_dimension::InferredDimension;
 use crate::language::check::elaborate::values::value::Operand;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::check::resolve::symbols::Symbol;
@@ -133,12 +133,15 @@ impl<'a> DimensionChecker<'a> {
             Zero if power.is_some_and(|power| power > 0.0) => return Ok(Zero),
             Zero => return Ok(InferredDimension::PURE),
             Known(dimension, evidence) if !dimension.is_none() => (dimension, evidence),
+            // The square of an angle is in no unit that anyone would write.
+            Known(..) => return Ok(base.dimension.raised(0.into())),
             unchanged => return Ok(unchanged),
         };
-        if let Some(raised) = power.and_then(|it| dimension.raised(Dimension::exact_power(it)?)) {
-            return Ok(Known(raised, evidence));
+        let raised = power.and_then(Dimension::exact_power).map(|it| base.dimension.raised(it));
+        if let Some(raised @ Known(..)) = raised {
+            return Ok(raised);
         }
-        if evidence != Evidence::Stated || exponent.node.is_none() {
+        if !evidence.is_stated() || exponent.node.is_none() {
             return Ok(Unknown(evidence));
         }
         let quantity = dimension.quantity();

@@ -44,7 +44,8 @@ impl CallSite<'_> {
         let takes = match arity.into_inner() {
             (fewest, most) if most == fewest => counted(fewest, "argument"),
             (fewest, usize::MAX) => format!("{fewest} or more arguments"),
-            (fewest, most) => format!("{fewest} or {most} arguments"),
+            (fewest, most) if most == fewest + 1 => format!("{fewest} or {most} arguments"),
+            (fewest, most) => format!("{fewest} to {most} arguments"),
         };
         let message = format!("`{name}` takes {takes}, but is given {given}");
         let error = Diagnostic::new(names::ARGUMENT_COUNT, self.span, message);

@@ -8,6 +8,7 @@ use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::dependencies::{Dependencies, Dependency};
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use crate::language::check::elaborate::values::value::{Content, Shared, Text, Value};
+use crate::language::check::elaborate::values::written_unit::WrittenUnit;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::check::resolve::symbols::Target;
 use crate::language::syntax::{self, Expr, ExprKind, Name};
@@ -43,7 +44,10 @@ pub(crate) fn quantity(
     let dependencies = first.map_or(Dependencies::NONE, |it| {
         context.provenance.origin(Dependency::UnitOverName, it.span)
     });
-    let evidence = if is_angle(written) { Evidence::Angle } else { Evidence::Stated };
+    let evidence = match WrittenUnit::of(&written.factors) {
+        unit if is_dimensionless(written) => Evidence::Dimensionless(unit),
+        unit => Evidence::Stated(unit),
+    };
     let node = context.graph.constant(unit.in_si(number), span);
     Value::number(Some(node), InferredDimension::Known(unit.dimension, evidence), dependencies)
 }
@@ -104,7 +108,7 @@ pub(super) fn check_division(scope: &Scope, above: &Expr, below: &Expr) -> Resul
     else {
         return Ok(());
     };
-    if !is_angle(unit) {
+    if !is_dimensionless(unit) {
         return Ok(());
     }
     let [a, b, unit] = [above.span, *number_span, unit.span].map(|span| scope.quote(span));
@@ -117,7 +121,7 @@ pub(super) fn check_division(scope: &Scope, above: &Expr, below: &Expr) -> Resul
     Err(readings.into_iter().fold(error, |error, reading| error.fix(span, reading)))
 }
 
-fn is_angle(unit: &syntax::Unit) -> bool {
+fn is_dimensionless(unit: &syntax::Unit) -> bool {
     let is_pure =
         |word: &Name| UnitValue::named(&word.text).is_some_and(|it| it.dimension.is_none());
     unit.factors.iter().all(|factor| is_pure(&factor.word))

@@ -45,12 +45,14 @@ pub(super) fn fit(
         }
         return context.reporter.fail(error);
     }
-    let wanted = original.content.inferred_dimension().and_then(InferredDimension::stated);
-    let (Some(wanted), Some(given)) = (wanted, value.content.inferred_dimension()) else {
+    let declared = original.content.inferred_dimension().unwrap_or(InferredDimension::UNKNOWN);
+    let (Some(wanted), Some(given)) = (declared.stated(), value.content.inferred_dimension())
+    else {
         return value;
     };
     if given.known().is_none_or(|given| given == wanted) {
-        let stated = InferredDimension::Known(wanted, Evidence::Stated);
+        let unit = given.unit().or(declared.unit());
+        let stated = InferredDimension::Known(wanted, Evidence::Stated(unit));
         return with_dimension(context, value, stated, span);
     }
     let mut error =

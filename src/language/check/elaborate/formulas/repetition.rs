@@ -193,7 +193,7 @@ pub(crate) fn noting_indices<'a, E: Evaluator<'a>, T>(
 pub(crate) fn index_labels(context: &FormulaContext, variables: &[LoopVariable]) -> Vec<Label> {
     let label = |LoopVariable { name, value, position }: &LoopVariable| {
         let position = (*position)?;
-        let text = match value.readable(&context.graph) {
+        let text = match value.in_written_unit(&context.graph) {
             Some(value) => format!("first seen at {} = {value}", name.text),
             None => format!("first seen at entry {position} of this list"),
         };

@@ -3,7 +3,8 @@
 //! A formula in which no unit is written has only a natural dimension, as `x` is a length, and fits
 //! anywhere. Once a unit is written the dimension is stated, and is checked at every use.
 
-use crate::model::dimension::Dimension;
+use super::written_unit::WrittenUnit;
+use crate::model::dimension::{Dimension, Power, readable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum InferredDimension {
@@ -16,13 +17,35 @@ pub(crate) enum InferredDimension {
 }
 
 /// What the user wrote about a dimension.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Evidence {
     /// No unit: the dimension is only the natural one.
     Bare,
-    /// The unit of an angle, which states nothing.
-    Angle,
-    Stated,
+    /// The unit of a pure number, such as `deg` or `%`, which states nothing.
+    Dimensionless(WrittenUnit),
+    Stated(WrittenUnit),
+}
+
+impl Evidence {
+    pub fn is_stated(self) -> bool {
+        matches!(self, Self::Stated(_))
+    }
+
+    fn unit(self) -> WrittenUnit {
+        match self {
+            Self::Bare => WrittenUnit::NONE,
+            Self::Dimensionless(unit) | Self::Stated(unit) => unit,
+        }
+    }
+
+    /// The stronger of the two, for a result that is in `unit`.
+    fn joined(self, other: Self, unit: WrittenUnit) -> Self {
+        match (self, other) {
+            (Self::Bare, Self::Bare) => Self::Bare,
+            (Self::Stated(_), _) | (_, Self::Stated(_)) => Self::Stated(unit),
+            _ => Self::Dimensionless(unit),
+        }
+    }
 }
 
 impl InferredDimension {
@@ -38,7 +61,7 @@ impl InferredDimension {
 
     /// The dimension, if it is stated and so is checked.
     pub fn stated(self) -> Option<Dimension> {
-        self.known().filter(|_| self.evidence() == Evidence::Stated)
+        self.known().filter(|_| self.evidence().is_stated())
     }
 
     pub fn evidence(self) -> Evidence {
@@ -46,6 +69,23 @@ impl InferredDimension {
             Self::Zero => Evidence::Bare,
             Self::Unknown(evidence) | Self::Known(_, evidence) => evidence,
         }
+    }
+
+    pub fn unit(self) -> WrittenUnit {
+        self.evidence().unit()
+    }
+
+    /// The SI unit, in the family of the one that was written: `Pa` for Torr, and else `J/m^3`.
+    pub fn si_unit(self) -> Option<String> {
+        let dimension = self.known()?;
+        let is_pressure = dimension == Dimension::PRESSURE && self.unit().only_word().is_some();
+        Some(if is_pressure { "Pa".into() } else { dimension.unit() })
+    }
+
+    /// An SI value in the unit that was written, or else in one that reads easily.
+    pub fn show(self, value: f64) -> String {
+        let dimension = self.known().unwrap_or(Dimension::NONE);
+        self.unit().show(value, dimension).unwrap_or_else(|| readable(value, dimension))
     }
 
     /// The same dimension, as if no unit had been written.
@@ -59,24 +99,61 @@ impl InferredDimension {
     }
 
     pub fn times(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Zero, _) | (_, Self::Zero) => Self::Zero,
-            _ => self.combined(other, Dimension::times),
+        if self == Self::Zero || other == Self::Zero {
+            return Self::Zero;
         }
+        self.combined(other, Dimension::times, self.product_unit(other, |unit| unit))
     }
 
     pub fn over(self, other: Self) -> Self {
-        if self == Self::Zero { self } else { self.combined(other, Dimension::over) }
+        if self == Self::Zero {
+            return self;
+        }
+        let unit = self.product_unit(other, |unit| unit.raised((-1).into()));
+        self.combined(other, Dimension::over, unit)
     }
 
-    fn combined(self, other: Self, rule: fn(Dimension, Dimension) -> Option<Dimension>) -> Self {
-        let evidence = self.evidence().max(other.evidence());
+    pub fn raised(self, exponent: Power) -> Self {
+        let Self::Known(dimension, evidence) = self else { return self };
+        let evidence = evidence.joined(evidence, self.unit().raised(exponent));
+        dimension.raised(exponent).map_or(Self::Unknown(evidence), |it| Self::Known(it, evidence))
+    }
+
+    /// The unit of a product, or of a quotient if `as_factor` inverts the unit of `other`.
+    fn product_unit(self, other: Self, as_factor: fn(WrittenUnit) -> WrittenUnit) -> WrittenUnit {
+        if self.unit().is_empty() && other.unit().is_empty() {
+            WrittenUnit::NONE
+        } else if other.only_scales(self) {
+            self.unit()
+        } else if self.only_scales(other) {
+            as_factor(other.unit())
+        } else {
+            self.unit().times(as_factor(other.unit()))
+        }
+    }
+
+    /// Whether this is a pure number that, as a factor, leaves `other` its own unit.
+    fn only_scales(self, other: Self) -> bool {
+        let is_pure = |it: Self| it.known().is_some_and(Dimension::is_none);
+        is_pure(self)
+            && (self.unit().is_empty()
+                || !is_pure(other)
+                || self.unit().is_percent() && !other.unit().is_empty())
+    }
+
+    fn combined(
+        self,
+        other: Self,
+        rule: fn(Dimension, Dimension) -> Option<Dimension>,
+        unit: WrittenUnit,
+    ) -> Self {
+        let evidence = self.evidence().joined(other.evidence(), unit);
         let dimension = self.known().zip(other.known()).and_then(|(a, b)| rule(a, b));
         dimension.map_or(Self::Unknown(evidence), |dimension| Self::Known(dimension, evidence))
     }
 
     /// The dimension of things that must fit one another, such as the terms of a sum; or else the
-    /// positions of two that do not.
+    /// positions of two that do not. The first unit among them becomes that of all.
     pub fn common(dimensions: impl Iterator<Item = Self> + Clone) -> Result<Self, [usize; 2]> {
         let mut numbered = dimensions.clone().enumerate();
         let stated = numbered.clone().find_map(|(at, dimension)| Some((at, dimension.stated()?)));
@@ -85,14 +162,17 @@ impl InferredDimension {
         };
         match numbered.find(|(_, other)| other.known().is_some_and(|it| it != dimension)) {
             Some((mismatch, _)) => Err([first.min(mismatch), first.max(mismatch)]),
-            None => Ok(Self::Known(dimension, Evidence::Stated)),
+            None => {
+                let unit = dimensions.map(Self::unit).fold(WrittenUnit::NONE, WrittenUnit::or);
+                Ok(Self::Known(dimension, Evidence::Stated(unit)))
+            }
         }
     }
 
     fn unstated_sum(self, other: Self) -> Self {
         match (self, other) {
             (Self::Zero, only) | (only, Self::Zero) => only,
-            _ => self.combined(other, |a, b| (a == b).then_some(a)),
+            _ => self.combined(other, |a, b| (a == b).then_some(a), self.unit().or(other.unit())),
         }
     }
 }
@@ -104,7 +184,7 @@ mod tests {
     const COORDINATE: InferredDimension =
         InferredDimension::Known(Dimension::LENGTH, Evidence::Bare);
     const MILLIMETRE: InferredDimension =
-        InferredDimension::Known(Dimension::LENGTH, Evidence::Stated);
+        InferredDimension::Known(Dimension::LENGTH, Evidence::Stated(WrittenUnit::NONE));
 
     fn common<const N: usize>(
         dimensions: [InferredDimension; N],

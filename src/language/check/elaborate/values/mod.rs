@@ -7,3 +7,4 @@ pub(crate) mod inferred_dimension;
 pub(crate) mod reading;
 pub(crate) mod record;
 pub(crate) mod value;
+pub(crate) mod written_unit;

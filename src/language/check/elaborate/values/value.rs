@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::block_value::{BlockId, BlockValue};
 use super::dependencies::{Dependencies, Dependency};
-use super::inferred_dimension::{Evidence, InferredDimension};
+use super::inferred_dimension::InferredDimension;
 use crate::compiler::expr::{Graph, NodeId};
 use crate::diagnostic::source::Span;
 use crate::language::schema::BlockSchema;
@@ -203,13 +203,34 @@ impl Value {
 
     /// A constant value in units that read easily, such as `[0 m, 42 mm]`.
     pub fn readable(&self, graph: &Graph) -> Option<String> {
+        let dimension = self.dimension().unwrap_or(Dimension::NONE);
+        self.constant_text(graph, |value, _| readable(value, dimension))
+    }
+
+    /// As [`Self::readable`], but in the unit that the user wrote, where that still makes sense.
+    pub fn in_written_unit(&self, graph: &Graph) -> Option<String> {
+        let whole = self.content.inferred_dimension().unwrap_or(InferredDimension::PURE);
+        self.constant_text(graph, |value, entry| {
+            if entry.unit().is_empty() { whole } else { entry }.show(value)
+        })
+    }
+
+    /// The SI unit of a number or of a list's numbers, where their dimension is known.
+    pub fn si_unit(&self) -> Option<String> {
+        self.content.inferred_dimension()?.si_unit()
+    }
+
+    fn constant_text(
+        &self,
+        graph: &Graph,
+        number: impl Fn(f64, InferredDimension) -> String,
+    ) -> Option<String> {
         const MAX_SHOWN_ENTRIES: usize = 24;
         if matches!(&self.content, Content::List(list) if list.size > MAX_SHOWN_ENTRIES) {
             return None;
         }
-        let dimension = self.dimension().unwrap_or(Dimension::NONE);
         let value = |node| graph.as_constant(node);
-        self.content.written(&value, &|value, _| Some(readable(value, dimension)))
+        self.content.written(&value, &|value, dimension| Some(number(value, dimension)))
     }
 }
 
@@ -276,7 +297,7 @@ impl Content {
     /// Such as "a voltage" or "a list".
     pub fn description(&self) -> String {
         match self {
-            Self::Number(scalar) if scalar.dimension.evidence() == Evidence::Stated => {
+            Self::Number(scalar) if scalar.dimension.evidence().is_stated() => {
                 scalar.dimension.quantity()
             }
             Self::Opaque | Self::Number(_) => "a number".into(),
