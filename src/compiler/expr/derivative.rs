@@ -6,6 +6,7 @@ use std::f64::consts::{FRAC_2_SQRT_PI, LOG10_E};
 use rustc_hash::FxHashMap;
 
 use super::Binary::{self, Add, Divide, Multiply, Power, Subtract};
+use super::overflow_guard::OverflowGuard;
 use super::{CallError, Differentiated, Graph, NodeId, Operation, TableId, Unary};
 use crate::diagnostic::source::Span;
 
@@ -44,12 +45,21 @@ impl Graph {
         let one = self.number(1.0);
         let mut slopes: FxHashMap<_, _> =
             variables.iter().map(|&variable| (variable, one)).collect();
-        for node in self.reachable(formula) {
+        let mut guard = OverflowGuard::default();
+        for node in self.reachable_through(formula, |node| self.defining_operands(node)) {
             let of_operands = std::array::from_fn(|position| {
-                slopes.get(self.operands(node).get(position)?).copied()
+                slopes.get(self.defining_operands(node).get(position)?).copied()
             });
-            if of_operands != [None; 3] {
-                slopes.extend(self.slope(node, of_operands).map(|slope| (node, slope)));
+            let may_overflow = guard.is_needed(self, node, of_operands.map(|it| it.is_some()));
+            if of_operands != [None; 3]
+                && let Some(mut slope) = self.slope(node, of_operands)
+            {
+                if may_overflow {
+                    let mut guarded = |graph: &mut Self, part| guard.guarded(graph, node, part);
+                    slope = (self.where_not_flat(slope, &mut guarded))
+                        .unwrap_or_else(|| guarded(self, slope));
+                }
+                slopes.insert(node, slope);
             }
         }
         self.or_zero(slopes.get(&formula).copied())
@@ -202,6 +212,7 @@ impl Graph {
                 Some(self.apply_binary(Divide, dot, value))
             }
             Binary::Gate => Some(self.apply_binary(Binary::Gate, a, db?)),
+            Binary::Fallback => da,
             Binary::Less | Binary::LessEqual | Binary::Greater | Binary::GreaterEqual => None,
             Binary::Equal | Binary::NotEqual | Binary::And | Binary::Or => None,
         }
@@ -226,7 +237,7 @@ impl Graph {
     }
 
     /// The slope of an `if`, from those of its branches.
-    fn either(&mut self, condition: NodeId, then: Slope, otherwise: Slope) -> Slope {
+    pub(super) fn either(&mut self, condition: NodeId, then: Slope, otherwise: Slope) -> Slope {
         then.or(otherwise)?;
         let operands = [condition, self.or_zero(then), self.or_zero(otherwise)];
         Some(self.apply(Operation::Select, &operands))
@@ -244,7 +255,7 @@ impl Graph {
     }
 
     /// The sum or difference of two slopes.
-    fn joined(&mut self, left: Slope, join: Binary, right: Slope) -> Slope {
+    pub(super) fn joined(&mut self, left: Slope, join: Binary, right: Slope) -> Slope {
         match (left, right) {
             (Some(left), Some(right)) => Some(self.apply_binary(join, left, right)),
             (None, Some(right)) if join == Subtract => Some(self.apply_unary(Unary::Negate, right)),
@@ -256,28 +267,37 @@ impl Graph {
     /// the factor is infinite there.
     fn scaled(&mut self, factor: NodeId, slope: Slope) -> Slope {
         let slope = slope?;
+        let times = |graph: &mut Self, part| graph.apply_binary(Multiply, factor, part);
+        self.where_not_flat(slope, times).or_else(|| {
+            let product = times(self, slope);
+            let is_step = self.operation(slope).is_step();
+            Some(if is_step { self.apply_binary(Binary::Gate, slope, product) } else { product })
+        })
+    }
+
+    /// If a branch or a gate makes `slope` zero somewhere, the slope with `change` made to the rest.
+    fn where_not_flat(
+        &mut self,
+        slope: NodeId,
+        mut change: impl FnMut(&mut Self, NodeId) -> NodeId,
+    ) -> Option<NodeId> {
         let (operation, mut operands) = (self.operation(slope), self.operands(slope).to_vec());
         let is_flat = |graph: &Self, branch: NodeId| graph.as_constant(branch) == Some(0.0);
         let has_flat_part = match operation {
             Operation::Select => operands[1..].iter().any(|&branch| is_flat(self, branch)),
             _ => operation == Operation::Binary(Binary::Gate),
         };
-        if has_flat_part {
+        has_flat_part.then(|| {
             for branch in &mut operands[1..] {
                 if !is_flat(self, *branch) {
-                    *branch = self.apply_binary(Multiply, factor, *branch);
+                    *branch = change(self, *branch);
                 }
             }
-            return Some(self.apply(operation, &operands));
-        }
-        let product = self.apply_binary(Multiply, factor, slope);
-        if operation.is_step() {
-            return Some(self.apply_binary(Binary::Gate, slope, product));
-        }
-        Some(product)
+            self.apply(operation, &operands)
+        })
     }
 
-    fn or_zero(&mut self, slope: Slope) -> NodeId {
+    pub(super) fn or_zero(&mut self, slope: Slope) -> NodeId {
         slope.unwrap_or_else(|| self.number(0.0))
     }
 
@@ -288,7 +308,7 @@ impl Graph {
     }
 
     /// `binary(number, b)`.
-    fn number_with(&mut self, number: f64, binary: Binary, b: NodeId) -> NodeId {
+    pub(super) fn number_with(&mut self, number: f64, binary: Binary, b: NodeId) -> NodeId {
         let a = self.number(number);
         self.apply_binary(binary, a, b)
     }

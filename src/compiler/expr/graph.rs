@@ -53,6 +53,14 @@ impl Graph {
         &node.operands[..node.operation.arity()]
     }
 
+    /// The operands that say what a node means. A fallback's second only computes the first anew.
+    pub(crate) fn defining_operands(&self, node: NodeId) -> &[NodeId] {
+        match self.operation(node) {
+            Operation::Binary(Binary::Fallback) => &self.operands(node)[..1],
+            _ => self.operands(node),
+        }
+    }
+
     pub(crate) fn dependence(&self, node: NodeId) -> Dependence {
         self.nodes[node.index()].dependence
     }
@@ -64,11 +72,20 @@ impl Graph {
 
     /// `root` and all that it uses, operands first.
     pub(crate) fn reachable(&self, root: NodeId) -> Vec<NodeId> {
+        self.reachable_through(root, |node| self.operands(node))
+    }
+
+    /// As [`Self::reachable`], following only these `operands` of each node.
+    pub(super) fn reachable_through<'a>(
+        &'a self,
+        root: NodeId,
+        operands: impl Fn(NodeId) -> &'a [NodeId],
+    ) -> Vec<NodeId> {
         let mut seen = FxHashSet::from_iter([root]);
         let mut found = vec![root];
         let mut next = 0;
         while let Some(&node) = found.get(next) {
-            found.extend(self.operands(node).iter().filter(|&&operand| seen.insert(operand)));
+            found.extend(operands(node).iter().filter(|&&operand| seen.insert(operand)));
             next += 1;
         }
         found.sort_unstable();

@@ -91,7 +91,7 @@ impl Graph {
 
     /// The operand that is to blame for `node`: one in use that is NaN, or else infinite.
     fn non_finite_operand(&self, node: NodeId, values: &NodeValues) -> Option<NodeId> {
-        let operands = self.operands(node);
+        let operands = self.defining_operands(node);
         let used = match self.operation(node) {
             Operation::Binary(Binary::Gate) => &operands[1..],
             Operation::Select if values.of(operands[0]) == 0.0 => &operands[2..],

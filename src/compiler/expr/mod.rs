@@ -8,6 +8,7 @@
 //!   [`flat`] gives the same values at one point after another.
 //! - [`dependence`], [`interval`], [`derivative`], [`separate`], [`print`]: what a formula varies
 //!   with, its bounds, its derivative, its factors of space and of time, and its text.
+//! - [`overflow_guard`] and [`extended_range`] keep a derivative finite where a part of it overflows.
 //!
 //! Operands always come before the nodes that use them, so no walk recurses.
 
@@ -16,6 +17,7 @@ mod builtin_functions;
 mod call_error;
 mod dependence;
 mod derivative;
+mod extended_range;
 mod flat;
 mod graph;
 mod instant;
@@ -23,6 +25,7 @@ mod interpreter;
 mod interval;
 mod lookup_table;
 mod operation;
+mod overflow_guard;
 mod print;
 mod random;
 mod separate;

@@ -201,6 +201,8 @@ pub(crate) enum Binary {
     Hypot,
     /// Zero where the first operand is zero, and otherwise the second: the step-factor rule.
     Gate,
+    /// The first operand, unless only the second is finite. They are two forms of one derivative.
+    Fallback,
 }
 
 impl Binary {
@@ -214,6 +216,8 @@ impl Binary {
         match self {
             Self::Gate if a == 0.0 => 0.0,
             Self::Gate => b,
+            Self::Fallback if b.is_finite() && !a.is_finite() => b,
+            Self::Fallback => a,
             _ if a.is_nan() || b.is_nan() => f64::NAN,
             Self::Add => a + b,
             Self::Subtract => a - b,

@@ -146,6 +146,7 @@ fn function_name(graph: &Graph, operation: Operation) -> String {
             let arguments = (1..).zip(is_slope).filter(|&(_, is_slope)| is_slope);
             arguments.fold(table.to_owned(), |name, (number, _)| format!("{name}'{number}"))
         }
+        Operation::Binary(Binary::Fallback) => "first_finite".to_owned(),
         Operation::Unary(Unary::BesselJ(order)) => format!("J{order}"),
         Operation::Unary(Unary::BesselI(order)) => format!("I{order}"),
         Operation::Unary(Unary::EllipticK(order)) => format!("ellipk{}", "'".repeat(order.into())),

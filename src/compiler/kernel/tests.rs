@@ -1,5 +1,7 @@
 //! Every compiled path against the interpreter.
 
+mod overflow;
+
 use fastrand::Rng;
 use pulp::Arch;
 

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::compiler::expr::{LookupTable, NodeId, Operation};
+use crate::compiler::expr::{Binary, LookupTable, NodeId, Operation};
 use crate::diagnostic::source::Sources;
 use crate::language::check::checked::Checked;
 use crate::language::check::elaborate::values::block_value::BlockId;
@@ -64,6 +64,10 @@ impl<'a> Digests<'a> {
         self.nodes.clear();
         for node in graph.nodes() {
             let own = match graph.operation(node) {
+                Operation::Binary(Binary::Fallback) => {
+                    self.nodes.push(self.of_node(graph.operands(node)[0]));
+                    continue;
+                }
                 operation @ Operation::TableSlope(table, differentiated) if table.arity > 1 => {
                     hash((discriminant(&operation), tables[table.number as usize], differentiated))
                 }

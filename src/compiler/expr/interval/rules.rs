@@ -31,6 +31,7 @@ impl Enclosure {
         let result = match operation {
             Operation::Constant(bits) => Interval::hull(&[f64::from_bits(bits)]),
             Operation::ClosedStep => ZERO,
+            Operation::Binary(Binary::Fallback) if operand(0).is_finite() => return operand(0),
             Operation::Unary(unary) => self.unary(unary, operand(0)),
             Operation::Binary(binary) => self.binary(binary, operand(0), operand(1)),
             Operation::Select => self.select(operand(0), operand(1), operand(2)),
@@ -80,6 +81,7 @@ impl Enclosure {
         match binary {
             Gate if is_tight => self.select(a, b, ZERO),
             Gate => ZERO.union(b),
+            Fallback => a.union(b),
             _ if is_tight && a.is_point() && b.is_point() => corners(a, b),
             Add | Subtract | Min | Max => corners(a, b),
             Multiply => self.product(a, b),

@@ -19,7 +19,7 @@ fn inside(bounds: Interval, random: &mut Rng) -> f64 {
 /// The operation of every operator and built-in function.
 fn operations() -> Vec<Operation> {
     use Binary::*;
-    let arithmetic = [Add, Subtract, Multiply, Divide, Gate];
+    let arithmetic = [Add, Subtract, Multiply, Divide, Gate, Fallback];
     let logic = [Less, LessEqual, Greater, GreaterEqual, Equal, NotEqual, And, Or];
     let operators = arithmetic.into_iter().chain(logic).map(Operation::Binary);
     let functions = simple_calls().map(|text| {

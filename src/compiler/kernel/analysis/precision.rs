@@ -55,7 +55,7 @@ impl Precision {
             Operation::Select | Operation::Binary(Gate) if position == 0 => Exact,
             Operation::Select
             | Operation::Unary(Negate | Abs)
-            | Operation::Binary(Add | Subtract | Min | Max | Gate) => self,
+            | Operation::Binary(Add | Subtract | Min | Max | Gate | Fallback) => self,
             // A spike in one factor magnifies the other's error where that other is small.
             Operation::Binary(Multiply) if !operand(1 - position).has_spikes => self,
             Operation::Binary(Divide) if position == 0 && !facts[node.index()].makes_spikes => self,

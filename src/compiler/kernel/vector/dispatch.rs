@@ -98,7 +98,7 @@ fn exact_entry(operation: Operation) -> Option<EntryPoint> {
         Operation::Select => wide!(|c, a, b| c.zip([a, b], |c, [a, b]| Operation::select(c, a, b))),
         _ => by_definition!(
             Floor Ceil;
-            Less LessEqual Greater GreaterEqual Equal NotEqual And Or Min Max Modulo
+            Less LessEqual Greater GreaterEqual Equal NotEqual And Or Min Max Modulo Fallback
         ),
     })
 }

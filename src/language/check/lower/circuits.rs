@@ -9,8 +9,9 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::language::check::elaborate::values::block::{ElaboratedBlock, ElaboratedBlocks};
 use crate::language::check::elaborate::values::block_value::BlockId;
-use crate::language::check::elaborate::values::record::{Entry, EntryValue};
+use crate::language::check::elaborate::values::record::{Entry, EntryValue, Record};
 use crate::language::schema::boundary_conditions::{DIRICHLET_VALUE, NEUMANN_VALUE};
+use crate::language::schema::settings::NUMBER_OF_STEPS;
 use crate::language::schema::{BlockKind, circuits as key};
 use crate::model::{Circuit, CircuitId};
 
@@ -69,6 +70,25 @@ pub(super) fn check_wiring(lowerer: &mut Lowerer) {
             let error = Diagnostic::new(blocks::CIRCUIT_WIRING, circuit.record.span, message);
             let hint = format!("write `value = {name}` in a Dirichlet block that is enabled");
             lowerer.within(circuit, |lowerer| lowerer.report(error.hint(hint)));
+        } else if let Some(warning) = idle_source(lowerer.blocks(), &circuit.record) {
+            lowerer.within(circuit, |lowerer| lowerer.report(warning));
         }
     }
+}
+
+/// A circuit that is only a source looks as if it set its electrode's potential from the start.
+fn idle_source(blocks: &ElaboratedBlocks, circuit: &Record) -> Option<Diagnostic> {
+    let parts = [key::RESISTANCE, key::INDUCTANCE, key::CAPACITANCE, key::INITIAL_POTENTIAL];
+    let steps = blocks.first(BlockKind::BasicSettings).and_then(|it| it.written(&NUMBER_OF_STEPS));
+    let takes_steps = steps.is_some_and(|steps| steps.whole() != Some(0));
+    if takes_steps || parts.iter().any(|part| circuit.written(part).is_some()) {
+        return None;
+    }
+    let message = "this voltage has no effect, since the deck takes no steps";
+    let warning = Diagnostic::new(blocks::NO_EFFECT, circuit.written(&key::VOLTAGE)?.span, message)
+        .label("at step 0 a circuit's electrode is at `initial_potential`, which is 0 V");
+    Some(
+        warning
+            .hint("write the voltage as the Dirichlet block's `value`, or set `number_of_steps`"),
+    )
 }

@@ -7,7 +7,7 @@ use std::fmt::Debug;
 
 use rustc_hash::FxHashMap;
 
-use crate::compiler::expr::{Graph, NodeId, Operation};
+use crate::compiler::expr::{Binary, Graph, NodeId, Operation};
 use crate::model::results::{Body, Place, Reading};
 use crate::model::{ConditionId, FieldId, Model, SuppliedShape};
 use crate::numerics::hash::fnv1a;
@@ -88,8 +88,10 @@ impl<'a> Identities<'a> {
 
     fn of_operation(&mut self, node: NodeId) -> u64 {
         let graph = self.graph;
-        let operands: Vec<_> = graph.operands(node).iter().map(|&it| self.of_formula(it)).collect();
+        let operands = graph.defining_operands(node).iter();
+        let operands: Vec<_> = operands.map(|&it| self.of_formula(it)).collect();
         match (graph.operation(node), graph.table_of(graph.operation(node))) {
+            (Operation::Binary(Binary::Fallback), _) => operands[0],
             (Operation::Input(input), _) => self.of_reading(input.number as usize),
             // A table's number changes when the deck gains another.
             (Operation::TableSlope(_, axis), Some(table)) => digest((table.name(), axis, operands)),
