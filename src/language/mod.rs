@@ -27,8 +27,12 @@ pub(crate) mod units;
 mod wording;
 
 pub(crate) use check::checked::Checked;
+pub(crate) use check::elaborate::blocks::entries::forbidden_for as forbidden_in_key;
 pub(crate) use check::elaborate::formulas::constants::not_finite;
-pub(crate) use check::elaborate::values::value::{Content, Value};
+pub(crate) use check::elaborate::formulas::declarations::forbidden_for as forbidden_in_declaration;
+pub(crate) use check::elaborate::formulas::results::is_electrode;
+pub(crate) use check::elaborate::values::dependencies::Dependency;
+pub(crate) use check::elaborate::values::value::{Content, Place, Value};
 pub(crate) use check::lower::patches::uncovered;
 pub(crate) use check::pipeline::{
     Question, check, check_recorded, check_with_outputs, check_without_files, evaluate, quantity,

@@ -129,7 +129,7 @@ impl Analysis {
             WordRole::NewLoopVariable => Some(Target::LoopVariable(span)),
             WordRole::ClauseWord => return Some(WordMeaning::ClauseWord),
             WordRole::Member => ResultWord::find(ELECTRODE_RESULTS, word).map(Target::Member),
-            WordRole::Key => Key::find(context.keys, word).map(Target::Key),
+            WordRole::Key => Key::find(context.keys(), word).map(Target::Key),
             WordRole::Function => visible.function(word),
             WordRole::Unit | WordRole::UnitOrValue if is_unit(word) => Some(Target::Unit),
             WordRole::Unit | WordRole::UnitOrValue => declared().or_else(variable),

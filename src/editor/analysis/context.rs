@@ -1,20 +1,13 @@
 //! Reads the role of each word, and what surrounds it, off the concrete syntax tree.
-//!
-//! At the cursor there may be no word yet, so a placeholder name is put there and the text is parsed
-//! again. rust-analyzer completes in the same way (see `completions` in its `ide-completion` crate).
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::is_unit;
-use crate::language::schema::{BlockSchema, Choice, Key, Type};
+use crate::language::schema::{BlockSchema, Choice, Key, SHAPES, Type};
 use crate::language::symbols::Target;
-use crate::language::syntax::{
-    Item, Keyword, Rule, SyntaxNode, Token, TokenKind, concrete_tree, links_units, tokenize,
-};
-
-const PLACEHOLDER: &str = "placeholder";
+use crate::language::syntax::{Keyword, Rule, SyntaxNode, concrete_tree, links_units};
 
 /// What the grammar takes a word for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +41,12 @@ pub(super) enum WordRole {
 pub(super) struct SyntaxContext {
     /// The offset where the innermost block or choice starts, which identifies it.
     pub block_start: Option<usize>,
-    /// The keys of that block or choice.
-    pub keys: &'static [Key],
+    /// The kind of that block, or that choice.
+    pub owner: Option<Target>,
+    /// The keyword of the declaration.
+    pub keyword: Option<Keyword>,
+    /// The key whose value holds the word.
+    pub key: Option<&'static Key>,
     /// The type that the enclosing key or keyword asks for.
     pub accepts: Option<&'static Type>,
     /// The innermost call within that block or choice.
@@ -58,8 +55,6 @@ pub(super) struct SyntaxContext {
     arguments: Rc<[Span]>,
     /// Those of the comprehensions and the indexed block around the word, outermost first.
     loop_variables: Rc<[Span]>,
-    /// Whether the declaration or the key is one that a result may stand in.
-    pub may_use_results: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,47 +64,6 @@ pub(super) struct EnclosingCall {
     pub argument: usize,
 }
 
-/// What a word typed at the cursor would be.
-pub(super) struct CursorContext {
-    /// `None` inside a comment, a string or a number.
-    pub role: Option<WordRole>,
-    pub context: SyntaxContext,
-    /// The item that the cursor is in or after.
-    pub item: Range<usize>,
-}
-
-impl CursorContext {
-    /// Only the text from the start of an item up to the cursor is parsed. What follows the cursor
-    /// is often not meant to go with it, and the grammar recovers from brackets that are left open.
-    pub fn at(file: FileId, text: &str, items: &[Item], offset: usize) -> Option<Self> {
-        let before = &items[..items.partition_point(|item| item.span.range().start < offset)];
-        let item = before.last().map_or(0..0, |item| item.span.range());
-        let typed = token_being_typed(text, item.start, offset);
-        let start = typed.map_or(offset, |token| token.start);
-        let patched = format!("{}{PLACEHOLDER}", &text[..start]);
-        let mut cursor = None;
-        for_each_word(file, &patched, item.start..patched.len(), |span, role, context| {
-            if span.range().end == patched.len() {
-                let role = typed.is_none_or(|token| token.is_word()).then_some(role);
-                cursor = Some(Self { role, context: context.clone(), item: item.clone() });
-            }
-        });
-        cursor
-    }
-}
-
-/// The token that a character typed at `offset` would become part of. Tokenizing starts at `from`,
-/// which must not be inside a token.
-fn token_being_typed(text: &str, from: usize, offset: usize) -> Option<Token<'_>> {
-    let line_end = text[offset..].find(['\n', '\r']).map_or(text.len(), |length| offset + length);
-    let tokens = tokenize(&text[from..line_end]).into_iter();
-    let tokens = tokens.map(|token| Token { start: from + token.start, ..token });
-    let last = tokens.take_while(|token| token.start < offset).last()?;
-    let may_grow = last.is_word()
-        || matches!(last.kind, TokenKind::Number | TokenKind::Comment | TokenKind::OpenString);
-    (offset < last.end() + usize::from(may_grow)).then_some(last)
-}
-
 /// Calls `visit` for each word of `text[range]`, in source order. The range starts at an item.
 pub(super) fn for_each_word(
     file: FileId,
@@ -117,7 +71,17 @@ pub(super) fn for_each_word(
     range: Range<usize>,
     visit: impl FnMut(Span, WordRole, &SyntaxContext),
 ) {
-    WordWalker { file, text, visit }.walk(&concrete_tree(text, range), SyntaxContext::default());
+    for_each_word_in(file, text, &concrete_tree(text, range), visit);
+}
+
+/// As [`for_each_word`], for text that is parsed already.
+pub(super) fn for_each_word_in(
+    file: FileId,
+    text: &str,
+    tree: &SyntaxNode,
+    visit: impl FnMut(Span, WordRole, &SyntaxContext),
+) {
+    WordWalker { file, text, visit }.walk(tree, SyntaxContext::default());
 }
 
 struct WordWalker<'a, V> {
@@ -232,6 +196,15 @@ impl<V: FnMut(Span, WordRole, &SyntaxContext)> WordWalker<'_, V> {
 }
 
 impl SyntaxContext {
+    /// The keys of the innermost block or choice.
+    pub fn keys(&self) -> &'static [Key] {
+        match self.owner {
+            Some(Target::Block(block)) => block.keys,
+            Some(Target::Choice(choice)) => choice.keys,
+            _ => &[],
+        }
+    }
+
     /// The loop variables and the arguments, innermost first, each with its meaning.
     pub fn locals(&self) -> impl Iterator<Item = (Span, Target)> {
         let variables = self.loop_variables.iter().rev().map(|&at| (at, Target::LoopVariable(at)));
@@ -248,16 +221,13 @@ impl SyntaxContext {
     fn apply_word(&mut self, word: &str, role: WordRole, start: usize) {
         match role {
             WordRole::ItemStart => {
-                self.keys = BlockSchema::find(word).map_or(&[], |kind| kind.keys);
-                let keyword = Keyword::from_word(word);
-                self.accepts = (keyword == Some(Keyword::Shape)).then_some(&Type::Shape);
-                self.may_use_results = keyword.is_some_and(|it| {
-                    !matches!(it, Keyword::Constant | Keyword::Parameter | Keyword::Shape)
-                });
+                self.owner = BlockSchema::find(word).map(Target::Block);
+                self.keyword = Keyword::from_word(word);
+                self.accepts = (self.keyword == Some(Keyword::Shape)).then_some(&Type::Shape);
             }
             WordRole::Key => {
-                self.accepts = Key::find(self.keys, word).map(|key| &key.accepts);
-                self.may_use_results = matches!(self.accepts, Some(Type::ResultCondition));
+                self.key = Key::find(self.keys(), word);
+                self.accepts = self.key.map(|key| &key.accepts);
             }
             WordRole::Choice => self.enter_block(word, start),
             _ => {}
@@ -267,11 +237,12 @@ impl SyntaxContext {
     /// Enters the braces that follow `word`, which is empty if they belong to no choice.
     fn enter_block(&mut self, word: &str, start: usize) {
         // The outermost braces hold the keys of the block's kind, even after a malformed head.
-        if self.block_start.is_some() || self.accepts.is_some() {
+        if self.block_start.is_some() || self.keyword.is_some() {
             let choice = self.accepts.and_then(|accepts| Choice::find(accepts.choices(), word));
-            self.keys = choice.map_or(&[], |choice| choice.keys);
+            self.owner = choice.or_else(|| Choice::find(SHAPES, word)).map(Target::Choice);
         }
         self.block_start = Some(start);
+        self.key = None;
         self.accepts = None;
         self.call = None;
     }
@@ -291,6 +262,6 @@ fn is_word(node: &SyntaxNode) -> bool {
     )
 }
 
-fn is_argument_list(node: &SyntaxNode) -> bool {
+pub(super) fn is_argument_list(node: &SyntaxNode) -> bool {
     matches!(node.rule, Rule::arguments | Rule::loose_arguments)
 }

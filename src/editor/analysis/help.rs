@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::Analysis;
-use super::context::{CursorContext, EnclosingCall};
+use super::context::EnclosingCall;
+use super::cursor::Cursor;
 use super::word::WordMeaning;
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::schema::{BlockKind, Key};
@@ -39,7 +40,7 @@ impl Analysis {
 
     /// The call that the cursor is in, and which argument it is at.
     pub fn signature(&self, file: FileId, offset: usize) -> Option<(Signature<'_>, usize)> {
-        let cursor = CursorContext::at(file, self.sources.text(file), self.items(file), offset)?;
+        let cursor = Cursor::at(file, self.sources.text(file), self.items(file), offset)?;
         let EnclosingCall { function, argument } = cursor.context.call?;
         let function = self.sources.snippet(function);
         let signature = self.signature_of(self.visible().function(function)?)?;

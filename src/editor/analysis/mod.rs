@@ -7,6 +7,7 @@
 mod classify;
 mod completion;
 mod context;
+mod cursor;
 mod data_files;
 mod file_import;
 mod folds;
@@ -24,6 +25,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use completion::{Completion, Snippet, SnippetPart};
 pub(crate) use file_import::FileImport;
 pub(crate) use folds::{Fold, FoldKind};
 pub(crate) use occurrences::Occurrence;

@@ -29,6 +29,11 @@ impl<'a> VisibleNames<'a> {
         self.values.get(name).copied().map(Target::Symbol)
     }
 
+    /// Whether something is declared under this name, among the functions or else the values.
+    pub fn declares(&self, name: &str, is_callable: bool) -> bool {
+        if is_callable { &self.functions } else { &self.values }.contains_key(name)
+    }
+
     /// A declared function, or else a built-in one.
     pub fn function(&self, name: &str) -> Option<Target> {
         (self.functions.get(name).copied().map(Target::Symbol))

@@ -35,4 +35,6 @@ pub(crate) enum Category {
     Function,
     Unit,
     Module,
+    File,
+    Folder,
 }

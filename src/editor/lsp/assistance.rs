@@ -1,14 +1,14 @@
 //! The answers that help while typing: completion, hover, signatures and inlay hints.
 
-use lsp_types::InlayHintKind;
+use lsp_types::{InlayHintKind, InsertTextFormat, TextEdit};
 use serde_json::{Value, json};
 
 use super::categories::Presentation;
 use super::query::Query;
-use crate::editor::analysis::ComputedValue;
+use crate::editor::analysis::{Category, Completion, ComputedValue, Snippet, SnippetPart};
 
 pub(super) fn completion_options() -> Value {
-    json!({})
+    json!({ "triggerCharacters": ["\"", "/", "."] })
 }
 
 impl Query<'_> {
@@ -18,16 +18,43 @@ impl Query<'_> {
     }
 
     pub fn completions(&self) -> Value {
-        let completions = self.analysis.completions(self.file, self.offset).into_iter().enumerate();
-        let items = completions.map(|(rank, completion)| {
-            json!({
-                "label": completion.word,
-                "kind": Presentation::of(completion.category).completion,
-                "documentation": markdown(&completion.help),
-                "sortText": format!("{rank:07}"),
-            })
+        let mut completions = self.analysis.completions(self.file, self.offset);
+        // These characters ask for file names. A `/` in a formula must not open a list of names.
+        if matches!(self.parameters.context["triggerCharacter"].as_str(), Some("\"" | "/")) {
+            completions.retain(|it| matches!(it.category, Category::File | Category::Folder));
+        }
+        let takes_snippets =
+            self.client.has("/textDocument/completion/completionItem/snippetSupport");
+        let items = completions.into_iter().enumerate();
+        items.map(|(rank, completion)| self.item(completion, rank, takes_snippets)).collect()
+    }
+
+    fn item(&self, completion: Completion, rank: usize, takes_snippets: bool) -> Value {
+        let Completion { word, category, help, text, snippet, replaces, import } = completion;
+        let mut item = json!({
+            "label": word,
+            "kind": Presentation::of(category).completion,
+            "sortText": format!("{rank:07}"),
         });
-        items.collect()
+        if !help.is_empty() {
+            item["documentation"] = markdown(&help);
+        }
+        let snippet = snippet.filter(|_| takes_snippets);
+        if snippet.is_some() {
+            item["insertTextFormat"] = json!(InsertTextFormat::SNIPPET);
+        }
+        match (snippet.as_ref().map(snippet_text).or(text), replaces) {
+            (text, Some(span)) => {
+                item["textEdit"] = json!(TextEdit::new(self.range(span), text.unwrap_or(word)));
+            }
+            (Some(text), None) => item["insertText"] = text.into(),
+            (None, None) => {}
+        }
+        if let Some((span, line)) = import {
+            item["detail"] = format!("adds {}", line.trim_end()).into();
+            item["additionalTextEdits"] = json!([TextEdit::new(self.range(span), line)]);
+        }
+        item
     }
 
     pub fn signature(&self) -> Option<Value> {
@@ -65,4 +92,21 @@ impl Query<'_> {
 
 fn markdown(text: &str) -> Value {
     json!({ "kind": "markdown", "value": text })
+}
+
+/// A snippet in the protocol's syntax, in which a `}` is special only inside a placeholder.
+fn snippet_text(snippet: &Snippet) -> String {
+    let escaped = |text: &str| text.replace('\\', "\\\\").replace('$', "\\$");
+    let mut stops = 0;
+    let written = |part: &SnippetPart| match part {
+        SnippetPart::Text(text) => escaped(text),
+        SnippetPart::Stop(sample) => {
+            stops += 1;
+            match sample.as_str() {
+                "" => format!("${stops}"),
+                _ => format!("${{{stops}:{}}}", escaped(sample).replace('}', "\\}")),
+            }
+        }
+    };
+    snippet.parts.iter().map(written).collect()
 }

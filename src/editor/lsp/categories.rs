@@ -37,6 +37,8 @@ impl Presentation {
             Category::Function => ("function", Item::FUNCTION, SymbolKind::FUNCTION),
             Category::Unit => ("type", Item::UNIT, SymbolKind::TYPE_PARAMETER),
             Category::Module => ("namespace", Item::MODULE, SymbolKind::MODULE),
+            Category::File => ("namespace", Item::FILE, SymbolKind::FILE),
+            Category::Folder => ("namespace", Item::FOLDER, SymbolKind::FILE),
         };
         Self { token_type, completion, symbol }
     }

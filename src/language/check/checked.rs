@@ -28,6 +28,8 @@ pub(crate) struct Checked {
     /// Present for a deck that has blocks and no errors, unless its files were left unread.
     pub model: Option<Arc<Model>>,
     pub system: CoordinateSystem,
+    /// How many axes the Grid has. It may be known although a mistake leaves no `grid`.
+    pub axes: Option<usize>,
     pub grid: Option<Grid>,
     pub grid_span: Option<Span>,
     /// The factor of `--refine`.

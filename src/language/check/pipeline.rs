@@ -147,6 +147,7 @@ fn run_stages<T>(
         graph: Arc::new(elaborated.graph),
         model: lowered.model.filter(|_| is_valid).map(Arc::new),
         system: scope.system.unwrap_or(CoordinateSystem::Cartesian),
+        axes: elaborated.axes,
         grid: lowered.grid,
         grid_span: lowered.grid_span,
         refinement: deck.refinement,

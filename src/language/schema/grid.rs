@@ -37,6 +37,10 @@ pub(crate) const AREA: Key = key(
     "The cross-section of a 1-D grid, over which charges and energies are totals.",
 );
 
+/// The keys for the size across the directions that a grid lacks, each with the number of axes of
+/// the Cartesian grid that takes it.
+pub(crate) const TRANSVERSE_SIZES: [(&Key, usize); 2] = [(&DEPTH, 2), (&AREA, 1)];
+
 pub(super) const REFINE: &[Key] = &[FINE_LOWER, FINE_UPPER, CELL_SIZE, GROWTH, ENABLED];
 
 pub(crate) const FINE_LOWER: Key =

@@ -70,4 +70,9 @@ impl PrimitiveKind {
             Self::Cylinder | Self::Pipe | Self::Cone | Self::Torus | Self::Stl => Some(3),
         }
     }
+
+    /// Whether a grid with this many axes takes it. A 2-D grid takes the section of a 3-D shape.
+    pub fn suits(self, axes: usize) -> bool {
+        self.dimensions().is_none_or(|needed| needed == axes || (needed, axes) == (3, 2))
+    }
 }

@@ -9,6 +9,7 @@ pub(crate) mod assertions;
 mod blocks;
 pub(crate) mod boundary_conditions;
 pub(crate) mod circuits;
+pub(crate) mod conflicts;
 mod describe;
 pub(crate) mod dielectrics;
 mod examples;

@@ -148,10 +148,10 @@ pub(crate) static SHAPE_OPERATIONS: &[ShapeOperation] = &[
 ];
 
 // The arguments of operations that are not shapes are checked as if they were these keys.
-pub(crate) const OFFSET: Key = required("offset", SHAPE_POINT, "How far the shape moves.");
-pub(crate) const ANGLE: Key =
+const OFFSET: Key = required("offset", SHAPE_POINT, "How far the shape moves.");
+const ANGLE: Key =
     required("angle", fixed(Dimension::NONE, AllowedRange::Any), "How far the shape turns.");
-pub(crate) const ROTATION_AXIS: Key = required(
+const ROTATION_AXIS: Key = required(
     "axis",
     Type::List(&of_any_dimension(AllowedRange::Any, Varies::Never), Length::Exactly(3)),
     "The direction about which the shape turns.",
@@ -160,5 +160,14 @@ pub(crate) const ROTATION_AXIS: Key = required(
 impl ShapeOperation {
     pub fn find(name: &str) -> Option<&'static Self> {
         SHAPE_OPERATIONS.iter().find(|operation| operation.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The keys that stand for the arguments after the first, where those are not shapes.
+    pub fn argument_keys(&self) -> &'static [Key] {
+        match self.operator {
+            ShapeOperator::Translate => &[OFFSET],
+            ShapeOperator::Rotate => &[ANGLE, ROTATION_AXIS],
+            _ => &[],
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Completion, hover, signatures and inlay hints.
 
+mod insertions;
+
 use serde_json::{Value, json};
 
 use super::{Editor, each};
@@ -41,7 +43,7 @@ fn completion_depends_on_context() {
         ("Constant a = 5 k|", "kV", "gap"),
         ("Constant a: |", "mm", "gap"),
         ("Function f(first) = fi|", "first", "mm"),
-        ("Import waveforms\nConstant a = |", "ramp", "loop_bz"),
+        ("Import waveforms\nConstant a = |", "ramp", "Grid"),
     ] {
         assert_completes(text, offered, withheld);
     }
@@ -170,6 +172,8 @@ fn loop_variables_and_results_are_completed() {
         ("Probe p[row in range(3), column in range(r|", "row", "maximum"),
         ("Constant a = [1 for row in range(3) if r|", "row", "energy"),
         ("Constant a = [1 for row in range(3)][0] + |", "linspace", "row"),
+        ("Constant a = [|i for i in range(3)]", "i", "energy"),
+        ("Constant a = [1 for i in range(3) for j in range(|)]", "i", "j"),
         ("Output a = anode.|", "force", "sin"),
         ("Output a = sum([e.c| for e in rings])", "charge", "sin"),
         ("Dirichlet anode {}\nOutput a = maximum(Phi, |", "anode", "charge"),

@@ -35,8 +35,7 @@ pub(super) fn primitive<'a>(
     if let Some(choice) = Choice::find(SHAPES, &block.kind.text)
         && let Meaning::Primitive(kind) = choice.meaning
         && let Some((needed, found)) = kind.dimensions().zip(evaluator.side_tables().axes)
-        && needed != found
-        && (needed, found) != (3, 2)
+        && !kind.suits(found)
     {
         return evaluator.context().reporter.fail(wrong_grid(
             choice.word,
@@ -192,12 +191,7 @@ pub(super) fn operation<'a>(
     arguments: &[Expr],
     span: Span,
 ) -> Value {
-    // The keys that stand for the arguments after the first, where those are not shapes.
-    let keys: &[Key] = match called.operator {
-        ShapeOperator::Translate => &[key::OFFSET],
-        ShapeOperator::Rotate => &[key::ANGLE, key::ROTATION_AXIS],
-        _ => &[],
-    };
+    let keys = called.argument_keys();
     let (shapes, others) = arguments.split_at(if keys.is_empty() { arguments.len() } else { 1 });
     let shapes = shapes.iter().enumerate();
     let shapes: Vec<_> =

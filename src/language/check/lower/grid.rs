@@ -135,7 +135,7 @@ fn transverse_size(
     system: CoordinateSystem,
     axes: usize,
 ) -> Option<f64> {
-    let sizes = [(&key::DEPTH, 2), (&key::AREA, 1)].into_iter().map(|(key, needed)| {
+    let sizes = key::TRANSVERSE_SIZES.into_iter().map(|(key, needed)| {
         let Some(entry) = grid.get(key) else { return Some(1.0) };
         let size = entry.number()?;
         if system == CoordinateSystem::Cartesian && axes == needed {

@@ -74,7 +74,7 @@ pub(crate) fn entry_of<'a>(
     entry
 }
 
-fn forbidden_for(accepts: &Type) -> &'static [Dependency] {
+pub(crate) fn forbidden_for(accepts: &Type) -> &'static [Dependency] {
     use Dependency::{Random, Result, Space, Time};
     let varies = match accepts {
         Type::ResultCondition => return &[],

@@ -4,7 +4,7 @@
 
 mod assertions;
 pub(super) mod deck;
-pub(super) mod entries;
+pub(crate) mod entries;
 pub(super) mod instances;
 mod missing_keys;
 mod numbers;

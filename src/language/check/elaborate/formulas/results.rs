@@ -163,7 +163,7 @@ pub(super) fn member(context: &mut FormulaContext, owner: &SpannedValue, name: &
     Value { content, dependencies: origin(context, false, span) | owner.value.dependencies }
 }
 
-pub(super) fn is_electrode(kind: BlockKind) -> bool {
+pub(crate) fn is_electrode(kind: BlockKind) -> bool {
     matches!(kind, BlockKind::Dirichlet | BlockKind::FloatingConductor)
 }
 
