@@ -161,7 +161,7 @@ impl Suggester<'_, '_> {
                 "`{name}` is a value: to multiply, write `{name}*(...)`; \
                  the entries of a list are `{name}[0]`, `{name}[1]` and so on"
             )
-        } else if RESULTS.iter().any(|result| result.word == name) {
+        } else if FIELDS.iter().any(|field| field.word == name) {
             format!("write plain `{name}`; for its value at one point, `value_at({name}, [...])`")
         } else {
             let keys = Choice::find(SHAPES, name)?.keys.iter().filter(|key| key.is_required());

@@ -167,10 +167,19 @@ impl<'a> Parser<'a> {
             }
             (Keyword::Function, ..) | (_, None, _) => return None,
             (_, Some(parameters), _) => {
-                error(self.span_of(parameters), format!("a {keyword} takes no arguments"))
-                    .label("only a Function has these")
-                    .hint(format!("write `{keyword} {name} = ...`, and use it as plain `{name}`"))
-                    .hint("to pass it arguments, declare it with `Function`")
+                let plain = format!("write `{keyword} {name} = ...`, and use it as plain `{name}`");
+                let error =
+                    error(self.span_of(parameters), format!("a {keyword} takes no arguments"))
+                        .label("only a Function has these");
+                let is_variable = |it: Pair| matches!(it.as_str(), "x" | "y" | "z" | "r" | "t");
+                match parts(parameters.clone()).all(is_variable) {
+                    true => {
+                        error.hint(plain).hint("to pass it arguments, declare it with `Function`")
+                    }
+                    false => {
+                        error.hint(format!("write `Function {name}{} = ...`", parameters.as_str()))
+                    }
+                }
             }
         })
     }

@@ -50,10 +50,9 @@ impl ErrorSite<'_> {
                 .hint("for a part of a list, write `[a[i] for i in range(1, 3)]`")
                 .hint(EVEN_STEPS),
             (_, ":", _) => self.expected(codes::UNEXPECTED_TEXT, "an operator").hint(EVEN_STEPS),
-            (_, ",", None) if self.after.get(2).is_some_and(|token| token.text == "=") => {
-                (self.expected(codes::UNEXPECTED_TEXT, "a new line or `;`"))
-                    .hint("each name is declared with a keyword of its own")
-            }
+            (_, ",", None) if self.after.get(2).is_some_and(|token| token.text == "=") => (self
+                .expected(codes::UNEXPECTED_TEXT, "a new line or `;`"))
+            .hint("each name is declared with a keyword of its own"),
             (TokenKind::Operator, _, None) if is_on_later_line => self.detached_operator(found),
             (_, ",", _) => self.decimal_comma(last, found).unwrap_or_else(|| {
                 let wanted = bracket.map(|bracket| format!("`{}`", closer_of(bracket)));
@@ -67,10 +66,10 @@ impl ErrorSite<'_> {
             (_, ";", Some(_)) => (self
                 .expected(codes::UNEXPECTED_TEXT, "`,` or a closing bracket"))
             .hint("entries are parted by commas"),
-            (_, "=", Some("(")) if self.is_named_argument() => (self
-                .expected(codes::UNEXPECTED_TEXT, "an operator"))
-            .hint("to compare two values, write `==`")
-            .hint("arguments are given in order, without names; a shape takes braces: `sphere { radius = ... }`"),
+            (_, "=", Some("(")) if self.is_named_argument() => self
+                .expected(codes::UNEXPECTED_TEXT, "an operator")
+                .hint("a shape takes its keys in braces: `sphere { center = ...; radius = ... }`")
+                .hint("a function takes its arguments in order, without names; `==` compares"),
             (_, "=", _) => (self.expected(codes::UNEXPECTED_TEXT, "an operator"))
                 .hint("to compare two values, write `==`"),
             (TokenKind::Name, _, None) if self.starts_statement(found) => {

@@ -50,7 +50,7 @@ pub(crate) fn read_record<'a>(
     let context = evaluator.context();
     context.environment.random_sites = random_sites;
     // The key that was meant must not be reported as missing too, nor take its default.
-    let meant = report_unknown_keys(context, owner, &record, &unknown);
+    let meant = report_unknown_keys(context, owner, &record, block.body, &unknown);
     for position in meant.iter().flatten().filter_map(|key| position_of(key.name)) {
         record.entries[position].get_or_insert_with(|| Entry::invalid(span));
     }

@@ -77,9 +77,10 @@ pub(super) fn report_unknown_keys(
     context: &mut FormulaContext,
     owner: &str,
     record: &Record,
+    body: Span,
     unknown: &[&Name],
 ) -> Vec<Option<&'static Key>> {
-    let keys = record.keys;
+    let (keys, body) = (record.keys, context.scope.sources.snippet(body));
     let is_given = |name: &str| record.filled().any(|(key, _)| key.name == name);
     let mut errors: Vec<(Option<Translation>, Diagnostic)> = Vec::new();
     let mut meant = Vec::new();
@@ -95,7 +96,7 @@ pub(super) fn report_unknown_keys(
         let row = foreign.map(|it| it.row).filter(|row| row.ours.is_none());
         match errors.iter_mut().find(|(other, _)| row.is_some() && other.map(|it| it.row) == row) {
             Some((_, error)) => *error = error.clone().also(word.span, "nor this one"),
-            None => errors.push((foreign, unknown_key(context, owner, keys, word, foreign, near))),
+            None => errors.push((foreign, unknown_key(owner, keys, word, foreign, near, body))),
         }
     }
     errors.into_iter().for_each(|(_, error)| context.reporter.report(error));
@@ -110,13 +111,14 @@ fn foreign_key(owner: &str, keys: &'static [Key], word: &str) -> Option<Translat
         .find(applies)
 }
 
+/// `body` is the text of the word's block.
 fn unknown_key(
-    context: &FormulaContext,
     owner: &str,
     keys: &'static [Key],
     word: &Name,
     foreign: Option<Translation>,
     near: Option<&Key>,
+    body: &str,
 ) -> Diagnostic {
     let Name { text, span } = word;
     let error =
@@ -139,7 +141,12 @@ fn unknown_key(
         BLOCKS.iter().find(|block| block.is_single() && Key::find(block.keys, text).is_some());
     if let Some(block) = home {
         error = error.hint(format!("`{text}` belongs in {}", block.word));
-    } else if near.is_none() && context.scope.lookup_value(text, *span).is_none() {
+    } else if body
+        .split(|it: char| !it.is_alphanumeric() && it != '_')
+        .filter(|it| it == text)
+        .count()
+        > 1
+    {
         error = error.hint(format!(
             "a name of your own is declared outside the block: `Constant {text} = ...`"
         ));

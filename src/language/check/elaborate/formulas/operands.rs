@@ -40,13 +40,6 @@ pub(crate) fn as_number(reporter: &mut Reporter, value: &Value, span: Span) -> O
         error = error.hint(
             "take one entry with `list[0]`, each with `[f(a) for a in list]`, or `norm(list)`",
         );
-    } else if matches!(value.content, Content::Shape(_)) {
-        error = error.hint(
-            "combine shapes with `union(a, b)`, `difference(a, b)` or `intersection(a, b)`, \
-             and move one with `translate(a, offset)`",
-        );
-    } else if matches!(value.content, Content::Text(_)) {
-        error = error.hint("a formula is written without quotes");
     }
     reporter.report(error);
     Operand::opaque(span)
@@ -80,7 +73,14 @@ pub(crate) fn wrong_kind(needed: &str, found: &Content, span: Span) -> Diagnosti
     let message = format!("{needed} is needed here, not {description}");
     let mut error = Diagnostic::new(names::WRONG_KIND, span, message).label(description);
     error.hints.extend(use_of_block(found));
-    error
+    match found {
+        Content::Shape(_) => error.hint(
+            "combine shapes with `union(a, b)`, `difference(a, b)` or `intersection(a, b)`, \
+             and move one with `translate(a, offset)`",
+        ),
+        Content::Text(_) => error.hint("a formula is written without quotes"),
+        _ => error,
+    }
 }
 
 /// How a block is used, for a message about one that is used in another way.
