@@ -49,6 +49,9 @@ fn words_of_other_codes_lead_to_ours() {
         ("sphere s { center = [0, 0]; radius = 1 }", "`Shape s = sphere"),
         ("Shape s = circle { center = [0, 0]; radius = 1 }", "`sphere {"),
         ("Shape s = box { center = [0, 0]; size = [1, 1] }", "two corners"),
+        ("time_step = 1 ns", "`BasicSettings { time_step = ... }`"),
+        ("Basic Settings { time_step = 1 ns }", "`BasicSettings`"),
+        ("Output energy = energy", "another name"),
         ("BasicSettings { nsteps = 3 }", "`number_of_steps`"),
         ("Neumann { surface = xmin; value = 0 }", "`lower_x`"),
     ] {
@@ -167,4 +170,18 @@ fn each_edit_for_a_missing_wall_key_or_keyword_gives_a_valid_deck() {
             assert!(found.iter().all(|it| it["severity"] != "error"), "{mended}\n{found:?}");
         }
     }
+}
+
+#[test]
+fn an_absolute_permittivity_and_an_angle_in_bare_degrees_get_a_warning() {
+    let scratch = Scratch::new();
+    let warnings = |permittivity: &str, angle: &str| {
+        let shape = format!("rotate(box {{ lower = [0, 0]; upper = [0.5, 0.5] }}, {angle})");
+        let block =
+            format!("Dielectric {{ shape = {shape}; relative_permittivity = {permittivity} }}");
+        scratch.check(on_a_grid(&block)).iter().filter(|it| it["code"] == "W0307").count()
+    };
+    assert_eq!(warnings("2*EPSILON0", "45"), 2);
+    assert_eq!(warnings("1e-3", "45 deg"), 0);
+    assert_eq!(warnings("2", "9*pi/4"), 0);
 }

@@ -283,4 +283,11 @@ super::codes! {
             "ExternalField { field_specification = function_defined { components = [b[2], b[0], b[1]] } }"
         ),
     }
+
+    /// The number is accepted, but it looks as if it were meant in another code's convention. A
+    /// permittivity is relative to that of vacuum, and an angle without a unit is in radians.
+    OTHER_CONVENTION = "W0307", "a number looks as if it were in another unit" {
+        wrong: "Shape bar = box { lower = [0, 0]; upper = [2, 1] }\nShape turned = rotate(bar, 45)",
+        right: "Shape bar = box { lower = [0, 0]; upper = [2, 1] }\nShape turned = rotate(bar, 45 deg)",
+    }
 }

@@ -11,3 +11,4 @@ pub(crate) mod search_budget;
 pub(crate) mod suggestions;
 pub(crate) mod symbols;
 mod unknown_units;
+mod unreadable;

@@ -4,16 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::scope::{DeclaredBlock, Definition, Scope};
 use super::symbols::{Reference, Symbol, SymbolId, SymbolKind, Target};
-use super::{coordinate_system, overrides};
+use super::{coordinate_system, overrides, unreadable};
 use crate::compiler::expr::Builtin;
+use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::{Sources, Span};
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::language::foreign_words::{self, Role};
 use crate::language::load::loaded_deck::LoadedDeck;
-use crate::language::schema::{
-    BLOCKS, BlockKind, BlockSchema, Choice, FIELDS, Key, SHAPES, ShapeOperation,
-};
+use crate::language::schema::{BlockKind, BlockSchema, FIELDS, ShapeOperation};
 use crate::language::syntax::{Binding, Block, Item, ItemKind, Keyword, Name};
 use crate::language::wording;
 use crate::numerics::grid::CoordinateSystem;
@@ -30,7 +27,7 @@ pub(crate) fn resolve<'a>(
     references: &mut Vec<Reference>,
 ) -> Scope<'a> {
     let mut resolver = Resolver { scope: Scope::empty(deck, sources), diagnostics, references };
-    resolver.poison_unreadable_items();
+    unreadable::poison(&mut resolver.scope, resolver.diagnostics);
     resolver.scope.system = coordinate_system::find(&resolver.scope);
     resolver.declare_names();
     overrides::attach(&mut resolver.scope, resolver.diagnostics);
@@ -44,79 +41,6 @@ struct Resolver<'a, 'out> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    /// Reports blocks of no known kind, and poisons what they and broken items may have declared.
-    fn poison_unreadable_items(&mut self) {
-        for item in self.scope.deck.items() {
-            let poisoned = &mut self.scope.poisoned;
-            match &item.kind {
-                ItemKind::Broken { names } => {
-                    poisoned.names.extend(names.iter().map(|name| name.text.as_str()));
-                    let is_import = |name: &Name| {
-                        let foreign = foreign_words::find(Role::Keyword, &name.text);
-                        nearest(
-                            foreign.and_then(|it| it.row.ours).unwrap_or(&name.text),
-                            ["Import"],
-                        )
-                        .is_some()
-                    };
-                    poisoned.has_unreadable_import |= names.first().is_some_and(is_import);
-                    let kinds = names.iter().filter_map(|name| nearest_kind(&name.text));
-                    kinds.for_each(|near| poisoned.add_block_kind(near.kind));
-                }
-                ItemKind::Block(block) => match BlockSchema::find(&block.kind.text) {
-                    None => {
-                        poisoned.names.extend(block.name.iter().map(|name| name.text.as_str()));
-                        poisoned
-                            .stray_keys
-                            .extend(block.fields.iter().map(|it| it.key.text.as_str()));
-                        self.report_unknown_block(block);
-                    }
-                    // Part of a list may have been lost, as in `surface = lower_x, upper_x`.
-                    Some(schema) if block.is_incomplete => poisoned.add_block_kind(schema.kind),
-                    Some(schema) => self.poison_unknown_keys(schema, block),
-                },
-                ItemKind::Declaration(it)
-                    if it.keyword == Keyword::Function && it.parameters.is_none() =>
-                {
-                    poisoned.names.insert(&it.name.text);
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// An unknown key may have been meant to declare a name, or in a Grid, to be a setting.
-    fn poison_unknown_keys(&mut self, schema: &BlockSchema, block: &'a Block) {
-        for key in block.fields.iter().map(|field| field.key.text.as_str()) {
-            if Key::find(schema.keys, key).is_none() && Key::nearest(schema.keys, key).is_none() {
-                self.scope.poisoned.stray_keys.insert(key);
-                if matches!(schema.kind, BlockKind::Grid | BlockKind::BasicSettings) {
-                    self.scope.poisoned.add_block_kind(BlockKind::BasicSettings);
-                }
-            }
-        }
-    }
-
-    fn report_unknown_block(&mut self, block: &Block) {
-        let Name { text, span } = &block.kind;
-        let message = format!("there is no kind of block named `{text}`");
-        let error = Diagnostic::new(blocks::UNKNOWN_BLOCK, *span, message);
-        let foreign = foreign_words::find(Role::Block, text);
-        let near = nearest_kind(text).filter(|_| foreign.is_none());
-        let missed = near.map_or(BLOCKS, std::slice::from_ref);
-        missed.iter().for_each(|block| self.scope.poisoned.add_block_kind(block.kind));
-        self.diagnostics.push(if let Some(foreign) = foreign {
-            foreign.advise(error, *span)
-        } else if let Some(shape) = shape_named(text) {
-            let name = block.name.as_ref().map_or("name", |name| &name.text);
-            error.hint(format!("a shape is declared as `Shape {name} = {shape} {{ ... }}`"))
-        } else if let Some(near) = near {
-            wording::suggest(error, *span, text, near.word)
-        } else {
-            error.hint(format!("the kinds are {}", wording::words(BLOCKS.iter().map(|it| it.word))))
-        });
-    }
-
     fn declare_names(&mut self) {
         for item in self.scope.deck.items() {
             match &item.kind {
@@ -134,7 +58,11 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         let own = self.scope.symbols.iter().filter(|symbol| !symbol.is_library);
-        self.diagnostics.extend(own.filter_map(|symbol| name_clash(&self.scope, symbol)));
+        let clashes: Vec<_> = own.filter_map(|symbol| name_clash(&self.scope, symbol)).collect();
+        let refused = clashes.iter().filter(|it| it.is_error()).filter_map(|it| it.span);
+        let sources = self.scope.sources;
+        self.scope.poisoned.names.extend(refused.map(|span| sources.snippet(span)));
+        self.diagnostics.extend(clashes);
     }
 
     fn declare_block(&mut self, item: &'a Item, syntax: &'a Block) {
@@ -246,16 +174,6 @@ fn name_clash(scope: &Scope, Symbol { name, kind, span, .. }: &Symbol) -> Option
 /// common in decks, and give way without a warning.
 fn is_built_in(function: &str) -> bool {
     Builtin::named(function).is_some() || ShapeOperation::find(function).is_some()
-}
-
-/// The primitive shape that this word is, here or in other codes.
-fn shape_named(word: &str) -> Option<&'static str> {
-    let foreign = || foreign_words::find(Role::Word("shape"), word)?.row.ours;
-    Choice::find(SHAPES, word).map(|shape| shape.word).or_else(foreign)
-}
-
-fn nearest_kind(word: &str) -> Option<&'static BlockSchema> {
-    nearest(word, BLOCKS.iter().map(|block| block.word)).and_then(BlockSchema::find)
 }
 
 pub(crate) fn declared_twice(name: &Name, first: Span) -> Diagnostic {

@@ -71,6 +71,8 @@ impl Suggester<'_, '_> {
             error.hint(hint)
         } else if let Some(near) = near.as_ref().filter(|near| is_slip(name, near)) {
             with_needed_import(suggest(error, span, name, near), self.missing_module(near, span))
+        } else if let Some(near) = near_own.filter(|_| name.len() > 3) {
+            suggest(error, span, name, near).hint(format!("if not, {declare}"))
         } else if let Some(near) = near_own.or(near.as_ref().filter(|_| name.len() != 2)) {
             error.hint(format!("{declare}, unless you mean `{near}`"))
         } else {
@@ -88,11 +90,14 @@ impl Suggester<'_, '_> {
     fn use_in_another_role(&self, name: &str, span: Span) -> Option<String> {
         let lower = name.to_lowercase();
         let material = format!("eps_{lower}");
+        let is_called = self.scope.sources.text(span.file)[span.range().end..].starts_with('[');
         Some(
             if self.scope.lookup(name, Namespace::Functions, span).is_some()
                 || Target::built_in_function(name).is_some()
             {
                 format!("`{name}` is a function, so it needs its arguments: `{name}(...)`")
+            } else if is_called && Target::built_in_function(&lower).is_some() {
+                format!("a function takes round brackets: `{lower}(...)`")
             } else if name == "r" {
                 "`r` is a coordinate only with `coordinate_system = cylindrical`; \
              here you can declare `SpaceTimeFunction r = hypot(x, y)`"

@@ -39,8 +39,8 @@ pub(super) fn explain(word: &Name, budget: &mut SearchBudget) -> Diagnostic {
     let in_other_case = in_other_case(text);
     error.hint(if let Some((_, exponent)) = prefix {
         format!("a prefix needs its unit, as in `5 {text}V`; the plain number is `5e{exponent}`")
-    } else if text.starts_with('_') {
-        "write a number's digits with nothing between them".into()
+    } else if text.strip_prefix(['_', 'e', 'E']).is_some_and(|it| it.starts_with(char::is_numeric)) {
+        "write a number with no space or `_` in it, as `1000` or `1.5e3`".into()
     } else if !in_other_case.is_empty() {
         format!("did you mean `{}`? Units heed letter case", in_other_case.join("` or `"))
     } else if let Some(near) = nearest(text, budget).filter(|_| text.len() > 2) {

@@ -1,13 +1,16 @@
 //! Syntax errors before the value of a declaration, and in an `Import`.
 
 use super::foreign_values::unquoted_file_name;
+use super::state::Parser;
 use super::syntax_error::ErrorSite;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::text as codes;
 use crate::language::foreign_words::{self, Role};
-use crate::language::syntax::{Keyword, Token, TokenKind};
+use crate::language::syntax::grammar::{Pair, parts};
+use crate::language::syntax::{Declaration, Keyword, Token, TokenKind};
 
 const FORM: &str = "a declaration reads `Constant gap = 5 mm`";
+const IMPORT_FORM: &str = "write `Import waveforms` or `Import \"parts.vsd\"`, one to a line";
 
 impl ErrorSite<'_> {
     fn keyword(&self) -> Option<Keyword> {
@@ -44,6 +47,10 @@ impl ErrorSite<'_> {
             }
             ([Token { text: "[", .. }, unit, ..], _) if is_unit(unit) => {
                 error.hint(format!("the unit follows the number: `{name} = 5 {}`", unit.text))
+            }
+            ([Token { text: ",", .. }, ..], _) => error.hint("declare each name on a line of its own"),
+            ([word, ..], _) if word.is_word() && foreign_words::find(Role::Keyword, name).is_some() => {
+                error.hint(format!("a declaration has one keyword and no type: remove `{name}`"))
             }
             ([Token { text: "[", .. }, ..], Some(Keyword::Output)) => error
                 .hint("only a block takes indices; make one number of a list with `sum` or `max`"),
@@ -87,16 +94,65 @@ impl ErrorSite<'_> {
         if tokens.first().is_some_and(|it| foreign_words::find(Role::Module, it.text).is_some()) {
             return error.hint("remove this line: the usual functions and constants are built in");
         } else if let Some(error) = unquoted_file_name(&self.text[span.range()], span) {
-            return error;
+            return match self.text[span.range()].ends_with(".vsd") {
+                true => error,
+                false => Diagnostic::new(error.code, span, error.message.clone()).hint(IMPORT_FORM),
+            };
         }
         let imported: Vec<_> = tokens.iter().filter(|token| token.text != ",").collect();
         let is_list =
             imported.iter().all(|it| matches!(it.kind, TokenKind::Name | TokenKind::String));
-        let error = error.hint("write `Import waveforms` or `Import \"parts.vsd\"`, one to a line");
+        let error = error.hint(IMPORT_FORM);
         if is_list && tokens.len() > 1 && tokens.len() + 1 == 2 * imported.len() {
             let lines: Vec<_> = imported.iter().map(|token| token.text).collect();
             return error.fix(span, lines.join("\nImport "));
         }
         error
+    }
+}
+
+impl Parser<'_> {
+    /// An error if the keyword does not go with the arguments or the unit that follow the name.
+    pub(super) fn keyword_mismatch(
+        &self,
+        declaration: &Declaration,
+        parameters: Option<&Pair>,
+        annotation: Option<&Pair>,
+    ) -> Option<Diagnostic> {
+        let (name, keyword) = (&declaration.name.text, declaration.keyword.as_str());
+        let error = |span, message| Diagnostic::new(codes::MALFORMED_DECLARATION, span, message);
+        Some(match (declaration.keyword, parameters, annotation) {
+            (Keyword::Function, None, _) => {
+                error(declaration.name.span, format!("the Function `{name}` has no argument list"))
+                    .label("expected `(` after this name")
+                    .hint(format!("list its arguments, as in `Function {name}(a, b) = a*b`"))
+                    .hint("a formula in the coordinates and `t` is a `SpaceTimeFunction`")
+            }
+            (Keyword::Function | Keyword::Shape, _, Some(annotation)) => {
+                error(self.span_of(annotation), format!("a {keyword} cannot state a unit"))
+                    .label("remove this")
+                    .fix(self.span_of(annotation), "")
+            }
+            (Keyword::Function, ..) | (_, None, _) => return None,
+            (_, Some(parameters), _) => {
+                let plain = format!("write `{keyword} {name} = ...`, and use it as plain `{name}`");
+                let error =
+                    error(self.span_of(parameters), format!("a {keyword} takes no arguments"))
+                        .label("only a Function has these");
+                let is_variable = |it: Pair| matches!(it.as_str(), "x" | "y" | "z" | "r" | "t");
+                let is_unit = |it: Pair| it.as_str().len() > 1 && (self.is_unit)(it.as_str());
+                match parts(parameters.clone()).all(is_variable) {
+                    false if parts(parameters.clone()).all(is_unit) => {
+                        error.hint(format!("a unit follows its number: `{name} = 5 mm`"))
+                    }
+                    true => {
+                        error.hint(plain).hint("to pass it arguments, declare it with `Function`")
+                    }
+                    false => {
+                        error.hint(format!("write `Function {name}{} = ...`", parameters.as_str()))
+                    }
+                }
+            }
+        })
     }
 }

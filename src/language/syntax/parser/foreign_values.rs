@@ -63,7 +63,10 @@ impl ErrorSite<'_> {
             Some(_) => foreign_words::without_module(error, span, Role::Function, function.text)
                 .hint(format!("a deck has no modules: leave out every `{}.`", first.text)),
             None => error
-                .hint(format!("pass the value as an argument, as in `maximum({})`", owner.text))
+                .hint(format!(
+                    "pass the value as an argument, as in `{}({}, ...)`",
+                    function.text, owner.text
+                ))
                 .hint("a result of an electrode takes no brackets, as in `anode.charge`"),
         })
     }

@@ -7,7 +7,6 @@ use super::state::{OpenBlock, Parser};
 use super::syntax_error::{self, SyntaxError};
 use super::{doc_comments, foreign_statements, operand, unrecognized_field, unrecognized_text};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::source::Span;
 use crate::language::syntax::grammar::{Pair, Rule, pairs_at, parts};
 use crate::language::syntax::token::{next_token, unquoted};
@@ -142,46 +141,6 @@ impl<'a> Parser<'a> {
             }
         }
         Some(ItemKind::Declaration(declaration))
-    }
-
-    /// An error if the keyword does not go with the arguments or the unit that follow the name.
-    fn keyword_mismatch(
-        &self,
-        declaration: &Declaration,
-        parameters: Option<&Pair>,
-        annotation: Option<&Pair>,
-    ) -> Option<Diagnostic> {
-        let (name, keyword) = (&declaration.name.text, declaration.keyword.as_str());
-        let error = |span, message| Diagnostic::new(codes::MALFORMED_DECLARATION, span, message);
-        Some(match (declaration.keyword, parameters, annotation) {
-            (Keyword::Function, None, _) => {
-                error(declaration.name.span, format!("the Function `{name}` has no argument list"))
-                    .label("expected `(` after this name")
-                    .hint(format!("list its arguments, as in `Function {name}(a, b) = a*b`"))
-                    .hint("a formula in the coordinates and `t` is a `SpaceTimeFunction`")
-            }
-            (Keyword::Function | Keyword::Shape, _, Some(annotation)) => {
-                error(self.span_of(annotation), format!("a {keyword} cannot state a unit"))
-                    .label("remove this")
-                    .fix(self.span_of(annotation), "")
-            }
-            (Keyword::Function, ..) | (_, None, _) => return None,
-            (_, Some(parameters), _) => {
-                let plain = format!("write `{keyword} {name} = ...`, and use it as plain `{name}`");
-                let error =
-                    error(self.span_of(parameters), format!("a {keyword} takes no arguments"))
-                        .label("only a Function has these");
-                let is_variable = |it: Pair| matches!(it.as_str(), "x" | "y" | "z" | "r" | "t");
-                match parts(parameters.clone()).all(is_variable) {
-                    true => {
-                        error.hint(plain).hint("to pass it arguments, declare it with `Function`")
-                    }
-                    false => {
-                        error.hint(format!("write `Function {name}{} = ...`", parameters.as_str()))
-                    }
-                }
-            }
-        })
     }
 
     fn parameters(&self, pair: Pair) -> Result<Vec<Name>, SyntaxError> {

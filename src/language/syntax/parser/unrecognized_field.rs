@@ -56,6 +56,7 @@ pub(super) fn explain(text: &str, span: Span) -> Diagnostic {
                     "a shape, or another word with keys of its own, is the value of a key: \
                               `shape = sphere { ... }`"
                 }
+                Some("-" | ".") => "a key is one word of letters and `_`, as in `time_step = ...`",
                 _ => "write `key = value`; several values for one key are a list, as in `[a, b]`",
             };
             error(at(key), format!("expected `=` after `{}`", excerpt(key.text)))

@@ -207,6 +207,8 @@ fn explain_start(text: &str, span: Span, tokens: &[Token], brace: Brace) -> Diag
         ([_, ..], _, Some(keyword)) => {
             suggest(error(format!("unknown keyword `{shown}`")), first, &shown, keyword)
         }
+        ([_], Some("."), _) => error(format!("`{shown}` is followed by a dot"))
+            .hint(format!("a key is set inside its block: {BLOCK_FORM}")),
         ([_, _, _, ..], Some("{"), _) => error("a block has a kind and at most one name".into())
             .label("too many words follow this")
             .hint("a name is one word of letters, digits and `_`"),

@@ -25,6 +25,9 @@ impl ErrorSite<'_> {
             [Token { text: "{", .. }, ..] => {
                 error.hint("a list is written in square brackets, and a choice as `word { ... }`")
             }
+            [Token { text: ".", .. }, Token { text: ".", .. }, ..] => {
+                error.hint("a line that ends in an operator goes on by itself: remove the dots")
+            }
             [word, Token { text: "{", .. }, ..] if word.kind == TokenKind::Name => {
                 error.hint(format!("`{} {{ ... }}` cannot be part of a formula", word.text))
             }
@@ -74,7 +77,12 @@ impl ErrorSite<'_> {
                 .hint("to compare two values, write `==`"),
             (TokenKind::Name, _, None) if self.starts_statement(found) => {
                 let gap = self.span(last.end()..last.end());
-                self.expected(codes::MISSING_OPERATOR, "a new line or `;`").fix(gap, ";")
+                let error = self.expected(codes::MISSING_OPERATOR, "a new line or `;`");
+                // A word before a brace may be the name of a shape, which cannot have one.
+                match next_token(self.text, found.end()) {
+                    Some(Token { text: "{", .. }) => error.propose(gap, ";"),
+                    _ => error.fix(gap, ";"),
+                }
             }
             (TokenKind::Number, _, _)
                 if last.kind == TokenKind::Number && last.end() == found.start =>
@@ -90,11 +98,11 @@ impl ErrorSite<'_> {
         }
     }
 
+    /// Whether the `=` here follows a lone word in the arguments of anything but `if`.
     fn is_named_argument(&self) -> bool {
-        matches!(
-            self.before,
-            [.., Token { text: "(" | ",", .. }, Token { kind: TokenKind::Name, .. }]
-        )
+        let callee = self.before.iter().rfind(|token| Some(token.end()) <= self.error.opener);
+        let [.., Token { text: "(" | ",", .. }, word] = self.before else { return false };
+        word.kind == TokenKind::Name && callee.is_some_and(|it| it.text != "if" && it.is_word())
     }
 
     fn starts_statement(&self, word: Token) -> bool {
@@ -116,10 +124,15 @@ impl ErrorSite<'_> {
             self.before,
             [.., Token { kind: TokenKind::Number, .. }, Token { kind: TokenKind::Name, .. }]
         );
+        let is_after_power = matches!(self.before, [.., Token { text: "^" | "**", .. }, _]);
+        let is_unit_in_brackets = matches!(self.after, [_, unit, Token { text: ")", .. }, ..] if (self.is_unit)(unit.text));
         let error = match (last.kind, found.kind, found.text) {
-            (TokenKind::Number, _, "[") => {
+            (TokenKind::Number, _, "[" | "(") if found.text == "[" || is_unit_in_brackets => {
                 return error.hint("a unit follows its number without brackets, as in `5 mm`");
             }
+            (TokenKind::Number, _, "(") if is_after_power => error.hint(
+                "to multiply, put `*` between them; a function's power is written `sin(a)^2`",
+            ),
             (_, TokenKind::Number, _) if last.kind == TokenKind::Number || is_after_unit => {
                 match self.error.opener {
                     Some(_) => error.propose(between, ", "),
@@ -139,6 +152,9 @@ impl ErrorSite<'_> {
             (TokenKind::Name, TokenKind::Name, _) if is_after_unit => {
                 error.hint(format!("to multiply, or to join units, write `{left}*{right}`"))
             }
+            (TokenKind::Name, TokenKind::Name, _) => error.hint(format!(
+                "to multiply, write `{left}*{right}`; as one word, it is `{left}_{right}`"
+            )),
             (TokenKind::Number, ..) => {
                 error.hint(format!("to multiply, write `{left}*{right}`")).fix(between, "*")
             }

@@ -1,6 +1,6 @@
 //! Checks the value of an expression against the type of its key.
 
-use super::numbers;
+use super::{numbers, other_conventions};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
@@ -121,6 +121,9 @@ impl Conversion<'_, '_> {
                     require_only_potential(self.context, &format!("`{key}`"), value, span)?;
                 }
                 let operand = as_number(&mut self.context.reporter, value, span);
+                if let Some(warning) = other_conventions::warning(self.context, key, operand) {
+                    self.context.reporter.report(warning);
+                }
                 numbers::real(&DimensionChecker::of(self.context), key, *number, operand)
             }
             (Type::Whole(least), Content::Number(_) | Content::Truth(_)) => {
@@ -222,6 +225,9 @@ impl Conversion<'_, '_> {
             (length, self.axes, self.context.scope.system)
         {
             error = error.hint(format!("write `[{}]`", system.axis_names()[..axes].join(", ")));
+        } else if length == Length::Exactly(3) {
+            error =
+                error.hint("a vector has all three components on any grid; write 0 for the others");
         }
         Err(error)
     }
@@ -265,6 +271,8 @@ impl Conversion<'_, '_> {
                 Content::Text(_),
                 _,
             ) => error.hint("a formula is written without quotes"),
+            (Type::Shape | Type::Body, Content::Text(_), _) => error
+                .hint("a Shape's name takes no quotes; a file is read by `stl { filename = ... }`"),
             (Type::Shape | Type::Body, Content::List(_), _) => error.hint(format!(
                 "to join a list of shapes, write `union({})`",
                 self.context.scope.quote(span)

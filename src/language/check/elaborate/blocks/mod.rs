@@ -8,6 +8,7 @@ pub(crate) mod entries;
 pub(super) mod instances;
 mod missing_keys;
 mod numbers;
+mod other_conventions;
 pub(super) mod reader;
 mod references;
 pub(crate) mod wrong_words;

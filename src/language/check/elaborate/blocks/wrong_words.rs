@@ -68,6 +68,13 @@ pub(super) fn unknown_choice(
         }
         (None, Some(near)) if is_slip(&unquoted, near) => suggest(error, span, &unquoted, near),
         (None, Some(near)) => suggest(error, span, &unquoted, near).hint(takes),
+        (None, None) if or_declared == Some(Declared::Shape) && text.contains(['<', '>', '=']) => {
+            error
+                .hint("write a face, such as `lower_x`, or a shape: `region { inside = x < 1 mm }`")
+        }
+        (None, None) if text.contains(['+', ' ']) && !text.starts_with(['"', '[']) => {
+            error.hint("for several, write a list: `[a, b]`").hint(takes)
+        }
         (None, None) => error.hint(takes),
     }
 }

@@ -181,6 +181,8 @@ fn electrode(
             format!("take one, as in `{text}[0].{name}`, or write `[e.{name} for e in {text}]`")
         }
         Content::List(_) => format!("its components are `{text}[0]`, `{text}[1]` and so on"),
+        Content::Shape(_) => "declare its sizes as Parameters, and use those in both places".into(),
+        Content::Number(_) => format!("it is a number already: write plain `{text}`"),
         _ => "only a Dirichlet or a FloatingConductor block has results after a dot".into(),
     };
     let found = owner.value.content.description();
