@@ -7,20 +7,14 @@ const { LanguageClient } = require("vscode-languageclient/node");
 /** @type {LanguageClient | undefined} */
 let client;
 
-/**
- * @param {vscode.ExtensionContext} context
- * @returns {Promise<void>}
- */
-async function activate(context) {
+/** @returns {Promise<void>} */
+async function activate() {
   const command = vscode.workspace.getConfiguration("vsd").get("path", "vsd");
-  const decks = vscode.workspace.createFileSystemWatcher("**/*.vsd");
-  context.subscriptions.push(decks);
   client = new LanguageClient(
     "vsd",
     { command, args: ["lsp"] },
     {
       documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "vsd" })),
-      synchronize: { fileEvents: decks },
     },
   );
   try {
