@@ -19,6 +19,21 @@
      . font-lock-builtin-face))
   "Colours for keywords, kinds of block and reserved words.")
 
+(defun vsd-indent-line ()
+  "Indent this line one step further than the line that opened its bracket."
+  (let ((column
+         (save-excursion
+           (back-to-indentation)
+           (let ((step (if (looking-at-p "[])}]") 0 tab-width))
+                 (bracket (nth 1 (syntax-ppss))))
+             (if (not bracket)
+                 0
+               (goto-char bracket)
+               (+ (current-indentation) step))))))
+    (if (> (current-column) (current-indentation))
+        (save-excursion (indent-line-to column))
+      (indent-line-to column))))
+
 (define-derived-mode vsd-mode prog-mode "vsd"
   "Major mode for vsd decks."
   (modify-syntax-entry ?# "<")
@@ -27,6 +42,9 @@
   (dolist (character (string-to-list "\\+-*/<>=%"))
     (modify-syntax-entry character "."))
   (setq-local comment-start "# ")
+  (setq-local indent-line-function #'vsd-indent-line)
+  (setq-local indent-tabs-mode nil)
+  (setq-local tab-width 2)
   (setq-local font-lock-defaults '(vsd-font-lock-keywords nil t))
   (eglot-ensure))
 

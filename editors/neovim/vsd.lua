@@ -30,6 +30,8 @@ vim.api.nvim_create_autocmd("FileType", {
   pattern = "vsd",
   callback = function()
     vim.bo.commentstring = "# %s"
+    vim.bo.expandtab = true
+    vim.bo.shiftwidth = 2
     vim.bo.omnifunc = "v:lua.vim.lsp.omnifunc"
     -- Before Neovim 0.8 there is only start_client.
     local start = vim.lsp.start or vim.lsp.start_client
