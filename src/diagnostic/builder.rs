@@ -39,6 +39,9 @@ pub(crate) struct DiagnosticData {
     pub hints: Vec<String>,
     /// Each is a whole remedy; several are alternatives.
     pub fixes: Vec<Fix>,
+    /// The mistake elsewhere that this follows from. It is not shown: errors with the same cause are
+    /// given as one.
+    pub cause: Option<Label>,
 }
 
 impl Deref for Diagnostic {
@@ -72,6 +75,7 @@ impl Diagnostic {
             related: Vec::new(),
             hints: Vec::new(),
             fixes: Vec::new(),
+            cause: None,
         }))
     }
 

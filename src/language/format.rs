@@ -4,13 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::schema::{BlockKind, BlockSchema, Choice, Key, SHAPES, Type};
 use super::syntax::{self, Block, Clause, Expr, ExprKind, File, Import, Item, ItemKind, Spellings};
-use super::units::is_unit;
+use super::units::always_joins;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::FileId;
 
 /// The text in standard form, or its syntax errors.
 pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
-    syntax::format(file, text, &is_unit, spellings)
+    syntax::format(file, text, &always_joins, spellings)
 }
 
 fn spellings(file: &File) -> Spellings {

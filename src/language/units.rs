@@ -43,6 +43,8 @@ struct UnitTable {
 struct WordEntry {
     text: String,
     value: UnitValue,
+    /// Later in a compound, a declared name of this spelling comes first.
+    gives_way: bool,
 }
 
 static TABLE: LazyLock<UnitTable> = LazyLock::new(|| {
@@ -59,6 +61,12 @@ static TABLE: LazyLock<UnitTable> = LazyLock::new(|| {
 
 pub(crate) fn is_unit(word: &str) -> bool {
     TABLE.by_word.contains_key(word)
+}
+
+/// Whether the word continues a compound whatever a deck declares, so that the parser can join it.
+/// The checker joins the units that give way.
+pub(crate) fn always_joins(word: &str) -> bool {
+    UnitWord::named(word).is_some_and(|word| !TABLE.entry(word).gives_way)
 }
 
 /// Every word that is a unit, in no order.
@@ -171,8 +179,8 @@ impl UnitTable {
 
     /// Adds a `Unit` block. A malformed one adds nothing, which the tests of the units would show.
     fn declare(&mut self, block: &Block, doc: String) -> Option<()> {
-        let name = block.name.as_ref()?.text.clone();
-        let (mut unit, mut takes_prefixes) = (UnitValue::ONE, false);
+        let mut name = block.name.as_ref()?.text.clone();
+        let (mut unit, mut takes_prefixes, mut gives_way) = (UnitValue::ONE, false, false);
         for field in &block.fields {
             match (field.key.text.as_str(), &field.value.kind) {
                 ("base", ExprKind::Name(base)) => unit.dimension = base_dimension(base)?,
@@ -181,14 +189,16 @@ impl UnitTable {
                     unit = self.product(&of.factors)?.scaled(*number);
                 }
                 ("prefixes", ExprKind::Truth(value)) => takes_prefixes = *value,
+                ("gives_way", ExprKind::Truth(value)) => gives_way = *value,
+                ("symbol", ExprKind::String(symbol)) => name.clone_from(symbol),
                 _ => return None,
             }
         }
         for (prefix, exponent) in PREFIXES.into_iter().filter(|_| takes_prefixes) {
             let prefixed = UnitValue { exponent: unit.exponent + i64::from(exponent), ..unit };
-            self.add(WordEntry { text: format!("{prefix}{name}"), value: prefixed });
+            self.add(WordEntry { text: format!("{prefix}{name}"), value: prefixed, gives_way });
         }
-        self.add(WordEntry { text: name.clone(), value: unit });
+        self.add(WordEntry { text: name.clone(), value: unit, gives_way });
         self.declared.push(DeclaredUnit { name, doc, takes_prefixes });
         Some(())
     }
@@ -249,6 +259,13 @@ mod tests {
             (1.0, "inch", 0.0254, Dimension::LENGTH),
             (1.0, "mil", 2.54e-5, Dimension::LENGTH),
             (1.0, "eV", 1.602_176_634e-19, Dimension::ENERGY),
+            (1.0, "Torr", 101_325.0 / 760.0, Dimension::PRESSURE),
+            (1013.25, "hPa", 101_325.0, Dimension::PRESSURE),
+            (1.0, "mbar", 100.0, Dimension::PRESSURE),
+            (2.0, "cc", 2e-6, Dimension::VOLUME),
+            (3.0, "\u{c5}", 3e-10, Dimension::LENGTH),
+            (3.0, "\u{212b}", 3e-10, Dimension::LENGTH),
+            (7.0, "%", 0.07, Dimension::NONE),
             (180.0, "deg", std::f64::consts::PI, Dimension::NONE),
         ] {
             let unit = UnitValue::named(word).unwrap();

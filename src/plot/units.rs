@@ -29,7 +29,8 @@ impl Unit {
         }
         let one = format!("1 {}", text.replace('³', "^3").replace('²', "^2"));
         match language::quantity(&mut Sources::default(), "units", &one, None) {
-            Ok((1.0, Some(dimension))) => Self::Si(dimension),
+            // As a dimension, a pressure would be labelled in J/m^3.
+            Ok((1.0, Some(dimension))) if text != "Pa" => Self::Si(dimension),
             _ => Self::Foreign(text.to_owned()),
         }
     }

@@ -126,6 +126,18 @@ fn circuits_are_second_order() {
 }
 
 #[test]
+fn a_circuit_needs_no_resistor() {
+    let (ratio, error) = converge("voltage = 1; inductance = 1", "1", |t| 1.0 - t.cos());
+    assert!(ratio > 3.5 && error < 2e-3, "errors fall {ratio} times, to {error}");
+    for (keys, share) in [("voltage = t", 1.0), ("voltage = t; capacitance = 3", 0.75)] {
+        assert_close(plate_potentials(keys, 0.5, 4, "1")[4], 2.0 * share, 1e-9);
+    }
+    let idle =
+        format!("{}{}ExternalCircuit supply {{ voltage = 1 }}", unit_grid(&[4]), plates("supply"));
+    assert_eq!(Scratch::new().check(idle)[0]["code"], "W0303");
+}
+
+#[test]
 fn a_long_step_does_not_ring() {
     for time_step in [1.0, 3.0, 30.0, 1e6] {
         let potentials = plate_potentials("voltage = 1; resistance = 1", time_step, 12, "1");

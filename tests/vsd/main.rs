@@ -51,5 +51,6 @@ mod surface_fields;
 mod sweeps;
 mod tables;
 mod touching;
+mod units;
 mod verification;
 mod walls;

@@ -26,7 +26,7 @@ super::codes! {
 
     /// Units have a namespace of their own, so a later word of a compound such as `5 V/T` may be
     /// both a unit and one of your names. And a unit binds tighter than any operator, so `1/2 deg`
-    /// would divide by two degrees. Brackets say which reading is meant.
+    /// would divide by two degrees, and `n/2/cc` by a density. Brackets say which reading is meant.
     AMBIGUOUS_UNIT = "E0204", "a unit can be read in two ways" {
         wrong: "Constant T = 2 us\nConstant slew = 5 V/T",
         right: "Constant T = 2 us\nConstant slew = (5 V)/T",

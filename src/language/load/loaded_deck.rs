@@ -13,7 +13,7 @@ use crate::language::foreign_words::{self, Role};
 use crate::language::syntax::{
     self, Declaration, EarlierParse, Expr, File, Import, Item, ItemKind, Keyword, Name,
 };
-use crate::language::units::is_unit;
+use crate::language::units::always_joins;
 use crate::language::wording;
 
 const MAX_IMPORT_DEPTH: usize = 256;
@@ -93,7 +93,7 @@ impl LoadedDeck {
     }
 
     pub fn parse_expression(&mut self, sources: &Sources, file: FileId) -> Expr {
-        syntax::parse_expression(file, sources.text(file), &is_unit, &mut self.diagnostics)
+        syntax::parse_expression(file, sources.text(file), &always_joins, &mut self.diagnostics)
     }
 
     /// Parses the value of a command-line option, whose mistakes are wrong usage.
@@ -139,7 +139,8 @@ impl LoadedDeck {
         self.seen.insert(id);
         self.text_bytes += if module.is_none() { sources.text(id).len() } else { 0 };
         let earlier = self.earlier.remove(&id).unwrap_or_default();
-        let tree = syntax::reparse(id, sources.text(id), earlier, &is_unit, &mut self.diagnostics);
+        let tree =
+            syntax::reparse(id, sources.text(id), earlier, &always_joins, &mut self.diagnostics);
         let number = self.files.len();
         self.files.push(ParsedFile { id, tree, module });
         for item in 0..self.files[number].tree.items.len() {

@@ -149,7 +149,7 @@ pub(crate) static SHAPE_OPERATIONS: &[ShapeOperation] = &[
 
 // The arguments of operations that are not shapes are checked as if they were these keys.
 const OFFSET: Key = required("offset", SHAPE_POINT, "How far the shape moves.");
-const ANGLE: Key =
+pub(crate) const ANGLE: Key =
     required("angle", fixed(Dimension::NONE, AllowedRange::Any), "How far the shape turns.");
 const ROTATION_AXIS: Key = required(
     "axis",

@@ -13,6 +13,7 @@ mod parts;
 mod tests;
 mod token;
 mod tree;
+mod unit_spelling;
 
 pub(crate) use concrete_tree::{SyntaxNode, concrete_tree, links_units};
 pub(crate) use format::{Spellings, format};
@@ -22,3 +23,4 @@ pub(crate) use parser::{
 };
 pub(crate) use token::{Token, TokenKind, is_name, tokenize};
 pub(crate) use tree::*;
+pub(crate) use unit_spelling::{Respelling, unit_text};

@@ -52,7 +52,8 @@ impl<'a> Token<'a> {
     /// Whether an operator after this token would be a binary one.
     pub fn ends_value(&self) -> bool {
         use TokenKind::{Name, Number, String, Truth};
-        matches!(self.kind, Name | Number | String | Truth) || matches!(self.text, ")" | "]" | "}")
+        matches!(self.kind, Name | Number | String | Truth)
+            || matches!(self.text, ")" | "]" | "}" | "%")
     }
 
     fn from_pair(pair: Pair<'a>) -> Self {

@@ -34,7 +34,7 @@ const QUANTITIES: &[Quantity] = &[
     named(Dimension::RESISTANCE, "a resistance", "Ohm"),
     named(Dimension::CAPACITANCE, "a capacitance", "F"),
     named(Dimension::INDUCTANCE, "an inductance", "H"),
-    derived([0, 0, -1, 0, 0], "a frequency", "Hz"),
+    named(Dimension::FREQUENCY, "a frequency", "Hz"),
     derived([1, 1, -2, 0, 0], "a force", "N"),
     derived([1, 2, -3, 0, 0], "a power", "W"),
     derived([-1, -2, 3, 2, 0], "a conductance", "S"),
@@ -45,12 +45,16 @@ const QUANTITIES: &[Quantity] = &[
     named(Dimension::SURFACE_CHARGE, "a surface charge density", "C/m^2"),
     derived([0, 1, -2, 0, 0], "an acceleration", "m/s^2"),
     derived([0, -1, 0, 0, 0], "an inverse length", "m^-1"),
-    derived([0, -2, 0, 0, 0], "an inverse area", "m^-2"),
-    derived([0, -3, 0, 0, 0], "a number density", "m^-3"),
+    named(Dimension::PER_AREA, "an inverse area", "m^-2"),
+    named(Dimension::NUMBER_DENSITY, "a number density", "m^-3"),
     derived([0, -2, 0, 1, 0], "a current density", "A/m^2"),
-    derived([-1, -3, 4, 2, 0], "a permittivity", "F/m"),
+    named(Dimension::PERMITTIVITY, "a permittivity", "F/m"),
     derived([1, 1, -2, -2, 0], "a permeability", "H/m"),
 ];
+
+/// Names for messages alone. Scripts may rely on the units that these have as products.
+const OTHER_NAMES: &[(Dimension, &str)] =
+    &[(Dimension::PRESSURE, "a pressure"), (Dimension::REDUCED_FIELD, "a reduced electric field")];
 
 /// How textbooks write the units of some results that have no name.
 const FAMILIAR_UNITS: &[([i32; 5], &str)] = &[
@@ -78,8 +82,8 @@ impl Dimension {
         if self.is_none() {
             return "a pure number".into();
         }
-        match (self.named(), self.as_pair()) {
-            (Some(quantity), _) => quantity.name.into(),
+        match (self.name(), self.as_pair()) {
+            (Some(name), _) => name.into(),
             (None, Some((first, '*', second))) if first.dimension == second.dimension => {
                 format!("{} squared", first.name)
             }
@@ -106,6 +110,12 @@ impl Dimension {
     pub(crate) fn familiar_unit(self) -> String {
         let familiar = FAMILIAR_UNITS.iter().find(|&&(powers, _)| Self::whole(powers) == self);
         familiar.map_or_else(|| self.unit(), |&(_, unit)| unit.into())
+    }
+
+    /// Such as "a voltage", if it has a name of its own.
+    pub fn name(self) -> Option<&'static str> {
+        let other = || OTHER_NAMES.iter().find(|&&(it, _)| it == self).map(|&(_, name)| name);
+        self.named().map(|quantity| quantity.name).or_else(other)
     }
 
     fn named(self) -> Option<&'static Quantity> {

@@ -19,6 +19,11 @@ impl Dimension {
     pub const AREA: Self = Self::whole([0, 2, 0, 0, 0]);
     pub const VOLUME: Self = Self::whole([0, 3, 0, 0, 0]);
     pub const PRESSURE: Self = Self::whole([1, -1, -2, 0, 0]);
+    pub const FREQUENCY: Self = Self::whole([0, 0, -1, 0, 0]);
+    pub const PER_AREA: Self = Self::whole([0, -2, 0, 0, 0]);
+    pub const NUMBER_DENSITY: Self = Self::whole([0, -3, 0, 0, 0]);
+    pub const PERMITTIVITY: Self = Self::whole([-1, -3, 4, 2, 0]);
+    pub const REDUCED_FIELD: Self = Self::whole([1, 4, -3, -1, 0]);
     pub const VELOCITY: Self = Self::whole([0, 1, -1, 0, 0]);
     pub const ENERGY: Self = Self::whole([1, 2, -2, 0, 0]);
     pub const CHARGE: Self = Self::whole([0, 0, 1, 1, 0]);

@@ -7,8 +7,8 @@ use super::options::OptimizeOptions;
 use super::search::{Condition, Relation, Values};
 use crate::diagnostic::source::Sources;
 use crate::diagnostic::{Error, ErrorKind, Report};
-use crate::language::is_unit;
 use crate::language::syntax::{self, Expr, ExprKind, Link, Operator, Precedence};
+use crate::language::units::always_joins;
 
 /// The name of the Output that is minimised or maximised. No name in a deck starts like this.
 pub(super) const GOAL: &str = "(goal)";
@@ -213,7 +213,7 @@ impl Criteria {
 /// Diagnostics call the text `option`.
 fn parse(sources: &mut Sources, option: &str, text: &str) -> Result<Expr, Error> {
     let (file, mut mistakes) = (sources.add(option, text), Vec::new());
-    let formula = syntax::parse_expression(file, sources.text(file), &is_unit, &mut mistakes);
+    let formula = syntax::parse_expression(file, sources.text(file), &always_joins, &mut mistakes);
     if mistakes.iter().any(|mistake| mistake.is_error()) {
         return Err(Error::reported(ErrorKind::Usage, Report::new(mistakes, sources.clone())));
     }

@@ -95,7 +95,7 @@ fn literal(text: &str) -> Option<(f64, &str)> {
     })?;
     let is_word = unit.starts_with(char::is_alphabetic);
     let is_unit = is_word && unit.chars().all(|it| it.is_alphanumeric() || "/^".contains(it));
-    (unit.is_empty() || is_unit).then_some((number, unit))
+    (matches!(unit, "" | "%") || is_unit).then_some((number, unit))
 }
 
 /// The number of combinations, or why they cannot be swept.

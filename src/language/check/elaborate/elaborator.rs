@@ -37,8 +37,6 @@ pub(crate) struct Elaborator<'a> {
     stack: EvaluationStack,
     calls: CallCache,
     table_files: TableFiles,
-    /// One for each symbol; opaque until it is evaluated.
-    values: Vec<Value>,
     tables: FxHashMap<SymbolId, ElaboratedTable>,
     blocks: ElaboratedBlocks,
     /// How many of the supplied shapes had been made when the last block or Output was read.
@@ -71,7 +69,6 @@ impl<'a> Elaborator<'a> {
             stack: EvaluationStack::new(scope.symbols.len()),
             calls: CallCache::default(),
             table_files,
-            values: vec![Value::OPAQUE; scope.symbols.len()],
             tables: FxHashMap::default(),
             blocks: ElaboratedBlocks::default(),
             supplied_in_use: 0,
@@ -116,7 +113,7 @@ impl<'a> Elaborator<'a> {
             axes,
             supplied_shapes,
             evaluated: Evaluated {
-                values: self.values,
+                values: self.context.values,
                 blocks: self.blocks,
                 written_blocks: written.collect(),
                 field_ids: block_ids.fields,
@@ -214,7 +211,7 @@ impl<'a> Elaborator<'a> {
         if !self.evaluate_symbol(id, span) {
             return Value::OPAQUE;
         }
-        names::declared(&mut self.context, symbol.kind, &self.values[id.index()], span)
+        names::declared(&mut self.context, id, span)
     }
 
     fn evaluate_once(&mut self, id: SymbolId, used_at: Span) -> bool {
@@ -245,9 +242,10 @@ impl<'a> Elaborator<'a> {
                 functions::check(self, it)
             }
             Definition::Declaration(it) => {
-                self.values[id.index()] = declarations::value(self, it, scope.override_of(id));
+                self.context.values[id.index()] =
+                    declarations::value(self, it, scope.override_of(id));
                 if it.keyword == Keyword::Field {
-                    self.side_tables.block_ids.add_field(id, &self.values[id.index()]);
+                    self.side_tables.block_ids.add_field(id, &self.context.values[id.index()]);
                 }
             }
             Definition::Table(block) => {
@@ -257,7 +255,7 @@ impl<'a> Elaborator<'a> {
             }
             Definition::Block(position) => {
                 let (value, instances) = instances::named(self, scope.blocks[position]);
-                self.values[id.index()] = value;
+                self.context.values[id.index()] = value;
                 self.side_tables.instances.insert(id, instances);
             }
         }

@@ -113,8 +113,12 @@ impl<'a> Lowerer<'a> {
         needed: Dimension,
         operand: Operand,
     ) -> Option<()> {
-        let Elaborated { graph, provenance, .. } = self.elaborated;
-        let checker = DimensionChecker { scope: self.scope, graph, provenance, parameters: &[] };
+        let Elaborated { graph, provenance, evaluated, .. } = self.elaborated;
+        let (scope, values) = (self.scope, &evaluated.values);
+        // The loop variables of an indexed block are gone by now, and could be taken for other names.
+        let traces_errors = self.instance_name().is_none();
+        let checker =
+            DimensionChecker { scope, graph, provenance, values, environment: None, traces_errors };
         checker.require_for(key.name, needed, operand).map_or_else(|error| self.refuse(error), Some)
     }
 

@@ -187,15 +187,15 @@ impl<'a> Parser<'a> {
             return error.hint("join units with `*` or `/` and no spaces, as in `1 m^2*s`");
         }
         let whole = format!("({quantity_text})^{power_text}");
-        let unit_only = match operand::unit_power(&power_text) {
-            Some(_) if unit.chars().all(char::is_alphabetic) => {
-                format!("{quantity_text}^{power_text}")
+        let unit_only = match operand::unit_power(power_text.trim_matches(['(', ')', ' '])) {
+            Some(power) if unit.ends_with(char::is_alphabetic) => {
+                format!("{quantity_text}^{power}")
             }
             _ => format!("{number}*(1 {unit})^{power_text}"),
         };
         error
-            .hint(format!("to raise the number too, write `{whole}`"))
             .hint(format!("to raise only the unit, write `{unit_only}`"))
+            .hint(format!("to raise the number too, write `{whole}`"))
     }
 }
 

@@ -159,7 +159,9 @@ impl<'a> Parser<'a> {
         let mut power = 1;
         for part in parts(pair) {
             match (part.as_rule(), factors.last_mut()) {
-                (Rule::name, _) => factors.push(UnitFactor { word: self.name(&part), power }),
+                (Rule::name | Rule::unit, _) => {
+                    factors.push(UnitFactor { word: self.name(&part), power })
+                }
                 (Rule::product, _) => power = if part.as_str() == "/" { -1 } else { 1 },
                 (Rule::raise, _) => {}
                 (Rule::whole_power, Some(factor)) => {

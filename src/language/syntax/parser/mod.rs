@@ -10,6 +10,7 @@ mod expression;
 mod foreign_loops;
 mod foreign_notation;
 mod foreign_statements;
+mod foreign_units;
 mod foreign_values;
 mod item;
 mod missing_keyword;

@@ -118,7 +118,7 @@ impl ErrorSite<'_> {
             }
             _ => {}
         }
-        let foreign = self.foreign_value().or_else(|| {
+        let foreign = self.foreign_unit().or_else(|| self.foreign_value()).or_else(|| {
             let (last, found) = (self.before.last().copied(), *self.after.first()?);
             foreign_notation::explain(self.file, self.text, last, found)
         });

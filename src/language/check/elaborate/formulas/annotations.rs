@@ -76,7 +76,11 @@ fn unexpected_dimension(
 fn would_scale(scope: &Scope, value: Span, annotation: Span, si_unit: String) -> Diagnostic {
     let (text, unit) = (scope.quote(value), scope.quote(annotation));
     let message = format!("`: {unit}` checks a value's unit, and does not scale it");
-    let read_as = if si_unit.is_empty() { "rad" } else { &si_unit };
+    let read_as = match si_unit.as_str() {
+        "" if unit == "%" => "1",
+        "" => "rad",
+        other => other,
+    };
     let error = Diagnostic::new(units::ANNOTATION_SCALES, value, message)
         .label(format!("this has no unit, so it would be read in {read_as}"));
     if text.parse::<f64>().is_ok() {

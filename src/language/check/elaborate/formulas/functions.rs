@@ -8,15 +8,16 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::codes::names;
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::counted;
-use crate::diagnostic::{Diagnostic, Label};
+use crate::diagnostic::{Diagnostic, Fix, Label};
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::state::environment::Environment;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::state::reporter::ReportingFrame;
 use crate::language::check::elaborate::values::value::{Content, Scalar, Value};
 use crate::language::check::resolve::resolver::declared_twice;
+use crate::language::check::resolve::scope::Scope;
 use crate::language::check::resolve::symbols::{Symbol, SymbolId};
-use crate::language::syntax::{Declaration, Expr, Name};
+use crate::language::syntax::{Declaration, Expr, ExprKind, Name};
 use crate::model::dimension::Dimension;
 
 /// A call that takes fewer steps than this is cheaper to repeat than to memoize.
@@ -171,7 +172,9 @@ pub(crate) fn call_value(
     let Value { mut content, dependencies } = match body {
         Ok(value) => value,
         Err(error) if context.reporter.frame.is_inlining => return context.reporter.fail(error),
-        Err(error) => return context.reporter.fail(at_call(error, function, call, arguments)),
+        Err(error) => {
+            return context.reporter.fail(at_call(context.scope, error, function, call, arguments));
+        }
     };
     // Like `sin`, a waveform of the library gives a pure number that states nothing.
     if let Content::Number(Scalar { dimension, .. }) = &mut content
@@ -187,6 +190,7 @@ pub(crate) fn call_value(
 
 /// Moves an error from a Function's body to the call whose arguments caused it.
 fn at_call(
+    scope: &Scope,
     mut error: Diagnostic,
     function: &Symbol,
     call: CallSite,
@@ -208,9 +212,43 @@ fn at_call(
     if error.code.id != names::TOO_LARGE.id {
         error.hints.clear();
     }
-    error.fixes.clear();
+    let fixes = std::mem::take(&mut error.fixes);
+    error.hints.extend(fixes.iter().find_map(|fix| hint_for_argument(scope, fix, function, call)));
+    error.cause = None;
     error.message = format!("in this call of `{}`, {}", function.name, error.message);
     error.span = Some(call.span);
     error.related = related;
     error
+}
+
+/// An edit to a parameter in a Function's body, as the same edit to its argument.
+fn hint_for_argument(
+    scope: &Scope,
+    fix: &Fix,
+    function: &Symbol,
+    call: CallSite,
+) -> Option<String> {
+    let parameter =
+        Some(scope.quote(fix.span)).filter(|_| function.item_span.contains(fix.span))?;
+    let argument =
+        call.arguments.get(function.parameters.iter().position(|it| it == parameter)?)?;
+    let text = scope.quote(argument.span);
+    let operand = match argument.kind {
+        ExprKind::Chain { .. } | ExprKind::Quantity { .. } => format!("({text})"),
+        _ => text.into(),
+    };
+    let edit = fix.replacement.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    let edit = edit.unwrap_or(&fix.replacement);
+    // The parameter stands first, or after an operator, and is no part of a constant's name.
+    let is_boundary = |it: char| !it.is_alphanumeric() && it != '_';
+    let (start, _) = edit.match_indices(parameter).find(|&(at, _)| {
+        edit[..at].chars().last().is_none_or(is_boundary)
+            && edit[at + parameter.len()..].chars().next().is_none_or(is_boundary)
+    })?;
+    let (before, after) = (&edit[..start], &edit[start + parameter.len()..]);
+    let after = match argument.kind {
+        ExprKind::Number(_) => after.strip_prefix(" * 1").unwrap_or(after),
+        _ => after,
+    };
+    Some(format!("for `{parameter}`, try `{before}{operand}{after}`"))
 }

@@ -1,8 +1,9 @@
 //! Literals, and the ways in which a number with a unit can be misread.
 
+use super::compound_units::Names;
 use crate::compiler::expr::Graph;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::units;
+use crate::diagnostic::codes::{text, units};
 use crate::diagnostic::source::Span;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::dependencies::{Dependencies, Dependency};
@@ -11,7 +12,7 @@ use crate::language::check::elaborate::values::value::{Content, Shared, Text, Va
 use crate::language::check::elaborate::values::written_unit::WrittenUnit;
 use crate::language::check::resolve::scope::Scope;
 use crate::language::check::resolve::symbols::Target;
-use crate::language::syntax::{self, Expr, ExprKind, Name};
+use crate::language::syntax::{self, Exponent, Expr, ExprKind, Name};
 use crate::language::units::{UnitValue, is_unit};
 
 pub(crate) fn number(graph: &mut Graph, number: f64, span: Span) -> Value {
@@ -44,12 +45,15 @@ pub(crate) fn quantity(
     let dependencies = first.map_or(Dependencies::NONE, |it| {
         context.provenance.origin(Dependency::UnitOverName, it.span)
     });
-    let evidence = match WrittenUnit::of(&written.factors) {
-        unit if is_dimensionless(written) => Evidence::Dimensionless(unit),
-        unit => Evidence::Stated(unit),
-    };
     let node = context.graph.constant(unit.in_si(number), span);
-    Value::number(Some(node), InferredDimension::Known(unit.dimension, evidence), dependencies)
+    Value::number(Some(node), dimension_of(written, unit), dependencies)
+}
+
+/// The dimension of a number that has this unit.
+pub(super) fn dimension_of(written: &syntax::Unit, unit: UnitValue) -> InferredDimension {
+    let evidence =
+        if is_dimensionless(written) { Evidence::Dimensionless } else { Evidence::Stated };
+    InferredDimension::Known(unit.dimension, evidence(WrittenUnit::of(&written.factors)))
 }
 
 /// A unit that follows the number at `number`, or else stands in an annotation.
@@ -60,7 +64,12 @@ pub(crate) fn unit(
 ) -> Option<UnitValue> {
     for word in written.factors.iter().map(|factor| &factor.word) {
         if !is_unit(&word.text) {
-            let error = context.suggester().unknown_unit(word, number);
+            if context.scope.is_poisoned(&word.text) {
+                return None;
+            }
+            let error = (number
+                .and_then(|number| power_without_sign(Names::of(context), number, word)))
+            .unwrap_or_else(|| context.suggester().unknown_unit(word, number));
             return context.reporter.refuse(error);
         }
         context.reporter.refer(word.span, Target::Unit);
@@ -69,6 +78,16 @@ pub(crate) fn unit(
         let message = "the power of this unit is too large";
         context.reporter.refuse(Diagnostic::new(units::BAD_EXPONENT, written.span, message))
     })
+}
+
+/// The error for a word such as `m3`.
+fn power_without_sign(names: Names, number: Span, word: &Name) -> Option<Diagnostic> {
+    let unit = names.unit_after(number).filter(|_| names.is_undeclared(&word.text, word.span))?;
+    let whole = Span::new(number.file, number.range().start..unit.end);
+    let quantity = format!("{} {}", names.scope.quote(number), unit.standard);
+    let message = format!("`{}` is not a unit", word.text);
+    let error = Diagnostic::new(units::UNKNOWN_UNIT, word.span, message);
+    Some(error.hint(format!("a power needs its `^`: write `{quantity}`")).propose(whole, quantity))
 }
 
 /// Whether the word is also an argument, a loop variable, or a value that the user declared.
@@ -97,28 +116,66 @@ fn unit_or_name(scope: &Scope, quantity: Span, word: &Name) -> Diagnostic {
     error.fix(quantity, as_name)
 }
 
-/// Refuses `1/2 deg`, which reads as half a degree but would divide by two degrees.
+/// Refuses `1/2 deg`, which reads as half a degree but would divide by two degrees, and `n/2/cc`.
 pub(super) fn check_division(scope: &Scope, above: &Expr, below: &Expr) -> Result<(), Diagnostic> {
+    let ExprKind::Quantity { number_span, unit, .. } = &below.kind else { return Ok(()) };
     let unsigned = match &above.kind {
         ExprKind::Sign { operand, .. } => &operand.kind,
         other => other,
     };
-    let (ExprKind::Number(_), ExprKind::Quantity { number_span, unit, .. }) =
-        (unsigned, &below.kind)
-    else {
-        return Ok(());
-    };
-    if !is_dimensionless(unit) {
+    let is_fraction = matches!(unsigned, ExprKind::Number(_)) && is_dimensionless(unit);
+    let [a, b, unit] = [above.span, *number_span, unit.span].map(|span| scope.quote(span));
+    // Spaces show what is meant in `n / 1e10/cc`.
+    let is_set_apart = above.span.end + 1 < below.span.start && !unit.contains(' ');
+    let is_second_division = unit.trim_start().starts_with('/') && !is_set_apart;
+    if !is_fraction && !is_second_division {
         return Ok(());
     }
-    let [a, b, unit] = [above.span, *number_span, unit.span].map(|span| scope.quote(span));
     let span = above.span.to(below.span);
-    let readings = [format!("{a}/{b} * 1 {unit}"), format!("{a}/({b} {unit})")];
-    let message = format!("`{a}/{b} {unit}` can be read in two ways");
+    let unit = if is_fraction { format!(" {unit}") } else { unit.into() };
+    let readings = [format!("{a}/{b} * 1{unit}"), format!("{a}/({b}{unit})")];
+    let message = format!("`{a}/{b}{unit}` can be read in two ways");
     let error = Diagnostic::new(units::AMBIGUOUS_UNIT, span, message)
         .hint(format!("for a fraction of the unit, write `{}`", readings[0]))
-        .hint(format!("to divide by the angle, write `{}`", readings[1]));
+        .hint(format!("to divide by the unit too, write `{}`", readings[1]));
     Err(readings.into_iter().fold(error, |error, reading| error.fix(span, reading)))
+}
+
+/// Refuses `10^3 V`, whose unit goes with the exponent, and `2 Torr ^2`. The parser has refused the
+/// latter for the units that it joins.
+pub(super) fn check_power(
+    scope: &Scope,
+    base: &Expr,
+    exponents: &[Exponent],
+) -> Result<(), Diagnostic> {
+    let last = &exponents[exponents.len() - 1].operand;
+    let has_units = |unit: &syntax::Unit| UnitValue::product(&unit.factors).is_some();
+    match (&base.kind, &last.kind) {
+        (ExprKind::Quantity { unit, .. }, _) if has_units(unit) => {
+            let message =
+                "it is unclear whether this power applies to the number or only to its unit";
+            let quantity = scope.quote(base.span);
+            Err(Diagnostic::new(text::AMBIGUOUS_POWER, base.span.to(last.span), message)
+                .hint(format!("to raise only the unit, leave out spaces, as in `{quantity}^2`"))
+                .hint(format!("to raise the number too, write `({quantity})` before the `^`")))
+        }
+        (_, ExprKind::Quantity { number_span, unit, .. })
+            if UnitValue::product(&unit.factors).is_some_and(|it| !it.dimension.is_none()) =>
+        {
+            let [power, unit] = [base.span.to(*number_span), unit.span].map(|it| scope.quote(it));
+            let of_ten = power.strip_prefix("10^").or_else(|| power.strip_prefix("10**"));
+            let meant = match of_ten.filter(|digits| digits.parse::<i16>().is_ok()) {
+                Some(digits) => format!("1e{digits} {unit}"),
+                None => format!("({power} * 1 {unit})"),
+            };
+            let message = "an exponent needs a pure number, but this has a unit";
+            Err(Diagnostic::new(units::WRONG_DIMENSION, last.span, message)
+                .label("a unit goes with the number just before it")
+                .hint(format!("write `{meant}` for `{power} {unit}`"))
+                .propose(base.span.to(last.span), meant))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn is_dimensionless(unit: &syntax::Unit) -> bool {

@@ -2,6 +2,7 @@
 
 mod annotations;
 pub(super) mod call_dimensions;
+mod compound_units;
 pub(crate) mod constants;
 pub(super) mod cycles;
 pub(crate) mod declarations;

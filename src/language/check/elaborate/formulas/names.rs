@@ -9,7 +9,7 @@ use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::dependencies::{Dependencies, Dependency};
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use crate::language::check::elaborate::values::value::{Content, Place, Value};
-use crate::language::check::resolve::symbols::{SymbolKind, Target};
+use crate::language::check::resolve::symbols::{SymbolId, SymbolKind, Target};
 use crate::language::schema::boundary_conditions::FACES;
 use crate::language::schema::{BlockKind, Choice};
 use crate::language::syntax::Keyword;
@@ -29,14 +29,10 @@ pub(crate) fn local(context: &mut FormulaContext, name: &str, span: Span) -> Opt
     Some(Value { content, dependencies: Dependencies::argument(position) })
 }
 
-/// The value, where its name is used at `span`, of a symbol that has `value`.
-pub(crate) fn declared(
-    context: &mut FormulaContext,
-    kind: SymbolKind,
-    value: &Value,
-    span: Span,
-) -> Value {
+/// The value of a symbol that has been evaluated, where its name is used at `span`.
+pub(crate) fn declared(context: &mut FormulaContext, id: SymbolId, span: Span) -> Value {
     use SymbolKind::{Block, Declared};
+    let (kind, value) = (context.scope.symbols[id].kind, context.values[id.index()].clone());
     let inherited = context.provenance.through(span, value.dependencies);
     let dependencies = match kind {
         Declared(Keyword::Parameter) => {
@@ -52,7 +48,7 @@ pub(crate) fn declared(
         _ if kind.is_given_field() => inherited | results::origin(context, true, span),
         _ => inherited,
     };
-    require_enabled(context, Value { content: value.content.clone(), dependencies }, span)
+    require_enabled(context, Value { dependencies, ..value }, span)
 }
 
 /// The value of a name that nothing declares: a coordinate, `t`, a result or a face; or an error.

@@ -1,7 +1,8 @@
 //! The operators.
 
+use super::compound_units::{Names, Terms};
 use super::dimensions::DimensionChecker;
-use super::literals::check_division;
+use super::literals::{check_division, check_power};
 use super::operands::{self, TruthOperand};
 use super::vectors;
 use crate::compiler::expr::{Binary, NodeId, Unary};
@@ -53,23 +54,27 @@ pub(crate) fn arithmetic<'a>(
     first: &Expr,
     rest: &[Link],
 ) -> Value {
+    let mut terms = Terms::new(first, rest);
     // After one mismatch it is not known which side was meant, so the rest cannot be judged.
-    let mut total = Some(evaluator.evaluate_spanned(first));
-    let mut previous = first;
-    for link in rest {
-        let right = evaluator.evaluate_spanned(&link.operand);
+    let mut total: Option<SpannedValue> = None;
+    let mut previous = None;
+    while let Some((operator, operand)) = terms.next(Names::of(evaluator.context())) {
         let context = evaluator.context();
-        total = total.and_then(|left| {
-            if link.operator == Operator::Divide {
-                context.reporter.accept(check_division(context.scope, previous, &link.operand))?;
-            }
-            let value = vectors::combine(context, operation(link.operator), [&left, &right]);
-            Some(SpannedValue {
-                value: context.reporter.accept(value)?,
-                span: left.span.to(right.span),
-            })
-        });
-        previous = &link.operand;
+        let verdict = terms.check_unit(Names::of(context), &operand);
+        let right = context.reporter.accept(verdict).map(|()| evaluator.evaluate_spanned(&operand));
+        let context = evaluator.context();
+        total = match operator.zip(previous.as_deref()) {
+            None => right,
+            Some((operator, previous)) => total.zip(right).and_then(|(left, right)| {
+                if operator == Operator::Divide {
+                    context.reporter.accept(check_division(context.scope, previous, &operand))?;
+                }
+                let value = vectors::combine(context, operation(operator), [&left, &right]);
+                let span = left.span.to(right.span);
+                Some(SpannedValue { value: context.reporter.accept(value)?, span })
+            }),
+        };
+        previous = Some(operand);
     }
     total.map_or(Value::OPAQUE, |total| total.value)
 }
@@ -80,6 +85,10 @@ pub(crate) fn powers<'a>(
     base: &Expr,
     exponents: &[Exponent],
 ) -> Operand {
+    let context = evaluator.context();
+    if context.reporter.accept(check_power(context.scope, base, exponents)).is_none() {
+        return Operand::opaque(base.span);
+    }
     let base = operands::number(evaluator, base);
     let levels: Vec<_> =
         exponents.iter().map(|it| operands::number(evaluator, &it.operand)).collect();

@@ -1,12 +1,13 @@
 //! Checks that a value from `--set` can stand in for that of its Parameter.
 
 use super::annotations::with_dimension;
+use super::dimensions::DimensionChecker;
 use crate::diagnostic::codes::{names, units};
 use crate::diagnostic::source::Span;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
-use crate::language::check::elaborate::values::value::{Content, Value};
+use crate::language::check::elaborate::values::value::{Content, Operand, Value};
 use crate::language::check::resolve::scope::Scope;
 use crate::language::syntax::{Declaration, Expr, ExprKind};
 
@@ -55,12 +56,22 @@ pub(super) fn fit(
         let stated = InferredDimension::Known(wanted, Evidence::Stated(unit));
         return with_dimension(context, value, stated, span);
     }
-    let mut error =
+    let error =
         mismatch(units::WRONG_DIMENSION, declaration, span, &wanted.quantity(), &given.quantity());
-    if given == InferredDimension::PURE {
-        let (name, text) = (&declaration.name.text, context.scope.quote(span));
-        error = error.hint(format!("write a unit, as in --set '{name}={text} {}'", wanted.unit()));
-    }
+    let operand = |value: &Value, dimension| {
+        let node = value.content.scalar().and_then(|it| it.node);
+        Operand { node, dimension, dependencies: value.dependencies, span }
+    };
+    let checker = DimensionChecker::of(context);
+    let wanted = checker.as_wanted(operand(original, declared)).unwrap_or(wanted.into());
+    let (name, text) = (&declaration.name.text, context.scope.quote(span));
+    let error = match text.parse() {
+        Ok(number) => {
+            let (unit, note) = checker.unit_for(number, wanted);
+            error.hint(format!("write a unit, as in --set '{name}={text} {unit}'{note}"))
+        }
+        Err(_) => checker.advise(error, operand(&value, given), wanted),
+    };
     context.reporter.fail(error)
 }
 

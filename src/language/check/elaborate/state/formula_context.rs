@@ -19,6 +19,8 @@ pub(crate) struct FormulaContext<'a> {
     pub environment: Environment<'a>,
     pub reporter: Reporter,
     pub graph: Graph,
+    /// One for each symbol; opaque until it is evaluated.
+    pub values: Vec<Value>,
     pub provenance: Provenance,
     pub readings: Readings,
     pub budget: Budget,
@@ -33,6 +35,7 @@ impl<'a> FormulaContext<'a> {
             environment: Environment::default(),
             reporter: Reporter::default(),
             graph: Graph::default(),
+            values: vec![Value::OPAQUE; scope.symbols.len()],
             provenance: Provenance::default(),
             readings: Readings::default(),
             budget: Budget::default(),

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::{FileId, Span};
+use crate::diagnostic::{Diagnostic, Label};
 use crate::language::check::elaborate::values::value::Value;
 use crate::language::check::resolve::symbols::{Reference, Target};
 
@@ -17,6 +17,8 @@ pub(crate) struct Reporter {
     pub error_count: usize,
     /// Repeated text is elaborated many times, but each place has a diagnostic or a meaning once.
     reported: FxHashSet<(&'static str, Option<Span>)>,
+    /// The position of the diagnostic that has each cause.
+    by_cause: FxHashMap<(Span, String), usize>,
     referring: WordSet,
 }
 
@@ -60,7 +62,24 @@ impl Reporter {
                 self.frame.first_error.get_or_insert(diagnostic);
             }
         } else if self.reported.insert((diagnostic.code.id, diagnostic.span)) {
-            self.diagnostics.push(diagnostic);
+            self.add(diagnostic);
+        }
+    }
+
+    /// Adds a diagnostic, or only its place to an earlier one that has the same cause.
+    fn add(&mut self, mut diagnostic: Diagnostic) {
+        const MAX_RELATED: usize = 10;
+        let next = self.diagnostics.len();
+        let cause = diagnostic.cause.take().map(|it| (it.span, it.text));
+        let first = cause.map(|cause| *self.by_cause.entry(cause).or_insert(next));
+        let Some(first) = first.and_then(|position| self.diagnostics.get_mut(position)) else {
+            return self.diagnostics.push(diagnostic);
+        };
+        if let Some(span) = diagnostic.span.filter(|_| first.related.len() < MAX_RELATED) {
+            let own = diagnostic.hints.first().filter(|hint| !first.hints.contains(hint));
+            let text =
+                own.map_or("the same goes for this".into(), |hint| format!("here too: {hint}"));
+            first.related.push(Label { span, text });
         }
     }
 

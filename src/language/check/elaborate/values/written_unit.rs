@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::language::syntax::UnitFactor;
+use crate::language::syntax::{UnitFactor, unit_text};
 use crate::language::units::{UnitValue, UnitWord};
 use crate::model::dimension::{Dimension, Power, six_digits};
 
@@ -119,17 +119,6 @@ impl WrittenUnit {
 /// As a deck writes it.
 impl fmt::Display for WrittenUnit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        for (position, (word, power)) in self.factors().enumerate() {
-            let (operator, power) = match (position, power) {
-                (0, _) => ("", power),
-                (_, ..0) => ("/", -power),
-                _ => ("*", power),
-            };
-            write!(formatter, "{operator}{}", word.text())?;
-            if power != 1 {
-                write!(formatter, "^{power}")?;
-            }
-        }
-        Ok(())
+        formatter.write_str(&unit_text(self.factors().map(|(word, power)| (word.text(), power))))
     }
 }
