@@ -61,12 +61,12 @@ impl Suggester<'_, '_> {
             return suggest(error, span, name, near).hint("names heed letter case");
         }
         let declare = format!("declare it, as in `Parameter {name} = ...`");
-        if let Some(unit) = self.misspelt_unit(name, span) {
-            error.hint(format!("did you mean the unit `{unit}`?"))
-        } else if let Some(foreign) = foreign_words::find(Role::Value, name) {
+        if let Some(foreign) = foreign_words::find(Role::Value, name) {
             let mut error = foreign.advise(error, span);
             error.hints.extend(near_own.map(|near| format!("the deck does declare `{near}`")));
             error
+        } else if let Some(unit) = self.misspelt_unit(name, span) {
+            error.hint(format!("did you mean the unit `{unit}`? If not, {declare}"))
         } else if let Some(hint) = self.use_in_another_role(name, span) {
             error.hint(hint)
         } else if let Some(near) = near.as_ref().filter(|near| is_slip(name, near)) {
