@@ -94,11 +94,10 @@ fn read_table(input: &[u8]) {
     let Ok((text, _)) = source::decode(input) else { return };
     for columns in [&[0, 1][..], &[2, 0], &[0], &[0, 1, 2], &[2, 0, 1, 3]] {
         let Ok(table) = crate::formats::data_table::parse(&text, columns) else { continue };
+        let table = table.data;
         let points: usize = table.axes.iter().map(Vec::len).product();
-        assert!(
-            !table.values.is_empty() && (table.axes.is_empty() || table.values.len() == points)
-        );
-        assert!(table.axes.iter().all(|along| along.is_sorted_by(|a, b| a < b)));
+        assert!(points > 0 && table.values.len() == points);
+        assert!(table.axes.iter().all(|along| along.is_sorted()));
         assert!(table.axes.iter().flatten().chain(&table.values).all(|number| number.is_finite()));
     }
 }

@@ -8,6 +8,8 @@ use super::{Function, Simulation};
 use crate::diagnostic::source::Sources;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Message, Report};
 use crate::language;
+use crate::language::schema::BlockKind;
+use crate::language::symbols::SymbolKind;
 use crate::numerics::parallel::Ranks;
 use crate::study::capacitance::{Capacitance, capacitance};
 use crate::study::converge::{ConvergeOptions, Convergence, converge};
@@ -106,6 +108,17 @@ impl Deck {
     /// The same warnings, for a terminal or as JSON.
     pub fn report(&self) -> Report {
         self.inner.report()
+    }
+
+    /// The name of each Table, and a line on what was read from its file: the rows, the columns and
+    /// their ranges. `vsd check --verbose` prints these.
+    pub fn tables(&self) -> Vec<(String, String)> {
+        let checked = &self.inner.checked;
+        let described =
+            |name: &String| Some((name.clone(), checked.table_named(name)?.description()?));
+        let tables =
+            checked.symbols.iter().filter(|it| it.kind == SymbolKind::Block(BlockKind::Table));
+        tables.filter_map(|symbol| described(&symbol.name)).collect()
     }
 
     /// Finds all else that can be found without solving, as `vsd check` does. It lays the deck on

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::options::{Overrides, Threads};
 use super::shell::{self, Failure, Outcome};
-use crate::api::Error;
+use crate::api::{Deck, Error};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -15,6 +15,9 @@ pub(super) struct Args {
     /// Print the diagnostics as a JSON list
     #[arg(long)]
     json: bool,
+    /// Say what was read from the file of each Table
+    #[arg(short, long, conflicts_with = "json")]
+    verbose: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -26,7 +29,11 @@ pub(super) fn run(args: Args) -> Outcome {
     let mut objects = Vec::new();
     let mut worst = None;
     for path in &args.decks {
-        let checked = args.overrides.check(path).and_then(|deck| deck.preflight());
+        let deck = args.overrides.check(path);
+        for (name, description) in deck.iter().filter(|_| args.verbose).flat_map(Deck::tables) {
+            shell::print(format_args!("Table {name}: {description}"))?;
+        }
+        let checked = deck.and_then(|deck| deck.preflight());
         worst = worst.max(checked.as_ref().err().map(|error| Failure::from(error.kind())));
         let report = checked.as_ref().unwrap_or_else(Error::report);
         if args.json {

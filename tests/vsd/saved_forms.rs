@@ -38,7 +38,9 @@ fn encodings_line_endings_and_typography_change_nothing() {
 fn a_bad_table_row_is_named() {
     let scratch = Scratch::new();
     scratch.write("trace.csv", "time;signal\n0;1,5\n\n2;overload\n");
-    scratch.refuses(DECK, &["line 4", "overload"]);
+    let found = scratch.check(DECK);
+    assert_eq!((found.len(), &found[0]["code"]), (1, &"W0706".into()));
+    assert!(["line 4", "overload"].iter().all(|word| found[0].to_string().contains(word)));
 }
 
 #[test]

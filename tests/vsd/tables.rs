@@ -1,5 +1,8 @@
 //! Tables of several arguments, from text and from HDF5.
 
+mod headers;
+mod jumps;
+
 use ndarray::Array3;
 
 use crate::harness::{Dump, GROUNDED, Scratch, assert_close, unit_grid};

@@ -85,7 +85,11 @@ impl Graph {
             self.tables.push(Arc::clone(table));
             self.tables.len() - 1
         });
-        let table = TableId { number: number as u32, arity: table.arity() as u8 };
+        let table = TableId {
+            number: number as u32,
+            arity: table.arity() as u8,
+            has_jumps: table.jumps() > 0,
+        };
         let node = self.apply(Operation::Table(table), arguments);
         self.record_span(node, span)
     }

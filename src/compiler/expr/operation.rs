@@ -37,6 +37,7 @@ pub(crate) struct TableId {
     /// Its place among the graph's tables.
     pub number: u32,
     pub arity: u8,
+    pub has_jumps: bool,
 }
 
 /// A value that whoever evaluates the formula supplies, such as a result of the run.
@@ -96,6 +97,7 @@ impl Operation {
         self.is_step()
             || matches!(self, Self::Unary(Sign | Floor | Ceil | Round))
             || matches!(self, Self::Binary(Binary::Modulo) | Self::TableSlope(..))
+            || matches!(self, Self::Table(table) if table.has_jumps)
     }
 }
 

@@ -172,9 +172,9 @@ super::codes! {
         ),
     }
 
-    /// A Table's file holds columns of numbers, parted by commas, semicolons or white space, and
-    /// its arguments increase. Text may come before the first row. The file is looked for beside
-    /// the deck that names it.
+    /// A Table's file holds one long run of rows with numbers in the chosen columns, and a lone
+    /// argument increases or decreases throughout. A file that could be read in two ways is refused,
+    /// such as one with two runs of like length. It is looked for beside the deck that names it.
     BAD_TABLE = "E0317", "a Table's file cannot be used" {
         wrong: "Table pulse { filename = \"pulse.csv\"; columns = [1, 0] }",
         right: "Table pulse { filename = \"pulse.csv\"; columns = [0, 1] }",

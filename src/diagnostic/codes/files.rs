@@ -1,4 +1,4 @@
-//! Codes E07xx: fields and Tables from HDF5 files.
+//! Codes E07xx: fields and Tables from files.
 
 /// A deck whose run writes the file that the examples import.
 const MAGNET: (&str, &str) = (
@@ -18,6 +18,19 @@ macro_rules! importing {
             "ExternalField {\n    field_specification = import_h5_file {\n",
             $("        ", $key, "\n",)+
             "    }\n}",
+        )
+    };
+}
+
+/// A deck with a Table of these keys.
+macro_rules! with_table {
+    ($keys:literal) => {
+        concat!(
+            "Grid { lower = [0]; upper = [1 m]; cells = [10] }\n",
+            "Table w { ",
+            $keys,
+            " }\n",
+            "Dirichlet { surface = other_faces; value = w(t) }",
         )
     };
 }
@@ -69,5 +82,54 @@ super::codes! {
         wrong: importing!("1 m", 10, r#"filename = "magnet_output/magnet_Phi_0.h5""#, "components = [0, 0, 0]"),
         right: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),
         files: [MAGNET],
+    }
+
+    /// A Table takes its numbers to be in SI unless `argument_unit` and `value_unit` say otherwise,
+    /// whatever the header of its file says. Here the two disagree. A key may hold a gain, as in
+    /// `value_unit = 10 kV`. To take the numbers as they are, write `value_unit = 1`.
+    UNUSED_UNIT = "W0703", "a Table does not use the unit in its file's header" {
+        wrong: with_table!(r#"filename = "pulse.csv""#),
+        right: with_table!(r#"filename = "pulse.csv"; argument_unit = 1 ns; value_unit = 1 kV"#),
+        files: [("pulse.csv", "Time (ns),Voltage (kV)\n0,0\n10,1\n20,0\n")],
+    }
+
+    /// Some instruments number their samples, and give the time between them in the header. Read
+    /// only the column of values, and give that time as `argument_step`. This is also the warning
+    /// for an `argument_step` that differs from the header's, and for an index that is taken for
+    /// the argument because `columns` is left out.
+    UNUSED_STEP = "W0704", "a Table does not use the spacing of its file's samples" {
+        wrong: with_table!(r#"filename = "trace.csv""#),
+        right: with_table!(r#"filename = "trace.csv"; columns = [1]; argument_step = 2 ns"#),
+        files: [("trace.csv", "Sample interval,2e-9\nSample,Volt\n0,0\n1,5\n2,0\n")],
+    }
+
+    /// A Table's data is the longest run of like rows in its file. A row that resembles them is not
+    /// used: it has a cell that cannot be read, or it lies in another, shorter block. Mend it, or
+    /// start the line with `#` to make it a comment.
+    SKIPPED_ROW = "W0705", "a row that may be data is skipped" {
+        wrong: with_table!(r#"filename = "typed.csv""#),
+        right: with_table!(r#"filename = "mended.csv""#),
+        files: [
+            ("typed.csv", "time,voltage\nO,0\n1,5\n2,0\n"),
+            ("mended.csv", "time,voltage\n0,0\n1,5\n2,0\n"),
+        ],
+    }
+
+    /// A cell amid a Table's data is empty, or holds what an instrument writes for a reading out of
+    /// range, such as `9.9E+37`, `OVLD`, `Inf` or `NaN`. The Table is interpolated across it, so a
+    /// peak that was out of range is cut off.
+    NO_READING = "W0706", "a Table's file lacks a reading" {
+        wrong: with_table!(r#"filename = "clipped.csv""#),
+        right: with_table!(r#"filename = "whole.csv""#),
+        files: [("clipped.csv", "0,0\n1,9.9E+37\n2,0\n"), ("whole.csv", "0,0\n1,12.5\n2,0\n")],
+    }
+
+    /// Something in a Table's file has two meanings, and the likelier was taken: a mark that may
+    /// stand between thousands, the suffix `M`, a blank line among samples, or an empty column. The
+    /// message says which meaning, and `vsd check --verbose` shows the ranges that result.
+    AMBIGUOUS_TABLE = "W0707", "a Table's file can be read in two ways" {
+        wrong: with_table!(r#"filename = "capital.txt""#),
+        right: with_table!(r#"filename = "small.txt""#),
+        files: [("capital.txt", "0 0\n1M 5\n"), ("small.txt", "0 0\n1m 5\n")],
     }
 }

@@ -1,7 +1,7 @@
-//! Why a file cannot be read as a table.
+//! Why a file cannot be read as a table, and the doubts about one that can.
 
 pub(super) const DECIMAL_COMMA_HINT: &str =
-    "a comma is decimal only where semicolons part the columns; use those, or decimal points";
+    "for decimal commas, part the columns with semicolons or tabs, or put each number in quotes";
 
 /// It displays as "line 7: ..." where one line is the cause.
 #[derive(Debug, thiserror::Error)]
@@ -23,5 +23,49 @@ impl TableError {
 
     pub(super) fn hint(self, hint: &str) -> Self {
         Self { hint: Some(hint.to_owned()), ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DoubtKind {
+    /// Something that may be data is not used.
+    Skipped,
+    /// A cell holds a mark in place of a reading.
+    NoReading,
+    /// The likelier of two meanings was taken.
+    Guess,
+}
+
+/// Something that the user should know about a table that was read.
+#[derive(Debug)]
+pub(crate) struct Doubt {
+    pub kind: DoubtKind,
+    /// It names a line.
+    pub message: String,
+    pub hint: String,
+}
+
+impl Doubt {
+    pub(super) fn new(kind: DoubtKind, message: String, hint: &str) -> Self {
+        Self { kind, message, hint: hint.to_owned() }
+    }
+
+    /// One doubt for all these lines, of which `describe` tells the first. `None` for no lines.
+    pub(super) fn about_lines(
+        kind: DoubtKind,
+        lines: impl IntoIterator<Item = usize>,
+        describe: impl FnOnce(usize) -> String,
+        hint: &str,
+    ) -> Option<Self> {
+        const MAX_NAMED: usize = 4;
+        let mut lines = lines.into_iter();
+        let mut message = describe(lines.next()?);
+        let named: Vec<_> = lines.by_ref().take(MAX_NAMED).map(|it| format!("line {it}")).collect();
+        match lines.count() {
+            _ if named.is_empty() => {}
+            0 => message += &format!(" (likewise {})", named.join(", ")),
+            more => message += &format!(" (likewise {} and {more} more)", named.join(", ")),
+        }
+        Some(Self::new(kind, message, hint))
     }
 }

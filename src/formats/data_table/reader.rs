@@ -1,157 +1,104 @@
-//! Finds the separator and the first row of data, and then reads and checks every row.
+//! Takes a file through the steps of reading.
 
-use std::iter::Peekable;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::decimal_marks::DecimalMarks;
-use super::error::{DECIMAL_COMMA_HINT, TableError};
-use super::lattice::{self, DataRow, DataTable};
-use super::row::{Row, Separator, has_comment, number};
-use super::samples::SampleChecks;
-use crate::diagnostic::source::{Lines, read_text};
+use super::blocks::Blocks;
+use super::cells::{Separator, TextFile};
+use super::error::{Doubt, TableError};
+use super::lattice::{self, DataTable};
+use super::notation::Evidence;
+use super::number::Notation;
+use super::rows::{Kind, Row, Sheet};
+use super::settings::{self, Setting};
+use super::{curve, header, omissions, samples, separator, tabs};
+use crate::diagnostic::source::read_text;
 
 const MAX_TABLE_BYTES: usize = 256 << 20;
 
+/// What was read from a text file.
+#[derive(Debug)]
+pub(crate) struct TextTable {
+    /// A lone column has the number of each sample as its argument.
+    pub data: DataTable,
+    pub doubts: Vec<Doubt>,
+    /// How many rows have all their numbers.
+    pub rows: usize,
+    /// From the first of those to the last.
+    pub lines: RangeInclusive<usize>,
+    /// How many columns the file has, up to the last with numbers.
+    pub width: usize,
+    /// The rows of the header, nearest first, each with a cell for each chosen column.
+    pub headings: Vec<Vec<String>>,
+    /// For each chosen column, the SI unit that its cells name and were converted to.
+    pub cell_units: Vec<Option<&'static str>>,
+    /// The nearest to the data come first.
+    pub settings: Vec<Setting>,
+}
+
 /// Reads one to four `columns`, counted from 0: those of the arguments, and then that of the value.
-pub(crate) fn read(path: &Path, columns: &[usize]) -> Result<DataTable, TableError> {
+pub(crate) fn read(path: &Path, columns: &[usize]) -> Result<TextTable, TableError> {
     parse(&read_text(path, MAX_TABLE_BYTES).map_err(TableError::whole_file)?.0, columns)
 }
 
-pub(crate) fn parse(text: &str, columns: &[usize]) -> Result<DataTable, TableError> {
-    let index = Lines::new(text);
-    let line = |number: usize| &text[index.range(text, number - 1)];
-    let lines = || (1..=index.count()).map(|number| (number, line(number)));
-    let separator = choose_separator(lines(), columns);
-    let mut rows = lines().filter_map(|(line, text)| Row::split(line, text, separator)).peekable();
-    let (first, header) = skip_header(&mut rows, columns)?;
-    let mut reader = RowReader { first: &first, columns, marks: DecimalMarks::default() };
-    match *columns {
-        [column] => {
-            let checks = SampleChecks::new(&first, column, header.as_ref());
-            // Among several columns, a row that is missing still has its separators.
-            let may_be_row = |text: &str| first.width() == 1 || !text.trim().is_empty();
-            reader.samples(rows, checks, |at| !has_comment(line(at)) && may_be_row(line(at)))
+pub(crate) fn parse(text: &str, columns: &[usize]) -> Result<TextTable, TableError> {
+    let file = TextFile::new(text);
+    let separator = separator::choose(&file, columns)?;
+    let mut sheet = Sheet { file: &file, separator, notation: Notation::default(), columns };
+    let mut rows = sheet.rows();
+    let evidence = Evidence::gather(sheet, &rows[find_data(sheet, &rows)?.data.span]);
+    let (notation, mut doubts) = evidence.decide(separator)?;
+    if notation != sheet.notation {
+        sheet.notation = notation;
+        rows = sheet.rows();
+    }
+    let blocks = find_data(sheet, &rows)?;
+    let (first, extent) = (blocks.first(), blocks.extent());
+    let lines = first.line..=rows[blocks.data.span.end - 1].line;
+    let header = rows[..extent.start].iter().rfind(|row| row.kind != Kind::Blank);
+    let header = header.map(|row| row.line);
+    match separator {
+        Separator::Comma => separator::check_commas(&file, first.line, header, columns)?,
+        Separator::Tab | Separator::Tabs => {
+            doubts.extend(tabs::counting_doubt(&file, separator, lines.clone(), header, columns));
         }
-        [_, _] => reader.curve(rows),
-        _ => reader.map(rows),
+        _ => {}
     }
-}
-
-/// Skips the titles and the header. Returns the first row of data without taking it, and the last
-/// row that was skipped, if that has as many cells.
-fn skip_header<'a>(
-    rows: &mut Peekable<impl Iterator<Item = Row<'a>>>,
-    columns: &[usize],
-) -> Result<(Row<'a>, Option<Row<'a>>), TableError> {
-    let mut header = None;
-    while let Some(row) = rows.next_if(|row| !row.begins_data(columns)) {
-        header = Some(row);
-    }
-    let Some(first) = rows.peek().cloned() else {
-        return Err(TableError::whole_file(format!("no row has {}", numbers_in(columns)))
-            .hint("columns count from 0, and part at commas, semicolons or white space"));
+    blocks.check()?;
+    doubts.extend(omissions::doubts(sheet, &blocks)?);
+    let data = match sheet.arity() {
+        0 => samples::table(&blocks, &mut doubts),
+        1 => curve::table(&rows[extent.clone()], &mut doubts)?,
+        _ => map(sheet, &rows[extent.clone()])?,
     };
-    if header.as_ref().is_some_and(|header| first.is_split_within_numbers(header, columns)) {
-        let message =
-            "this row is wider than the header, so a comma may be decimal or mark thousands";
-        return Err(TableError::at(first.line, message).hint(DECIMAL_COMMA_HINT));
-    }
-    let header = header.filter(|header| header.width() == first.width());
-    Ok((first, header))
+    let start = rows[extent.start].line;
+    let above = header::lines_above(sheet, start);
+    Ok(TextTable {
+        data,
+        doubts,
+        rows: blocks.data.count,
+        lines,
+        width: first.width,
+        headings: header::headings(sheet, &above, first),
+        cell_units: evidence.units,
+        settings: settings::find(sheet, &above, start),
+    })
 }
 
-fn numbers_in(columns: &[usize]) -> String {
-    let names: Vec<_> = columns.iter().map(usize::to_string).collect();
-    match &names[..] {
-        [others @ .., last] if !others.is_empty() => {
-            format!("numbers in columns {} and {last}", others.join(", "))
-        }
-        _ => format!("a number in column {}", names.concat()),
-    }
+fn find_data<'a>(sheet: Sheet<'a>, rows: &'a [Row]) -> Result<Blocks<'a>, TableError> {
+    Blocks::find(sheet, rows).ok_or_else(|| omissions::no_data(sheet, rows))
 }
 
-struct RowReader<'r> {
-    first: &'r Row<'r>,
-    columns: &'r [usize],
-    marks: DecimalMarks,
-}
-
-impl RowReader<'_> {
-    fn read(&mut self, row: &Row) -> Result<DataRow, TableError> {
-        row.check_separators()?;
-        let mut numbers = [0.0; 4];
-        for (number, &column) in numbers.iter_mut().zip(self.columns) {
-            *number = row.number(column)?;
+/// A row whose arguments cannot be read is the likely cause of a missing point.
+fn map(sheet: Sheet, rows: &[Row]) -> Result<DataTable, TableError> {
+    let is_placed = |row: &&Row| row.arguments.iter().all(|argument| argument.is_finite());
+    let (placed, unplaced): (Vec<_>, Vec<_>) =
+        rows.iter().filter(|row| row.is_data()).partition(is_placed);
+    lattice::arrange(&placed, sheet.arity()).map_err(|error| match unplaced.first() {
+        Some(row) if error.line.is_none() => {
+            TableError::at(row.line, format!("{}, and {}", sheet.flaw(row.line), error.message))
+                .hint("each point of a map needs a row with numbers for its arguments")
         }
-        row.check_width(self.first)?;
-        if row.separator == Separator::Semicolon {
-            self.columns.iter().for_each(|&column| self.marks.note(row.line, row.cell(column)));
-        }
-        let value = std::mem::take(&mut numbers[self.columns.len() - 1]);
-        Ok(DataRow { line: row.line, arguments: [numbers[0], numbers[1], numbers[2]], value })
-    }
-
-    /// Values with no arguments.
-    fn samples<'a>(
-        &mut self,
-        rows: impl Iterator<Item = Row<'a>>,
-        mut checks: SampleChecks,
-        is_blank: impl Fn(usize) -> bool,
-    ) -> Result<DataTable, TableError> {
-        let mut values = Vec::new();
-        for row in rows {
-            values.push(self.read(&row)?.value);
-            checks.check_row(&row, &is_blank)?;
-        }
-        self.marks.check()?;
-        checks.finish()?;
-        Ok(DataTable { axes: Vec::new(), values })
-    }
-
-    /// One argument, which must increase: a trace that turns back is no function.
-    fn curve<'a>(&mut self, rows: impl Iterator<Item = Row<'a>>) -> Result<DataTable, TableError> {
-        let (mut arguments, mut values, mut previous_line) = (Vec::new(), Vec::new(), 0);
-        for row in rows {
-            let DataRow { line, arguments: [argument, ..], value } = self.read(&row)?;
-            if let Some(last) = arguments.last().filter(|&&last| argument <= last) {
-                self.marks.check()?;
-                let message = format!(
-                    "the arguments must increase, but {argument:?} follows {last:?} on line {previous_line}"
-                );
-                let mut hint =
-                    "sort the rows by their argument, and give each argument once".to_owned();
-                if row.width() > 2 {
-                    hint += "; for a map, list each argument's column, as in `columns = [0, 1, 2]`";
-                }
-                return Err(TableError::at(line, message).hint(&hint));
-            }
-            arguments.push(argument);
-            values.push(value);
-            previous_line = line;
-        }
-        self.marks.check()?;
-        Ok(DataTable { axes: vec![arguments], values })
-    }
-
-    /// Two or three arguments.
-    fn map<'a>(&mut self, rows: impl Iterator<Item = Row<'a>>) -> Result<DataTable, TableError> {
-        let rows = rows.map(|row| self.read(&row)).collect::<Result<Vec<_>, _>>()?;
-        self.marks.check()?;
-        lattice::arrange(&rows, self.columns.len() - 1)
-    }
-}
-
-/// The separator of the first line that has a number in each column, or else of the last line.
-fn choose_separator<'a>(
-    lines: impl Iterator<Item = (usize, &'a str)>,
-    columns: &[usize],
-) -> Separator {
-    let mut chosen = Separator::Comma;
-    for row in lines.filter_map(|(line, text)| Row::split(line, text, Separator::of(text))) {
-        chosen = row.separator;
-        if columns.iter().all(|&column| number(row.cell(column), chosen).is_some()) {
-            break;
-        }
-    }
-    chosen
+        _ => error,
+    })
 }

@@ -1,74 +1,52 @@
-//! Checks a file of which one column is read as evenly spaced samples.
+//! One column, read as evenly spaced samples.
 //!
-//! Only its place gives a sample's argument, so a row too many or too few would shift all the rest.
+//! Only its place gives a sample's argument, so a row with no number keeps its place, and a row
+//! that may or may not be a sample brings a doubt.
 
-use super::error::{DECIMAL_COMMA_HINT, TableError};
-use super::row::Row;
+use super::blocks::Blocks;
+use super::error::{Doubt, DoubtKind};
+use super::lattice::DataTable;
+use super::rows::{Kind, Row};
 
-/// Looks at the rows of data in turn.
-pub(super) struct SampleChecks<'a> {
-    first: Row<'a>,
-    header_line: Option<usize>,
-    previous_line: usize,
-    /// How many blank lines part the first two rows. A file may be double-spaced.
-    usual_gap: Option<usize>,
-    /// Whether each row so far may be one number with a decimal comma.
-    may_have_decimal_commas: bool,
-}
+/// The table's argument is the number of each sample, counted from 0.
+pub(super) fn table(blocks: &Blocks, doubts: &mut Vec<Doubt>) -> DataTable {
+    let extent = blocks.extent();
+    // Among several columns, a row that is missing still has its separators.
+    let is_gap =
+        |row: &Row| row.kind == Kind::Blank && (row.cells > 1 || blocks.first().cells == 1);
+    let is_sample = |row: &Row| row.kind != Kind::Blank;
+    let rows = &blocks.rows[extent.clone()];
+    let mut between: Vec<&[Row]> = rows.split(is_sample).collect();
+    between.pop();
+    let gaps_in = |rows: &[Row]| rows.iter().filter(|row| is_gap(row)).count();
+    // A file may be double-spaced.
+    let spacing = between.iter().skip(1).map(|rows| gaps_in(rows)).min().unwrap_or(0);
 
-impl<'a> SampleChecks<'a> {
-    pub(super) fn new(first: &Row<'a>, column: usize, header: Option<&Row>) -> Self {
-        Self {
-            first: first.clone(),
-            previous_line: first.line,
-            usual_gap: None,
-            may_have_decimal_commas: column == 0 && header.is_none(),
-            header_line: header.map(|header| header.line),
+    let (mut places, mut values, mut counted, mut place) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    for (row, before) in rows.iter().filter(|row| is_sample(row)).zip(between) {
+        let gaps = before.iter().filter(|row| is_gap(row)).skip(spacing).step_by(spacing + 1);
+        let earlier = counted.len();
+        counted.extend(gaps.map(|gap| gap.line));
+        place += counted.len() - earlier;
+        if row.is_complete() {
+            places.push(place as f64);
+            values.push(row.value);
         }
+        place += 1;
     }
+    let describe = |line| format!("line {line} is blank, and is counted as a missing sample");
+    let hint = "each row is one `argument_step`, so remove a blank line that is no sample";
+    doubts.extend(Doubt::about_lines(DoubtKind::Guess, counted, describe, hint));
 
-    /// `is_blank` tells whether the line of this number may be a row of empty cells.
-    pub(super) fn check_row(
-        &mut self,
-        row: &Row,
-        is_blank: impl Fn(usize) -> bool,
-    ) -> Result<(), TableError> {
-        self.may_have_decimal_commas &= row.may_be_one_number();
-        if row.line == self.first.line {
-            return Ok(());
-        }
-        if self.usual_gap.is_none() && self.first.may_be_title_of(row) {
-            let message = "it is ambiguous whether this is a title or the first sample";
-            return Err(TableError::at(self.first.line, message).hint("start a title with `#`"));
-        }
-        let blanks = |after: usize, before| (after + 1..before).filter(|&at| is_blank(at)).count();
-        let gap = blanks(self.previous_line, row.line);
-        if let Some(header) = self.header_line.take()
-            && blanks(header, self.first.line) > gap
-        {
-            return Err(blank_row(header + 1));
-        }
-        let usual = *self.usual_gap.get_or_insert(gap);
-        if gap != usual {
-            return Err(blank_row(
-                1 + if gap > usual { self.previous_line } else { self.first.line },
-            ));
-        }
-        self.previous_line = row.line;
-        Ok(())
+    let above = &blocks.rows[..extent.start];
+    let header = above.iter().rposition(|row| row.kind != Kind::Blank);
+    if let Some(header) = header.filter(|&at| above[at].cells == blocks.first().cells)
+        && gaps_in(&above[header..]) > spacing
+    {
+        let line = above[header + 1].line;
+        let message = format!("line {line} is blank, and is not counted as a sample");
+        let hint = "remove the line, or write `NaN` in it if the first sample is missing";
+        doubts.push(Doubt::new(DoubtKind::Guess, message, hint));
     }
-
-    pub(super) fn finish(self) -> Result<(), TableError> {
-        if !self.may_have_decimal_commas {
-            return Ok(());
-        }
-        let message = "it is ambiguous whether this comma is decimal or parts two columns";
-        let hint = format!("{DECIMAL_COMMA_HINT}; for two columns, name them in a header");
-        Err(TableError::at(self.first.line, message).hint(&hint))
-    }
-}
-
-fn blank_row(line: usize) -> TableError {
-    TableError::at(line, "a blank row may be a sample that is missing")
-        .hint("fill it in or remove it, since each row is one `argument_step`")
+    DataTable { axes: vec![places], values }
 }

@@ -18,7 +18,7 @@ const POSITIVE: Type = of_any_dimension(AllowedRange::Positive, Varies::Never);
 pub(crate) const FILENAME: Key = required(
     "filename",
     Type::Path,
-    "A text file with columns of numbers, or a VizSchema HDF5 file.",
+    "A text file with columns of numbers, or a VizSchema or openPMD HDF5 file.",
 );
 pub(crate) const COLUMNS: Key = key(
     "columns",

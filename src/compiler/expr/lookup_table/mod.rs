@@ -1,5 +1,7 @@
 //! A function of one to three arguments, given by its values on a rectilinear grid. It is
 //! multilinear inside the grid, and constant beyond the ends of each [`axis`].
+//!
+//! Where a coordinate stands twice the value jumps, and at the jump it is that of the upper side.
 
 mod axis;
 #[cfg(test)]
@@ -19,6 +21,7 @@ pub(crate) struct LookupTable {
     /// The last argument changes fastest.
     values: Vec<f64>,
     extremes: [f64; 2],
+    jumps: usize,
 }
 
 /// The arguments in which a table is differentiated. Its second derivative in any one is zero.
@@ -34,6 +37,8 @@ impl LookupTable {
     pub(crate) fn new(name: &str, coordinates: Vec<Vec<f64>>, values: Vec<f64>) -> Self {
         let points: usize = coordinates.iter().map(Vec::len).product();
         assert!((1..=3).contains(&coordinates.len()) && points > 0 && points == values.len());
+        let pairs = coordinates.iter().flat_map(|along| along.windows(2));
+        let jumps = pairs.filter(|pair| pair[0] == pair[1]).count();
         let mut stride = points;
         let axes = coordinates.into_iter().map(|along| {
             stride /= along.len();
@@ -44,6 +49,7 @@ impl LookupTable {
             axes: axes.collect(),
             extremes: extremes(values.iter().copied()),
             values,
+            jumps,
         }
     }
 
@@ -63,12 +69,23 @@ impl LookupTable {
         &self.values
     }
 
+    /// The least value and the greatest.
+    pub(crate) fn extremes(&self) -> [f64; 2] {
+        self.extremes
+    }
+
+    /// How many coordinates stand twice.
+    pub(crate) fn jumps(&self) -> usize {
+        self.jumps
+    }
+
     /// Arguments that the table does not take are ignored.
     pub(crate) fn value(&self, arguments: [f64; 3]) -> f64 {
         self.derivative(arguments, Differentiated::default())
     }
 
-    /// On a line of the grid, this is the derivative in the cell that starts there.
+    /// On a line of the grid, this is the derivative in the cell that starts there. A jump adds
+    /// nothing to it.
     pub(crate) fn derivative(&self, arguments: [f64; 3], differentiated: Differentiated) -> f64 {
         let mut positions = [TablePosition::default(); 3];
         for (number, axis) in self.axes.iter().enumerate() {

@@ -63,3 +63,19 @@ fn bounds_hold_every_value_and_close_on_a_point() {
         assert_eq!(table.bounds(|axis| [a[axis]; 2]), [table.value(a); 2]);
     }
 }
+
+#[test]
+fn a_repeated_coordinate_is_a_jump_to_the_upper_side() {
+    // The first is even enough for its cells to be guessed, and the second must be searched.
+    for end in [2.0, 100.0] {
+        let along = vec![0.0, 0.0, 1.0, 1.0, end, end];
+        let table = LookupTable::new("w", vec![along], vec![-7.0, 0.0, 2.0, 5.0, 5.0, 9.0]);
+        let values = [-1.0, 0.0, 0.5, 1.0, end.next_down(), end].map(|at| table.value([at; 3]));
+        assert_eq!(values, [-7.0, 0.0, 1.0, 5.0, 5.0, 9.0]);
+        let slope = |at| table.derivative([at; 3], Differentiated([true, false, false]));
+        assert_eq!([-1.0, 0.0, 1f64.next_down(), 1.0, end].map(slope), [0.0, 2.0, 2.0, 0.0, 0.0]);
+        assert_eq!(table.bounds(|_| [0.5, 1.0]), [1.0, 5.0]);
+        assert_eq!(table.bounds(|_| [1.0, 1.5]), [5.0, 5.0]);
+        assert_eq!(table.bounds(|_| [-1.0, 0.0]), [-7.0, 0.0]);
+    }
+}

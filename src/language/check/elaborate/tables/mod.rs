@@ -2,7 +2,10 @@
 //!
 //! [`text`] and [`hdf5`] each check the keys of their kind of file, and read it.
 
+mod column_units;
+mod description;
 mod hdf5;
+mod header_checks;
 mod source;
 mod text;
 
@@ -26,6 +29,7 @@ use crate::language::schema::tables::{
 use crate::language::schema::{BlockKind, BlockSchema};
 use crate::language::syntax::Block;
 use crate::model::dimension::Dimension;
+use description::Origin;
 use source::TableSource;
 
 /// Whether the files of Tables are read. A call of a Table that is not read has no node.
@@ -42,6 +46,7 @@ pub(crate) struct ElaboratedTable {
     /// `None` if only the file could tell it, or after a mistake.
     arity: Option<usize>,
     value_dimension: InferredDimension,
+    origin: Origin,
 }
 
 impl ElaboratedTable {
@@ -58,7 +63,8 @@ impl ElaboratedTable {
         let value_dimension =
             value_dimension.map(|unit| unit.dimension).filter(|it| it.stated().is_some());
         let value_dimension = value_dimension.unwrap_or(InferredDimension::UNKNOWN);
-        let mut table = Self { record, table: None, arity: None, value_dimension };
+        let mut table =
+            Self { record, table: None, arity: None, value_dimension, origin: Origin::default() };
         table.load(evaluator.context(), name, files);
         table
     }
@@ -82,8 +88,11 @@ impl ElaboratedTable {
             self.arity = arity;
             return Some(());
         }
-        let contents =
-            if is_hdf5 { hdf5::read(context, &source) } else { text::read(context, &source) }?;
+        let contents;
+        (contents, self.origin) = match is_hdf5 {
+            true => (hdf5::read(context, &source)?, Origin::of_hdf5(&source)),
+            false => text::read(context, &source)?,
+        };
         if let Some(dimension) = contents.natural_dimension {
             self.value_dimension = dimension;
         }
@@ -91,6 +100,14 @@ impl ElaboratedTable {
         self.arity = Some(table.arity());
         self.table = Some(Arc::new(table));
         Some(())
+    }
+
+    /// What was read, in one line: the rows, the columns and their ranges. `None` if nothing was.
+    pub fn description(&self) -> Option<String> {
+        let table = self.table.as_ref()?;
+        let arguments = (0..table.arity()).map(|position| self.argument_dimension(position));
+        let dimensions: Vec<_> = arguments.chain([self.value_dimension()]).collect();
+        Some(self.origin.describe(table, &dimensions))
     }
 
     pub fn check_arity(&self, call: CallSite) -> Result<(), Diagnostic> {

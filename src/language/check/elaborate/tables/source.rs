@@ -4,16 +4,16 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use crate::compiler::expr::LookupTable;
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::{counted, counted_as};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::data_table::DataTable;
 use crate::language::check::elaborate::state::reporter::Reporter;
 use crate::language::check::elaborate::values::inferred_dimension::InferredDimension;
 use crate::language::check::elaborate::values::record::{Entry, Record};
 use crate::language::schema::Key;
-use crate::language::schema::tables::{ARGUMENT_UNIT, VALUE_UNIT};
+use crate::language::schema::tables::{ARGUMENT_START, ARGUMENT_STEP, ARGUMENT_UNIT, VALUE_UNIT};
 
 pub(super) struct TableSource<'a> {
     pub record: &'a Record,
@@ -22,7 +22,7 @@ pub(super) struct TableSource<'a> {
     pub span: Span,
 }
 
-/// What a file holds, before `argument_unit` and `value_unit` apply.
+/// What a file holds, before the units and `argument_step` apply.
 pub(super) struct TableContents {
     pub data: DataTable,
     /// That of the values, if the file tells it and the deck does not.
@@ -33,6 +33,11 @@ impl TableSource<'_> {
     pub fn unreadable(&self, reason: impl Display) -> Diagnostic {
         let message = format!("cannot read the table `{}`: {reason}", self.path.display());
         Diagnostic::new(blocks::BAD_TABLE, self.span, message)
+    }
+
+    /// A diagnostic whose message is the file's name followed by `text`.
+    pub fn about(&self, code: &'static Code, text: &str) -> Diagnostic {
+        Diagnostic::new(code, self.span, format!("`{}` {text}", self.path.display()))
     }
 
     /// Refuses the first of these keys that is written. `reason` follows the key's name.
@@ -63,8 +68,13 @@ impl TableSource<'_> {
         name: &str,
         contents: TableContents,
     ) -> Option<LookupTable> {
+        let jumps = contents.data.jumps();
         let DataTable { mut axes, mut values } = contents.data;
         reporter.accept(self.check_unit_count(axes.len()))?;
+        if let Some(step) = self.record.optional(&ARGUMENT_STEP, Entry::number)? {
+            let start = self.record.optional(&ARGUMENT_START, Entry::number)?.unwrap_or(0.0);
+            axes[0].iter_mut().for_each(|sample| *sample = start + *sample * step);
+        }
         let units = self.record.optional(&ARGUMENT_UNIT, |units| units.each(Entry::number))?;
         for (along, unit) in axes.iter_mut().zip(units.iter().flatten().cycle()) {
             along.iter_mut().for_each(|at| *at *= unit);
@@ -73,10 +83,11 @@ impl TableSource<'_> {
             values.iter_mut().for_each(|value| *value *= unit);
         }
         let is_finite = axes.iter().flatten().chain(&values).all(|number| number.is_finite());
-        if !is_finite || !axes.iter().all(|along| along.is_sorted_by(|a, b| a < b)) {
+        let data = DataTable { axes, values };
+        if !is_finite || !data.axes.iter().all(|along| along.is_sorted()) || data.jumps() > jumps {
             return reporter
                 .refuse(self.unreadable("in SI its numbers are too large, or too close together"));
         }
-        Some(LookupTable::new(name, axes, values))
+        Some(LookupTable::new(name, data.axes, data.values))
     }
 }

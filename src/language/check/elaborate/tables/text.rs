@@ -1,23 +1,24 @@
 //! A Table from a text file: columns of arguments and of values, or one column of even samples.
 
+use super::description::Origin;
+use super::header_checks::HeaderChecks;
 use super::source::{TableContents, TableSource};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::blocks;
+use crate::diagnostic::codes::{blocks, files};
 use crate::diagnostic::source::Span;
-use crate::formats::data_table;
+use crate::formats::data_table::{self, Doubt, DoubtKind};
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::record::Entry;
-use crate::language::schema::tables::{
-    ARGUMENT_START, ARGUMENT_STEP, ARGUMENT_UNIT, COLUMNS, COMPONENT, DATASET,
-};
+use crate::language::schema::conflicts::HDF5_TABLE_KEYS;
+use crate::language::schema::tables::{ARGUMENT_START, ARGUMENT_STEP, ARGUMENT_UNIT, COLUMNS};
 
 /// The number of arguments, if the keys fit one another.
 pub(super) fn check_keys(context: &mut FormulaContext, source: &TableSource) -> Option<usize> {
     let entry = source.record.get(&COLUMNS)?;
     let columns = entry.each(Entry::count)?;
     let reason = "picks from an HDF5 file, but this is a text file";
-    let checked = source.forbid(&[DATASET, COMPONENT], reason).and_then(|()| match columns.len() {
+    let checked = source.forbid(HDF5_TABLE_KEYS, reason).and_then(|()| match columns.len() {
         1 => check_samples(&DimensionChecker::of(context), source, entry.span),
         _ => check_columns(source, &columns, entry.span),
     });
@@ -62,21 +63,41 @@ fn check_samples(
     dimensions.common(&operands, describe).map(drop)
 }
 
-pub(super) fn read(context: &mut FormulaContext, source: &TableSource) -> Option<TableContents> {
-    let record = source.record;
-    let columns = record.get(&COLUMNS)?.each(Entry::count)?;
-    let mut data = match data_table::read(&source.path, &columns) {
-        Ok(data) => data,
+pub(super) fn read(
+    context: &mut FormulaContext,
+    source: &TableSource,
+) -> Option<(TableContents, Origin)> {
+    let columns = source.record.get(&COLUMNS)?.each(Entry::count)?;
+    let table = match data_table::read(&source.path, &columns) {
+        Ok(table) => table,
         Err(reason) => {
             let mut error = source.unreadable(&reason);
             error.hints.extend(reason.hint);
             return context.reporter.refuse(error);
         }
     };
-    if data.axes.is_empty() {
-        let step = record.number(&ARGUMENT_STEP)?;
-        let start = record.optional(&ARGUMENT_START, Entry::number)?.unwrap_or(0.0);
-        data.axes.push((0..data.values.len()).map(|row| start + row as f64 * step).collect());
+    let checks =
+        HeaderChecks { source, sources: context.scope.sources, table: &table, columns: &columns };
+    for warning in checks.warnings().chain(warnings(source, &table.doubts)) {
+        context.reporter.report(warning);
     }
-    Some(TableContents { data, natural_dimension: None })
+    let origin = Origin::of_text(source, &table, &columns);
+    Some((TableContents { data: table.data, natural_dimension: None }, origin))
+}
+
+/// One warning for all the doubts of a kind, since a place has each code only once.
+fn warnings(source: &TableSource, doubts: &[Doubt]) -> impl Iterator<Item = Diagnostic> {
+    let codes = [
+        (DoubtKind::Skipped, files::SKIPPED_ROW),
+        (DoubtKind::NoReading, files::NO_READING),
+        (DoubtKind::Guess, files::AMBIGUOUS_TABLE),
+    ];
+    codes.into_iter().filter_map(move |(kind, code)| {
+        let (messages, mut hints): (Vec<_>, Vec<_>) =
+            doubts.iter().filter(|it| it.kind == kind).map(|it| (&*it.message, &it.hint)).unzip();
+        messages.first()?;
+        hints.dedup();
+        let message = format!("in the table `{}`, {}", source.path.display(), messages.join("; "));
+        Some(hints.into_iter().fold(Diagnostic::new(code, source.span, message), Diagnostic::hint))
+    })
 }

@@ -1,0 +1,244 @@
+//! What one cell holds: a number in any of the ways that programs write one, or something else.
+
+pub(super) const SPREADSHEET_ERRORS: [&str; 10] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!", "#ZAHL!"];
+
+/// What else programs write where they have no reading, in any letter case and after any sign.
+const MARKS: [&str; 19] = [
+    "NA",
+    "N/A",
+    "null",
+    "None",
+    "nan(ind)",
+    "∞",
+    "OVLD",
+    "OL",
+    "OVL",
+    "OVF",
+    "OVER",
+    "OFLO",
+    "overflow",
+    "overload",
+    "overrange",
+    "over range",
+    "underflow",
+    "underrange",
+    "out of range",
+];
+
+/// SPICE's scale factors with their powers of ten, in any letter case.
+const SCALE_FACTORS: [(&str, i32); 12] = [
+    ("meg", 6),
+    ("t", 12),
+    ("g", 9),
+    ("k", 3),
+    ("m", -3),
+    ("u", -6),
+    ("\u{b5}", -6),
+    ("\u{3bc}", -6),
+    ("n", -9),
+    ("p", -12),
+    ("f", -15),
+    ("", 0),
+];
+
+/// The units that may follow a scale factor, in any letter case.
+const UNITS: [&str; 11] = ["s", "sec", "V", "A", "Hz", "Ohm", "Ω", "F", "H", "W", "m"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Content {
+    /// It is finite.
+    Number(f64),
+    Empty,
+    /// Such as `NaN`, `OVLD` or `#N/A`.
+    Mark,
+    /// Nearly a number, such as `O.5` or `1..2`.
+    Spoilt,
+    Text,
+}
+
+/// The meanings of what a cell alone leaves open.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Notation {
+    /// The mark that stands between thousands in `1,234` or `1.234`, if either does.
+    pub thousands_mark: Option<char>,
+    /// To SPICE, `M` is milli.
+    pub has_mega_m: bool,
+}
+
+impl Content {
+    pub fn of(cell: &str, notation: Notation) -> Self {
+        let plain = cell.parse().ok().filter(|_| notation.thousands_mark != Some('.'));
+        match plain.or_else(|| Numeral::of(cell)?.value(notation)) {
+            Some(number) if f64::is_finite(number) => Self::Number(number),
+            Some(_) => Self::Mark,
+            // Origin writes `--` in an empty cell.
+            None if matches!(cell, "" | "-" | "--") => Self::Empty,
+            None if is_mark(cell) => Self::Mark,
+            None if is_nearly_a_number(cell) => Self::Spoilt,
+            None => Self::Text,
+        }
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Number(_))
+    }
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    Content::of(cell, Notation::default()).is_number()
+}
+
+/// Whether instruments write this number for a reading out of range: SCPI's infinity and its
+/// "not a number", or the greatest number of single or double precision.
+pub(super) fn is_overrange(number: f64) -> bool {
+    let marks = [9.9e37, 9.91e37, 9.99999e37, f32::MAX.into(), f64::MAX];
+    number.abs() > 1e37 && marks.iter().any(|mark| (number.abs() / mark - 1.0).abs() < 2e-6)
+}
+
+/// What the points and commas of one number tell of the decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Marks {
+    None,
+    /// This is the decimal mark, as in `0,5`.
+    Decimal(char),
+    /// This is the decimal mark, and the other stands between thousands, as in `1.234,5`.
+    Both(char),
+    /// This mark may be either, as in `1,234`.
+    Either(char),
+}
+
+/// A number as it is written.
+pub(super) struct Numeral<'a> {
+    is_negative: bool,
+    /// With any marks between thousands.
+    pub whole: &'a str,
+    fraction: &'a str,
+    pub marks: Marks,
+    exponent: i32,
+    /// The scale factor as it is written, or nothing.
+    pub factor: &'a str,
+    /// The unit that follows it, or nothing.
+    pub unit: &'static str,
+}
+
+impl<'a> Numeral<'a> {
+    pub fn of(cell: &'a str) -> Option<Self> {
+        let (is_negative, unsigned) = split_sign(cell);
+        let is_digit_or_mark = |c: char| c.is_ascii_digit() || is_group_mark(c);
+        let end = unsigned.find(|c| !is_digit_or_mark(c)).unwrap_or(unsigned.len());
+        let (digits, rest) = unsigned.split_at(unsigned[..end].trim_end().len());
+        let (whole, fraction, mut marks) = split_at_decimal_mark(digits)?;
+        let (exponent, suffix) = split_exponent(rest, fraction).unwrap_or((0, rest));
+        let (factor, power, unit) = split_suffix(suffix)?;
+        if let (Marks::Either(mark), false) = (marks, rest.is_empty()) {
+            marks = Marks::Decimal(mark);
+        }
+        let exponent = exponent.checked_add(power)?;
+        Some(Self { is_negative, whole, fraction, marks, exponent, factor, unit })
+    }
+
+    /// It goes through text, so that `0.03k` is rounded only once.
+    fn value(&self, notation: Notation) -> Option<f64> {
+        let is_grouped = notation.thousands_mark.map(Marks::Either) == Some(self.marks);
+        let is_mega = self.factor == "M" && notation.has_mega_m;
+        let exponent = self.exponent.saturating_add(if is_mega { 9 } else { 0 });
+        let whole: String = self.whole.chars().filter(char::is_ascii_digit).collect();
+        let point = if is_grouped { "" } else { "." };
+        let size: f64 = format!("{whole}{point}{}e{exponent}", self.fraction).parse().ok()?;
+        Some(if self.is_negative { -size } else { size })
+    }
+}
+
+fn split_sign(text: &str) -> (bool, &str) {
+    match text.strip_prefix(['-', '\u{2212}']) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+fn is_group_mark(character: char) -> bool {
+    matches!(character, '.' | ',' | '\'' | '’' | ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}')
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether the digits stand in threes, as in `12,345,678`.
+fn is_grouped(digits: &str) -> bool {
+    let Some(mark) = digits.chars().find(|&c| is_group_mark(c)) else { return false };
+    let fits = |(position, group): (usize, &str)| {
+        let may_lead = (1..=3).contains(&group.len()) && !group.starts_with('0');
+        is_digits(group) && if position == 0 { may_lead } else { group.len() == 3 }
+    };
+    digits.split(mark).enumerate().all(fits)
+}
+
+fn split_at_decimal_mark(digits: &str) -> Option<(&str, &str, Marks)> {
+    let other = |mark| if mark == '.' { ',' } else { '.' };
+    let (whole, fraction, marks) = match digits.chars().rfind(|c| matches!(c, '.' | ',')) {
+        None => (digits, "", Marks::None),
+        Some(mark) => match digits.rsplit_once(mark)? {
+            (whole, _) if whole.contains(mark) => (digits, "", Marks::Both(other(mark))),
+            (whole, fraction) if whole.contains(other(mark)) => {
+                (whole, fraction, Marks::Both(mark))
+            }
+            (whole, fraction) if is_grouped(digits) => (whole, fraction, Marks::Either(mark)),
+            (whole, fraction) => (whole, fraction, Marks::Decimal(mark)),
+        },
+    };
+    let is_valid = is_digits(fraction) && (is_digits(whole) || is_grouped(whole));
+    (is_valid && whole.len() + fraction.len() > 0).then_some((whole, fraction, marks))
+}
+
+/// The exponent that `text` starts with, and the rest. Fortran also marks one with `D` or `Q`, and
+/// with no letter where there is no room for one, as in `1.5-100` or `1.234567+5`.
+fn split_exponent<'a>(text: &'a str, fraction: &str) -> Option<(i32, &'a str)> {
+    let after_letter = text.strip_prefix(['e', 'E', 'd', 'D', 'q', 'Q']);
+    let (is_negative, unsigned) = split_sign(after_letter.unwrap_or(text));
+    let rest = unsigned.trim_start_matches(|c: char| c.is_ascii_digit());
+    let digits = &unsigned[..unsigned.len() - rest.len()];
+    let is_crowded = fraction.len() >= 5 || (digits.len() == 3 && !fraction.is_empty());
+    let size: i32 = digits.parse().ok().filter(|_| after_letter.is_some() || is_crowded)?;
+    Some((if is_negative { -size } else { size }, rest))
+}
+
+/// The scale factor as written, its power of ten, and the unit. After a space there must be a
+/// unit, so `2m` is 0.002 and `2 m` is 2.
+fn split_suffix(suffix: &str) -> Option<(&str, i32, &'static str)> {
+    let (is_spaced, suffix) = (suffix.starts_with(char::is_whitespace), suffix.trim_start());
+    SCALE_FACTORS.into_iter().find_map(|(name, power)| {
+        let (factor, rest) = suffix.split_at_checked(name.len())?;
+        let unit = UNITS.into_iter().find(|unit| unit.eq_ignore_ascii_case(rest));
+        let unit = unit.or((rest.is_empty() && !is_spaced).then_some(""))?;
+        factor.eq_ignore_ascii_case(name).then_some((factor, power, unit))
+    })
+}
+
+/// Besides the words, Fortran fills a field that is too narrow with stars, and older compilers on
+/// Windows write `1.#INF`.
+fn is_mark(cell: &str) -> bool {
+    let word = split_sign(cell).1;
+    word.parse().is_ok_and(|number: f64| !number.is_finite())
+        || SPREADSHEET_ERRORS.iter().chain(&MARKS).any(|mark| mark.eq_ignore_ascii_case(word))
+        || word.starts_with("1.#")
+        || (cell.len() > 2 && cell.bytes().all(|byte| byte == b'*'))
+}
+
+/// A name such as `V1`, a date and a time of day are not.
+fn is_nearly_a_number(cell: &str) -> bool {
+    let is_date = |mark| {
+        let groups = || cell.split(mark);
+        groups().count() == 3 && groups().all(|group| !group.is_empty() && is_digits(group))
+    };
+    // Letters that are typed, or scanned, for 0 and 1.
+    let rest = cell.trim_start_matches(['O', 'o', 'l']);
+    let letters = rest.chars().filter(|c| c.is_alphabetic() && !"OoeE".contains(*c)).count();
+    matches!(cell, "O" | "o")
+        || (rest.contains(|c: char| c.is_numeric())
+            && !rest.starts_with(char::is_alphabetic)
+            && letters <= 1
+            && !cell.contains([':', '/'])
+            && !['-', '.'].into_iter().any(is_date))
+}
