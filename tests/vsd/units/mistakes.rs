@@ -77,6 +77,8 @@ fn other_slips_name_their_factor() {
         ("n = 1e10/cc; a: C/m^3 = n", "ELEMCHARGE*n", 1e16 * CHARGE),
         ("n = 1e10 cm^3; a: C/m^3 = ELEMCHARGE*n", "n = 1e10 cm^-3", 1e16 * CHARGE),
         ("f = 1 MHz; a: s = 0.01*f", "0.01/f", 1e-8),
+        ("v = 8 J/2 kg; a: m/s = 3*v", "v = sqrt(8 J/2 kg)", 6.0),
+        ("Q = 1 nC; a: V = Q/2 m", "Q/EPSILON0/2 m", 0.5e-9 / EPSILON0),
         ("a: s = 2 nS", "2 ns", 2e-9),
         ("gap = 2 mm; E = 1 kV*gap; b = 2*E; a: V/m = b", "E = 1 kV/gap", 1e6),
         ("w = 2 mm; a = exp(4 mm^2/w)", "4 mm^2/w^2", std::f64::consts::E),
@@ -150,6 +152,7 @@ fn a_unit_in_another_spelling_is_shown_in_ours() {
     }
     for (typed, shown) in [
         ("1e10 cm^(-3)", "`1e10 cm^-3`"),
+        ("1e10 cm^-3 s^-1", "`1e10 cm^-3/s`"),
         ("2 Torr ^2", "`2 Torr^2`"),
         ("1/T", "declare it"),
         ("1/2/cc", "`1/(2/cc)`"),

@@ -13,7 +13,7 @@ use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::syntax::grammar::{Pair, Rule, parts};
 use crate::language::syntax::{
-    Exponent, Expr, ExprKind, Link, Name, Operator, Precedence, Unit, UnitFactor,
+    Exponent, Expr, ExprKind, Link, Name, Operator, Precedence, Respelling, Unit, UnitFactor,
 };
 
 /// An operand with everything that stands between it and the operand before.
@@ -178,13 +178,18 @@ impl<'a> Parser<'a> {
     fn ambiguous_power(&self, number: Span, unit: &Unit, exponent: &FlatTerm) -> Diagnostic {
         let power_start = exponent.signs.map_or(exponent.operand.span, |signs| signs.start);
         let (quantity, power) = (number.to(unit.span), power_start.to(exponent.operand.span));
+        let respelt = Respelling::after(self.text, number.range().end, self.is_unit)
+            .filter(|unit| unit.end >= power.range().end);
         let [number, unit, quantity_text, power_text] =
             [number, unit.span, quantity, power].map(|span| excerpt(&self.text[span.range()]));
         let message = "it is unclear whether this power applies to the number or only to its unit";
         let error = Diagnostic::new(codes::AMBIGUOUS_POWER, quantity.to(power), message)
             .label("this can be read in two ways");
         if let ExprKind::Quantity { .. } = exponent.operand.kind {
-            return error.hint("join units with `*` or `/` and no spaces, as in `1 m^2*s`");
+            let example =
+                respelt.map_or("1 m^2*s".into(), |it| format!("{number} {}", it.standard));
+            return error
+                .hint(format!("join units with `*` or `/` and no spaces, as in `{example}`"));
         }
         let whole = format!("({quantity_text})^{power_text}");
         let unit_only = match operand::unit_power(power_text.trim_matches(['(', ')', ' '])) {

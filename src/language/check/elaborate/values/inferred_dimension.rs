@@ -75,11 +75,13 @@ impl InferredDimension {
         self.evidence().unit()
     }
 
-    /// The SI unit, in the family of the one that was written: `Pa` for Torr, and else `J/m^3`.
+    /// Whether it was written as a pressure, and not as an energy density, whose dimension is the same.
+    pub fn is_pressure(self) -> bool {
+        self.known() == Some(Dimension::PRESSURE) && self.unit().only_word().is_some()
+    }
+
     pub fn si_unit(self) -> Option<String> {
-        let dimension = self.known()?;
-        let is_pressure = dimension == Dimension::PRESSURE && self.unit().only_word().is_some();
-        Some(if is_pressure { "Pa".into() } else { dimension.unit() })
+        Some(if self.is_pressure() { "Pa".into() } else { self.known()?.unit() })
     }
 
     /// An SI value in the unit that was written, or else in one that reads easily.

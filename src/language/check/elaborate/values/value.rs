@@ -13,7 +13,7 @@ use crate::compiler::expr::{Graph, NodeId};
 use crate::diagnostic::source::Span;
 use crate::language::schema::BlockSchema;
 use crate::language::wording::with_article;
-use crate::model::dimension::{Dimension, readable};
+use crate::model::dimension::{Dimension, readable, six_digits};
 use crate::numerics::geometry::Shape;
 
 #[derive(Clone, Debug)]
@@ -204,7 +204,11 @@ impl Value {
     /// A constant value in units that read easily, such as `[0 m, 42 mm]`.
     pub fn readable(&self, graph: &Graph) -> Option<String> {
         let dimension = self.dimension().unwrap_or(Dimension::NONE);
-        self.constant_text(graph, |value, _| readable(value, dimension))
+        let is_in_pascals = self.content.inferred_dimension().is_some_and(|it| it.is_pressure());
+        self.constant_text(graph, |value, _| match is_in_pascals {
+            true => format!("{} Pa", six_digits(value)),
+            false => readable(value, dimension),
+        })
     }
 
     /// As [`Self::readable`], but in the unit that the user wrote, where that still makes sense.

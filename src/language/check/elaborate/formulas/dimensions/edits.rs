@@ -109,7 +109,7 @@ impl<'a> Editor<'a> {
 /// `pattern` with `text` for its `{}`, in brackets if it needs them.
 fn filled(pattern: &str, text: &str, is_sum: bool) -> String {
     let is_word = text.chars().all(|it| it.is_alphanumeric() || it == '_');
-    match is_sum || pattern.contains("/{}") && !is_word {
+    match is_sum && !pattern.contains("({})") || pattern.contains("/{}") && !is_word {
         true => pattern.replace("{}", &format!("({text})")),
         false => pattern.replace("{}", text),
     }

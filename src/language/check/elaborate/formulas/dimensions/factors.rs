@@ -92,6 +92,12 @@ impl<'a> Derivation<'a> {
         self.factors.iter().filter(move |factor| factor.formula == formula)
     }
 
+    /// The position of the formula that declares a factor.
+    pub fn formula_of(&self, factor: &Factor) -> Option<usize> {
+        let FactorKind::Declared(symbol) = factor.kind else { return None };
+        self.formulas.iter().position(|formula| formula.span == symbol.definition)
+    }
+
     /// Whether the formula only scales or renames one declaration, and so adds nothing of its own.
     pub fn passes_on(&self, formula: usize) -> bool {
         let dimension = self.formulas[formula].dimension.known();

@@ -1,14 +1,10 @@
 //! Finds the changes to a formula that would give it the wanted dimension.
 
-use std::cmp::Reverse;
-
 use super::edits::Edit;
 use super::factors::{Factor, FactorKind};
-use super::missing_units::si_unit;
 use super::search::{Remedy, Search};
 use super::slips::{SLIPS, Slip, SlipKind, unit_of_constant};
 use crate::diagnostic::Label;
-use crate::language::check::elaborate::values::written_unit::WrittenUnit;
 use crate::language::units::{self, UnitValue};
 use crate::model::dimension::{Dimension, six_digits};
 
@@ -47,11 +43,10 @@ impl Search<'_> {
         if !likely.is_empty() {
             return (Confidence::Likely, likely);
         }
-        self.wrong_power()
-            .map_or((Confidence::None, Vec::new()), |it| (Confidence::Guess, vec![it]))
+        self.guess().map_or((Confidence::None, Vec::new()), |it| (Confidence::Guess, vec![it]))
     }
 
-    fn quote(&self, factor: &Factor) -> &str {
+    pub fn quote(&self, factor: &Factor) -> &str {
         self.checker.scope.quote(factor.span)
     }
 
@@ -115,12 +110,13 @@ impl Search<'_> {
             return None;
         }
         let declared = factor.and_then(|factor| {
-            let FactorKind::Declared(symbol) = factor.kind else { return None };
-            let position =
-                self.derivation.formulas.iter().position(|it| it.span == symbol.definition)?;
+            let position = self.derivation.formula_of(factor)?;
             let is_formula = self.derivation.factors_of(position).count() > 1;
-            let why =
-                format!("or, if `{}` is always meant as {}, ", symbol.name, slip.meant.quantity());
+            let why = format!(
+                "or, if `{}` is always meant as {}, ",
+                self.quote(factor),
+                slip.meant.quantity()
+            );
             is_formula
                 .then(|| self.remedy(&why, self.editor().of_formula(position, slip.formula), ""))
         });
@@ -147,83 +143,6 @@ impl Search<'_> {
             remedy.cause = Some(Label { span: symbol.definition, text: slip.formula.into() });
         }
         remedy
-    }
-
-    /// A factor that belongs on the other side of the fraction, squared, or not at all.
-    fn wrong_power(&self) -> Option<Remedy> {
-        let editor = self.editor();
-        let with_power = |power: i32| {
-            let fits = |it: &&Factor| {
-                let dimension = it.dimension.known().filter(|it| !it.is_none());
-                dimension.is_some_and(|own| own.raised(power.into()) == self.needed_of(it))
-                    && !editor.is_whole(it)
-                    && !editor.is_raised(it)
-            };
-            // The user's own constants first, in the nearest formula, and there the last one.
-            let is_built_in = |it: &Factor| matches!(it.kind, FactorKind::OtherName);
-            let rank = |it: &&Factor| {
-                (is_built_in(it), it.value.is_none(), it.formula, Reverse(it.span.start))
-            };
-            self.factors().filter(fits).min_by_key(rank)
-        };
-        let is_product = |it: &&Factor| {
-            let factors = self.derivation.factors_of(it.formula);
-            factors.filter(|it| it.dimension.known() != Some(Dimension::NONE)).count() > 1
-        };
-        let (factor, change, edit) = if let Some(it) = with_power(-1).filter(is_product) {
-            (it, "on the other side of the fraction", editor.of_factor(it, "1/{}"))
-        } else if let Some(it) = with_power(2) {
-            let text = self.quote(it);
-            let replacement =
-                if text.contains(' ') { format!("({text})^2") } else { format!("{text}^2") };
-            (it, "squared", Edit { formula: it.formula, span: it.span, replacement })
-        } else {
-            let it = with_power(0).filter(is_product)?;
-            (it, "left out", editor.without(it))
-        };
-        Some(self.remedy(&format!("if `{}` should be {change}, ", self.quote(factor)), edit, ""))
-    }
-
-    /// Says which factor is missing or extra.
-    pub fn comparison(&self) -> String {
-        let (found, needed) = (self.found, self.wanted.dimension);
-        let in_own = |unit: WrittenUnit, dimension| match unit.size_for(dimension) {
-            Some(_) => unit.to_string(),
-            None => si_unit(dimension),
-        };
-        let whole = self.derivation.formulas[0];
-        let (own, other) =
-            (in_own(whole.dimension.unit(), found), in_own(self.wanted.unit, needed));
-        if needed.is_none() {
-            return format!("it is in {own}; divide it by {} to cancel its unit", found.quantity());
-        } else if found.is_none() && whole.dimension.stated().is_some() {
-            return format!("its units cancel; multiply it by a value in {other}");
-        } else if found.is_none() {
-            let product = self.editor().of_formula(0, &format!("{{}} * 1 {other}"));
-            return format!(
-                "this has no unit; to give it one, {}",
-                self.editor().wording(&product)
-            );
-        }
-        let units = format!("{} is in {other}, and this is in {own}", needed.quantity());
-        let dimensioned = self
-            .derivation
-            .factors
-            .iter()
-            .filter(|it| !matches!(it.kind, FactorKind::Declared(_) | FactorKind::Number));
-        // One quantity alone more likely has the wrong unit than a factor missing.
-        if dimensioned.count() == 1 && whole.dimension.stated().is_some() && found.name().is_some()
-        {
-            return units;
-        }
-        let (missing, extra) = (needed.over(found), found.over(needed));
-        let name = |it: Option<Dimension>| it?.name().filter(|name| !name.contains("inverse"));
-        match (name(missing), name(extra), missing) {
-            (_, Some(extra), _) => format!("{units}: it has {extra} too many as a factor"),
-            (Some(missing), ..) => format!("{units}: it lacks {missing} as a factor"),
-            (.., Some(missing)) => format!("{units}: it lacks a factor in {}", si_unit(missing)),
-            _ => units,
-        }
     }
 }
 

@@ -27,7 +27,7 @@ const fn exact(written: Dimension, meant: Dimension, formula: &'static str) -> S
 }
 
 const fn of_charge(written: Dimension, meant: Dimension) -> Slip {
-    let note = ", with `ELECCHARGE` for electrons";
+    let note = ", which needs a minus sign if these are electrons";
     Slip { note, ..exact(written, meant, "ELEMCHARGE*{}") }
 }
 
