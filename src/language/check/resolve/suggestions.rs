@@ -2,7 +2,7 @@
 
 use super::scope::Scope;
 use super::search_budget::SearchBudget;
-use super::symbols::{Namespace, SymbolKind, Target};
+use super::symbols::{Namespace, Symbol, SymbolKind, Target};
 use super::unknown_units;
 use crate::compiler::expr::BUILTINS;
 use crate::diagnostic::codes::names;
@@ -55,6 +55,9 @@ impl Suggester<'_, '_> {
         if let Some(module) = library::module_with_value(name) {
             return with_import(error, span, module.name);
         }
+        if let Some(id) = self.scope.lookup(name, Namespace::Functions, span) {
+            return function_as_value(&self.scope.symbols[id], span);
+        }
         let near = self.nearest_name(name, Namespace::Values);
         let near_own = near.as_ref().filter(|near| self.is_own_name(near, span));
         if let Some(near) = near_own.filter(|near| near.eq_ignore_ascii_case(name)) {
@@ -91,34 +94,30 @@ impl Suggester<'_, '_> {
         let lower = name.to_lowercase();
         let material = format!("eps_{lower}");
         let is_called = self.scope.sources.text(span.file)[span.range().end..].starts_with('[');
-        Some(
-            if self.scope.lookup(name, Namespace::Functions, span).is_some()
-                || Target::built_in_function(name).is_some()
-            {
-                format!("`{name}` is a function, so it needs its arguments: `{name}(...)`")
-            } else if is_called && Target::built_in_function(&lower).is_some() {
-                format!("a function takes round brackets: `{lower}(...)`")
-            } else if name == "r" {
-                "`r` is a coordinate only with `coordinate_system = cylindrical`; \
+        Some(if Target::built_in_function(name).is_some() {
+            format!("`{name}` is a function, so it needs its arguments: `{name}(...)`")
+        } else if is_called && Target::built_in_function(&lower).is_some() {
+            format!("a function takes round brackets: `{lower}(...)`")
+        } else if name == "r" {
+            "`r` is a coordinate only with `coordinate_system = cylindrical`; \
              here you can declare `SpaceTimeFunction r = hypot(x, y)`"
-                    .into()
-            } else if Choice::find(FACES, name).is_some() {
-                "only a whole face has a value; to reduce over others, name their Dirichlet block"
-                    .into()
-            } else if let Some(unit) = unknown_units::symbol(name) {
-                format!(
-                    "a unit stands only after a number, as in `2 {unit}` or `a * 1 {unit}`; declare any other value"
-                )
-            } else if let Some(module) = library::module_with_value(&material) {
-                format!("its permittivity is `{material}`, after `Import {}`", module.name)
-            } else if Choice::find(SHAPES, name).is_some() {
-                format!("declare it; a shape needs its keys: `{name} {{ ... }}`")
-            } else if FIELDS.iter().any(|field| field.word == name) {
-                format!("`{name}` can be dumped and probed, but no formula can use it")
-            } else {
-                return None;
-            },
-        )
+                .into()
+        } else if Choice::find(FACES, name).is_some() {
+            "only a whole face has a value; to reduce over others, name their Dirichlet block"
+                .into()
+        } else if let Some(unit) = unknown_units::symbol(name) {
+            format!(
+                "a unit stands only after a number, as in `2 {unit}` or `a * 1 {unit}`; declare any other value"
+            )
+        } else if let Some(module) = library::module_with_value(&material) {
+            format!("its permittivity is `{material}`, after `Import {}`", module.name)
+        } else if Choice::find(SHAPES, name).is_some() {
+            format!("declare it; a shape needs its keys: `{name} {{ ... }}`")
+        } else if FIELDS.iter().any(|field| field.word == name) {
+            format!("`{name}` can be dumped and probed, but no formula can use it")
+        } else {
+            return None;
+        })
     }
 
     /// The unit that was meant, if the name directly follows a unit and an operator, as in `5 kV/cn`.
@@ -227,6 +226,23 @@ fn global_names<'a>(
         names.extend(variables);
     }
     names.into_iter().map(Spelling::of).collect()
+}
+
+/// The error for a Function or a Table that is used at `span` without a call.
+fn function_as_value(symbol: &Symbol, span: Span) -> Diagnostic {
+    let (name, kind) = (&symbol.name, symbol.kind.word());
+    let hint = match symbol.kind {
+        SymbolKind::Block(_) => {
+            format!("call it, as `{name}(t)` for a waveform or `{name}(x, y)` for a map")
+        }
+        _ => format!(
+            "call it, as `{name}({})`, or declare a value of this name",
+            symbol.parameters.join(", ")
+        ),
+    };
+    Diagnostic::new(names::UNKNOWN_NAME, span, format!("`{name}` is a {kind}, and not a value"))
+        .label("this needs its arguments")
+        .hint(hint)
 }
 
 fn with_import(error: Diagnostic, span: Span, module: &str) -> Diagnostic {

@@ -15,12 +15,7 @@ pub(super) fn poison(scope: &mut Scope, diagnostics: &mut Vec<Diagnostic>) {
         match &item.kind {
             ItemKind::Broken { names } => {
                 poisoned.names.extend(names.iter().map(|name| name.text.as_str()));
-                let is_import = |name: &Name| {
-                    let foreign = foreign_words::find(Role::Keyword, &name.text);
-                    nearest(foreign.and_then(|it| it.row.ours).unwrap_or(&name.text), ["Import"])
-                        .is_some()
-                };
-                poisoned.has_unreadable_import |= names.first().is_some_and(is_import);
+                poisoned.has_unreadable_import |= names.first().is_some_and(may_mean_import);
                 let kinds = names.iter().filter_map(|name| nearest_kind(&name.text));
                 kinds.for_each(|near| poisoned.add_block_kind(near.kind));
                 if let [name] = &names[..] {
@@ -113,4 +108,9 @@ fn shape_named(word: &str) -> Option<&'static str> {
 
 fn nearest_kind(word: &str) -> Option<&'static BlockSchema> {
     nearest(word, BLOCKS.iter().map(|block| block.word)).and_then(BlockSchema::find)
+}
+
+fn may_mean_import(word: &Name) -> bool {
+    let foreign = foreign_words::find(Role::Keyword, &word.text).and_then(|it| it.row.ours);
+    word.text == "from" || nearest(foreign.unwrap_or(&word.text), ["Import"]).is_some()
 }

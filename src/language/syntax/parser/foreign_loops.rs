@@ -34,7 +34,7 @@ pub(super) fn malformed_indices(file: FileId, tokens: &[Token]) -> Option<Diagno
     } else if head().filter(|token| is_word(token, "in")).count() > 1 {
         error.hint("several indices are parted by commas: `[i in a, j in b]`")
     } else {
-        error
+        error.hint("`range(n)` counts from 0 to n - 1, and `range(1, n + 1)` from 1 to n")
     })
 }
 

@@ -147,7 +147,8 @@ fn unknown_key(
     let home =
         BLOCKS.iter().find(|block| block.is_single() && Key::find(block.keys, text).is_some());
     if let Some(block) = home {
-        error = error.hint(format!("`{text}` belongs in {}", block.word));
+        error =
+            error.hint(format!("it belongs in another block: `{} {{ {text} = ... }}`", block.word));
     } else if body
         .split(|it: char| !it.is_alphanumeric() && it != '_')
         .filter(|it| it == text)
