@@ -106,9 +106,7 @@ impl Suggester<'_, '_> {
             "only a whole face has a value; to reduce over others, name their Dirichlet block"
                 .into()
         } else if let Some(unit) = unknown_units::symbol(name) {
-            format!(
-                "a unit stands only after a number, as in `2 {unit}` or `a * 1 {unit}`; declare any other value"
-            )
+            format!("a unit stands only after a number, as in `1 {unit}`; declare any other value")
         } else if let Some(module) = library::module_with_value(&material) {
             format!("its permittivity is `{material}`, after `Import {}`", module.name)
         } else if Choice::find(SHAPES, name).is_some() {

@@ -14,11 +14,13 @@ pub(super) fn poison(scope: &mut Scope, diagnostics: &mut Vec<Diagnostic>) {
         let poisoned = &mut scope.poisoned;
         match &item.kind {
             ItemKind::Broken { names } => {
+                let is_new =
+                    names.first().is_some_and(|it| !poisoned.names.contains(it.text.as_str()));
                 poisoned.names.extend(names.iter().map(|name| name.text.as_str()));
                 poisoned.has_unreadable_import |= names.first().is_some_and(may_mean_import);
                 let kinds = names.iter().filter_map(|name| nearest_kind(&name.text));
                 kinds.for_each(|near| poisoned.add_block_kind(near.kind));
-                if let [name] = &names[..] {
+                if let ([name], true) = (&names[..], is_new) {
                     point_to_settings(scope, diagnostics, name);
                 }
             }

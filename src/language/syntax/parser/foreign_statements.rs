@@ -60,8 +60,7 @@ pub(super) fn statement(file: FileId, text: &str, start: usize) -> Option<(usize
     let rest = &text[start..];
     if let Some((open, close)) = LONG_COMMENTS.iter().find(|(open, _)| rest.starts_with(open)) {
         let body = start + open.len();
-        let end =
-            text[body..].find(close).map_or(end_of_line(text, start), |at| body + at + close.len());
+        let end = text[body..].find(close).map_or(text.len(), |at| body + at + close.len());
         let span = Span::new(file, start..body);
         let error = Diagnostic::new(
             codes::FOREIGN_CHARACTER,

@@ -19,24 +19,22 @@ impl Parser<'_> {
         let Some(&first) = unrecognized.first() else { return };
         let is_brace = |span: &Span| &self.text[span.range()] == "}";
         let through_brace = unrecognized.iter().rposition(is_brace).map_or(0, |last| last + 1);
+        let (braced, rest) = unrecognized.split_at(through_brace);
         let follows_error =
             items.last().is_some_and(|last| self.skipped_to == Some(last.span.range().end));
-        let is_nested =
-            through_brace > 0 && self.close_open_block(unrecognized[through_brace - 1], items);
-        let start = first.range().start;
-        if let Some(error) = foreign_statements::other_format(self.file, self.text, start, "this") {
-            self.diagnostics.push(error);
-        } else if let Some(error) =
-            block_without_braces(self.text, unrecognized).filter(|_| through_brace == 0)
-        {
+        let is_nested = braced.last().is_some_and(|&closer| self.close_open_block(closer, items));
+        let is_explained = is_nested || follows_error && is_brace(&first);
+
+        let of_all =
+            foreign_statements::other_format(self.file, self.text, first.range().start, "this")
+                .or_else(|| block_without_braces(self.text, rest).filter(|_| braced.is_empty()));
+        if let Some(error) = of_all {
             self.diagnostics.push(error);
         } else {
-            if through_brace > 0 && !is_nested && !(follows_error && is_brace(&first)) {
-                let error = self.explain_item(first, Brace::Follows, items);
-                self.diagnostics.push(error);
-            }
-            for &span in &unrecognized[through_brace..] {
-                let error = self.explain_item(span, Brace::Absent, items);
+            let block = braced.first().filter(|_| !is_explained).map(|&it| (it, Brace::Follows));
+            for (span, brace) in block.into_iter().chain(rest.iter().map(|&it| (it, Brace::Absent)))
+            {
+                let error = self.explain_item(span, brace, items);
                 self.diagnostics.push(error);
             }
         }
@@ -81,6 +79,12 @@ impl Parser<'_> {
             {
                 self.declared.explain(items, first, &tokens)
             }
+            [dollar @ Token { text: "$", .. }, name, Token { text: "=", .. }, ..] => {
+                let dollar = self.span(dollar.start..name.start);
+                Diagnostic::new(codes::FOREIGN_CHARACTER, dollar, "`$` does not declare a name")
+                    .label(format!("write `Constant {} = ...`", name.text))
+                    .propose(dollar, "Constant ")
+            }
             _ => explain_start(self.text, span, &tokens, brace),
         }
     }
@@ -98,9 +102,9 @@ fn block_as_value(file: FileId, tokens: &[Token]) -> Option<Diagnostic> {
     let message = format!("this is not the form of a block of the kind `{}`", excerpt(kind.text));
     let error = Diagnostic::new(codes::NOT_A_DECLARATION, Span::new(file, kind.range()), message);
     Some(
-        error.hint(format!(
-            "{BLOCK_FORM}, with no `=` or `(` before its keys; the name is optional"
-        )),
+        error
+            .hint(BLOCK_FORM)
+            .hint("no `=` or `(` stands before its keys, and the name is optional"),
     )
 }
 
@@ -158,12 +162,6 @@ enum Brace {
 
 /// The error for an item, by its first words.
 fn explain_start(text: &str, span: Span, tokens: &[Token], brace: Brace) -> Diagnostic {
-    if let [Token { text: "$", .. }, name, Token { text: "=", .. }, ..] = tokens {
-        let dollar = Span::new(span.file, tokens[0].start..name.start);
-        return Diagnostic::new(codes::FOREIGN_CHARACTER, dollar, "`$` does not declare a name")
-            .label(format!("write `Constant {} = ...`", name.text))
-            .propose(dollar, "Constant ");
-    }
     let (words, foreign) = leading_words(text, span, tokens);
     if let Some(foreign) = foreign {
         return foreign;
@@ -212,14 +210,12 @@ fn explain_start(text: &str, span: Span, tokens: &[Token], brace: Brace) -> Diag
         ([_, _, _, ..], Some("{"), _) => error("a block has a kind and at most one name".into())
             .label("too many words follow this")
             .hint("a name is one word of letters, digits and `_`"),
-        ([kind, rest @ ..], ..) if brace == Brace::Follows => {
-            // On one line, the last word is the first key.
-            let name = if next == Some("=") { rest.iter().rev().nth(1) } else { rest.last() };
-            let end = name.unwrap_or(kind).end();
-            error(format!("expected `{{` to open the block `{shown}`"))
-                .label("this block has no `{`")
-                .fix(Span::new(span.file, end..end + usize::from(next == Some(":"))), " {")
-        }
+        ([_, ..], ..) if brace == Brace::Follows => with_opening_brace(
+            error(format!("expected `{{` to open the block `{shown}`")),
+            span.file,
+            words,
+            next,
+        ),
         ([_, ..], ..) if tokens.iter().any(|token| token.text == "{") => {
             error(format!("expected a name or `{{` after `{shown}`"))
                 .hint("a block reads `Kind name { key = value }`; the name is one unquoted word")
@@ -231,5 +227,24 @@ fn explain_start(text: &str, span: Span, tokens: &[Token], brace: Brace) -> Diag
                  Shape, Output, Field or Import; a block reads `Kind { key = value }`; a comment \
                  starts with `#`",
             ),
+    }
+}
+
+/// Adds the edit that opens a block, whose first `words` are followed by `next`.
+fn with_opening_brace(
+    error: Diagnostic,
+    file: FileId,
+    words: &[Token],
+    next: Option<&str>,
+) -> Diagnostic {
+    // Before an `=`, the last word is the first key.
+    let head = &words[..words.len() - usize::from(next == Some("="))];
+    let end = head.last().map_or(0, Token::end);
+    let edit = Span::new(file, end..end + usize::from(next == Some(":")));
+    let error = error.label("this block has no `{`");
+    // With a further word or symbol, it is unclear where the keys start.
+    match (head.len(), next) {
+        (1 | 2, None | Some("=")) => error.fix(edit, " {"),
+        _ => error.propose(edit, " {"),
     }
 }

@@ -3,11 +3,11 @@
 use super::references::admits;
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::Span;
-use crate::diagnostic::{Diagnostic, is_slip, nearest};
+use crate::diagnostic::{Diagnostic, Label, is_slip, nearest};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::record::Record;
 use crate::language::check::resolve::symbols::Symbol;
-use crate::language::foreign_words::{self, Role, Translation};
+use crate::language::foreign_words::{self, Role, Row, Translation};
 use crate::language::schema::boundary_conditions::NEUMANN_SURFACE;
 use crate::language::schema::{BLOCKS, Choice, Declared, Key, SHAPES, Type};
 use crate::language::syntax::Name;
@@ -87,9 +87,11 @@ pub(super) fn report_unknown_keys(
     body: Span,
     unknown: &[&Name],
 ) -> Vec<Option<&'static Key>> {
+    const LONGEST_SEARCHED_BODY: usize = 4096;
     let (keys, body) = (record.keys, context.scope.sources.snippet(body));
+    let body = &body[..body.floor_char_boundary(LONGEST_SEARCHED_BODY)];
     let is_given = |name: &str| record.filled().any(|(key, _)| key.name == name);
-    let mut errors: Vec<(Option<Translation>, Diagnostic)> = Vec::new();
+    let mut shared: Vec<(&Row, Diagnostic)> = Vec::new();
     let mut meant = Vec::new();
     for word in unknown {
         let foreign =
@@ -101,12 +103,20 @@ pub(super) fn report_unknown_keys(
         meant.push(near);
         // Keys that one hint replaces together, such as `x_min` and `x_max`, are one mistake.
         let row = foreign.map(|it| it.row).filter(|row| row.ours.is_none());
-        match errors.iter_mut().find(|(other, _)| row.is_some() && other.map(|it| it.row) == row) {
-            Some((_, error)) => *error = error.clone().also(word.span, "nor this one"),
-            None => errors.push((foreign, unknown_key(owner, keys, word, foreign, near, body))),
+        match row.and_then(|row| shared.iter_mut().find(|(other, _)| *other == row)) {
+            Some((_, error)) => {
+                error.related.push(Label { span: word.span, text: "nor this one".into() })
+            }
+            None => {
+                let error = unknown_key(owner, keys, word, foreign, near, body);
+                match row {
+                    Some(row) => shared.push((row, error)),
+                    None => context.reporter.report(error),
+                }
+            }
         }
     }
-    errors.into_iter().for_each(|(_, error)| context.reporter.report(error));
+    shared.into_iter().for_each(|(_, error)| context.reporter.report(error));
     meant
 }
 
