@@ -80,7 +80,7 @@ pub(crate) fn write_fields(path: &Path, grid: &Grid, fields: &[Variable]) -> Res
                 number_type: "Float64",
                 name: &field.name,
                 tuples: grid.nodes().len(),
-                components: field.components,
+                components: field.component_count(),
             };
             array.write(out, |out| write_nodes(out, grid, field))?;
         }
@@ -108,7 +108,7 @@ fn write_nodes(out: &mut dyn Write, grid: &Grid, field: &Variable) -> io::Result
     for first in all.range(last).step_by(layers) {
         let slab = all.with_range(last, first..all.upper[last].min(first + layers));
         let lattice = grid.coordinates(slab);
-        let arrays: Vec<_> = (0..field.components)
+        let arrays: Vec<_> = (0..field.component_count())
             .map(|component| field.sample(component, &lattice))
             .collect::<Result<_, _>>()
             .map_err(|error| io::Error::other(format!("the dump of `{}` {error}", field.name)))?;

@@ -2,9 +2,11 @@
 
 use super::syntax::{self, ExprKind};
 use super::units::{UnitValue, is_unit};
-use crate::diagnostic::excerpt;
+use crate::diagnostic::codes::files;
 use crate::diagnostic::source::Sources;
-use crate::model::dimension::Dimension;
+use crate::diagnostic::{Diagnostic, excerpt};
+use crate::formats::{MapFile, StatedUnit, Variable};
+use crate::model::dimension::{Dimension, display_unit};
 
 /// Names that other programs write out, in any letter case.
 const SPELLED_OUT: [(&str, &str); 3] = [("tesla", "T"), ("gauss", "G"), ("volt", "V")];
@@ -45,9 +47,65 @@ impl FileUnit {
     }
 }
 
+/// What a file says that one component of a variable is in.
+pub(crate) struct ComponentUnit {
+    pub text: String,
+    /// `None` if the text is no known unit.
+    pub unit: Option<FileUnit>,
+}
+
+impl ComponentUnit {
+    pub fn of(variable: &Variable, component: usize) -> Option<Self> {
+        Some(match &variable.unit {
+            StatedUnit::Text(attribute) => {
+                let text = unit_of_component(attribute, component)?;
+                Self { text: text.to_owned(), unit: FileUnit::parse(text) }
+            }
+            StatedUnit::Si { powers, .. } => {
+                let dimension = dimension_of((*powers)?)?;
+                let unit = Some(FileUnit { size: 1.0, dimension });
+                Self { text: display_unit(1.0, dimension).1, unit }
+            }
+        })
+    }
+}
+
+/// From the powers of length, mass, time, current and temperature.
+fn dimension_of(powers: [f64; 5]) -> Option<Dimension> {
+    use Dimension as D;
+    let mut factors =
+        [D::LENGTH, D::MASS, D::TIME, D::CURRENT, D::TEMPERATURE].into_iter().zip(powers);
+    factors.try_fold(D::NONE, |all, (base, power)| all.times(base.raised(D::exact_power(power)?)?))
+}
+
+/// Warns if the `size` of a key seems meant to convert values that their file has converted itself.
+pub(crate) fn value_converted_twice(
+    map: MapFile,
+    variable: &Variable,
+    key: &str,
+    size: f64,
+) -> Option<Diagnostic> {
+    let StatedUnit::Si { factor, .. } = variable.unit else { return None };
+    converted_twice(map, ("unitSI", factor), (key, size))
+}
+
+/// The same for any attribute of a file and key of a deck, each with its factor.
+pub(crate) fn converted_twice(
+    map: MapFile,
+    (attribute, factor): (&str, f64),
+    (key, size): (&str, f64),
+) -> Option<Diagnostic> {
+    let unit = FileUnit { size: factor, dimension: Dimension::NONE };
+    let text = format!(
+        "is converted to SI by its `{attribute}` of {factor:e}, and `{key}` converts it again"
+    );
+    (factor != 1.0 && unit.is_converted_by(size))
+        .then(|| map.about(files::OTHER_QUANTITY, &text).hint(format!("leave out `{key}`")))
+}
+
 /// From an attribute with one unit, or with one for each component. `None` if it says nothing, or
 /// only that the values are in SI.
-pub(crate) fn unit_of_component(attribute: &str, component: usize) -> Option<&str> {
+fn unit_of_component(attribute: &str, component: usize) -> Option<&str> {
     let mut each = attribute.split(',').map(|unit| unit.trim().trim_matches(['[', ']']));
     let unit = each.clone().nth(component).or(each.next())?;
     (!["", "si", "mks"].contains(&unit.to_lowercase().as_str())).then_some(unit)

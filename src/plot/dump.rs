@@ -9,11 +9,12 @@ use super::request::Request;
 use super::side::{self, Coordinate};
 use super::units::{self, Unit};
 use crate::diagnostic::Error;
-use crate::formats::{Header, Variable};
+use crate::formats::{Header, StatedUnit, Variable};
+use crate::language::file_units::ComponentUnit;
 use crate::model::FieldId;
 use crate::model::dimension::Dimension;
 use crate::numerics::grid::{Axis, CoordinateSystem};
-use crate::study::events::Watcher;
+use crate::study::events::{Event, Watcher};
 
 const OPTIONS: &[&str] =
     &["--slice", "--component", "--dataset", "--stretch", "--range", "--log", "--mirror", "--line"];
@@ -30,6 +31,9 @@ pub(super) fn figure(
     let sides = side::sides(cut.shown(&field.coordinates), request.options)?;
     let mut panel = field.panel(&cut, &sides, request.options)?;
     suggest_window(&sides, watcher);
+    for caveat in &variable.caveats {
+        watcher.tell(Event::Note(&format!("warning: `{}` {caveat}", request.file.display())));
+    }
     if let Some(header) = &header {
         panel.bodies = RecordedDeck::of(header).bodies(&cut, &sides, watcher);
     }
@@ -49,27 +53,36 @@ pub(super) fn stored_field<'a>(
     header: Option<&Header>,
 ) -> Field<'a> {
     let system = header.map(|header| header.grid.system).or(variable.system);
-    let axis_names = system.unwrap_or(CoordinateSystem::Cartesian).axis_names();
+    let names = system.unwrap_or(CoordinateSystem::Cartesian).axis_names();
+    // A picture takes the first components of a vector to lie along its axes.
+    let (frame, components) = (variable.frame(), variable.component_count());
+    let axis_names = frame.map(|direction| names[direction]);
     let coordinate = |(mesh, name): (&Axis, &str)| Coordinate {
         cells: mesh.uniform_cell_size().map(|_| mesh.cells),
         ..Coordinate::of_axis(name, mesh)
     };
-    let sample = move |component, lattice: &[Vec<f64>]| {
+    let sample = move |component: usize, lattice: &[Vec<f64>]| {
         let lattice = std::array::from_fn(|axis| lattice.get(axis).cloned().unwrap_or(vec![0.0]));
-        let array = variable.sample(component, &lattice);
+        let array =
+            variable.sample(if components == 3 { frame[component] } else { component }, &lattice);
         Ok(array.map_err(|reason| request.unusable(reason))?.values.to_vec())
     };
     let is = |field: FieldId| field.built_in_name() == Some(&variable.name);
-    let unit = Unit::named(&variable.attribute("units").unwrap_or_default());
+    let unit = match &variable.unit {
+        StatedUnit::Text(text) => Unit::named(text),
+        StatedUnit::Si { .. } => {
+            Unit::of(ComponentUnit::of(variable, 0).and_then(|it| Some(it.unit?.dimension)))
+        }
+    };
     // What a deck gives as a formula has no peaks but those that it is meant to have.
     let is_input =
         [Dimension::CHARGE_DENSITY, Dimension::MAGNETIC_FIELD].map(Unit::Si).contains(&unit);
     Field {
         name: variable.name.clone(),
         unit,
-        components: variable.components,
-        axis_names: (variable.components == 3).then_some(axis_names),
-        is_vector: variable.components == 3 && !is(FieldId::InvEps),
+        components,
+        axis_names: (components == 3).then_some(axis_names),
+        is_vector: components == 3 && !is(FieldId::InvEps),
         has_peaks: header.is_some() && !is_input && !is(FieldId::Phi) && !is(FieldId::InvEps),
         coordinates: variable.axes.iter().zip(axis_names).map(coordinate).collect(),
         sample: Box::new(sample),

@@ -79,7 +79,7 @@ fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, Error> {
 /// What a file holds.
 enum Subject {
     Deck,
-    Field(Variable, Option<Header>),
+    Field(Box<Variable>, Option<Header>),
     Table(Vec<Column>),
     Particles(ParticleSet),
 }
@@ -104,8 +104,8 @@ fn read(request: Request) -> Result<Subject, Error> {
     let catalog = Catalog::open(file).map_err(unusable)?;
     Ok(match catalog.contents(request.options.dataset.as_deref()).map_err(unusable)? {
         Contents::Field(variable) => Subject::Field(variable, catalog.header()),
-        Contents::Particles { name, columns } => {
-            Subject::Particles(ParticleSet::dump(file, name, columns, catalog.header()))
+        Contents::Particles(particles) => {
+            Subject::Particles(ParticleSet::dump(file, particles, catalog.header()))
         }
     })
 }

@@ -11,12 +11,12 @@ use crate::compiler::expr::{Graph, Instant};
 use crate::compiler::region::FormulaRegion;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::geometry as codes;
-use crate::diagnostic::source::{Span, decode};
+use crate::diagnostic::source::Span;
 use crate::formats::read_stl;
 use crate::model::dimension::{Dimension, readable};
 use crate::model::{Formula, Model, NamedShape, ShapeId, SuppliedShape};
 use crate::numerics::geometry::{self, Bounds, Cuts, Hole, Mesh, Shape, Solid, Supplied};
-use crate::numerics::grid::{CoordinateSystem, Grid, IndexBox, RADIAL};
+use crate::numerics::grid::{CoordinateSystem, Grid, IndexBox, Point, RADIAL};
 
 /// The solids of one deck. Each is built once, and each file read once.
 pub(crate) struct SolidCache<'a> {
@@ -70,6 +70,26 @@ impl<'a> SolidCache<'a> {
         shapes.into_iter().map(solid).collect()
     }
 
+    /// For each STL file that has been read and whose inside is not certain.
+    pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
+        let warning = |(index, shape): (usize, &SuppliedShape)| {
+            let (SuppliedShape::Stl { path, span, .. }, Supplied::Mesh(mesh)) =
+                (shape, self.supplied.get(&index)?)
+            else {
+                return None;
+            };
+            let (name, at) = (path.display(), in_file(mesh.doubt()?));
+            let message = format!(
+                "surfaces in `{name}` touch and may overlap near {at}, so what is inside is not certain"
+            );
+            let warning = Diagnostic::new(codes::UNCLEAR_INSIDE, *span, message)
+                .label("a cavity may be filled, or an overlap left empty")
+                .hint("export each body as a file of its own, and use `union` or `difference`");
+            Some(warning.hint("`vsd plot` of the deck shows how it is read"))
+        };
+        self.model.supplied_shapes.iter().enumerate().filter_map(warning).collect()
+    }
+
     fn build(&mut self, named: &NamedShape, nodes: IndexBox) -> Result<Solid, Diagnostic> {
         require_volume(self.model, named)?;
         for index in named.shape.supplied() {
@@ -118,24 +138,26 @@ fn load_mesh(path: &Path, scale: f64, is_sheet: bool, span: Span) -> Result<Mesh
     let unreadable = |reason: String| {
         Diagnostic::new(codes::UNREADABLE_STL, span, format!("cannot read `{name}`: {reason}"))
     };
-    let triangles = read_stl(path, |bytes| Some(decode(bytes).ok()?.0));
-    let mut triangles = triangles.map_err(|error| unreadable(error.to_string()))?;
+    let mut triangles = read_stl(path).map_err(|error| unreadable(error.to_string()))?;
     triangles.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|at| *at *= scale);
     if is_sheet {
         return Mesh::sheet(&triangles)
             .ok_or_else(|| unreadable("its triangles have no area".into()));
     }
     Mesh::new(&triangles).map_err(|Hole { edge, edges }| {
-        let [from, to] = edge.map(|corner| {
-            let [x, y, z] = corner.map(|at| readable(at, Dimension::LENGTH));
-            format!("x = {x}, y = {y}, z = {z}")
-        });
+        let [from, to] = edge.map(in_file);
         let message = format!("the surface in `{name}` is open: it has a hole at {from}");
         Diagnostic::new(codes::OPEN_SURFACE, span, message)
             .label(format!("{edges} edges lack a neighbour; one runs from there to {to}"))
             .hint("if it is a conductor of no thickness, add `sheet = true`")
             .hint("if it is a solid body, export it as one, or close the hole with a mesh repair tool")
     })
+}
+
+/// A point of an STL file, which has three coordinates on any grid.
+fn in_file(point: Point) -> String {
+    let [x, y, z] = point.map(|at| readable(at, Dimension::LENGTH));
+    format!("x = {x}, y = {y}, z = {z}")
 }
 
 /// Refuses an STL sheet in the shape of a Dielectric.

@@ -82,6 +82,7 @@ fn solve(context: &RunContext, watcher: &mut Watcher) -> Result<Capacitance, Sim
     }
     let mut solver = small_signal::solver(context, &mut cache)?;
     let (_, permittivity) = Medium::sampled(context, &mut cache, &boundary)?;
+    context.warn(cache.warnings());
     let operator = field::prepare::operator(context, boundary, permittivity);
     let mut maxwell = vec![Vec::new(); driven.len()];
     for (done, &electrode) in (1..).zip(&driven) {

@@ -12,7 +12,7 @@ use crate::formats::staged::create_folder;
 use crate::formats::vtk::{
     escaped, field_extension, write_document, write_fields, write_particles,
 };
-use crate::formats::{Catalog, Contents, FileError};
+use crate::formats::{Catalog, Contents, FileError, Particles};
 use crate::output::folder::{VTK_FOLDER, file_names};
 
 /// The dumps of one deck in an output folder. It displays as their number, such as `3 dumps`.
@@ -109,8 +109,8 @@ impl DumpSeries {
             let catalog = Catalog::open(path).map_err(unusable)?;
             header = header.or_else(|| catalog.header());
             match catalog.contents(None).map_err(unusable)? {
-                Contents::Field(variable) => fields.push(variable),
-                Contents::Particles { name, columns } => {
+                Contents::Field(variable) => fields.push(*variable),
+                Contents::Particles(Particles { name, columns, .. }) => {
                     let file = format!("{}_{name}_{number}.vtp", self.deck);
                     write_particles(&self.folder.join(&file), &columns).map_err(failed_write)?;
                     parts.push((name, file));

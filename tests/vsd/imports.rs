@@ -1,4 +1,7 @@
-//! Magnetic fields from VizSchema files, in the forms that other programs write.
+//! Magnetic fields from HDF5 files, in the forms that other programs write.
+
+mod openpmd;
+mod unusual_files;
 
 use std::str::FromStr;
 

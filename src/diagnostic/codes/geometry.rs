@@ -61,6 +61,13 @@ const OPEN: (&str, &str) = (
     "open.stl",
     stl!(["2 2 2", "2 7 2", "7 2 2"] ["2 2 2", "7 2 2", "2 2 7"] ["2 2 2", "2 2 7", "2 7 2"]),
 );
+const NESTED: (&str, &str) = (
+    "nested.stl",
+    stl!(["2 2 2", "2 7 2", "7 2 2"] ["2 2 2", "7 2 2", "2 2 7"]
+         ["2 2 2", "2 2 7", "2 7 2"] ["7 2 2", "2 7 2", "2 2 7"]
+         ["2 2 2", "2 5 2", "5 2 2"] ["2 2 2", "5 2 2", "2 2 5"]
+         ["2 2 2", "2 2 5", "2 5 2"] ["5 2 2", "2 5 2", "2 2 5"]),
+);
 
 super::codes! {
     /// An STL file that is read with `sheet = true` is a surface with no inside. It can be a
@@ -85,6 +92,16 @@ super::codes! {
             "Shape rod = sphere { center = [0.3, 0.5]; radius = 0.1 }\n\
             Shape wire = sphere { center = [0.65, 0.55]; radius = 0.03 }\n\
             Dirichlet { surface = union(rod, wire); value = 100 V }"),
+    }
+
+    /// Closed surfaces in an STL file share corners, and the file does not tell what is inside. One
+    /// lies wholly within another, and does not face the other way as a cavity would. It is joined
+    /// to the body if both face the same way, and is a cavity if their triangles face both ways. Or
+    /// bodies whose triangles face both ways cannot be told apart, and their overlap is left empty.
+    UNCLEAR_INSIDE = "W0422", "the inside of an STL surface is not certain" {
+        wrong: with_part!("Shape part = stl { filename = \"nested.stl\"; scale = 10 cm }"),
+        right: with_part!("Shape part = stl { filename = \"closed.stl\"; scale = 10 cm }"),
+        files: [NESTED, CLOSED],
     }
 
     /// The grid sees a shape only where it holds a node or crosses an edge. This one lies outside

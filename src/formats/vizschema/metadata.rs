@@ -223,7 +223,7 @@ impl Header {
 }
 
 fn read_grid(mesh: &Group) -> Option<Grid> {
-    let axes = mesh::axes(mesh).ok()?;
+    let axes: Vec<_> = mesh::axes(mesh).ok()?.into_iter().collect::<Option<_>>()?;
     let system = match h5::text(mesh, "coordinateSystem")?.as_str() {
         "cylindrical" => CoordinateSystem::Cylindrical,
         _ => CoordinateSystem::Cartesian,

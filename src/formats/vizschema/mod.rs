@@ -2,20 +2,16 @@
 //!
 //! We write one strict form of it, and read the many forms that other programs write.
 
-mod error;
+mod index_order;
 mod mesh;
 mod metadata;
-mod reader;
-mod resample;
-mod table;
+mod particles;
 mod variable;
-mod virtual_dataset;
 mod writer;
 
-pub(crate) use error::Unusable;
 pub(super) use metadata::FORMAT_VERSION;
 pub(crate) use metadata::{Header, RunInfo, Stamp};
-pub(crate) use reader::{Catalog, Contents};
-pub(crate) use variable::Variable;
+pub(crate) use particles::Particles;
+pub(super) use variable::open_variable;
 pub(super) use writer::interleave;
 pub(crate) use writer::{Centering, FieldFile, FieldInfo, ParticleFile};

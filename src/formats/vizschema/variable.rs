@@ -1,131 +1,100 @@
-//! A field in a file, in any of the four index orders, read one window at a time.
+//! Describes a variable, which may be in any of the four index orders.
 
-use std::ops::Range;
+use hdf5::File;
 
-use hdf5::types::TypeDescriptor;
-use hdf5::{Dataset, File};
-
-use super::error::{Unusable, quoted};
-use super::mesh;
-use super::virtual_dataset::check_sources;
+use super::index_order::IndexOrder;
+use super::mesh::{self, VariableMesh};
 use crate::diagnostic::wording::shape_text;
-use crate::formats::h5::{self, last_name};
-use crate::numerics::grid::{Array, Axis, CoordinateSystem, IndexBox};
+use crate::formats::h5::{self, Numbers, Unusable, last_name};
+use crate::formats::variable::{
+    Component, Components, DatasetAxis, Positions, Staggering, StatedUnit, Storage, Variable,
+};
 
-pub(crate) struct Variable {
-    pub name: String,
-    /// One to three.
-    pub axes: Vec<Axis>,
-    /// `None` where the file does not say.
-    pub system: Option<CoordinateSystem>,
-    pub components: usize,
-    /// Whether there is a value for each cell instead of each node.
-    pub on_cells: bool,
-    pub(super) dataset: Dataset,
-    /// What each axis of the dataset stands for.
+pub(in crate::formats) fn open_variable(file: &File, path: &str) -> Result<Variable, Unusable> {
+    let dataset = file.dataset(path)?;
+    let numbers = Numbers::real(dataset.clone(), path)?;
+    let mut mesh = mesh::read(file, path, &dataset)?;
+    let order = IndexOrder::of(&dataset).map_err(|reason| Unusable::of(path, reason))?;
+    let shape = numbers.shape();
+    let refusal = Unusable::of(path, misfit(&mesh, &shape, order.name));
+    let arrange = |mesh: &VariableMesh| {
+        [true, false].into_iter().find_map(|has_flat_axes| {
+            let space = space_axes(mesh, has_flat_axes);
+            Arrangement::fitted(mesh, order.layout(&space, shape.len() > space.len()), &shape)
+        })
+    };
+    // Some programs give one cell to the axis that their data lacks.
+    let arrangement = arrange(&mesh).or_else(|| {
+        mesh.flatten_single_cells();
+        arrange(&mesh)
+    });
+    let Arrangement { layout, components, positions } = arrangement.ok_or(refusal)?;
+    let axes: Vec<_> = positions.iter().map(|it| it.mesh.clone()).collect();
+    let node_offset = h5::numbers(&dataset, "vsNodeOffset").filter(|offset| {
+        mesh.directions.iter().any(|&it| offset.get(it).is_some_and(|&it| it != 0.0))
+    });
+    let storage = Storage::Dataset { numbers, layout, factor: 1.0 };
+    Ok(Variable {
+        name: last_name(path).to_owned(),
+        path: path.to_owned(),
+        axes,
+        directions: mesh.directions,
+        system: mesh.system,
+        components: Components::Together(components, Component { storage, positions }),
+        unit: StatedUnit::Text(h5::text(&dataset, "units").unwrap_or_default()),
+        length_factor: 1.0,
+        staggering: match h5::text(&dataset, "vsCentering").as_deref() {
+            Some("edge") => Some(Staggering::Edges),
+            Some("face") => Some(Staggering::Faces),
+            _ => None,
+        },
+        node_offset,
+        caveats: Vec::new(),
+    })
+}
+
+/// What the axes of a dataset stand for, without that of the components.
+fn space_axes(mesh: &VariableMesh, has_flat_axes: bool) -> Vec<DatasetAxis> {
+    let mut numbers = 0..;
+    let axis = |axis: &Option<_>| match axis {
+        Some(_) => numbers.next().map(DatasetAxis::Space),
+        None => has_flat_axes.then_some(DatasetAxis::Flat),
+    };
+    mesh.axes.iter().filter_map(axis).collect()
+}
+
+struct Arrangement {
     layout: Vec<DatasetAxis>,
+    components: usize,
+    positions: Vec<Positions>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum DatasetAxis {
-    Space(usize),
-    Component,
-}
-
-impl Variable {
-    pub(super) fn open(file: &File, path: &str) -> Result<Self, Unusable> {
-        let refuse = |reason: String| Unusable::Contents(format!("has {}, {reason}", quoted(path)));
-        let dataset = file.dataset(path)?;
-        let form = dataset.dtype()?.to_descriptor()?;
-        use TypeDescriptor::{Float, Integer, Unsigned};
-        if !matches!(form, Float(_) | Integer(_) | Unsigned(_)) {
-            return Err(refuse(format!("which holds {}, not numbers", quoted(&form.to_string()))));
-        }
-        check_sources(&dataset)?;
-        let mesh::VariableMesh { axes, system } = mesh::read(file, path, &dataset)?;
-        let shape = dataset.shape();
-        let cells: Vec<_> = axes.iter().map(|axis| axis.cells).collect();
-        let order = h5::text(&dataset, "vsIndexOrder").unwrap_or_else(|| "compMinorC".to_owned());
-        let layout = layout(&order, axes.len(), shape.len() > axes.len())
-            .ok_or_else(|| refuse(format!("in the unknown index order {}", quoted(&order))))?;
-        let size = |axis| shape.get(layout.iter().position(|&other| other == axis)?).copied();
+impl Arrangement {
+    /// `None` unless the shape is that of the mesh's nodes or that of its cells.
+    fn fitted(mesh: &VariableMesh, layout: Vec<DatasetAxis>, shape: &[usize]) -> Option<Self> {
+        let axes: Vec<_> = mesh.axes.iter().flatten().collect();
         let fits = |extra: usize| {
-            let fits_axis =
-                |axis: usize| size(DatasetAxis::Space(axis)) == Some(cells[axis] + extra);
-            shape.len() == layout.len() && (0..axes.len()).all(fits_axis)
+            let fits_axis = |(axis, &size): (&DatasetAxis, &usize)| match *axis {
+                DatasetAxis::Space(axis) => size == axes[axis].cells + extra,
+                DatasetAxis::Component => size > 0,
+                DatasetAxis::Flat => size == 1,
+            };
+            shape.len() == layout.len() && layout.iter().zip(shape).all(fits_axis)
         };
-        let (on_cells, on_nodes) = (fits(0), fits(1));
-        let components = size(DatasetAxis::Component).unwrap_or(1);
-        if !(on_cells || on_nodes) || components == 0 {
-            return Err(refuse(format!(
-                "whose shape {} ({order}) fits neither the nodes nor the cells of its mesh of {} cells",
-                shape_text(&shape),
-                shape_text(&cells),
-            )));
-        }
-        let name = last_name(path).to_owned();
-        Ok(Self { name, axes, system, components, on_cells, dataset, layout })
-    }
-
-    /// How many nodes the mesh has along each axis; 1 along those that it lacks.
-    pub(crate) fn node_shape(&self) -> [usize; 3] {
-        std::array::from_fn(|axis| self.axes.get(axis).map_or(1, |axis| axis.cells + 1))
-    }
-
-    pub(crate) fn attribute(&self, name: &str) -> Option<String> {
-        h5::text(&self.dataset, name)
-    }
-
-    /// How far the file says that the values lie from the nodes; `None` if they lie on them.
-    pub(crate) fn node_offset(&self) -> Option<Vec<f64>> {
-        let offset = h5::numbers(&self.dataset, "vsNodeOffset")?;
-        offset.iter().take(self.axes.len()).any(|&part| part != 0.0).then_some(offset)
-    }
-
-    /// A box of the stored values, whether they lie on nodes or cells, for each given component.
-    pub(in crate::formats) fn read(
-        &self,
-        window: IndexBox,
-        components: Range<usize>,
-    ) -> Result<Vec<Array>, Unusable> {
-        let range = |axis: &DatasetAxis| match *axis {
-            DatasetAxis::Space(axis) => window.range(axis),
-            DatasetAxis::Component => components.clone(),
-        };
-        let ranges: Vec<_> = self.layout.iter().map(range).collect();
-        let mut block = h5::read_block(&self.dataset, &ranges)?;
-        let mut layout = self.layout.clone();
-        if !layout.contains(&DatasetAxis::Component) {
-            block.insert_axis_inplace(ndarray::Axis(0));
-            layout.insert(0, DatasetAxis::Component);
-        }
-        let wanted = std::iter::once(DatasetAxis::Component)
-            .chain((0..self.axes.len()).map(DatasetAxis::Space));
-        let order: Vec<_> =
-            wanted.filter_map(|axis| layout.iter().position(|&other| other == axis)).collect();
-        let block = block.permuted_axes(order);
-        let array = |values: ndarray::ArrayViewD<f64>| {
-            let (values, _) = values.as_standard_layout().into_owned().into_raw_vec_and_offset();
-            Array { region: window, values }
-        };
-        Ok(block.outer_iter().map(array).collect())
+        let place =
+            if fits(0) { Positions::centres } else { fits(1).then_some(Positions::nodes)? };
+        let components = layout.iter().position(|&axis| axis == DatasetAxis::Component);
+        let components = components.map_or(1, |axis| shape[axis]);
+        Some(Self { components, positions: axes.into_iter().map(place).collect(), layout })
     }
 }
 
-/// The axes of a dataset whose `vsIndexOrder` is `order`. `None` if there is no such order.
-fn layout(order: &str, dimensions: usize, has_components: bool) -> Option<Vec<DatasetAxis>> {
-    let order = order.to_ascii_lowercase();
-    if !["compminorc", "compminorf", "compmajorc", "compmajorf"].contains(&order.as_str()) {
-        return None;
-    }
-    let is_component_first = order.starts_with("compmajor");
-    let is_fortran_order = order.ends_with('f');
-    let mut layout: Vec<DatasetAxis> = (0..dimensions).map(DatasetAxis::Space).collect();
-    if is_fortran_order {
-        layout.reverse();
-    }
-    if has_components {
-        layout.insert(if is_component_first { 0 } else { dimensions }, DatasetAxis::Component);
-    }
-    Some(layout)
+fn misfit(mesh: &VariableMesh, shape: &[usize], order: &str) -> String {
+    let cells: Vec<_> = mesh.axes.iter().map(|it| it.as_ref().map_or(0, |it| it.cells)).collect();
+    let fault = match shape.len() > cells.len() + 1 {
+        true => format!("has {} dimensions, too many for the components and", shape.len()),
+        false => "fits neither the nodes nor the cells of".to_owned(),
+    };
+    let [shape, cells] = [shape, &cells].map(shape_text);
+    format!("whose shape {shape} ({order}) {fault} its mesh of {cells} cells")
 }

@@ -26,13 +26,13 @@ const SPECIFICATIONS: &[Choice] = &[
     choice(
         "import_h5_file",
         Meaning::Specification(Specification::File),
-        "From a VizSchema HDF5 file, to the same node indices or by position.",
+        "From a VizSchema or openPMD HDF5 file, to the same node indices or by position.",
     )
     .with_keys(IMPORT),
     choice(
         "import_h5_file_by_grid_index",
         Meaning::Specification(Specification::MovedFile),
-        "From a VizSchema HDF5 file, moved to other node indices.",
+        "From a VizSchema or openPMD HDF5 file, moved to other node indices.",
     )
     .with_keys(MOVED_IMPORT),
 ];
@@ -67,7 +67,7 @@ pub(crate) const FILENAME: Key = required("filename", Type::Path, "The HDF5 file
 pub(crate) const DATASET: Key = key(
     "dataset",
     Type::Text,
-    KeyDefault::Means("the only one, or the one in the file's name"),
+    KeyDefault::Means("the only one, the magnetic one in openPMD, or the one in the file's name"),
     "Which of the file's variables is read.",
 );
 pub(crate) const COMPONENTS: Key = key(

@@ -84,6 +84,12 @@ impl Bounds {
         (0..3).all(|axis| lower[axis] <= upper[axis])
     }
 
+    pub(super) fn holds(&self, other: &Self) -> bool {
+        (0..3).all(|axis| {
+            self.lower[axis] <= other.lower[axis] && other.upper[axis] <= self.upper[axis]
+        })
+    }
+
     pub(super) fn meets(&self, line: &Line) -> bool {
         let [start, end] = overlap(self.span(line), line.range);
         start <= end

@@ -26,6 +26,11 @@ impl<T> Bvh<T> {
         &self.items
     }
 
+    /// The items' bounds must stay as they are.
+    pub(super) fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     pub(super) fn bounds(&self) -> Bounds {
         self.boxes[0]
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Error;
-use crate::formats::{Column, Header};
+use crate::formats::{Column, Header, Particles};
 use crate::numerics::grid::{CoordinateSystem, Grid};
 use crate::plot::columns::find;
 use crate::plot::render::Place;
@@ -16,33 +16,30 @@ pub(in crate::plot) struct ParticleSet {
     pub(super) dumped_as: Option<String>,
     pub(super) header: Option<Header>,
     columns: Vec<Column>,
+    /// Which of the columns give the position.
+    coordinates: Vec<usize>,
 }
 
 impl ParticleSet {
     pub(in crate::plot) fn tracks(file: &Path, columns: Vec<Column>) -> Self {
-        Self::new(file, None, columns, run_files::header_beside(file))
+        let place = |name| columns.iter().position(|column| column.name == name);
+        let coordinates = ["x", "y", "z"].into_iter().filter_map(place).collect();
+        let header = run_files::header_beside(file);
+        Self { file: file.to_owned(), dumped_as: None, header, columns, coordinates }.with_radius()
     }
 
-    pub(in crate::plot) fn dump(
-        file: &Path,
-        name: String,
-        columns: Vec<Column>,
-        header: Option<Header>,
-    ) -> Self {
-        Self::new(file, Some(name), columns, header)
+    pub(in crate::plot) fn dump(file: &Path, particles: Particles, header: Option<Header>) -> Self {
+        let Particles { name, columns, coordinates } = particles;
+        Self { file: file.to_owned(), dumped_as: Some(name), header, columns, coordinates }
+            .with_radius()
     }
 
-    fn new(
-        file: &Path,
-        dumped_as: Option<String>,
-        mut columns: Vec<Column>,
-        header: Option<Header>,
-    ) -> Self {
-        if let (Ok(x), Ok(y)) = (find(&columns, "x"), find(&columns, "y")) {
-            let values = x.values.iter().zip(&y.values).map(|(x, &y)| x.hypot(y)).collect();
-            columns.push(Column { name: "r".to_owned(), values });
+    fn with_radius(mut self) -> Self {
+        if let (Ok(x), Ok(y), Err(_)) = (self.values("x"), self.values("y"), self.values("r")) {
+            let values = x.iter().zip(y).map(|(x, &y)| x.hypot(y)).collect();
+            self.columns.push(Column { name: "r".to_owned(), values });
         }
-        Self { file: file.to_owned(), dumped_as, header, columns }
+        self
     }
 
     pub(super) fn stem(&self) -> String {
@@ -53,34 +50,37 @@ impl ParticleSet {
         self.header.as_ref().map(|header| &header.grid)
     }
 
+    /// Another program may put the species before each label, so `px` also finds `ion_px`.
     pub(super) fn values(&self, name: &str) -> Result<&[f64], Error> {
-        Ok(&find(&self.columns, name)?.values)
+        let mut alike =
+            self.columns.iter().filter(|it| self.header.is_none() && unprefixed(&it.name) == name);
+        let only = alike.next().filter(|_| alike.next().is_none());
+        Ok(&find(&self.columns, name).or_else(|error| only.ok_or(error))?.values)
     }
 
     /// The grid's own plane, or in 3-D the one in which the particles spread most.
     pub(super) fn default_columns(&self) -> [&str; 2] {
-        // Another program has its own names, but VizSchema puts the coordinates first.
-        if let [first, second, ..] = &self.columns[..]
-            && self.dumped_as.is_some()
-            && self.values("r").is_err()
-        {
-            return [&first.name, &second.name];
-        }
         match self.grid().map(|grid| (grid.system, grid.dimensions)) {
             Some((CoordinateSystem::Cylindrical, _)) => ["z", "r"],
             Some((_, 1)) if self.values("time").is_ok() => ["time", "x"],
             Some((_, 1)) => ["x", "vx"],
             Some((_, 2)) => ["x", "y"],
-            _ => {
-                let spread = |name| {
-                    let extent = self.values(name).map(|it| units::extent(it.iter().copied()));
-                    extent.map_or(0.0, |[lower, upper]| upper - lower)
-                };
-                let mut names = ["x", "y", "z"];
-                names.sort_by(|&a, &b| spread(b).total_cmp(&spread(a)));
-                [names[0], names[1]]
-            }
+            _ => self.widest_columns(),
         }
+    }
+
+    /// Two coordinates, or else the only one and the first of the other columns.
+    fn widest_columns(&self) -> [&str; 2] {
+        let spread = |column: usize| {
+            let [lower, upper] = units::extent(self.columns[column].values.iter().copied());
+            upper - lower
+        };
+        let mut order = self.coordinates.clone();
+        if order.len() == 3 {
+            order.sort_by(|&a, &b| spread(b).total_cmp(&spread(a)));
+        }
+        order.extend((0..self.columns.len()).filter(|column| !self.coordinates.contains(column)));
+        [0, 1].map(|rank| order.get(rank).map_or(["x", "y"][rank], |&it| &self.columns[it].name))
     }
 
     /// The grid's axis that a column runs along, if there is one.
@@ -112,4 +112,9 @@ impl ParticleSet {
         }
         Ok(tracks.into_values().collect())
     }
+}
+
+/// `px` for `ion_px`.
+fn unprefixed(label: &str) -> &str {
+    label.rsplit(['_', '.', '/']).next().unwrap_or(label)
 }

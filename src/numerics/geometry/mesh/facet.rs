@@ -11,6 +11,26 @@ pub(crate) type Triangle = [Point; 3];
 pub(super) struct Facet {
     pub corners: Triangle,
     pub shell: usize,
+    pub part: Part,
+    /// 1 if the corners run as the file has them, and -1 if the other way. It is 0 throughout a part
+    /// whose triangles do not all face one way.
+    pub turn: i8,
+}
+
+/// One of the closed surfaces that touch each other to make a shell. Most shells have only one.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Part {
+    /// No other part of the mesh has it.
+    pub number: u32,
+    /// Whether it is taken out of the shell's other parts.
+    pub is_cavity: bool,
+}
+
+impl Part {
+    /// A point is in a shell if the weights of the parts around it add up to more than 0.
+    pub fn weight(self) -> i32 {
+        if self.is_cavity { -1 } else { 1 }
+    }
 }
 
 pub(super) type FacetTree = Bvh<Facet>;

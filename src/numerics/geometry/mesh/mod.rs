@@ -1,39 +1,58 @@
-//! Solids bounded by triangles, and sheets made of them. A point is inside a closed shell if a ray
-//! from it crosses an odd number of triangles, so the order of their corners does not matter.
+//! Solids bounded by triangles, and sheets made of them.
+//!
+//! A surface is closed by `repair`. It falls into `shells`, which do not touch, and each of those into
+//! closed `parts`. Bodies are joined, and a surface within one is a cavity: `nesting` decides that among
+//! the parts of a shell. A line finds its crossings by `projection`.
 
 mod facet;
+mod nesting;
+mod parts;
 mod projection;
 mod repair;
 mod sheet;
 mod shells;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use facet::Triangle;
-use facet::{Facet, FacetTree, facets_near};
+use facet::{Facet, FacetTree, Part, facets_near};
 use projection::LineProjection;
 pub(crate) use repair::Hole;
 pub(super) use shells::Shell;
 
 use super::spans::{EVERYWHERE, LineSpan};
 use super::{Bounds, Line, Spans};
+use crate::numerics::grid::Point;
 
 pub(crate) struct Mesh {
     tree: FacetTree,
     /// For each shell, how many others enclose it. Those with an odd number are cavities. A sheet
     /// has no inside, and so no depths.
     depths: Option<Vec<usize>>,
+    doubt: Option<Point>,
 }
 
 impl Mesh {
     /// Closes the gaps that rounding left in the surface. Any other hole is an error.
     pub(crate) fn new(triangles: &[Triangle]) -> Result<Self, Hole> {
-        let tree = tree_of(repair::sealed(triangles)?);
-        Ok(Self { depths: Some(shells::depths(&tree)), tree })
+        let (facets, tangled) = facets_of(repair::sealed(triangles)?);
+        let mut tree = tree_of(facets);
+        let nesting::Nesting { cavities, doubt } = nesting::find(&tree);
+        for Facet { part, .. } in tree.items_mut() {
+            part.is_cavity = cavities.binary_search(&part.number).is_ok();
+        }
+        Ok(Self { depths: Some(shells::depths(&tree)), tree, doubt: doubt.or(tangled) })
     }
 
     /// The triangles themselves, with no thickness. `None` if they have no area.
     pub(crate) fn sheet(triangles: &[Triangle]) -> Option<Self> {
         let facets = sheet::stitched(triangles);
-        (!facets.is_empty()).then(|| Self { tree: tree_of(facets), depths: None })
+        (!facets.is_empty()).then(|| Self { tree: tree_of(facets), depths: None, doubt: None })
+    }
+
+    /// A point near which surfaces touch in a way that leaves it unclear what is inside.
+    pub(crate) fn doubt(&self) -> Option<Point> {
+        self.doubt
     }
 
     pub(super) fn bounds(&self) -> Bounds {
@@ -73,6 +92,27 @@ impl Mesh {
             .flat_map(|side| combine(depths, LineProjection::along(line, side).spans(&near)));
         spans.collect::<Spans>().grown(margin)
     }
+}
+
+/// Also gives a point on a part that may be several.
+fn facets_of(mut surface: repair::IndexedMesh) -> (Vec<Facet>, Option<Point>) {
+    let shells = shells::connect(surface.corners.len(), &surface.triangles);
+    surface.drop_copied_shells(&shells);
+    let parts = parts::split(&surface.triangles, &shells);
+    // In one order, the same triangle gives the same crossing to the last bit, however it is written.
+    let facet = |(&written, &part): (&[usize; 3], &usize)| {
+        let [a, b, c] = written;
+        let is_turned = (a > b) ^ (b > c) ^ (a > c);
+        Facet {
+            corners: repair::sorted(written).map(|corner| surface.corners[corner]),
+            shell: shells[a],
+            part: Part { number: part as u32, is_cavity: false },
+            turn: i8::from(parts.are_oriented[part]) * if is_turned { -1 } else { 1 },
+        }
+    };
+    let facets: Vec<Facet> = surface.triangles.iter().zip(&parts.numbers).map(facet).collect();
+    let doubt = parts.doubtful.map(|triangle| facets[triangle].corners[0]);
+    (facets, doubt)
 }
 
 fn tree_of(facets: Vec<Facet>) -> FacetTree {

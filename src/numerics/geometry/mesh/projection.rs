@@ -31,12 +31,43 @@ impl LineProjection {
         Self { origin: line.origin, axes, direction, projected_line: Coord { x, y } }
     }
 
-    /// Where the line is inside each shell, given all the facets that it may cross.
+    /// Where the line is inside each part, given all the facets that it may cross. Each span comes
+    /// with a facet of its part, and they are in the order of the shells.
+    ///
+    /// Inside is where the winding number is not 0, or is odd if the part's triangles face both ways.
+    pub(super) fn part_spans<'a>(&self, facets: &[&'a Facet]) -> Vec<(&'a Facet, LineSpan)> {
+        let crossing = |&facet: &&'a Facet| Some((facet, self.crossing(&facet.corners)?));
+        let mut crossings: Vec<_> = facets.iter().filter_map(crossing).collect();
+        let part = |facet: &Facet| (facet.shell, facet.part.number);
+        crossings.sort_unstable_by(|(a, (s, _)), (b, (t, _))| {
+            part(a).cmp(&part(b)).then(s.total_cmp(t))
+        });
+        let (mut spans, mut start, mut winding) = (Vec::new(), 0.0, 0);
+        for (facet, (t, side)) in crossings {
+            if winding == 0 {
+                start = t;
+            }
+            winding =
+                if facet.turn == 0 { winding ^ 1 } else { winding + i32::from(facet.turn * side) };
+            if winding == 0 {
+                spans.push((facet, [start, t]));
+            }
+        }
+        spans
+    }
+
+    /// Where the line is inside each shell: in more of its bodies than of its cavities.
     pub(super) fn spans(&self, facets: &[&Facet]) -> Vec<(usize, LineSpan)> {
-        let crossing = |facet: &&Facet| Some((facet.shell, self.crossing(&facet.corners)?));
-        let mut crossings: Vec<(usize, f64)> = facets.iter().filter_map(crossing).collect();
-        crossings.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        crossings.chunks_exact(2).map(|pair| (pair[0].0, [pair[0].1, pair[1].1])).collect()
+        let mut spans = Vec::new();
+        for own in self.part_spans(facets).chunk_by(|a, b| a.0.shell == b.0.shell) {
+            let shell = own[0].0.shell;
+            if own.iter().any(|(facet, _)| facet.part.is_cavity) {
+                spans.extend(without_cavities(own).into_iter().map(|span| (shell, span)));
+            } else {
+                spans.extend(own.iter().map(|&(_, span)| (shell, span)));
+            }
+        }
+        spans
     }
 
     /// A point's projection, and its distance along the line.
@@ -47,7 +78,8 @@ impl LineProjection {
         (Coord { x: across(0), y: across(1) }, t)
     }
 
-    fn crossing(&self, triangle: &Triangle) -> Option<f64> {
+    /// How far along the line it crosses the triangle, and from which side: 1 or -1.
+    fn crossing(&self, triangle: &Triangle) -> Option<(f64, i8)> {
         let corners = triangle.map(|corner| self.project(corner));
         let (mut sum, mut total, mut signs) = (0.0, 0.0, 0.0_f64);
         for corner in 0..3 {
@@ -61,6 +93,25 @@ impl LineProjection {
             sum += area * corners[corner].1;
             total += area;
         }
-        (signs.abs() == 3.0).then(|| sum / total)
+        (signs.abs() == 3.0).then(|| (sum / total, signs.signum() as i8))
     }
+}
+
+fn without_cavities(parts: &[(&Facet, LineSpan)]) -> Vec<LineSpan> {
+    let changes = |&(facet, [from, to]): &(&Facet, LineSpan)| {
+        [(from, facet.part.weight()), (to, -facet.part.weight())]
+    };
+    let mut changes: Vec<_> = parts.iter().flat_map(changes).collect();
+    // At one place the gains come first, which keeps a wall of no thickness.
+    changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+    let (mut spans, mut start, mut count) = (Vec::new(), 0.0, 0);
+    for (t, change) in changes {
+        match (count, change) {
+            (0, 1) => start = t,
+            (1, -1) => spans.push([start, t]),
+            _ => {}
+        }
+        count += change;
+    }
+    spans
 }

@@ -4,8 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facet::{Facet, Triangle};
-use super::shells;
+use super::facet::Triangle;
 use crate::numerics::geometry::bvh::Bvh;
 use crate::numerics::geometry::vector::{across, dot, length, subtract, unit};
 use crate::numerics::geometry::{Bounds, Line};
@@ -32,7 +31,8 @@ pub(super) struct IndexedMesh {
     weld_distance: f64,
 }
 
-pub(super) fn sealed(triangles: &[Triangle]) -> Result<Vec<Facet>, Hole> {
+/// The triangles keep their order and the turn of their corners. Those that fill cracks come last.
+pub(super) fn sealed(triangles: &[Triangle]) -> Result<IndexedMesh, Hole> {
     let mut surface = IndexedMesh::new(triangles);
     let mut open = surface.open_edges();
     for repair in [IndexedMesh::weld, IndexedMesh::fill_t_junctions, IndexedMesh::drop_duplicates] {
@@ -41,14 +41,21 @@ pub(super) fn sealed(triangles: &[Triangle]) -> Result<Vec<Facet>, Hole> {
             open = surface.open_edges();
         }
     }
-    if let Some(edge) = open.first() {
-        return Err(Hole { edge: edge.map(|corner| surface.corners[corner]), edges: open.len() });
+    match open.first() {
+        Some(edge) => Err(Hole { edge: edge.map(|it| surface.corners[it]), edges: open.len() }),
+        None => Ok(surface),
     }
-    let shells = shells::connect(surface.corners.len(), &surface.triangles);
-    surface.drop_copied_shells(&shells);
-    let place = |corner: usize| surface.corners[corner];
-    let facet = |it: &[usize; 3]| Facet { corners: it.map(place), shell: shells[it[0]] };
-    Ok(surface.triangles.iter().map(facet).collect())
+}
+
+/// An edge as one number, whichever way it runs. No file has 2^32 corners.
+pub(super) fn edge_key(a: usize, b: usize) -> u64 {
+    (a.min(b) as u64) << 32 | a.max(b) as u64
+}
+
+/// A triangle's corners in increasing order, which its copies share.
+pub(super) fn sorted(mut triangle: [usize; 3]) -> [usize; 3] {
+    triangle.sort_unstable();
+    triangle
 }
 
 impl IndexedMesh {
@@ -69,11 +76,11 @@ impl IndexedMesh {
 
     pub(super) fn open_edges(&self) -> Vec<Edge> {
         let sides = self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-        let mut edges: Vec<Edge> =
-            sides.filter(|[a, b]| a != b).map(|[a, b]| [a.min(b), a.max(b)]).collect();
+        let mut edges: Vec<u64> =
+            sides.filter(|[a, b]| a != b).map(|[a, b]| edge_key(a, b)).collect();
         edges.sort_unstable();
-        let alike = edges.chunk_by(|a, b| a == b);
-        alike.filter(|uses| uses.len() % 2 == 1).map(|uses| uses[0]).collect()
+        let open = edges.chunk_by(|a, b| a == b).filter(|uses| uses.len() % 2 == 1);
+        open.map(|uses| [(uses[0] >> 32) as usize, uses[0] as u32 as usize]).collect()
     }
 
     /// Joins the ends of open edges that nearly coincide, as where a surface of revolution closes.
@@ -124,36 +131,38 @@ impl IndexedMesh {
     fn drop_duplicates(&mut self, open: &[Edge]) {
         let mut seen = FxHashSet::default();
         self.triangles.retain(|triangle| {
-            let mut sorted = *triangle;
-            sorted.sort_unstable();
-            let [a, b, c] = sorted;
+            let [a, b, c] = sorted(*triangle);
             let at_rim = [[a, b], [b, c], [a, c]].iter().any(|it| open.binary_search(it).is_ok());
-            !at_rim || seen.insert(sorted)
+            !at_rim || seen.insert([a, b, c])
         });
     }
 
     /// Removes copies of a shell that was written an even number of times, which by the even-odd
     /// rule would enclose nothing. If that leaves the shell open, it is a two-sided sheet, and
     /// stays as it was.
-    fn drop_copied_shells(&mut self, shells: &[usize]) {
-        let mut all = std::mem::take(&mut self.triangles);
-        all.iter_mut().for_each(|triangle| triangle.sort_unstable());
+    pub(super) fn drop_copied_shells(&mut self, shells: &[usize]) {
+        let mut all: Vec<_> = self.triangles.iter().map(|&it| sorted(it)).zip(0..).collect();
         all.sort_unstable();
-        let alike = || all.chunk_by(|a, b| a == b).map(|copies| (shells[copies[0][0]], copies));
+        let alike =
+            || all.chunk_by(|a, b| a.0 == b.0).map(|copies| (shells[copies[0].0[0]], copies));
         let mut halvings = vec![u32::MAX; shells.len()];
         for (shell, copies) in alike() {
             halvings[shell] = halvings[shell].min(copies.len().trailing_zeros());
         }
+        if alike().all(|(shell, _)| halvings[shell] == 0) {
+            return;
+        }
+        let written = std::mem::take(&mut self.triangles);
         let thinned = |halvings: &[u32]| {
             let kept =
                 alike().flat_map(|(shell, copies)| &copies[..copies.len() >> halvings[shell]]);
-            kept.copied().collect()
+            let mut kept: Vec<usize> = kept.map(|&(_, number)| number).collect();
+            kept.sort_unstable();
+            kept.into_iter().map(|number| written[number]).collect()
         };
         self.triangles = thinned(&halvings);
-        if self.triangles.len() < all.len() {
-            self.open_edges().iter().for_each(|edge| halvings[shells[edge[0]]] = 0);
-            self.triangles = thinned(&halvings);
-        }
+        self.open_edges().iter().for_each(|edge| halvings[shells[edge[0]]] = 0);
+        self.triangles = thinned(&halvings);
     }
 }
 

@@ -5,7 +5,7 @@ use std::array::from_fn;
 
 use rustc_hash::FxHashSet;
 
-use super::facet::{Facet, Triangle};
+use super::facet::{Facet, Part, Triangle};
 use super::repair::{IndexedMesh, WELD_TOLERANCE};
 use super::shells;
 use crate::numerics::geometry::spans::{EVERYWHERE, LineSpan, between, overlap};
@@ -39,6 +39,8 @@ pub(super) fn stitched(triangles: &[Triangle]) -> Vec<Facet> {
     let facet = |(triangle, welded): (&[usize; 3], &[usize; 3])| Facet {
         corners: triangle.map(|corner| surface.corners[corner]),
         shell: shells[welded[0]],
+        part: Part::default(),
+        turn: 0,
     };
     let mut facets: Vec<Facet> = all.map(facet).collect();
     facets.sort_by_key(|facet| facet.shell);

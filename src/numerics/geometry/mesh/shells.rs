@@ -42,27 +42,28 @@ pub(super) fn list(facets: &[Facet]) -> Vec<Shell> {
     sorted.chunk_by(|a, b| a.shell == b.shell).map(shell).collect()
 }
 
-/// For each corner, the number of its shell. Shells count from 0.
-pub(super) fn connect(corners: usize, triangles: &[[usize; 3]]) -> Vec<usize> {
-    // Union-find: each corner links to a lower one of its shell, or to itself.
-    let mut links: Vec<usize> = (0..corners).collect();
-    for triangle in triangles {
-        let roots = triangle.map(|mut corner| {
-            while links[corner] != corner {
-                links[corner] = links[links[corner]];
-                corner = links[corner];
+/// For each of `count` items, the number of its group, where the items of each join share one. Groups
+/// count from 0, in the order of their first items.
+pub(super) fn connect<const N: usize>(count: usize, joins: &[[usize; N]]) -> Vec<usize> {
+    // Union-find: each item links to a lower one of its group, or to itself.
+    let mut links: Vec<usize> = (0..count).collect();
+    for join in joins {
+        let roots = join.map(|mut item| {
+            while links[item] != item {
+                links[item] = links[links[item]];
+                item = links[item];
             }
-            corner
+            item
         });
-        let lowest = roots[0].min(roots[1]).min(roots[2]);
+        let lowest = roots.into_iter().fold(usize::MAX, usize::min);
         roots.into_iter().for_each(|root| links[root] = lowest);
     }
-    let mut shells = 0;
-    for corner in 0..corners {
-        if links[corner] == corner {
-            (links[corner], shells) = (shells, shells + 1);
+    let mut groups = 0;
+    for item in 0..count {
+        if links[item] == item {
+            (links[item], groups) = (groups, groups + 1);
         } else {
-            links[corner] = links[links[corner]];
+            links[item] = links[links[item]];
         }
     }
     links
@@ -74,7 +75,7 @@ fn extreme_corners(facets: &[Facet]) -> Vec<Option<ExtremeCorners>> {
     let directions: ExtremeCorners =
         from_fn(|at| IndexBox::of_shape([3; 3]).index(at).map(|i| i as f64 - 1.0));
     let mut all = vec![None; facets.iter().map(|facet| facet.shell + 1).max().unwrap_or(0)];
-    for Facet { corners, shell } in facets {
+    for Facet { corners, shell, .. } in facets {
         let extremes = all[*shell].get_or_insert([corners[0]; 27]);
         for (extreme, &direction) in extremes.iter_mut().zip(&directions) {
             for &corner in corners {
@@ -96,7 +97,7 @@ pub(super) fn depths(tree: &FacetTree) -> Vec<usize> {
         extreme_corners(tree.items()).par_iter().enumerate().map(candidates).collect();
     // Corners are not enough: a bar can have both ends inside a ring and still cross its hole. So
     // each edge must be enclosed too.
-    let left_by = |Facet { corners, shell }: &Facet| {
+    let left_by = |Facet { corners, shell, .. }: &Facet| {
         let edges = (0..3).map(|corner| [corners[corner], corners[(corner + 1) % 3]]);
         let mut left = Vec::new();
         for [from, to] in edges.filter(|[from, to]| from != to && !enclosers[*shell].is_empty()) {
@@ -137,6 +138,10 @@ fn shells_around_segment(
     let line = Line { origin, direction, range: EVERYWHERE, cell: 1.0 };
     let mut near = facets_near(tree, &line, 0.0, Bounds::ALL);
     near.retain(|facet| facet.shell != own);
-    let spans = LineProjection::along(&line, [0.0; 2]).spans(&near).into_iter();
-    spans.filter(|&(_, [from, to])| from < 0.0 && to > reach).map(|(other, _)| other).collect()
+    let mut spans = LineProjection::along(&line, [0.0; 2]).part_spans(&near);
+    spans.retain(|&(_, [from, to])| from < 0.0 && to > reach);
+    let by_shell = spans.chunk_by(|a, b| a.0.shell == b.0.shell);
+    let around =
+        by_shell.filter(|parts| parts.iter().map(|it| it.0.part.weight()).sum::<i32>() > 0);
+    around.map(|parts| parts[0].0.shell).collect()
 }

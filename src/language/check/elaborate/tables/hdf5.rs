@@ -1,16 +1,16 @@
-//! A Table from one component of a variable in a VizSchema file.
+//! A Table from one component of a variable in an HDF5 file.
 
 use super::source::{TableContents, TableSource};
 use crate::diagnostic::codes::files;
 use crate::diagnostic::wording::counted;
-use crate::diagnostic::{Code, Diagnostic, excerpt};
-use crate::formats::{Catalog, Unusable, Variable};
+use crate::diagnostic::{Diagnostic, excerpt};
+use crate::formats::{Catalog, MapFile, Variable};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use crate::language::check::elaborate::values::record::Entry;
-use crate::language::file_units::{FileUnit, unit_of_component};
+use crate::language::file_units::{ComponentUnit, converted_twice, value_converted_twice};
 use crate::language::schema::tables::{
-    ARGUMENT_START, ARGUMENT_STEP, COLUMNS, COMPONENT, DATASET, VALUE_UNIT,
+    ARGUMENT_START, ARGUMENT_STEP, ARGUMENT_UNIT, COLUMNS, COMPONENT, DATASET, VALUE_UNIT,
 };
 
 pub(super) fn check_keys(source: &TableSource) -> Result<(), Diagnostic> {
@@ -27,31 +27,23 @@ pub(super) fn read(context: &mut FormulaContext, source: &TableSource) -> Option
     let component = record.optional(&COMPONENT, Entry::count)?;
     let variable = Catalog::open(&source.path)
         .and_then(|catalog| catalog.variable(dataset.filter(|name| !name.is_empty())));
-    let variable = reporter.accept(variable.map_err(|error| unusable(source, error)))?;
+    let variable = reporter.accept(variable.map_err(|error| map(source).unusable(error)))?;
     let component = reporter.accept(pick(source, &variable, component))?;
-    let data = reporter.accept(variable.table(component).map_err(|it| unusable(source, it)))?;
+    let data = reporter.accept(variable.table(component).map_err(|it| map(source).unusable(it)))?;
     let mut contents = TableContents { data, natural_dimension: None };
-    let units = variable.attribute("units").unwrap_or_default();
-    let of_unit = unit_of_component(&units, component)
+    let of_unit = ComponentUnit::of(&variable, component)
         .and_then(|unit| apply_unit(source, unit, &mut contents).err());
-    for warning in of_unit.into_iter().chain(displacement(source, &variable)) {
+    let caveats =
+        variable.caveats.iter().map(|text| map(source).about(files::OTHER_QUANTITY, text));
+    let warnings = [of_unit, second_conversion(source, &variable), displacement(source, &variable)];
+    for warning in warnings.into_iter().flatten().chain(caveats) {
         reporter.report(warning);
     }
     Some(contents)
 }
 
-/// A diagnostic whose message is the file's name followed by `text`.
-fn about(source: &TableSource, code: &'static Code, text: &str) -> Diagnostic {
-    Diagnostic::new(code, source.span, format!("`{}` {text}", source.path.display()))
-}
-
-fn unusable(source: &TableSource, error: Unusable) -> Diagnostic {
-    match error {
-        Unusable::Contents(text) => about(source, files::UNUSABLE_FILE, &text),
-        Unusable::Choice(text) => {
-            about(source, files::UNCLEAR_VARIABLE, &text).hint("pick one with `dataset = \"...\"`")
-        }
-    }
+fn map<'a>(source: &'a TableSource) -> MapFile<'a> {
+    MapFile { path: &source.path, span: source.span }
 }
 
 fn pick(
@@ -59,29 +51,34 @@ fn pick(
     variable: &Variable,
     wanted: Option<usize>,
 ) -> Result<usize, Diagnostic> {
+    let count = variable.component_count();
     let (instead, hint) = match wanted {
-        Some(component) if component < variable.components => return Ok(component),
-        None if variable.components == 1 => return Ok(0),
+        Some(component) if component < count && variable.lacks(component) => (
+            format!("but leaves out component {component}"),
+            "they count from 0, in the order x, y, z or z, r, phi",
+        ),
+        Some(component) if component < count => return Ok(component),
+        None if count == 1 => return Ok(0),
         Some(beyond) => (format!("so it has no component {beyond}"), "`component` counts from 0"),
         None => {
             ("but a Table has one value".into(), "pick one with `component = ...`, counting from 0")
         }
     };
-    let held = format!("`{}` with {}", variable.name, counted(variable.components, "component"));
-    Err(about(source, files::UNCLEAR_VARIABLE, &format!("holds {held}, {instead}")).hint(hint))
+    let held = format!("`{}` with {}", variable.name, counted(count, "component"));
+    Err(map(source).about(files::UNCLEAR_VARIABLE, &format!("holds {held}, {instead}")).hint(hint))
 }
 
 /// Converts from the unit that the file gives, unless the deck gives one. The error is a warning.
 fn apply_unit(
     source: &TableSource,
-    text: &str,
+    ComponentUnit { text, unit }: ComponentUnit,
     contents: &mut TableContents,
 ) -> Result<(), Diagnostic> {
     let warning = |instead: &str| {
-        let text = format!("says that its values are in {}, {instead}", excerpt(text));
-        about(source, files::OTHER_QUANTITY, &text)
+        let text = format!("says that its values are in {}, {instead}", excerpt(&text));
+        map(source).about(files::OTHER_QUANTITY, &text)
     };
-    match (FileUnit::parse(text), source.record.get(&VALUE_UNIT)) {
+    match (unit, source.record.get(&VALUE_UNIT)) {
         (Some(unit), None) => {
             contents.data.values.iter_mut().for_each(|value| *value *= unit.size);
             contents.natural_dimension =
@@ -105,11 +102,22 @@ fn apply_unit(
     }
 }
 
+/// Warns of a unit in the deck that repeats one which the file has applied itself.
+fn second_conversion(source: &TableSource, variable: &Variable) -> Option<Diagnostic> {
+    let size = |key| source.record.get(key)?.each(Entry::number)?.first().copied();
+    let of_values = size(&VALUE_UNIT)
+        .and_then(|size| value_converted_twice(map(source), variable, VALUE_UNIT.name, size));
+    of_values.or_else(|| {
+        let in_deck = (ARGUMENT_UNIT.name, size(&ARGUMENT_UNIT)?);
+        converted_twice(map(source), ("gridUnitSI", variable.length_factor), in_deck)
+    })
+}
+
 /// Warns of positions that the file gives in a form which cannot be followed.
 fn displacement(source: &TableSource, variable: &Variable) -> Option<Diagnostic> {
-    let offset = variable.node_offset().map(|offset| format!("gives `vsNodeOffset` = {offset:?}"));
-    let staggering = variable.unresolved_staggering();
-    let said = offset.or(staggering.map(|place| format!("says that its values lie on {place}s")))?;
+    let offset = variable.node_offset.as_ref().map(|it| format!("gives `vsNodeOffset` = {it:?}"));
+    let staggering = variable.unresolved_staggering().map(|place| place.name());
+    let said = offset.or(staggering.map(|place| format!("says that its values lie on {place}")))?;
     let text = format!("{said}, which is not taken into account");
-    Some(about(source, files::DISPLACED_FIELD, &text).hint("the values may be out of place"))
+    Some(map(source).about(files::DISPLACED_FIELD, &text).hint("the values may be out of place"))
 }

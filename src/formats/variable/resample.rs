@@ -3,24 +3,17 @@
 //! Copying a window, moving cell data to nodes and interpolating by position are all the same
 //! operation, with different [`LinearWeights`]. A *window* is a box of the stored values.
 
-use super::Variable;
-use super::error::{Unusable, quoted};
-use crate::diagnostic::wording::shape_text;
+use super::description::{Component, Components, Positions, Staggering, Variable};
+use super::storage::{Storage, volume};
+use crate::formats::h5::{Unusable, quoted};
 use crate::numerics::grid::{Array, Axis, Index, IndexBox};
 
 /// How many stored values of one component are in memory at a time.
 const MAX_WINDOW_VALUES: usize = 1 << 20;
 
-/// A window may hold this many values more than its target needs. Beyond that, the file must be
-/// large enough to hold them.
-const SPARE_VALUES: f64 = 1e7;
-
-/// The highest ratio that deflate compression can reach.
-const BEST_COMPRESSION: f64 = 1032.0;
-
 /// Interpolation along one axis, between the stored value `first` and the next.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct LinearWeights {
+pub(super) struct LinearWeights {
     first: usize,
     /// The weight of the next value. It is outside 0..1 between a wall and the nearest cell centre.
     weight: f64,
@@ -73,19 +66,42 @@ impl LinearWeights {
     }
 }
 
+impl Positions {
+    fn weights_at(&self, position: f64) -> LinearWeights {
+        LinearWeights::among(|index| self.at(index), self.count() - 1, position)
+    }
+}
+
 impl Variable {
-    /// The weights for one of the mesh's own nodes.
-    pub(crate) fn at_node(&self, axis: usize, node: usize) -> LinearWeights {
-        match self.axes.get(axis) {
-            Some(mesh) if self.on_cells => self.at_position(axis, mesh.node(node)),
-            _ => LinearWeights::exactly(node),
-        }
+    /// Fills the box `target` of each array with its component, at the nodes of the variable's mesh
+    /// that `node(axis, index)` gives. A value that is needed must be finite.
+    pub(crate) fn at_nodes(
+        &self,
+        target: IndexBox,
+        node: impl Fn(usize, usize) -> usize,
+        components: &[usize],
+        arrays: &mut [Array],
+    ) -> Result<(), Unusable> {
+        let weights = |stored: &Positions, axis: usize, index| {
+            let (mesh, node) = (&self.axes[axis], node(axis, index));
+            match stored.are_nodes() && stored.mesh.lower == mesh.lower {
+                true => LinearWeights::exactly(node),
+                false => stored.weights_at(mesh.node(node)),
+            }
+        };
+        self.fill(target, weights, components, arrays, NonFinite::Refuse)
     }
 
-    pub(crate) fn at_position(&self, axis: usize, position: f64) -> LinearWeights {
-        let Some(mesh) = self.axes.get(axis) else { return LinearWeights::exactly(0) };
-        let last = mesh.cells - usize::from(self.on_cells);
-        LinearWeights::among(|index| self.coordinate(mesh, index), last, position)
+    /// As [`Self::at_nodes`], at the coordinates that `position(axis, index)` gives.
+    pub(crate) fn at_positions(
+        &self,
+        target: IndexBox,
+        position: impl Fn(usize, usize) -> f64,
+        components: &[usize],
+        arrays: &mut [Array],
+    ) -> Result<(), Unusable> {
+        let weights = |stored: &Positions, axis, index| stored.weights_at(position(axis, index));
+        self.fill(target, weights, components, arrays, NonFinite::Refuse)
     }
 
     /// One component at the points of a lattice. Edge-centred values count as lying at the middles
@@ -95,54 +111,27 @@ impl Variable {
         component: usize,
         lattice: &[Vec<f64>; 3],
     ) -> Result<Array, Unusable> {
-        let on_edges = self.attribute("vsCentering").is_some_and(|centering| centering == "edge");
-        let weights = |axis: usize, index: usize| {
+        let on_edges = self.staggering == Some(Staggering::Edges);
+        let weights = |stored: &Positions, axis: usize, index: usize| {
             let position = lattice[axis][index];
-            match self.axes.get(axis) {
-                Some(mesh) if on_edges && !self.on_cells && axis == component => {
-                    LinearWeights::among_edges(mesh, position)
-                }
-                _ => self.at_position(axis, position),
+            match on_edges && stored.are_nodes() && self.directions[axis] == component {
+                true => LinearWeights::among_edges(&stored.mesh, position),
+                false => stored.weights_at(position),
             }
         };
         let target = IndexBox::of_shape(lattice.each_ref().map(Vec::len));
-        let mut array = Array::filled(target, 0.0);
-        self.fill(
-            target,
-            weights,
-            &[component],
-            std::slice::from_mut(&mut array),
-            NonFinite::Keep,
-        )?;
+        let mut arrays = [Array::filled(target, 0.0)];
+        self.fill(target, weights, &[component], &mut arrays, NonFinite::Keep)?;
+        let [array] = arrays;
         Ok(array)
     }
 
-    /// The coordinate of a stored value.
-    fn coordinate(&self, mesh: &Axis, index: usize) -> f64 {
-        if self.on_cells {
-            mesh.node(index).midpoint(mesh.node(index + 1))
-        } else {
-            mesh.node(index)
-        }
-    }
-
-    /// Fills the box `target` of each array with its component. `weights(axis, index)` says
-    /// where an index of the arrays lies among the stored values. A value that is needed must
-    /// be finite.
-    pub(crate) fn resample(
+    /// `weights(positions, axis, index)` says where an index of the arrays lies among the values
+    /// that are stored at those positions.
+    pub(super) fn fill(
         &self,
         target: IndexBox,
-        weights: impl Fn(usize, usize) -> LinearWeights,
-        components: &[usize],
-        arrays: &mut [Array],
-    ) -> Result<(), Unusable> {
-        self.fill(target, weights, components, arrays, NonFinite::Refuse)
-    }
-
-    fn fill(
-        &self,
-        target: IndexBox,
-        weights: impl Fn(usize, usize) -> LinearWeights,
+        weights: impl Fn(&Positions, usize, usize) -> LinearWeights,
         components: &[usize],
         arrays: &mut [Array],
         non_finite: NonFinite,
@@ -150,39 +139,48 @@ impl Variable {
         if target.is_empty() {
             return Ok(());
         }
-        let along_axes =
-            [0, 1, 2].map(|axis| target.range(axis).map(|i| weights(axis, i)).collect());
-        let resampler = Resampler { target, along_axes, non_finite };
-        self.check_size(resampler.window(target), target)?;
         // Components that lie close together are read at once, so that each chunk of the file is
         // decompressed only once.
-        let span = components.iter().min().zip(components.iter().max());
-        let together = span.map(|(&min, &max)| min..max + 1).filter(|span| span.len() <= 4);
-        for piece in resampler.pieces() {
-            let window = resampler.window(piece);
-            let shared = together.clone().map(|span| self.read(window, span)).transpose()?;
-            for (&component, array) in components.iter().zip(arrays.iter_mut()) {
-                let stored = match shared.as_ref().zip(together.as_ref()) {
-                    Some((shared, span)) => &shared[component - span.start],
-                    None => &self.read(window, component..component + 1)?[0],
+        let are_close = components.iter().all(|a| components.iter().all(|b| a.abs_diff(*b) < 4));
+        let are_together = matches!(self.components, Components::Together(..));
+        let at_once = if are_together && are_close { components.len() } else { 1 };
+        for (components, arrays) in components.chunks(at_once).zip(arrays.chunks_mut(at_once)) {
+            let Component { storage, positions } = &*self.component(components[0]).0;
+            let along = |axis: usize| {
+                let weights = |index| match axis < self.axes.len() {
+                    true => weights(&positions[axis], axis, index),
+                    false => LinearWeights::exactly(0),
                 };
+                target.range(axis).map(weights).collect()
+            };
+            let resampler = Resampler { target, along_axes: [0, 1, 2].map(along), non_finite };
+            self.fill_from(storage, &resampler, components, arrays)?;
+        }
+        Ok(())
+    }
+
+    /// For components that share their storage.
+    fn fill_from(
+        &self,
+        storage: &Storage,
+        resampler: &Resampler,
+        components: &[usize],
+        arrays: &mut [Array],
+    ) -> Result<(), Unusable> {
+        storage.check_size(resampler.window(resampler.target), resampler.target)?;
+        let entries: Vec<_> = components.iter().map(|&number| self.component(number).1).collect();
+        let first = entries.iter().copied().min().unwrap_or(0);
+        let last = entries.iter().copied().max().unwrap_or(0);
+        for piece in resampler.pieces() {
+            let stored = storage.read(resampler.window(piece), first..last + 1)?;
+            for ((&component, entry), array) in components.iter().zip(&entries).zip(&mut *arrays) {
+                let stored = &stored[entry - first];
                 resampler
                     .fill(piece, stored, array)
                     .map_err(|at| self.not_finite(stored, at, component))?;
             }
         }
         Ok(())
-    }
-
-    /// Refuses a window that is too large for the file to hold, unless the target is as large.
-    pub(super) fn check_size(&self, window: IndexBox, target: IndexBox) -> Result<(), Unusable> {
-        let bytes = self.dataset.file()?.size();
-        let plausible = SPARE_VALUES + 8.0 * volume(target) + BEST_COMPRESSION * bytes as f64;
-        if volume(window) <= plausible {
-            return Ok(());
-        }
-        let claimed = shape_text(&self.dataset.shape());
-        Err(Unusable::Contents(format!("claims {claimed} values, but has only {bytes} bytes")))
     }
 
     fn not_finite(&self, stored: &Array, at: Index, component: usize) -> Unusable {
@@ -195,13 +193,8 @@ impl Variable {
     }
 }
 
-/// The number of indices in a box, which may not fit in an integer.
-fn volume(region: IndexBox) -> f64 {
-    region.shape().iter().map(|&size| size as f64).product()
-}
-
 #[derive(Clone, Copy, PartialEq)]
-enum NonFinite {
+pub(super) enum NonFinite {
     Keep,
     Refuse,
 }
