@@ -4,7 +4,7 @@ use super::particles::{self, ParticleSet};
 use super::render::{Figure, Panel};
 use super::request::Request;
 use super::{PlotOptions, figure};
-use crate::formats::Column;
+use crate::formats::{Column, Particles};
 use crate::study::events::{Watcher, print_warnings};
 
 const SQUARE: &str = "Grid { lower = [0, 0]; upper = [1, 1]; cells = [10, 10] }\n";
@@ -135,7 +135,8 @@ fn another_programs_particles_are_drawn_by_their_first_two_columns() {
     let column = |name: &str| Column { name: name.into(), values: vec![1.0, 2.0] };
     let columns = ["ion_x", "ion_y", "ion_px"].map(column).into();
     let request = Request { file: "a.h5".as_ref(), options: &PlotOptions::default() };
-    let sets = vec![ParticleSet::dump(request.file, "ion".into(), columns, None)];
+    let particles = Particles { name: "ion".into(), columns, coordinates: vec![0, 1] };
+    let sets = vec![ParticleSet::dump(request.file, particles, None)];
     let figure = particles::figure(request, sets, &mut Watcher::new(&mut print_warnings)).unwrap();
     assert_eq!(figure.panels[0].axes.each_ref().map(|axis| &*axis.label), ["ion_x", "ion_y"]);
 }

@@ -7,7 +7,7 @@ mod span;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decode::{LoadError, MAX_TEXT_BYTES, decode, read_text};
+pub(crate) use decode::{LoadError, MAX_TEXT_BYTES, read_text};
 pub(crate) use files::Sources;
 pub(crate) use lines::{Lines, Position};
 pub(crate) use span::{FileId, Span};

@@ -17,6 +17,7 @@ use crate::diagnostic::wording::shape_text;
 
 /// The classes `H5T_INTEGER` and `H5T_FLOAT`. HDF5 converts any width of these.
 const REAL_CLASSES: [c_int; 2] = [0, 1];
+const COMPOUND_CLASS: c_int = 6;
 
 /// Filters that a build of HDF5 may lack, by their registered numbers.
 const FILTER_NAMES: [(c_int, &str); 10] = [
@@ -187,6 +188,7 @@ fn other_than_real(datatype: &Datatype) -> Option<String> {
         Ok(Form::Boolean) => "boolean".to_owned(),
         Ok(Form::Enum(_)) => "an enumeration".to_owned(),
         Ok(Form::FixedArray(..) | Form::VarLenArray(_)) => "an array".to_owned(),
+        _ if class == COMPOUND_CLASS => "a compound".to_owned(),
         _ => "no integer or float".to_owned(),
     })
 }

@@ -89,10 +89,13 @@ pub(in crate::formats) fn why_absent(file: &File, path: &str) -> Unusable {
     broken_link(file, path).unwrap_or_else(|| {
         let reason = file.dataset(path).err().map(|error| error.reason()).unwrap_or_default();
         let (major, minor, _) = hdf5::library_version();
-        let cause = match reason.contains("version") {
-            true => format!("is in a newer form than HDF5 {major}.{minor} can read"),
-            false => "cannot be opened".to_owned(),
+        let text = match reason.contains("version") {
+            true => format!(
+                "which is in a newer form than HDF5 {major}.{minor} can read ({reason}); save it in \
+                 the earliest format, as h5py does without `libver`"
+            ),
+            false => format!("which cannot be opened: {reason}"),
         };
-        Unusable::of(path, format!("which {cause}: {reason}"))
+        Unusable::of(path, text)
     })
 }

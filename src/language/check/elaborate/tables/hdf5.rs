@@ -9,16 +9,13 @@ use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use crate::language::check::elaborate::values::record::Entry;
 use crate::language::file_units::{ComponentUnit, converted_twice, value_converted_twice};
-use crate::language::schema::tables::{
-    ARGUMENT_START, ARGUMENT_STEP, ARGUMENT_UNIT, COLUMNS, COMPONENT, DATASET, VALUE_UNIT,
-};
+use crate::language::schema::conflicts::TEXT_TABLE_KEYS;
+use crate::language::schema::tables::{ARGUMENT_UNIT, COMPONENT, DATASET, VALUE_UNIT};
 
 pub(super) fn check_keys(source: &TableSource) -> Result<(), Diagnostic> {
-    source
-        .forbid(&[COLUMNS, ARGUMENT_STEP, ARGUMENT_START], "is for a text file, but this is HDF5")
-        .map_err(|error| {
-            error.hint("the mesh gives the arguments, and `dataset` and `component` the values")
-        })
+    source.forbid(TEXT_TABLE_KEYS, "is for a text file, but this is HDF5").map_err(|error| {
+        error.hint("the mesh gives the arguments, and `dataset` and `component` the values")
+    })
 }
 
 pub(super) fn read(context: &mut FormulaContext, source: &TableSource) -> Option<TableContents> {
