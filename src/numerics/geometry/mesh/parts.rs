@@ -34,21 +34,15 @@ pub(super) fn split(triangles: &[[usize; 3]], shells: &[usize]) -> Parts {
     let pairs: Vec<_> = pairs.map(|pair| pair.map(|side| side.triangle as usize)).collect();
     let patches = connect(triangles.len(), &pairs);
     let shared: Vec<Side> = edges().filter(|uses| uses.len() > 2).flatten().copied().collect();
-    let owners = gather(&patches, &shared, |triangle| shells[triangles[triangle][0]]);
+    let shell_of = |side: &Side| shells[triangles[side.triangle as usize][0]];
+    let mut oriented_shells = vec![true; shells.len()];
+    for uses in edges() {
+        oriented_shells[shell_of(&uses[0])] &= uses.iter().map(|it| it.way).sum::<i32>() == 0;
+    }
+    let owners = gather(&patches, shared, shell_of, &oriented_shells);
     let numbers: Vec<usize> = patches.iter().map(|&patch| owners[patch]).collect();
 
-    let mut are_oriented = vec![true; owners.len()];
-    let mut is_suspect = vec![false; owners.len()];
-    let mut uses = Vec::new();
-    for edge in edges() {
-        uses.clear();
-        uses.extend(edge.iter().map(|side| (numbers[side.triangle as usize], side.way)));
-        uses.sort_unstable();
-        for own in uses.chunk_by(|a, b| a.0 == b.0) {
-            are_oriented[own[0].0] &= own.iter().map(|it| it.1).sum::<i32>() == 0;
-            is_suspect[own[0].0] |= own.len() > 2;
-        }
-    }
+    let (are_oriented, mut is_suspect) = inspect(&sides, &numbers, owners.len());
     mark_interleaved(&numbers, &patches, &mut is_suspect);
     let is_doubtful = |&it: &usize| is_suspect[numbers[it]] && !are_oriented[numbers[it]];
     let doubtful = unpaired((0..triangles.len()).filter(is_doubtful), triangles, &numbers);
@@ -70,14 +64,18 @@ fn sides(triangles: &[[usize; 3]]) -> Vec<Side> {
 }
 
 /// For each patch, the first patch of its part. `shared` has the sides of the edges between patches.
-fn gather(patches: &[usize], shared: &[Side], shell_of: impl Fn(usize) -> usize) -> Vec<usize> {
+fn gather(
+    patches: &[usize],
+    mut shared: Vec<Side>,
+    shell_of: impl Fn(&Side) -> usize,
+    oriented_shells: &[bool],
+) -> Vec<usize> {
     let mut owners: Vec<usize> = (0..patches.iter().max().map_or(0, |last| last + 1)).collect();
-    let place = |side: &Side| (shell_of(side.triangle as usize), patches[side.triangle as usize]);
-    let mut shared = shared.to_vec();
+    let place = |side: &Side| (shell_of(side), patches[side.triangle as usize]);
     shared.sort_by_key(place);
     for shell in shared.chunk_by(|a, b| place(a).0 == place(b).0) {
         // Where the triangles face one way, only a part that does too counts as closed.
-        let is_oriented = Rim::of(shell, true).is_closed();
+        let is_oriented = oriented_shells[shell_of(&shell[0])];
         let (mut rim, mut first) = (Rim::of(&[], is_oriented), None);
         for sides in shell.chunk_by(|a, b| place(a) == place(b)) {
             if !Rim::of(sides, is_oriented).is_closed() {
@@ -116,6 +114,23 @@ impl Rim {
     fn is_closed(&self) -> bool {
         self.open.is_empty()
     }
+}
+
+/// For each of `count` parts, whether it is oriented, and whether it uses an edge more than twice.
+fn inspect(sides: &[Side], numbers: &[usize], count: usize) -> (Vec<bool>, Vec<bool>) {
+    let mut are_oriented = vec![true; count];
+    let mut are_tangled = vec![false; count];
+    let mut uses = Vec::new();
+    for edge in sides.chunk_by(|a, b| a.edge == b.edge) {
+        uses.clear();
+        uses.extend(edge.iter().map(|side| (numbers[side.triangle as usize], side.way)));
+        uses.sort_unstable();
+        for own in uses.chunk_by(|a, b| a.0 == b.0) {
+            are_oriented[own[0].0] &= own.iter().map(|it| it.1).sum::<i32>() == 0;
+            are_tangled[own[0].0] |= own.len() > 2;
+        }
+    }
+    (are_oriented, are_tangled)
 }
 
 /// Marks the gathered parts that the file does not write one after another, since it was then chance
