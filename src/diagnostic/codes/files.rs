@@ -36,9 +36,10 @@ macro_rules! with_table {
 }
 
 super::codes! {
-    /// The file is missing, truncated or not HDF5; or it holds particles, no VizSchema variable,
-    /// a mesh that is neither uniform nor rectilinear, or a value that is not finite. The message
-    /// says what it holds instead. A file is looked for beside the deck that names it.
+    /// The file is missing, truncated or not HDF5; or it holds particles, no VizSchema variable or
+    /// openPMD mesh, a curved mesh, or a value that is not finite. Or it is intact, but has four
+    /// dimensions, a type that is no real number, a link that leads nowhere, or a compression filter
+    /// that is not installed. The message says which. A file is looked for beside the deck that names it.
     UNUSABLE_FILE = "E0701", "a file holds no field to import" {
         wrong: importing!("1 m", 10, r#"filename = "magnet.vsd""#),
         right: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),
@@ -57,7 +58,8 @@ super::codes! {
     /// With no bounds, the file must have as many nodes as the grid along each axis. Bounds count
     /// nodes from 0, leave out the upper one, and must lie in both arrays. On a graded grid the
     /// nodes that are copied must also be spaced like those that they go to. With
-    /// `interpolate = true` any mesh will do that has the grid's dimensions and covers it.
+    /// `interpolate = true` any mesh will do that has the grid's dimensions and covers it, and in a
+    /// 3-D deck so will an R-Z map. For any other, the hints show how to use it through Tables.
     MISFITTING_FIELD = "E0703", "an imported field does not fit the grid" {
         wrong: importing!("1 m", 25, r#"filename = "magnet_output/magnet_B_0.h5""#),
         right: importing!("1 m", 25, r#"filename = "magnet_output/magnet_B_0.h5""#, "interpolate = true"),
@@ -77,7 +79,9 @@ super::codes! {
 
     /// An imported field is taken to be in tesla, and in the grid's coordinate system, and the file
     /// says otherwise of itself. For another unit of a magnetic field, `scale` converts. For a
-    /// Table, the file's unit is unknown or disagrees with `value_unit`.
+    /// Table, the file's unit is unknown or disagrees with `value_unit`. This is also the warning
+    /// where a part of the file is left out, such as higher azimuthal modes, and where a key repeats
+    /// a conversion that an openPMD file makes itself.
     OTHER_QUANTITY = "W0702", "an imported field has another unit or coordinate system" {
         wrong: importing!("1 m", 10, r#"filename = "magnet_output/magnet_Phi_0.h5""#, "components = [0, 0, 0]"),
         right: importing!("1 m", 10, r#"filename = "magnet_output/magnet_B_0.h5""#),

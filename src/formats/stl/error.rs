@@ -16,7 +16,7 @@ pub(crate) enum StlError {
     #[error("it is neither binary STL nor text that starts with `solid`")]
     NotStl,
     #[error(
-        "its header claims {claimed} triangles, but its size is that of {held}, so it is cut short"
+        "its header claims {claimed} triangles, but its size is that of {held}, so it is cut short or is not STL"
     )]
     WrongCount { claimed: usize, held: usize },
     #[error("line {line} should have {expected}")]
