@@ -111,10 +111,8 @@ pub(super) fn write_and_import(input: &[u8]) {
         return;
     };
     let nodes = IndexBox::of_shape(variable.node_shape());
-    let components = Vec::from_iter(0..variable.components);
+    let components = Vec::from_iter(0..variable.component_count());
     let mut arrays = vec![Array::filled(nodes, 0.0); components.len()];
-    let by_index = |axis, node| variable.at_node(axis, node);
-    let _ = variable.resample(nodes, by_index, &components, &mut arrays);
-    let by_position = |axis, node| variable.at_position(axis, node as f64 * 0.7);
-    let _ = variable.resample(nodes, by_position, &components, &mut arrays);
+    let _ = variable.at_nodes(nodes, |_, node| node, &components, &mut arrays);
+    let _ = variable.at_positions(nodes, |_, node| node as f64 * 0.7, &components, &mut arrays);
 }

@@ -23,7 +23,7 @@ pub(crate) mod vtk;
 pub(crate) use self::csv::{Cell, Column, CsvWriter, Resumed, read_columns};
 pub(crate) use catalog::{Catalog, Contents};
 pub(crate) use error::FileError;
-pub(crate) use h5::{MapFile, Unusable};
+pub(crate) use h5::{InputFile, Unusable};
 pub(crate) use hdf5_checkpoint::{Checkpoint, CheckpointWriter};
 pub(crate) use staged::Staged;
 pub(crate) use stl::read_stl;

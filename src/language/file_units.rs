@@ -5,7 +5,7 @@ use super::units::{UnitValue, is_unit};
 use crate::diagnostic::codes::files;
 use crate::diagnostic::source::Sources;
 use crate::diagnostic::{Diagnostic, excerpt};
-use crate::formats::{MapFile, StatedUnit, Variable};
+use crate::formats::{InputFile, StatedUnit, Variable};
 use crate::model::dimension::{Dimension, display_unit};
 
 /// Names that other programs write out, in any letter case.
@@ -80,7 +80,7 @@ fn dimension_of(powers: [f64; 5]) -> Option<Dimension> {
 
 /// Warns if the `size` of a key seems meant to convert values that their file has converted itself.
 pub(crate) fn value_converted_twice(
-    map: MapFile,
+    map: InputFile,
     variable: &Variable,
     key: &str,
     size: f64,
@@ -91,7 +91,7 @@ pub(crate) fn value_converted_twice(
 
 /// The same for any attribute of a file and key of a deck, each with its factor.
 pub(crate) fn converted_twice(
-    map: MapFile,
+    map: InputFile,
     (attribute, factor): (&str, f64),
     (key, size): (&str, f64),
 ) -> Option<Diagnostic> {

@@ -73,7 +73,7 @@ pub(crate) fn read_text(path: &Path, limit: usize) -> Result<(String, FileEncodi
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, dropping a byte-order mark. Line endings are kept.
-pub(super) fn decode(bytes: &[u8]) -> Result<(String, FileEncoding), LoadError> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, FileEncoding), LoadError> {
     let (encoding, bom_length) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let contents = &bytes[bom_length..];

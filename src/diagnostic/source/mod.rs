@@ -7,6 +7,8 @@ mod span;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "fuzzing")]
+pub(crate) use decode::decode;
 pub(crate) use decode::{LoadError, MAX_TEXT_BYTES, read_text};
 pub(crate) use files::Sources;
 pub(crate) use lines::{Lines, Position};

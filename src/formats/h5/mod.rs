@@ -16,5 +16,5 @@ pub(super) use dataset::{Numbers, RealPart, new_dataset, read_block, write_block
 pub(super) use file::H5Writer;
 pub(crate) use file::{open, open_if_sound, seems_hdf5};
 pub(super) use links::{broken_link, joined, last_name, real_path, why_absent};
-pub(crate) use unusable::{MapFile, Unusable};
+pub(crate) use unusable::{InputFile, Unusable};
 pub(super) use unusable::{listed, quoted, too_many_dimensions};

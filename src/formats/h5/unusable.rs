@@ -41,15 +41,15 @@ impl From<OpenError> for Unusable {
     }
 }
 
-/// A file that a deck reads a variable from.
+/// A file that a deck reads data from.
 #[derive(Clone, Copy)]
-pub(crate) struct MapFile<'a> {
+pub(crate) struct InputFile<'a> {
     pub path: &'a Path,
     /// Of the file's name.
     pub span: Span,
 }
 
-impl MapFile<'_> {
+impl InputFile<'_> {
     /// A diagnostic whose message is the file's name followed by `text`.
     pub fn about(self, code: &'static Code, text: &str) -> Diagnostic {
         Diagnostic::new(code, self.span, format!("`{}` {text}", self.path.display()))

@@ -6,7 +6,7 @@ use super::as_tables;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::files;
 use crate::diagnostic::wording::{counted, shape_text};
-use crate::formats::{Catalog, MapFile, Variable};
+use crate::formats::{Catalog, InputFile, Variable};
 use crate::model::dimension::{Dimension, readable};
 use crate::model::{FileImport, NodeBounds, Placement};
 use crate::numerics::grid::{Axis, CoordinateSystem, Grid, IndexBox, SNAP};
@@ -16,7 +16,7 @@ pub(super) const INTERPOLATE: &str =
 
 pub(super) struct FieldImport<'a> {
     pub file: &'a FileImport,
-    pub map: MapFile<'a>,
+    pub map: InputFile<'a>,
     pub grid: &'a Grid,
     pub variable: Variable,
     /// Those of the variable that become the grid's three.
@@ -25,7 +25,7 @@ pub(super) struct FieldImport<'a> {
 
 impl<'a> FieldImport<'a> {
     pub fn open(file: &'a FileImport, grid: &'a Grid) -> Result<Self, Diagnostic> {
-        let map = MapFile { path: &file.path, span: file.span };
+        let map = InputFile { path: &file.path, span: file.span };
         let mut variable = Catalog::open(&file.path)
             .and_then(|catalog| catalog.magnetic_field(file.dataset.as_deref()))
             .map_err(|error| map.unusable(error))?;

@@ -5,8 +5,7 @@ use super::source::TableSource;
 use crate::compiler::expr::LookupTable;
 use crate::diagnostic::wording::{counted, shape_text};
 use crate::formats::data_table::TextTable;
-use crate::language::check::elaborate::values::record::Entry;
-use crate::language::schema::tables::{COMPONENT, DATASET};
+use crate::language::schema::tables::COMPONENT;
 use crate::model::dimension::{Dimension, readable};
 
 /// Where in its file a table's numbers are.
@@ -37,12 +36,12 @@ impl Origin {
         }
     }
 
-    pub fn of_hdf5(source: &TableSource) -> Self {
+    /// `dataset` is the variable's path in the file.
+    pub fn of_hdf5(source: &TableSource, dataset: &str) -> Self {
         let component = source.record.count(&COMPONENT).map(|it| format!("component {it} of "));
-        let dataset = source.record.get(&DATASET).and_then(Entry::text);
-        let dataset = dataset.map_or("the variable".to_owned(), |name| format!("`{}`", name.text));
+        let dataset = dataset.trim_start_matches('/');
         let place =
-            format!("{}{dataset} in `{}`", component.unwrap_or_default(), source.path.display());
+            format!("{}`{dataset}` in `{}`", component.unwrap_or_default(), source.path.display());
         Self { place, ..Self::default() }
     }
 

@@ -1,10 +1,11 @@
 //! A Table from one component of a variable in an HDF5 file.
 
+use super::description::Origin;
 use super::source::{TableContents, TableSource};
 use crate::diagnostic::codes::files;
 use crate::diagnostic::wording::counted;
 use crate::diagnostic::{Diagnostic, excerpt};
-use crate::formats::{Catalog, MapFile, Variable};
+use crate::formats::{Catalog, Variable};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::inferred_dimension::{Evidence, InferredDimension};
 use crate::language::check::elaborate::values::record::Entry;
@@ -18,29 +19,28 @@ pub(super) fn check_keys(source: &TableSource) -> Result<(), Diagnostic> {
     })
 }
 
-pub(super) fn read(context: &mut FormulaContext, source: &TableSource) -> Option<TableContents> {
+pub(super) fn read(
+    context: &mut FormulaContext,
+    source: &TableSource,
+) -> Option<(TableContents, Origin)> {
     let (record, reporter) = (source.record, &mut context.reporter);
     let dataset = record.optional(&DATASET, Entry::text)?.map(|name| name.text.as_str());
     let component = record.optional(&COMPONENT, Entry::count)?;
     let variable = Catalog::open(&source.path)
         .and_then(|catalog| catalog.variable(dataset.filter(|name| !name.is_empty())));
-    let variable = reporter.accept(variable.map_err(|error| map(source).unusable(error)))?;
+    let variable = reporter.accept(variable.map_err(|error| source.file().unusable(error)))?;
     let component = reporter.accept(pick(source, &variable, component))?;
-    let data = reporter.accept(variable.table(component).map_err(|it| map(source).unusable(it)))?;
+    let data =
+        reporter.accept(variable.table(component).map_err(|it| source.file().unusable(it)))?;
     let mut contents = TableContents { data, natural_dimension: None };
     let of_unit = ComponentUnit::of(&variable, component)
         .and_then(|unit| apply_unit(source, unit, &mut contents).err());
-    let caveats =
-        variable.caveats.iter().map(|text| map(source).about(files::OTHER_QUANTITY, text));
+    let caveats = variable.caveats.iter().map(|text| source.about(files::OTHER_QUANTITY, text));
     let warnings = [of_unit, second_conversion(source, &variable), displacement(source, &variable)];
     for warning in warnings.into_iter().flatten().chain(caveats) {
         reporter.report(warning);
     }
-    Some(contents)
-}
-
-fn map<'a>(source: &'a TableSource) -> MapFile<'a> {
-    MapFile { path: &source.path, span: source.span }
+    Some((contents, Origin::of_hdf5(source, &variable.path)))
 }
 
 fn pick(
@@ -62,7 +62,7 @@ fn pick(
         }
     };
     let held = format!("`{}` with {}", variable.name, counted(count, "component"));
-    Err(map(source).about(files::UNCLEAR_VARIABLE, &format!("holds {held}, {instead}")).hint(hint))
+    Err(source.about(files::UNCLEAR_VARIABLE, &format!("holds {held}, {instead}")).hint(hint))
 }
 
 /// Converts from the unit that the file gives, unless the deck gives one. The error is a warning.
@@ -73,7 +73,7 @@ fn apply_unit(
 ) -> Result<(), Diagnostic> {
     let warning = |instead: &str| {
         let text = format!("says that its values are in {}, {instead}", excerpt(&text));
-        map(source).about(files::OTHER_QUANTITY, &text)
+        source.about(files::OTHER_QUANTITY, &text)
     };
     match (unit, source.record.get(&VALUE_UNIT)) {
         (Some(unit), None) => {
@@ -103,10 +103,10 @@ fn apply_unit(
 fn second_conversion(source: &TableSource, variable: &Variable) -> Option<Diagnostic> {
     let size = |key| source.record.get(key)?.each(Entry::number)?.first().copied();
     let of_values = size(&VALUE_UNIT)
-        .and_then(|size| value_converted_twice(map(source), variable, VALUE_UNIT.name, size));
+        .and_then(|size| value_converted_twice(source.file(), variable, VALUE_UNIT.name, size));
     of_values.or_else(|| {
         let in_deck = (ARGUMENT_UNIT.name, size(&ARGUMENT_UNIT)?);
-        converted_twice(map(source), ("gridUnitSI", variable.length_factor), in_deck)
+        converted_twice(source.file(), ("gridUnitSI", variable.length_factor), in_deck)
     })
 }
 
@@ -116,5 +116,5 @@ fn displacement(source: &TableSource, variable: &Variable) -> Option<Diagnostic>
     let staggering = variable.unresolved_staggering().map(|place| place.name());
     let said = offset.or(staggering.map(|place| format!("says that its values lie on {place}")))?;
     let text = format!("{said}, which is not taken into account");
-    Some(map(source).about(files::DISPLACED_FIELD, &text).hint("the values may be out of place"))
+    Some(source.about(files::DISPLACED_FIELD, &text).hint("the values may be out of place"))
 }

@@ -90,7 +90,7 @@ impl ElaboratedTable {
         }
         let contents;
         (contents, self.origin) = match is_hdf5 {
-            true => (hdf5::read(context, &source)?, Origin::of_hdf5(&source)),
+            true => hdf5::read(context, &source)?,
             false => text::read(context, &source)?,
         };
         if let Some(dimension) = contents.natural_dimension {

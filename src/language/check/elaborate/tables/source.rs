@@ -8,6 +8,7 @@ use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
 use crate::diagnostic::wording::{counted, counted_as};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::formats::InputFile;
 use crate::formats::data_table::DataTable;
 use crate::language::check::elaborate::state::reporter::Reporter;
 use crate::language::check::elaborate::values::inferred_dimension::InferredDimension;
@@ -35,9 +36,13 @@ impl TableSource<'_> {
         Diagnostic::new(blocks::BAD_TABLE, self.span, message)
     }
 
+    pub fn file(&self) -> InputFile<'_> {
+        InputFile { path: &self.path, span: self.span }
+    }
+
     /// A diagnostic whose message is the file's name followed by `text`.
     pub fn about(&self, code: &'static Code, text: &str) -> Diagnostic {
-        Diagnostic::new(code, self.span, format!("`{}` {text}", self.path.display()))
+        self.file().about(code, text)
     }
 
     /// Refuses the first of these keys that is written. `reason` follows the key's name.
