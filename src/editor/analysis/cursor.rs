@@ -25,8 +25,8 @@ pub(super) struct Cursor<'a> {
     pub context: SyntaxContext,
     /// The item that the cursor is in or after, up to the end of the cursor's line at least.
     pub item: Range<usize>,
-    /// Those within the value of the innermost key or declaration, outermost first. `None` in the
-    /// unit that a declaration states.
+    /// Those within the value of the innermost key or declaration, outermost first. `None` where
+    /// no value stands: in the unit that a declaration states, and at the variable of an index.
     pub brackets: Option<Vec<Bracket<'a>>>,
     /// The tokens of the item on each side of `word`, without comments and line breaks.
     pub before: Vec<Token<'a>>,
@@ -118,16 +118,27 @@ fn is_being_typed(token: &Token, offset: usize) -> bool {
 /// Follows the tree down to the word at `offset`.
 fn brackets_at<'a>(text: &'a str, tree: &SyntaxNode, offset: usize) -> Option<Vec<Bracket<'a>>> {
     let inner = |node: &SyntaxNode| node.children.iter().position(|it| it.range.contains(&offset));
-    let (mut parent, mut brackets) = (tree, Vec::new());
+    let (mut parent, mut brackets, mut is_in_indices) = (tree, Vec::new(), false);
     while let Some(index) = inner(parent) {
         let (node, previous) = (&parent.children[index], parent.children[..index].last());
         let mut start = node.range.start;
+        // The loose rules give a clause no node, and leave its parts after its `variable in`.
+        let binding = parent.children[..index].iter().rfind(|it| it.rule == Rule::loose_binding);
+        brackets.extend(
+            binding.map(|it| Bracket { kind: BracketKind::LoopList, start: it.range.start }),
+        );
         let kind = match (node.rule, previous) {
             (Rule::annotation | Rule::loose_annotation, _) => return None,
             (Rule::field | Rule::loose_field, _) => {
                 brackets.clear();
+                is_in_indices = false;
                 None
             }
+            (Rule::loose_value, _) if parent.rule == Rule::loose_item => {
+                is_in_indices = text[start..].starts_with('[');
+                None
+            }
+            (Rule::loose_group, None) if is_in_indices && brackets.is_empty() => None,
             (_, Some(name)) if is_argument_list(node) => {
                 start = name.range.start;
                 let argument = inner(node).unwrap_or_default();
@@ -147,5 +158,5 @@ fn brackets_at<'a>(text: &'a str, tree: &SyntaxNode, offset: usize) -> Option<Ve
         brackets.extend(kind.map(|kind| Bracket { kind, start }));
         parent = node;
     }
-    Some(brackets)
+    (!is_in_indices || !brackets.is_empty()).then_some(brackets)
 }

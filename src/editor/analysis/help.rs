@@ -11,7 +11,8 @@ use crate::language::schema::{BlockKind, Key};
 use crate::language::symbols::{SymbolId, SymbolKind, Target};
 use crate::language::syntax::Keyword;
 use crate::language::units::{self, UnitValue};
-use crate::model::dimension::all_digits;
+use crate::language::{self, Checked, Value};
+use crate::model::dimension::{Dimension, all_digits, readable};
 
 const IMPORT_HELP: &str =
     "`Import module` or `Import \"file.vsd\"`: makes its declarations part of the deck.";
@@ -33,9 +34,32 @@ impl fmt::Display for Signature<'_> {
 }
 
 impl Analysis {
-    pub fn hover(&self, file: FileId, offset: usize) -> Option<(Span, String)> {
+    /// `with_files` is the last check of the deck that read its data files.
+    pub fn hover(
+        &self,
+        file: FileId,
+        offset: usize,
+        with_files: Option<&Self>,
+    ) -> Option<(Span, String)> {
         let word = self.word_at(file, offset)?;
-        Some((word.span, self.help(self.sources.snippet(word.span), word.meaning)))
+        let mut help = self.help(self.sources.snippet(word.span), word.meaning);
+        if let WordMeaning::Target(Target::Symbol(id)) = word.meaning
+            && self.checked.symbols[id].kind == SymbolKind::Block(BlockKind::Table)
+        {
+            help = format!("{help}\n\n{}", self.table_contents(id, with_files));
+        }
+        Some((word.span, help))
+    }
+
+    /// What was read from a Table's file. If no earlier check has read it as it stands, it is read now.
+    fn table_contents(&self, table: SymbolId, with_files: Option<&Self>) -> String {
+        let name = &self.checked.symbols[table].name;
+        let describe = |checked: &Checked| checked.table_named(name)?.description();
+        let description = match with_files.filter(|it| self.as_read(table, it).is_some()) {
+            Some(earlier) => describe(&earlier.checked),
+            None => describe(&language::check(&mut self.sources.clone(), self.root, &[])),
+        };
+        description.map_or_else(|| "Its file cannot be read.".into(), |it| format!("Read: {it}."))
     }
 
     /// The call that the cursor is in, and which argument it is at.
@@ -86,7 +110,15 @@ impl Analysis {
             }
         };
         if let Some(signature) = self.signature_of(target) {
-            return page(&signature.to_string(), [&documentation(signature.help)]);
+            let heading = match target {
+                Target::Symbol(id)
+                    if self.checked.symbols[id].kind == SymbolKind::Declared(Keyword::Function) =>
+                {
+                    self.definition_text(id)
+                }
+                _ => signature.to_string(),
+            };
+            return page(&heading, [&documentation(signature.help)]);
         }
         match target {
             Target::Symbol(id) => self.symbol_help(id),
@@ -109,24 +141,52 @@ impl Analysis {
 
     fn symbol_help(&self, id: SymbolId) -> String {
         let (symbol, evaluated) = (&self.checked.symbols[id], self.checked.value(id));
-        let value = evaluated.readable(&self.checked.graph);
-        let value = value.map(|value| format!(" = {value}")).unwrap_or_default();
-        let heading = format!("{} {}{value}", symbol.kind.word(), symbol.name);
-        let quantity = evaluated.dimension().map(|dimension| match dimension.is_none() {
+        let value = evaluated.in_written_unit(&self.checked.graph);
+        let heading = match &value {
+            Some(value) if symbol.kind != SymbolKind::Declared(Keyword::SpaceTimeFunction) => {
+                format!("{} {} = {value}", symbol.kind.word(), symbol.name)
+            }
+            _ => self.definition_text(id),
+        };
+        let unit = evaluated.si_unit().unwrap_or_default();
+        let quantity = evaluated.dimension().map(|dimension| match unit.is_empty() {
             true => format!("This is {}.", dimension.quantity()),
-            false => format!("This is {} ({}).", dimension.quantity(), dimension.unit()),
+            false => format!("This is {} ({unit}).", dimension.quantity()),
         });
+        let in_si = value.as_ref().and_then(|_| self.in_si(evaluated, &unit));
+        let in_si = in_si
+            .filter(|it| !heading.ends_with(&format!("= {it}")))
+            .map(|it| format!("In SI it is `{it}`."));
         let varies = match (evaluated.varies_in_space(), evaluated.varies_in_time()) {
             (true, _) if evaluated.uses_result() => "It uses results, and varies with space.",
             (false, _) if evaluated.uses_result() => "It uses results.",
             (true, true) => "It varies with space and time.",
             (true, false) => "It varies with space.",
             (false, true) => "It varies with time.",
-            (false, false) if value.is_empty() => "",
+            (false, false) if value.is_none() => "",
             (false, false) => "It does not vary.",
         };
-        let facts = format!("{} {varies}", quantity.unwrap_or_default());
+        let facts = [quantity.as_deref(), in_si.as_deref(), Some(varies)];
+        let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" ");
         page(&heading, [&documentation(symbol.doc.as_deref().unwrap_or_default()), facts.trim()])
+    }
+
+    /// A constant value in its SI unit, with no prefix.
+    fn in_si(&self, value: &Value, unit: &str) -> Option<String> {
+        let number = |it| format!("{} {unit}", readable(it, Dimension::NONE)).trim_end().to_owned();
+        value
+            .content
+            .written(&|node| self.checked.graph.as_constant(node), &|it, _| Some(number(it)))
+    }
+
+    /// The declaration or the block as it is written, cut short if it is long.
+    fn definition_text(&self, id: SymbolId) -> String {
+        const MOST_LINES: usize = 12;
+        const MOST_CHARACTERS: usize = 600;
+        let text = self.sources.snippet(self.checked.symbols[id].item_span).trim_end();
+        let end = text.char_indices().nth(MOST_CHARACTERS).map_or(text.len(), |(at, _)| at);
+        let end = text[..end].match_indices('\n').nth(MOST_LINES - 1).map_or(end, |(at, _)| at);
+        if end == text.len() { text.to_owned() } else { format!("{} ...", text[..end].trim_end()) }
     }
 }
 

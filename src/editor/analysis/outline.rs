@@ -53,7 +53,7 @@ impl Analysis {
             let ItemKind::Declaration(declaration) = &item.kind else { return None };
             let word = self.word_at(file, declaration.name.span.start as usize)?;
             let WordMeaning::Target(Target::Symbol(id)) = word.meaning else { return None };
-            let value = self.checked.value(id).readable(&self.checked.graph)?;
+            let value = self.checked.value(id).in_written_unit(&self.checked.graph)?;
             let formula = declaration.value.span;
             (!is_literal(&declaration.value)).then_some(ComputedValue { formula, value })
         })

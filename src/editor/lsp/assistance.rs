@@ -13,7 +13,7 @@ pub(super) fn completion_options() -> Value {
 
 impl Query<'_> {
     pub fn hover(&self) -> Option<Value> {
-        let (span, text) = self.analysis.hover(self.file, self.offset)?;
+        let (span, text) = self.analysis.hover(self.file, self.offset, self.with_files)?;
         Some(json!({ "contents": markdown(&text), "range": self.range(span) }))
     }
 

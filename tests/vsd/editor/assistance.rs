@@ -4,7 +4,8 @@ mod insertions;
 
 use serde_json::{Value, json};
 
-use super::{Editor, each};
+use super::{Client, Editor, at, each, uri};
+use crate::harness::Scratch;
 
 #[test]
 fn hover_explains_each_kind_of_word() {
@@ -22,6 +23,64 @@ fn hover_explains_each_kind_of_word() {
     ] {
         let hover = Editor::with(&format!("{names}{text}")).ask("hover").to_string();
         assert!(words.iter().all(|word| hover.contains(word)), "{text}: {hover}");
+    }
+}
+
+fn hover_text(marked: &str) -> String {
+    Editor::with(marked).ask("hover")["contents"]["value"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn hover_and_inlay_hints_keep_the_written_unit() {
+    for (formula, written, in_si) in [
+        ("2 * 3 eV", "6 eV", "9.61306e-19 J"),
+        ("90 deg / 3", "30 deg", "0.523599"),
+        ("2 * [1 cm, 2 cm]", "[2 cm, 4 cm]", "[0.02 m, 0.04 m]"),
+    ] {
+        let marked = format!("Parameter |a = {formula}");
+        let page = hover_text(&marked);
+        assert!(page.contains(&format!("a = {written}\n")) && page.contains(in_si), "{page}");
+        assert_eq!(
+            each(&Editor::with(&marked).ask("inlayHint"), "label"),
+            [format!("= {written}")]
+        );
+    }
+    assert!(!hover_text("Constant |a = 2 * 3 V").contains("SI"));
+}
+
+#[test]
+fn hover_shows_definitions() {
+    for (definition, used) in [
+        ("Shape s = sphere {\n  center = [0]\n  radius = 1 mm\n}", "Shape u = union(|s)"),
+        ("Function f(a, b) = a^2 / b", "Constant c = |f(1, 2)"),
+        ("SpaceTimeFunction g = 1 V * sin(t / 1 s)", "Output o = |g +"),
+    ] {
+        assert!(hover_text(&format!("{definition}\n{used}")).contains(definition));
+    }
+    let of_library = hover_text("Import waveforms\nConstant a = |ramp(1, 2)");
+    assert!(of_library.contains("= clamp(t/duration, 0, 1)") && of_library.contains("Rises"));
+    for filler in [" + é", "\n + é"] {
+        let page = hover_text(&format!("Function |f(é) = 1{}", filler.repeat(500)));
+        assert!(page.contains("...") && page.len() < 900 && page.lines().count() < 16, "{page}");
+    }
+}
+
+#[test]
+fn hover_says_what_a_table_has_read_from_the_start_and_after_an_edit() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "0,5\n1,6\n2,7.25\n");
+    scratch.write("b.csv", "0,5\n1,6\n2,7\n3,8\n");
+    let (deck, mut client) = (uri(&scratch, "deck.vsd"), Client::start());
+    let text = |name| format!("Table w {{ filename = \"{name}\" }}\nConstant half = (");
+    let hover = |client: &mut Client| {
+        client.request("textDocument/hover", at(&deck, 0, 6)).unwrap().to_string()
+    };
+    client.open(&deck, &text("a.csv"));
+    let page = hover(&mut client);
+    assert!(page.contains("3 rows") && page.contains("7.25"), "{page}");
+    for (name, words) in [("b.csv", "4 rows"), ("lost.csv", "cannot be read")] {
+        client.change(&deck, json!({ "text": text(name) }));
+        assert!(hover(&mut client).contains(words), "{name}");
     }
 }
 
@@ -105,7 +164,14 @@ fn completion_follows_units_lines_and_nested_choices() {
     ] {
         assert_completes(text, offered, withheld);
     }
-    for text in ["Function f(a, |", "Grid |", "Constant a = 1|", "Constant a = \"b |"] {
+    for text in [
+        "Function f(a, |",
+        "Grid |",
+        "Probe p[|",
+        "Constant a = pi |",
+        "Constant a = 1|",
+        "Constant a = \"b |",
+    ] {
         assert_eq!(Editor::with(text).ask("completion"), json!([]), "{text}");
     }
 }
@@ -174,6 +240,10 @@ fn loop_variables_and_results_are_completed() {
         ("Constant a = [1 for row in range(3)][0] + |", "linspace", "row"),
         ("Constant a = [|i for i in range(3)]", "i", "energy"),
         ("Constant a = [1 for i in range(3) for j in range(|)]", "i", "j"),
+        ("SpaceTimeFunction f = x\nProbe p[i in range(|", "gap", "f"),
+        ("Probe p[i in |", "range", "i"),
+        ("Constant a: V = |", "gap", "true"),
+        ("BasicSettings { time_step = 1/|", "gap", "cc"),
         ("Output a = anode.|", "force", "sin"),
         ("Output a = sum([e.c| for e in rings])", "charge", "sin"),
         ("Dirichlet anode {}\nOutput a = maximum(Phi, |", "anode", "charge"),

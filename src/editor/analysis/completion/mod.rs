@@ -65,7 +65,9 @@ impl Request<'_> {
             WordRole::Key => self.keys(),
             WordRole::Unit => self.units(),
             WordRole::UnitOrValue => self.units().into_iter().chain(self.values()).collect(),
-            WordRole::Value | WordRole::Choice | WordRole::Function => self.values(),
+            WordRole::Value | WordRole::Choice | WordRole::Function => {
+                self.values().into_iter().chain(self.volumes()).collect()
+            }
         }
     }
 }

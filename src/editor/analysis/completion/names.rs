@@ -62,7 +62,7 @@ impl Request<'_> {
         self.cursor.before.last().is_some_and(|previous| {
             let is_clause_word =
                 ["in", "if"].iter().any(|it| previous.text.eq_ignore_ascii_case(it));
-            previous.ends_value() && !is_clause_word
+            previous.ends_value() && !is_clause_word || previous.text == "%"
         })
     }
 

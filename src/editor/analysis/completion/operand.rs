@@ -44,10 +44,13 @@ impl Request<'_> {
             (None, Some([first, ..])) if first.kind == BracketKind::LoopList => {
                 Expected::of_key(&Type::Truth)
             }
-            (None, _) => Expected {
-                dimension: self.annotated_dimension(),
-                ..Expected::of_declaration(context.keyword)
-            },
+            (None, _) => {
+                let expected = Expected::of_declaration(context.keyword);
+                match self.annotated_dimension() {
+                    Some(dimension) => expected.part(NUMBER, Some(dimension)),
+                    None => expected,
+                }
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use super::offer::Completion;
 use super::request::Request;
 use crate::editor::analysis::context::WordRole;
 use crate::language::symbols::Target;
-use crate::language::syntax::{self, ExprKind, TokenKind, UnitFactor};
+use crate::language::syntax::{self, ExprKind, Token, TokenKind, UnitFactor};
 use crate::language::units::{self, UnitValue, is_unit};
 use crate::model::dimension::Dimension;
 
@@ -36,11 +36,36 @@ impl Request<'_> {
         if words.is_empty() {
             words = sorted(units::words()).into_iter().map(str::to_owned).collect();
         }
+        self.offer_units(&words)
+    }
+
+    /// The units of volume, straight after a number and a `/`, as in `1e10/cm^3`.
+    pub(super) fn volumes(&self) -> Vec<Completion> {
+        let cursor = &self.cursor;
+        let [.., number, slash] = cursor.before[..] else { return Vec::new() };
+        let has_power = cursor.precedes("^") || cursor.precedes("**");
+        let end = cursor.after.get(1).filter(|_| has_power).map_or(cursor.word.end, Token::end);
+        let is_density =
+            |needed: Dimension| needed.times(Dimension::VOLUME) == Some(Dimension::NONE);
+        if number.kind != TokenKind::Number
+            || slash.text != "/"
+            || !self.expected(number.start, end).dimension.is_none_or(is_density)
+        {
+            return Vec::new();
+        }
+        let lengths = USUAL_LENGTHS
+            .iter()
+            .map(|it| if has_power { it.to_string() } else { format!("{it}^3") });
+        let volumes = words_for(Dimension::VOLUME).into_iter().filter(|_| !has_power);
+        self.offer_units(&lengths.chain(volumes.map(str::to_owned)).collect::<Vec<_>>())
+    }
+
+    fn offer_units(&self, units: &[String]) -> Vec<Completion> {
         let offer = |unit: &String| Completion {
             replaces: Some(self.word_span()),
             ..self.deck.offer_target(unit, Target::Unit)
         };
-        words.iter().filter(|unit| !self.is_ambiguous(unit)).map(offer).collect()
+        units.iter().filter(|unit| !self.is_ambiguous(unit)).map(offer).collect()
     }
 
     /// `None` if any dimension will do.
@@ -127,9 +152,9 @@ fn words_for(dimension: Dimension) -> Vec<&'static str> {
     )
 }
 
-/// The shortest first, which puts a unit before its prefixed forms.
+/// The shortest first, which puts a unit before its prefixed forms, and `Ohm` before its symbol.
 fn sorted(words: impl Iterator<Item = &'static str>) -> Vec<&'static str> {
     let mut words: Vec<_> = words.collect();
-    words.sort_by_key(|word| (word.chars().count(), *word));
+    words.sort_by_key(|word| (!word.is_ascii(), word.chars().count(), *word));
     words
 }
