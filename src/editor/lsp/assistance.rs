@@ -7,6 +7,11 @@ use super::categories::Presentation;
 use super::query::Query;
 use crate::editor::analysis::{Category, Completion, ComputedValue, Snippet, SnippetPart};
 
+const HOVER_FORMATS: &str = "/textDocument/hover/contentFormat";
+const COMPLETION_FORMATS: &str = "/textDocument/completion/completionItem/documentationFormat";
+const SIGNATURE_FORMATS: &str =
+    "/textDocument/signatureHelp/signatureInformation/documentationFormat";
+
 pub(super) fn completion_options() -> Value {
     json!({ "triggerCharacters": ["\"", "/", "."] })
 }
@@ -14,7 +19,7 @@ pub(super) fn completion_options() -> Value {
 impl Query<'_> {
     pub fn hover(&self) -> Option<Value> {
         let (span, text) = self.analysis.hover(self.file, self.offset, self.with_files)?;
-        Some(json!({ "contents": markdown(&text), "range": self.range(span) }))
+        Some(json!({ "contents": self.markup(HOVER_FORMATS, &text), "range": self.range(span) }))
     }
 
     pub fn completions(&self) -> Value {
@@ -37,7 +42,7 @@ impl Query<'_> {
             "sortText": format!("{rank:07}"),
         });
         if !help.is_empty() {
-            item["documentation"] = markdown(&help);
+            item["documentation"] = self.markup(COMPLETION_FORMATS, &help);
         }
         let snippet = snippet.filter(|_| takes_snippets);
         if snippet.is_some() {
@@ -69,7 +74,7 @@ impl Query<'_> {
         });
         let only = json!({
             "label": signature.to_string(),
-            "documentation": markdown(signature.help),
+            "documentation": self.markup(SIGNATURE_FORMATS, signature.help),
             "parameters": parameters.collect::<Value>(),
         });
         Some(json!({ "signatures": [only], "activeSignature": 0, "activeParameter": active }))
@@ -88,10 +93,15 @@ impl Query<'_> {
         };
         hints.map(hint).collect()
     }
-}
 
-fn markdown(text: &str) -> Value {
-    json!({ "kind": "markdown", "value": text })
+    /// Markdown as it is, or without its code fences if the client's list of `formats` lacks it.
+    fn markup(&self, formats: &str, markdown: &str) -> Value {
+        if self.client.lists(formats, "markdown") != Some(false) {
+            return json!({ "kind": "markdown", "value": markdown });
+        }
+        let lines: Vec<_> = markdown.lines().filter(|line| !line.starts_with("```")).collect();
+        json!({ "kind": "plaintext", "value": lines.join("\n") })
+    }
 }
 
 /// A snippet in the protocol's syntax, in which a `}` is special only inside a placeholder.

@@ -10,4 +10,9 @@ impl ClientFeatures {
     pub fn has(&self, pointer: &str) -> bool {
         self.0.pointer(pointer) == Some(&Value::Bool(true))
     }
+
+    /// Whether a list holds `entry`. `None` if the client gives no such list.
+    pub fn lists(&self, pointer: &str, entry: &str) -> Option<bool> {
+        Some(self.0.pointer(pointer)?.as_array()?.iter().any(|listed| listed == entry))
+    }
 }

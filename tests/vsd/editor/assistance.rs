@@ -49,6 +49,16 @@ fn hover_and_inlay_hints_keep_the_written_unit() {
 }
 
 #[test]
+fn an_editor_without_markdown_gets_no_code_fences() {
+    let capabilities = json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } });
+    let mut editor =
+        Editor::with_client(Client::with_capabilities(capabilities), "Constant |a = 1");
+    let contents = &editor.ask("hover")["contents"];
+    assert_eq!(contents["kind"], "plaintext");
+    assert!(contents["value"].as_str().unwrap().starts_with("Constant a = 1\n\n"), "{contents}");
+}
+
+#[test]
 fn hover_shows_definitions() {
     for (definition, used) in [
         ("Shape s = sphere {\n  center = [0]\n  radius = 1 mm\n}", "Shape u = union(|s)"),

@@ -37,14 +37,10 @@ impl Completion {
         let (word, help) = (word.to_owned(), String::new());
         Self { word, category, help, text: None, snippet: None, replaces: None, import: None }
     }
-
-    /// An editor with no tab stops gets the same text, with the samples in it.
-    pub(super) fn with_snippet(self, snippet: Snippet) -> Self {
-        Self { text: Some(snippet.with_samples()), snippet: Some(snippet), ..self }
-    }
 }
 
 impl Snippet {
+    /// The same text for an editor with no tab stops.
     pub(super) fn with_samples(&self) -> String {
         let parts = self.parts.iter();
         parts.map(|(SnippetPart::Text(text) | SnippetPart::Stop(text))| text.as_str()).collect()

@@ -18,15 +18,19 @@ impl Request<'_> {
         {
             return offer;
         }
-        let mut snippet = Snippet::default();
-        snippet.text(block.word);
-        if block.needs_name() {
-            snippet.text(" ").stop("name");
-        }
-        snippet.text(" {\n  ");
-        self.write_keys(&mut snippet, block.keys, owner, "\n  ");
-        snippet.text("\n}");
-        offer.with_snippet(snippet)
+        let laid_out = |[first, between, last]: [&str; 3]| {
+            let mut snippet = Snippet::default();
+            snippet.text(block.word);
+            if block.needs_name() {
+                snippet.text(" ").stop("name");
+            }
+            self.write_keys(snippet.text(" {").text(first), block.keys, owner, between);
+            snippet.text(last).text("}");
+            snippet
+        };
+        // Plain text keeps to one line, since older editors cannot insert a line break.
+        let text = Some(laid_out([" ", "; ", " "]).with_samples().replace("{  }", "{}"));
+        Completion { text, snippet: Some(laid_out(["\n  ", "\n  ", "\n"])), ..offer }
     }
 
     pub(super) fn offer_key(&self, key: &'static Key) -> Completion {
@@ -58,7 +62,7 @@ impl Request<'_> {
             }
             let mut snippet = Snippet::default();
             self.write_choice(&mut snippet, choice);
-            offer.with_snippet(snippet)
+            Completion { text: Some(snippet.with_samples()), snippet: Some(snippet), ..offer }
         })
     }
 

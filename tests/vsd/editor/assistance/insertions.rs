@@ -53,7 +53,7 @@ fn snippets_hold_the_required_keys_for_this_grid() {
 #[test]
 fn an_editor_without_snippets_gets_plain_text() {
     for (text, label, plain) in [
-        ("|", "Probe", Some("Probe name {\n  position = [0 m]\n}")),
+        ("|", "Probe", Some("Probe name { position = [0 m] }")),
         ("Probe p { |", "position", Some("position = ")),
         ("Constant a = |", "sin", None),
     ] {
