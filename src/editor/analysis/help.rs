@@ -8,7 +8,7 @@ use super::cursor::Cursor;
 use super::word::WordMeaning;
 use crate::diagnostic::source::{FileId, Span};
 use crate::language::schema::{BlockKind, Key};
-use crate::language::symbols::{SymbolId, SymbolKind, Target};
+use crate::language::symbols::{Symbol, SymbolId, SymbolKind, Target};
 use crate::language::syntax::Keyword;
 use crate::language::units::{self, UnitValue};
 use crate::language::{self, Checked, Value};
@@ -53,13 +53,13 @@ impl Analysis {
 
     /// What was read from a Table's file. If no earlier check has read it as it stands, it is read now.
     fn table_contents(&self, table: SymbolId, with_files: Option<&Self>) -> String {
-        let name = &self.checked.symbols[table].name;
-        let describe = |checked: &Checked| checked.table_named(name)?.description();
-        let description = match with_files.filter(|it| self.as_read(table, it).is_some()) {
-            Some(earlier) => describe(&earlier.checked),
-            None => describe(&language::check(&mut self.sources.clone(), self.root, &[])),
-        };
-        description.map_or_else(|| "Its file cannot be read.".into(), |it| format!("Read: {it}."))
+        match with_files.and_then(|it| Some((it, self.as_read(table, it)?))) {
+            Some((earlier, id)) => what_was_read(&earlier.checked, &earlier.checked.symbols[id]),
+            None => {
+                let checked = language::check(&mut self.sources.clone(), self.root, &[]);
+                what_was_read(&checked, &self.checked.symbols[table])
+            }
+        }
     }
 
     /// The call that the cursor is in, and which argument it is at.
@@ -188,6 +188,16 @@ impl Analysis {
         let end = text[..end].match_indices('\n').nth(MOST_LINES - 1).map_or(end, |(at, _)| at);
         if end == text.len() { text.to_owned() } else { format!("{} ...", text[..end].trim_end()) }
     }
+}
+
+/// The rows, columns and range of a Table, or else the reason why it has none.
+fn what_was_read(checked: &Checked, table: &Symbol) -> String {
+    if let Some(description) = checked.table_named(&table.name).and_then(|it| it.description()) {
+        return format!("Read: {description}.");
+    }
+    let mut errors = checked.diagnostics.iter().filter(|it| it.is_error());
+    let error = errors.find(|it| it.span.is_some_and(|span| table.item_span.contains(span)));
+    format!("Nothing was read{}.", error.map(|it| format!(": {}", it.message)).unwrap_or_default())
 }
 
 /// A heading in a code block, then the paragraphs that are not empty.

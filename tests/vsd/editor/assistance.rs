@@ -88,7 +88,7 @@ fn hover_says_what_a_table_has_read_from_the_start_and_after_an_edit() {
     client.open(&deck, &text("a.csv"));
     let page = hover(&mut client);
     assert!(page.contains("3 rows") && page.contains("7.25"), "{page}");
-    for (name, words) in [("b.csv", "4 rows"), ("lost.csv", "cannot be read")] {
+    for (name, words) in [("b.csv", "4 rows"), ("lost.csv", "Nothing was read: cannot read")] {
         client.change(&deck, json!({ "text": text(name) }));
         assert!(hover(&mut client).contains(words), "{name}");
     }

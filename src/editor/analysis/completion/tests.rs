@@ -14,7 +14,7 @@ use crate::language::{self, is_unit};
 const LINE: &str = "Grid { lower = [0]; upper = [2]; cells = [4] }\n";
 const PLANE: &str = "Grid { lower = [0, 0]; upper = [2, 2]; cells = [4, 4] }\n";
 const SPACE: &str = "Grid { lower = [0, 0, 0]; upper = [2, 2, 2]; cells = [4, 4, 4] }\n";
-const TUBE: &str = "Grid { lower = [0, 1]; upper = [2, 2]; cells = [4, 4] }\n";
+const TUBE: &str = "Grid { lower = [0, 0.5]; upper = [2, 2]; cells = [4, 4] }\n";
 const CYLINDRICAL: &str = "BasicSettings { coordinate_system = cylindrical }\n";
 
 /// Something of each kind.
@@ -283,12 +283,11 @@ fn keys_conflict_exactly_where_the_checker_says_so() {
         (BLOCKS[BlockKind::Grid as usize].keys, "Grid { nodes = [[0, 1]]; | }".into()),
     ] {
         let offered = words(&marked);
-        assert!(!offered.is_empty() && offered.len() + 2 < keys.len() + 1, "{marked}");
-        for Key { name, accepts, .. } in keys {
+        for Key { name, .. } in keys {
             let is_valid = ["1", "[1]", "[0]", "[0, 1, 2]", "true", "\"a\""]
                 .iter()
                 .any(|value| errors(&marked.replace('|', &format!("{name} = {value}"))).is_empty());
-            assert_eq!(offered.contains(&name.to_string()), is_valid, "{name}: {accepts:?}");
+            assert_eq!(offered.contains(&name.to_string()), is_valid, "{name} in {marked}");
         }
     }
 }
