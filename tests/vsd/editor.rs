@@ -198,10 +198,11 @@ fn the_whole_document_is_outlined_coloured_annotated_and_formatted() {
 #[test]
 fn quick_fixes_correct_the_text() {
     let mut editor = Editor::with("Constant width = 1\nConstant a = 1,5\nConstant b = widht");
-    for (line, mended) in [(1, "a = 1.5"), (2, "b = width")] {
+    for (line, mended, is_certain) in [(1, "a = 1.5", true), (2, "b = width", false)] {
         let actions =
             editor.try_ask("codeAction", json!({ "range": range(line, 14, 14) })).unwrap();
         assert!(editor.edited(&actions[0]["edit"]["changes"][URI]).contains(mended), "{actions}");
+        assert_eq!(actions[0]["isPreferred"], is_certain);
     }
 }
 
@@ -215,7 +216,7 @@ fn fixes_are_offered_for_the_listed_diagnostics_if_their_kind_is_asked_for() {
     assert_eq!(actions(1, json!({})), json!([]));
     let found = Client::start().open(URI, "Constant width = 1\nConstant a = 1,5");
     let offered = actions(1, json!({ "diagnostics": found, "only": ["refactor", "quickfix"] }));
-    assert_eq!(offered[0]["isPreferred"], true);
+    assert_eq!(each(&offered, "title"), ["Replace `,` with `.`"]);
     assert_eq!(actions(1, json!({ "diagnostics": found, "only": ["source.fixAll"] })), json!([]));
 }
 

@@ -26,7 +26,6 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 pub(crate) use completion::{Completion, Snippet, SnippetPart};
-pub(crate) use file_import::FileImport;
 pub(crate) use folds::{Fold, FoldKind};
 pub(crate) use occurrences::Occurrence;
 pub(crate) use outline::{ComputedValue, OutlineEntry};
@@ -37,6 +36,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::{FileId, Sources, Span};
 use crate::language::syntax::{EarlierParse, Item};
 use crate::language::{self, Checked, EarlierParses};
+use file_import::FileImport;
 use word::Word;
 
 /// One state of a deck and its imports, checked.

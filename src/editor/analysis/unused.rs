@@ -28,7 +28,7 @@ impl Analysis {
             return Vec::new();
         }
         let mut unused = Vec::new();
-        if self.user_items().any(is_part_of_simulation) {
+        if self.user_items().any(makes_a_deck) {
             let (symbols, modules) = (self.unreferenced_symbols(), self.imported_modules());
             let uses = self.uses_of(symbols.iter().chain(modules.iter().flat_map(|it| &it.1)));
             let is_used = |it: &&Symbol| uses.contains(&(&*it.name, it.kind.namespace()));
@@ -103,11 +103,12 @@ fn never_used(name: &str, span: Span) -> UnusedName {
     UnusedName { span, message: format!("`{name}` is never used") }
 }
 
-/// Without such an item the file is a library, whose names are there for other decks.
-fn is_part_of_simulation(item: &Item) -> bool {
+/// Without a Grid or a result, a file is taken for a library, whose names are there for other decks.
+fn makes_a_deck(item: &Item) -> bool {
     match &item.kind {
-        ItemKind::Block(block) => BlockSchema::find(&block.kind.text)
-            .is_some_and(|it| !matches!(it.kind, BlockKind::Table | BlockKind::Assert)),
+        ItemKind::Block(block) => {
+            BlockSchema::find(&block.kind.text).is_some_and(|it| it.kind == BlockKind::Grid)
+        }
         ItemKind::Declaration(it) => matches!(it.keyword, Keyword::Output | Keyword::Field),
         _ => false,
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::disk::DataFileStamps;
+use super::disk::{OpenFiles, SeenFiles};
 use super::document::Document;
 use crate::diagnostic::source::{FileId, Sources};
 use crate::editor::analysis::Analysis;
@@ -19,7 +19,7 @@ pub(super) struct OpenDeck {
     pub data_changed_at: u64,
     /// When the document was opened or last edited, by the same clock.
     pub edited_at: u64,
-    data_files: DataFileStamps,
+    seen: SeenFiles,
     /// What is left of the last analysis, between an edit and the next check.
     earlier: EarlierParses,
 }
@@ -31,7 +31,7 @@ impl OpenDeck {
             analysis: None,
             with_files: None,
             wants_full_check: true,
-            data_files: DataFileStamps::default(),
+            seen: SeenFiles::default(),
             data_changed_at: now,
             edited_at: now,
             earlier: EarlierParses::default(),
@@ -55,11 +55,15 @@ impl OpenDeck {
         self.wants_full_check = true;
     }
 
+    pub fn has_stale_import(&mut self, open: &OpenFiles) -> bool {
+        self.analysis.as_ref().is_some_and(|it| self.seen.have_imports_changed(it, open))
+    }
+
     /// Whether a data file has changed, or is among the `reported`. If so, what was read is dropped.
     pub fn notice_data_files(&mut self, reported: &[PathBuf], now: u64) -> bool {
         let paths = self.analysis.as_ref().map(Analysis::data_files).unwrap_or_default();
         let is_reported = |path: &PathBuf| reported.contains(&Sources::identity(path));
-        let has_changed = paths.iter().any(is_reported) | self.data_files.update(paths);
+        let has_changed = paths.iter().any(is_reported) | self.seen.have_data_files_changed(paths);
         if has_changed {
             self.with_files = None;
             self.data_changed_at = now;

@@ -6,44 +6,61 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::diagnostic::source::{MAX_TEXT_BYTES, Sources, read_text};
-use crate::editor::analysis::{Analysis, FileImport};
+use crate::editor::analysis::Analysis;
 
-/// Whether each Import would still give the text that was analysed, or still fail. The texts are
-/// compared, since a size and a time stamp can stay the same. `open_text` gives the editor's text
-/// of the file with an identity.
-pub(super) fn imports_are_current<'a>(
-    analysis: &Analysis,
-    open_text: impl Fn(&Path) -> Option<&'a str>,
-) -> bool {
-    let sources = &analysis.sources;
-    analysis.imports().iter().all(|import: &FileImport| {
-        let path = import.path(sources);
-        let identity = Sources::identity(&path);
-        let on_disk = || read_text(&path, MAX_TEXT_BYTES).ok().map(|(text, _)| text);
-        match (import.file, open_text(&identity)) {
-            (Some(file), _) if sources.identity_of(file) != Some(&identity) => false,
-            (Some(_), Some(_)) => true,
-            (Some(file), None) => on_disk().as_deref() == Some(sources.text(file)),
-            (None, Some(text)) => text.len() > MAX_TEXT_BYTES,
-            (None, None) => on_disk().is_none(),
-        }
-    })
+/// The length of the editor's text of each open file, by the file's identity.
+pub(super) type OpenFiles = BTreeMap<PathBuf, usize>;
+
+/// The state in which files were last seen, for those that can be too large to compare.
+#[derive(Default)]
+pub(super) struct SeenFiles {
+    data: Stamps,
+    /// The imports that could not be read, such as a binary file.
+    unreadable: Stamps,
 }
 
-/// The state in which each data file was last seen. They can be too large to compare.
-#[derive(Default)]
-pub(super) struct DataFileStamps(BTreeMap<PathBuf, Option<Stamp>>);
+type Stamps = BTreeMap<PathBuf, Option<Stamp>>;
 
-impl DataFileStamps {
-    /// Notes how the files are now, and says whether any that was seen before has changed.
-    pub fn update(&mut self, paths: Vec<PathBuf>) -> bool {
+impl SeenFiles {
+    /// Notes how the data files are now, and says whether any that was seen before has changed.
+    pub fn have_data_files_changed(&mut self, paths: Vec<PathBuf>) -> bool {
         let mut has_changed = false;
         for path in paths {
             let stamp = Stamp::of(&path);
-            has_changed |= self.0.insert(path, stamp).is_some_and(|earlier| earlier != stamp);
+            has_changed |= self.data.insert(path, stamp).is_some_and(|earlier| earlier != stamp);
         }
         has_changed
     }
+
+    /// Whether an Import would no longer give the text that was analysed, or no longer fail. The
+    /// texts are compared, since a size and a time stamp can stay the same.
+    pub fn have_imports_changed(&mut self, analysis: &Analysis, open: &OpenFiles) -> bool {
+        let sources = &analysis.sources;
+        analysis.imports().iter().any(|import| {
+            let path = import.path(sources);
+            let identity = Sources::identity(&path);
+            match (import.file, open.get(&identity)) {
+                (Some(file), _) if sources.identity_of(file) != Some(&identity) => true,
+                (Some(_), Some(_)) => false,
+                (Some(file), None) => text_of(&path).as_deref() != Some(sources.text(file)),
+                (None, Some(&length)) => length <= MAX_TEXT_BYTES,
+                (None, None) => self.is_readable(path),
+            }
+        })
+    }
+
+    fn is_readable(&mut self, path: PathBuf) -> bool {
+        let stamp = Stamp::of(&path);
+        let is_readable = self.unreadable.get(&path) != Some(&stamp) && text_of(&path).is_some();
+        if !is_readable {
+            self.unreadable.insert(path, stamp);
+        }
+        is_readable
+    }
+}
+
+fn text_of(path: &Path) -> Option<String> {
+    read_text(path, MAX_TEXT_BYTES).ok().map(|(text, _)| text)
 }
 
 #[derive(Clone, Copy, PartialEq)]

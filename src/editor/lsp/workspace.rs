@@ -7,9 +7,10 @@ use lsp_types::TextDocumentContentChangeEvent;
 
 use super::background::{CheckRequest, CheckResult};
 use super::deck::OpenDeck;
+use super::disk::OpenFiles;
 use super::document::Document;
 use super::library_copies::LibraryCopies;
-use super::{disk, uri};
+use super::uri;
 use crate::diagnostic::source::{FileId, Sources};
 use crate::editor::analysis::Analysis;
 
@@ -96,20 +97,16 @@ impl Workspace {
     /// the identities of files that the editor says have changed.
     pub fn compare_with_disk(&mut self, reported: &[PathBuf]) {
         self.clock += 1;
-        let mut has_relinked = false;
+        let (mut open, mut has_relinked) = (OpenFiles::new(), false);
         for OpenDeck { document, .. } in self.decks.values_mut() {
             let identity = Sources::identity(&document.path);
             has_relinked |= identity != document.identity;
+            open.insert(identity.clone(), document.text.len());
             document.identity = identity;
         }
-        let open_text = |identity: &Path| Some(&*self.documents_of(identity).next()?.text);
-        let is_stale = |deck: &OpenDeck| {
-            deck.analysis.as_ref().is_some_and(|it| !disk::imports_are_current(it, open_text))
-        };
-        let stale: Vec<_> = self.decks.values().map(is_stale).collect();
-        for (deck, has_stale_import) in self.decks.values_mut().zip(stale) {
+        for deck in self.decks.values_mut() {
             let has_new_data = deck.notice_data_files(reported, self.clock);
-            if has_relinked || has_stale_import || has_new_data {
+            if has_relinked || has_new_data || deck.has_stale_import(&open) {
                 deck.outdate_fully();
                 self.has_changed = true;
             }
