@@ -53,12 +53,13 @@ impl Query<'_> {
 fn title(old: &str, new: &str) -> String {
     /// Of a text with more words than this, only those that change are quoted.
     const FEW_WORDS: usize = 4;
-    let words = [old, new].map(|text| text.split_whitespace().collect::<Vec<_>>());
-    let (mut removed, mut added) = (&words[0][..], &words[1][..]);
-    if removed == added {
+    if old.split_whitespace().eq(new.split_whitespace()) {
         let breaks_line = new.matches('\n').count() > old.matches('\n').count();
         return if breaks_line { "Insert a line break" } else { "Correct the spacing" }.into();
     }
+    let texts = [old, new].map(on_one_line);
+    let words = texts.each_ref().map(|text| text.split_whitespace().collect::<Vec<_>>());
+    let (mut removed, mut added) = (&words[0][..], &words[1][..]);
     if removed.len() > FEW_WORDS {
         let start = removed.iter().zip(added).take_while(|(old, new)| old == new).count();
         (removed, added) = (&removed[start..], &added[start..]);
@@ -66,12 +67,24 @@ fn title(old: &str, new: &str) -> String {
         let end = from_end.take_while(|(old, new)| old == new).count();
         (removed, added) = (&removed[..removed.len() - end], &added[..added.len() - end]);
     }
-    let [old, new] = [removed, added].map(|words| excerpt(&words.join(" ")));
-    match (old.is_empty(), new.is_empty()) {
-        (true, _) => format!("Insert `{new}`"),
-        (_, true) => format!("Remove `{old}`"),
-        _ => format!("Replace `{old}` with `{new}`"),
+    let [old, new] = [removed, added].map(|words| words.join(" "));
+    let inserted = new.strip_prefix(&format!("{old}; ")).or(old.is_empty().then_some(&new));
+    match inserted {
+        Some(inserted) => format!("Insert `{}`", excerpt(inserted)),
+        None if new.is_empty() => format!("Remove `{}`", excerpt(&old)),
+        None => format!("Replace `{}` with `{}`", excerpt(&old), excerpt(&new)),
     }
+}
+
+/// The text with a `;` for each line break that separates two keys or items.
+fn on_one_line(text: &str) -> String {
+    let mut joined = String::new();
+    for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        let is_open = joined.is_empty() || joined.ends_with(['{', '[', '(', ',', ';', '=']);
+        joined += if is_open || line.starts_with(['}', ']', ')']) { " " } else { "; " };
+        joined += line;
+    }
+    joined
 }
 
 #[cfg(test)]
@@ -84,6 +97,8 @@ mod tests {
             ("widht", "width", "Replace `widht` with `width`"),
             ("2 mhz", "2 MHz", "Replace `2 mhz` with `2 MHz`"),
             ("", "\nOpen {\n  surface = upper_x\n}\n", "Insert `Open { surface = upper_x }`"),
+            ("1 V", "1 V; enabled = true", "Insert `enabled = true`"),
+            ("a, b", "a\nImport b", "Replace `a, b` with `a; Import b`"),
             ("$", "", "Remove `$`"),
             (" ", "\n", "Insert a line break"),
             ("V / m", "V  / m", "Correct the spacing"),

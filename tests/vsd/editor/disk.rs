@@ -1,6 +1,7 @@
 //! Files that change on disk, and files that are reached through links.
 
 use std::fs;
+use std::iter::repeat_with;
 use std::os::unix::fs::symlink;
 
 use serde_json::{Value, json};
@@ -54,8 +55,9 @@ fn diagnostics_follow_the_disk_though_the_editor_reports_nothing() {
         fs::rename(scratch.path("new"), scratch.path(name)).unwrap();
     };
     put("part.vsd", "Constant gap = w(1)\nTable w { filename = \"w.csv\" }");
-    assert!(client.diagnostics(&main).is_empty());
-    assert!(each(&json!(client.diagnostics(&main)), "message")[0].contains("w.csv"));
+    // The quick check, which finds nothing, may be published before the one that reads the Table.
+    let found = repeat_with(|| client.diagnostics(&main)).find(|it| !it.is_empty()).unwrap();
+    assert!(each(&json!(found), "message")[0].contains("w.csv"));
     put("w.csv", "0 1\n2 3\n");
     assert!(client.diagnostics(&main).is_empty());
     fs::remove_file(scratch.path("part.vsd")).unwrap();
@@ -172,4 +174,18 @@ fn raw_brackets_spaces_and_accents_are_taken_and_given_back() {
     assert!(client.open(&main, MAIN).is_empty());
     let expected = json!({ &main: edit(range(1, 13, 16)), part: edit(range(0, 9, 12)) });
     assert_eq!(renamed(&mut client, at(&main, 1, 14)), expected);
+}
+
+#[test]
+fn the_fixes_of_the_background_check_are_offered_until_the_next_edit() {
+    let scratch = Scratch::new();
+    scratch.write("w.csv", "time (ms),voltage (kV)\n0,1\n1,2\n2,3\n");
+    let main = uri(&scratch, "main.vsd");
+    let mut client = Client::start();
+    assert!(client.open(&main, "Table w { filename = \"w.csv\" }").is_empty());
+    assert_eq!(client.diagnostics(&main).len(), 1);
+    let actions = client.request("textDocument/codeAction", at(&main, 0, 0)).unwrap();
+    assert_eq!(each(&actions, "title"), ["Insert `argument_unit = 1 ms; value_unit = 1 kV`"]);
+    client.change(&main, json!({ "range": range(0, 0, 0), "text": "\n" }));
+    assert_eq!(client.request("textDocument/codeAction", at(&main, 0, 0)).unwrap(), json!([]));
 }
