@@ -25,7 +25,7 @@ pub(super) struct Blocks<'a> {
     pub data: Block,
     pub others: Vec<Block>,
     /// The lines above the first complete row, which may come again on each page.
-    head: FxHashSet<&'a str>,
+    head: FxHashSet<String>,
     /// 1 if the first argument mostly rises from row to row, and -1 if it mostly falls.
     direction: f64,
 }
@@ -34,7 +34,7 @@ impl<'a> Blocks<'a> {
     /// `None` if no row is complete.
     pub fn find(sheet: Sheet<'a>, rows: &'a [Row]) -> Option<Self> {
         let first = rows.iter().position(Row::is_complete)?;
-        let head = rows[..first].iter().map(|row| sheet.file.content(row.line).trim()).collect();
+        let head = rows[..first].iter().map(|row| wording(sheet.file.content(row.line))).collect();
         let arguments = || rows.iter().filter(|row| row.is_complete()).map(|row| row.arguments[0]);
         let rises = arguments().zip(arguments().skip(1)).map(|(a, b)| b.total_cmp(&a) as isize);
         let direction = if rises.sum::<isize>() < 0 { -1.0 } else { 1.0 };
@@ -60,8 +60,8 @@ impl<'a> Blocks<'a> {
         let may_belong = |row: &&Row| {
             row.kind == Kind::Blank || (row.is_data() && !row.is_complete() && row.cells <= cells)
         };
-        // A lone number above the data is a count or a setting.
-        let is_count = |row: &Row| row.kind != Kind::Blank && row.cells == 1 && cells > 1;
+        // A short row of numbers above the data holds counts or settings.
+        let is_count = |row: &Row| row.kind == Kind::Spoilt && row.is_numeric && row.cells < cells;
         let above = self.rows[..start].iter().rev().take_while(may_belong);
         let above = above.take_while(|row| !is_count(row)).count();
         let below = self.rows[end..].iter().take_while(may_belong).count();
@@ -70,9 +70,15 @@ impl<'a> Blocks<'a> {
         from.unwrap_or(start)..to.map_or(end, |last| last + 1)
     }
 
-    /// Whether this is a line of the file's head again.
+    /// The rows just above and just below the [`extent`](Self::extent).
+    pub fn neighbours(&self) -> impl Iterator<Item = &'a Row> {
+        let Range { start, end } = self.extent();
+        start.checked_sub(1).into_iter().chain([end]).filter_map(|at| self.rows.get(at))
+    }
+
+    /// Whether this is a line of the file's head again, perhaps with other numbers.
     pub fn repeats_head(&self, row: &Row) -> bool {
-        self.head.contains(self.sheet.file.content(row.line).trim())
+        self.head.contains(&wording(self.sheet.file.content(row.line)))
     }
 
     fn split(&self) -> Vec<Block> {
@@ -96,7 +102,12 @@ impl<'a> Blocks<'a> {
         let between = &self.rows[block.span.end..at];
         let step = |from: &Row, to: &Row| (to.arguments[0] - from.arguments[0]) * self.direction;
         let continues = match self.sheet.arity() {
-            0 => true,
+            0 if next.line == last.line + 1 => true,
+            // A first column that is not read may still show that the samples start again.
+            0 => {
+                let [first, last, next] = [first, last, next].map(|it| self.sheet.cells(it.line));
+                self.sheet.columns[0] == 0 || next[0] != first[0] || last[0] == first[0]
+            }
             1 => step(last, next) >= 0.0,
             _ => next.arguments != first.arguments,
         };
@@ -207,4 +218,11 @@ impl<'a> Blocks<'a> {
     pub fn describe(&self, block: &Block) -> String {
         format!("{} from line {}", counted(block.count, "row"), self.rows[block.span.start].line)
     }
+}
+
+/// A line of text without its numbers, such as that of a page or of a plane.
+fn wording(line: &str) -> String {
+    let has_words = line.contains(char::is_alphabetic);
+    let is_numeric = |c: char| c.is_ascii_digit() || matches!(c, '.' | '-' | ' ');
+    line.trim().chars().filter(|&c| !(has_words && is_numeric(c))).collect()
 }

@@ -67,7 +67,8 @@ fn names(sheet: Sheet, text: &str, first: &Row) -> Option<Vec<String>> {
         split(Separator::Space),
     ];
     let fits = |names: &Vec<String>| names.len() == first.cells || names.len() == first.width;
-    ways.into_iter().find(fits)
+    // The last columns may have no names.
+    ways.into_iter().find(fits).or((!has_runs && own.len() > 1).then_some(own))
 }
 
 /// Joins each word to the unit that follows it, as in `x [mm]`, `t / ns` and `U in kV`.

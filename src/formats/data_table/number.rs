@@ -232,8 +232,9 @@ fn is_nearly_a_number(cell: &str) -> bool {
         let groups = || cell.split(mark);
         groups().count() == 3 && groups().all(|group| !group.is_empty() && is_digits(group))
     };
-    // Letters that are typed, or scanned, for 0 and 1.
-    let rest = cell.trim_start_matches(['O', 'o', 'l']);
+    // These letters are typed, or scanned, for 0 and 1. `O2` is a name, though.
+    let rest = cell.strip_prefix(['O', 'o', 'l']).filter(|it| it.starts_with(['.', ',']));
+    let rest = rest.unwrap_or(cell);
     let letters = rest.chars().filter(|c| c.is_alphabetic() && !"OoeE".contains(*c)).count();
     matches!(cell, "O" | "o")
         || (rest.contains(|c: char| c.is_numeric())

@@ -1,6 +1,7 @@
 //! Says what a table leaves out of its file, where that may have been meant as data.
 
 use super::blocks::{Block, Blocks};
+use super::cells::cell;
 use super::error::{Doubt, DoubtKind, TableError};
 use super::number::is_number;
 use super::rows::{Kind, Row, Sheet};
@@ -30,11 +31,15 @@ pub(super) fn doubts(sheet: Sheet, blocks: &Blocks) -> Result<Vec<Doubt>, TableE
             excerpt(&sheet.file.content(line).trim().replace('\t', " "))
         )
     };
-    let spoilt = spoilt_first_row(sheet, blocks).into_iter().chain(lines(Kind::Spoilt));
+    let mut spoilt = spoilt_neighbours(sheet, blocks);
+    spoilt.extend(spoilt_first_row(sheet, blocks).into_iter().chain(lines(Kind::Spoilt)));
+    spoilt.sort_unstable();
+    spoilt.dedup();
     let found = [
         Doubt::about_lines(DoubtKind::Skipped, spoilt, skipped, COMMENT_HINT),
         Doubt::about_lines(DoubtKind::Skipped, unused_lines(blocks), quoted, COMMENT_HINT),
         other_blocks(blocks),
+        transposed(sheet, blocks),
         Doubt::about_lines(DoubtKind::NoReading, lines(Kind::Marked), no_reading, GAP_HINT),
         Doubt::about_lines(DoubtKind::NoReading, gaps(sheet, blocks), no_reading, GAP_HINT),
     ];
@@ -92,20 +97,51 @@ fn listed(columns: &[usize]) -> String {
 fn spoilt_first_row(sheet: Sheet, blocks: &Blocks) -> Option<usize> {
     let [earlier @ .., names, row] = &blocks.rows[..blocks.extent().start] else { return None };
     let first = blocks.first();
-    let is_like_data =
-        row.kind == Kind::Text && (row.cells, row.width) == (first.cells, first.width);
+    let is_like_data = row.kind == Kind::Text
+        && match sheet.arity() {
+            0 => first.cells == 1 && row.width > 0,
+            _ => (row.cells, row.width) == (first.cells, first.width),
+        };
     let is_header = names.kind == Kind::Text && (names.cells, names.width) == (first.cells, 0);
     let has_settings = earlier.iter().any(|row| row.cells == first.cells && row.is_text());
-    (sheet.arity() > 0 && is_like_data && is_header && !has_settings).then_some(row.line)
+    (is_like_data && is_header && !has_settings).then_some(row.line)
+}
+
+/// The rows next to the data whose argument has a number among letters, unlike `Mean,20`.
+fn spoilt_neighbours(sheet: Sheet, blocks: &Blocks) -> Vec<usize> {
+    let first = blocks.first();
+    let has_number = |row: &&Row| {
+        let cells = sheet.cells(row.line);
+        let mut words = cell(&cells, sheet.columns[0]).split_whitespace();
+        words.any(|word| word.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let is_like_data =
+        |row: &&Row| row.kind == Kind::Text && (row.cells, row.width) == (first.cells, first.width);
+    blocks.neighbours().filter(is_like_data).filter(has_number).map(|row| row.line).collect()
+}
+
+/// A file with a row for each quantity would give a table of its first numbers.
+fn transposed(sheet: Sheet, blocks: &Blocks) -> Option<Doubt> {
+    const MIN_WIDTH: usize = 6;
+    let first = blocks.first();
+    let is_flat = blocks.data.count <= sheet.columns.len() && first.width >= MIN_WIDTH;
+    (is_flat && first.is_numeric && blocks.data.span.start == 0).then(|| {
+        let data = blocks.describe(&blocks.data);
+        let message = format!("the data is just the {data}, though it has {} columns", first.width);
+        Doubt::new(
+            DoubtKind::Guess,
+            message,
+            "a Table needs a row for each point, so transpose a file that has a column for each",
+        )
+    })
 }
 
 /// Text amid the data, and labelled rows of numbers that touch it or are more than it.
 fn unused_lines(blocks: &Blocks) -> Vec<usize> {
     let (rows, extent) = (blocks.rows, blocks.extent());
-    let amid = rows[extent.clone()].iter().filter(|it| it.is_text() && !blocks.repeats_head(it));
+    let amid = rows[extent].iter().filter(|it| it.is_text() && !blocks.repeats_head(it));
     let is_labelled = |row: &&Row| row.kind == Kind::Labelled;
-    let touching = extent.start.checked_sub(1).into_iter().chain([extent.end]);
-    let touching = touching.filter_map(|at| rows.get(at)).filter(is_labelled);
+    let touching = blocks.neighbours().filter(is_labelled);
     let touching = touching.filter(|row| row.is_as_wide_as(blocks.first()));
     let runs = rows.split(|row| !is_labelled(&row));
     let longer = runs.filter(|run| run.len() > blocks.data.count.max(3)).flatten();

@@ -3,7 +3,7 @@
 
 use super::cells::Separator;
 use super::number::{Content, Notation};
-use super::rows::Sheet;
+use super::rows::{Sheet, is_label};
 use crate::diagnostic::excerpt;
 
 /// Settings beside the data are looked for in so many of its lines.
@@ -86,27 +86,36 @@ pub(super) fn find(sheet: Sheet, above: &[&str], first_line: usize) -> Vec<Setti
         above.iter().rev().copied().chain(beside).map(|it| split(sheet, it)).collect();
     let mut found = Vec::new();
     for (at, cells) in lines.iter().enumerate().rev() {
-        for (column, cell) in cells.iter().enumerate() {
-            let Some((kind, rest)) = named(cell) else { continue };
-            let (unit, rest) = split_bracket(rest);
-            // A row of settings has one for each channel, in the channel's column.
-            let own = sheet.columns[sheet.arity()];
-            let own =
-                cells.get(own).filter(|_| kind == SettingKind::ValueUnit && column == 0 && own > 0);
-            // Under a name in the header lies data, and no setting.
-            let below = lines.get(at + 1).filter(|_| at + 1 < above.len());
-            let below = below.filter(|below| {
-                below.first().is_some_and(|it| it.starts_with(char::is_alphabetic))
-            });
-            let places = [own, cells.get(column + 1), below.and_then(|cells| cells.get(column))];
-            let mut texts = [rest].into_iter().chain(places.into_iter().flatten().map(|it| &**it));
-            found.extend(texts.find_map(|text| Setting::of(kind, text, unit)));
-        }
+        // A row of names may have its values in the next row, unless that is one of data.
+        let below = lines[..above.len()]
+            .get(at + 1)
+            .filter(|below| below.first().is_some_and(|it| is_label(it)));
+        let channel = sheet.columns[sheet.arity()];
+        found.extend((0..cells.len()).filter_map(|at| in_cell(cells, at, below, channel)));
     }
     // Ansys ends its first line with the unit of the coordinates.
     let of_grid = above.iter().find_map(|line| Some(line.split_once(" Unit: \"")?.1));
     found.extend(of_grid.and_then(|unit| Setting::of(SettingKind::LengthUnit, unit, "")));
     found
+}
+
+/// The setting that this cell names. Its value is in the same cell, the next, or the one below. A
+/// row may also have a unit for each channel, in the channel's column.
+fn in_cell(
+    cells: &[String],
+    at: usize,
+    below: Option<&Vec<String>>,
+    channel: usize,
+) -> Option<Setting> {
+    let (kind, rest) = named(&cells[at]).or_else(|| named_within(&cells[at]))?;
+    let (unit, rest) = split_bracket(rest);
+    if rest.contains(char::is_alphanumeric) {
+        return Setting::of(kind, rest, unit);
+    }
+    let of_channel = cells.get(channel).filter(|_| kind == SettingKind::ValueUnit && channel > at);
+    let places =
+        [of_channel.filter(|_| at == 0), cells.get(at + 1), below.and_then(|it| it.get(at))];
+    places.into_iter().flatten().find_map(|text| Setting::of(kind, text, unit))
 }
 
 /// Whether the line starts with the name of a unit's setting, and so names no columns.
@@ -124,14 +133,17 @@ impl Setting {
     /// `unit` is the one in the setting's name, if any.
     fn of(kind: SettingKind, text: &str, unit: &str) -> Option<Self> {
         // A value may follow a colon, and a channel's name, as in `CH1:2e-6`.
-        let text = text.rsplit([':', '=']).next()?.trim().trim_matches('"');
+        let text = text.trim_start_matches([' ', ':', '=']);
+        let of_channel = text.strip_prefix("CH").and_then(|rest| Some(rest.split_once(':')?.1));
+        let text = of_channel.unwrap_or(text).trim().trim_matches('"');
         if !kind.has_number() {
             return (!text.is_empty()).then(|| Self { kind, number: None, unit: excerpt(text) });
         }
         let is_numeric = |c: char| c.is_ascii_digit() || "+-.,eE".contains(c);
         let (digits, rest) = text.split_at(text.find(|c| !is_numeric(c)).unwrap_or(text.len()));
         let Content::Number(number) = Content::of(digits, Notation::default()) else { return None };
-        let unit = if rest.is_empty() { unit } else { rest.trim() };
+        let mut words = rest.split([' ', '(', ')', '[', ']']);
+        let unit = words.find(|word| !word.is_empty()).unwrap_or(unit);
         Some(Self { kind, number: Some(number), unit: excerpt(unit) })
     }
 }
@@ -163,13 +175,17 @@ fn named(cell: &str) -> Option<(SettingKind, &str)> {
             end = letters.next().filter(|(_, c)| c.eq_ignore_ascii_case(&wanted))?.0 + 1;
         }
         let rest = &cell[end..];
-        let is_whole = !rest.starts_with(char::is_alphanumeric);
-        // `Step Information` and `Start Frequency` are other names.
-        (is_whole
-            && !(rest.trim_start().starts_with(char::is_alphabetic) && rest.contains([':', '='])))
-        .then_some(rest)
+        (!rest.starts_with(char::is_alphanumeric)).then_some(rest)
     };
     NAMES.iter().find_map(|(kind, names)| Some((*kind, names.iter().find_map(|it| after(it))?)))
+}
+
+/// As [`named`], for a setting amid other words, as in `Shot 7 (dt = 2 ns)`.
+fn named_within(cell: &str) -> Option<(SettingKind, &str)> {
+    let starts = cell.match_indices([' ', '(', '[']).map(|(at, _)| at + 1);
+    let mut found =
+        starts.filter(|&at| !cell[at..].starts_with(' ')).filter_map(|at| named(&cell[at..]));
+    found.find(|(kind, rest)| *kind != SettingKind::Start && rest.trim_start().starts_with('='))
 }
 
 /// What a leading pair of brackets holds, and the rest.

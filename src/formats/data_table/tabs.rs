@@ -20,6 +20,8 @@ struct Layout {
     /// How many cells its tabs part, and which of them is the last with a number.
     cells: usize,
     last_number: Option<usize>,
+    /// How many of those cells are not empty.
+    filled: usize,
     /// Whether only spaces part some two numbers.
     has_spaces: bool,
 }
@@ -28,7 +30,9 @@ struct Layout {
 /// in every row. Then a run of tabs counts as one, or failing that any run of white space.
 pub(super) fn choose(file: &TextFile, columns: &[usize]) -> Separator {
     let layouts = file.contents().map(|(_, text)| Layout::of(file, text, columns));
-    let mut layouts: Vec<_> = layouts.filter(|layout| layout.fits.contains(&true)).collect();
+    let mut layouts: Vec<_> = layouts.filter(|layout| layout.filled > 0).collect();
+    let has_idle_tabs = layouts.windows(2).any(|pair| pair[0].names_only_filled_cells(&pair[1]));
+    layouts.retain(|layout| layout.fits.contains(&true));
     // Settings above the data may have numbers in a column that the data leaves empty.
     if layouts.iter().filter(|layout| !layout.has_label).count() > 1 {
         layouts.retain(|layout| !layout.has_label);
@@ -43,18 +47,25 @@ pub(super) fn choose(file: &TextFile, columns: &[usize]) -> Separator {
     let is_lined_up = run.iter().any(|it| it.cells != run[0].cells)
         && run.iter().any(|it| it.last_number != run[0].last_number);
     let finds_data = |&choice: &usize| layouts.iter().any(|layout| layout.fits[choice]);
-    CHOICES[(usize::from(is_lined_up)..3).find(finds_data).unwrap_or(0)]
+    CHOICES[(usize::from(is_lined_up || has_idle_tabs)..3).find(finds_data).unwrap_or(0)]
 }
 
 impl Layout {
+    /// Whether this is a header with a name for each filled cell of `row`, and none for the empty.
+    fn names_only_filled_cells(&self, row: &Self) -> bool {
+        let is_header = self.numbers == 0 && self.cells == self.filled;
+        is_header && row.fits[1] && row.filled == self.filled && row.last_number >= Some(row.filled)
+    }
+
     fn of(file: &TextFile, text: &str, columns: &[usize]) -> Self {
         let split = CHOICES.map(|separator| file.split(text, separator));
-        let [cells, _, words] = &split;
+        let [cells, filled, words] = &split;
         Self {
             fits: split.each_ref().map(|cells| is_complete(cells, columns)),
             has_label: is_label(cell(cells, 0)),
             numbers: words.iter().filter(|word| is_reading(word)).count(),
             cells: cells.len(),
+            filled: filled.len(),
             last_number: cells.iter().rposition(|cell| is_reading(cell)),
             has_spaces: cells.iter().any(|cell| holds_several_numbers(cell)),
         }
@@ -84,10 +95,8 @@ pub(super) fn counting_doubt(
         (0..cells.len()).take_while(matters).find(fits)
     };
     let (message, hint) = if separator == Separator::Tab {
-        let (line, first) = (*lines.start(), split(*lines.start()));
-        // A header that is too short for the row names other columns.
-        let is_short = first.iter().skip(names.len()).any(|cell| is_reading(cell));
-        let column = empty(&first, false).or_else(|| empty(&first, true).filter(|_| is_short))?;
+        let line = *lines.start();
+        let column = empty(&split(line), false)?;
         let fits_both_ways = |line| {
             cell(&split(line), column).is_empty()
                 && is_complete(&file.split(file.content(line), Separator::Space), columns)

@@ -64,6 +64,7 @@ fn separators_and_notations_give_the_same_numbers() {
         ("Length\t2\t\t-0.5\t7.25\t\n\t\t\t2\t1500\t\n", [3, 4]),
         ("a,-0.5,7.25,5V\nb,2,1500", [1, 2]),
         ("0,-0.5,7.25\n1,2,1500\n\nMean,,753", [1, 2]),
+        ("n\tt\tU\n\t0\t-0.5\t7.25\n\t1\t2\t1500", [1, 2]),
         ("7.25 0 -0.5\n1500 0 2", [2, 0]),
         ("t\ta\tunused\tU\tb\n-0.5\t1\t\t7.25\t9\n2\t1\t\t1500\t9", [0, 3]),
         ("-0.5\t\t7.25\t9\n2\t1\t1500\t", [0, 2]),
@@ -98,6 +99,8 @@ fn the_data_is_found_whatever_surrounds_it() {
         ("0,5\n1,6\n2,8\n\nPeaks\n0,1\n1,2", "the 2 rows from line 6 are skipped"),
         ("7,1\n\n0,5\n1,6\n2,8", "line 1 is skipped"),
         ("0,1\n0.0,5\n1.0,6\n2.0,8", "line 1 is skipped"),
+        ("0,5\n1,6\n2,8\nabout 3,9", "line 4 is skipped"),
+        ("0 5\n1 6\n2 8\n3mil 9", "line 4 is skipped"),
         ("3 2\n0 5\n1 6\n2 8", "line 1 is skipped"),
         ("-1,2\nt,U\n0,5\n1,6\n2,8", "line 1 is skipped"),
         ("0,5\n1,6\n2,8\n\nt,I\n3,1\n4,1", "the 2 rows from line 6 are skipped"),
@@ -175,12 +178,14 @@ fn anything_ambiguous_or_invalid_is_refused() {
         assert!(error.contains(words), "{text:?}: {error}");
     }
     assert!(parse("0,5\n1,25", &[0]).unwrap_err().message.contains("decimal"));
+    assert!(parse("0,1\n1,2\n\n0,3\n1,4", &[1]).unwrap_err().message.contains("two blocks"));
     assert!(parse("Size,1,Count,3\nt,U\n0,1\n1,2\n2,3", &[1, 3]).is_err());
 }
 
 #[test]
-fn an_empty_column_that_may_be_miscounted_is_named() {
+fn columns_that_may_be_miscounted_are_named() {
     let expected = curve(&[0.0, 1.0], &[5.0, 6.0]);
+    assert_doubted("0 5 6 7 8 9\n1 6 0 0 0 0", &[0, 1], &expected, "though it has 6 columns");
     assert_doubted("0\t\t5\t9\n1\t\t6\t9", &[0, 2], &expected, "column 1 is empty");
     assert_doubted("t\ta\tb\n0\t\t5\n1\t6", &[0, 1], &expected, "(`a`) is empty on line 2");
     assert_doubted("t\ta\tb\n0\t\t5\n1\t\t6", &[0, 1], &expected, "column 1 (`a`) is empty");
@@ -195,6 +200,8 @@ fn a_map_is_the_same_in_any_order_and_form() {
         "0.3 5 6.5\n-0 5 3\n\n0.3 2 5\n0 2 2\n\n0.3 -1 4\n0 -1 1\n",
         "% Dimension: 2\n% Nodes: 6\n% x y V\n0 2 2\n0 5 3\n0.3 -1 4\n0.3 2 5\n0.3 5 6.5\n0 -1 1",
         "x\ty\tV\r\n0\t-1\t1\r\n0\t2\t2\r\n0\t5\t3\r\n0,3\t-1\t4\r\n0,3\t2\t5\r\n0,3\t5\t6,5\r\n",
+        "2 3\n0 2 2\n0 5 3\n0.3 -1 4\n0.3 2 5\n0.3 5 6.5\n0 -1 1",
+        "x = 0\n0 -1 1\n0 2 2\n0 5 3\n\nx = 0.3\n0.3 -1 4\n0.3 2 5\n0.3 5 6.5",
         "0,-1,1\n1e-17,2,2\n0,5,3\n0.30000000000000004,-1,4\n0.3,2,5\n0.30000001,5,6.5",
     ] {
         assert_sure(text, &[0, 1, 2], &expected);
@@ -228,7 +235,7 @@ fn each_sample_keeps_its_place() {
     let values = [1.0, 2.5, 3.0];
     for (text, column) in [
         ("U (V)\n1\n# pause\n2.5\n3\n\n", 0),
-        ("V1\n1\n2.5\n3", 0),
+        ("O2\n1\n2.5\n3", 0),
         ("2031-03-12\n1\n2.5\n3", 0),
         ("1\n\n2.5\n\n3", 0),
         ("Spannung\n1,0\n2,5\n3,0", 0),
@@ -247,6 +254,7 @@ fn each_sample_keeps_its_place() {
         ("1\n\"\"\n2.5\n3", 0, [0.0, 2.0, 3.0], "line 2 has no reading"),
         ("U\n1\nerror\n2.5\n3", 0, [0.0, 2.0, 3.0], "line 3 is skipped"),
         ("3\nU\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 1 is skipped"),
+        ("U\nabout 4\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 2 is skipped"),
         ("300K\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 1 is skipped"),
         ("U\n#N/A\n1\n2.5\n3", 0, [1.0, 2.0, 3.0], "`#N/A`"),
         ("U\n(1.5)\n1\n2.5\n3", 0, [1.0, 2.0, 3.0], "`(1.5)`"),

@@ -33,7 +33,7 @@ fn the_keys_that_a_warning_gives_remove_it() {
             "columns = [0];",
             "argument_step = 4e-9 s",
         ),
-        ("# dt = 2.5 ns\n0 3\n1 4", "", "", "columns = [1]; argument_step = 2.5 ns"),
+        ("# Shot 7 (dt = 2.5 ns) N = 2\n0 3\n1 4", "", "", "columns = [1]; argument_step = 2.5 ns"),
         (",t,U\n0,0.5,3\n1,0.7,4", "", "", "columns = [1, 2]"),
     ] {
         scratch.write("w.csv", text);
@@ -57,6 +57,7 @@ fn a_header_that_agrees_with_the_deck_gets_no_warning() {
         ("Horizontal Units,us\nSecond,Volt\n0,0\n9,1", ""),
         ("Sample Interval,2e-9\nTIME,CH1\n0,0\n2e-9,1", ""),
         (RIGOL, "argument_unit = 1 us"),
+        ("Sample interval: 2\n0\n1", "columns = [0]; argument_step = 2 ns"),
     ] {
         scratch.write("w.csv", text);
         assert_eq!(found(&scratch, keys), [""; 0], "{text}");
@@ -73,7 +74,7 @@ fn a_verbose_check_says_what_was_read() {
     let text = "Table w { filename = \"w.csv\"; argument_unit = 1 ns; value_unit = 1 kV }\n";
     scratch.write("deck.vsd", text.to_owned() + &from_hdf5("dataset = \"B\"; component = 1"));
     let expected = "\
-        Table w: 4 rows on lines 4 to 7 of `w.csv`; argument: column 0 (`Time (ns)`), from 0 s to \
+        Table w: 4 rows on lines 4 to 7 of `w.csv`; argument: column 0 (`Time (ns)`), from 0 ns to \
         20 ns; value: column 1 (`U (kV)`), from -1 kV to 1.5 kV; 1 jump\n\
         Table m: component 1 of `B` in `b.h5`, with 6 × 4 points; argument a: from 0 to 1; \
         argument b: from 0 to 1; value: from 2 to 2\n";

@@ -34,14 +34,18 @@ const PREFIXES: [(&str, &str); 7] = [
 ];
 
 /// Units that a deck lacks, or spells otherwise, each as a number and a unit of the deck.
-const MULTIPLES: [(&str, f64, &str); 9] = [
+const MULTIPLES: [(&str, f64, &str); 13] = [
     ("min", 60.0, "s"),
     ("minutes", 60.0, "s"),
     ("h", 3600.0, "s"),
     ("hours", 3600.0, "s"),
     ("in", 1.0, "inch"),
     ("KV", 1.0, "kV"),
+    ("MM", 1.0, "mm"),
+    ("CM", 1.0, "cm"),
     ("nS", 1.0, "ns"),
+    ("uS", 1.0, "us"),
+    ("NS", 1.0, "ns"),
     ("Gs", 1.0, "G"),
     ("Oe", 1e3 / (4.0 * std::f64::consts::PI), "A/m"),
 ];
@@ -158,9 +162,9 @@ fn first_factor(unit: &str) -> &str {
 
 fn is_common(word: &str) -> bool {
     let mut letters = word.chars();
-    let has_prefix = letters.next().is_some_and(|first| "pnuµμmckM".contains(first));
-    (has_prefix && COMMON.contains(&letters.as_str()))
-        || ["eV", "Td", "Torr", "GHz", "deg"].contains(&word)
+    let has_prefix = letters.next().is_some_and(|first| "pnuµμmkM".contains(first));
+    (has_prefix && COMMON.contains(&letters.as_str()) && word != "kT")
+        || ["cm", "eV", "Td", "Torr", "GHz", "deg"].contains(&word)
 }
 
 /// The symbol for a name such as `Volts`, `nanoseconds` or `msec`.
@@ -235,6 +239,7 @@ mod tests {
             ("Cross section (10^-16 cm²)", "1e-16 cm^2"),
             ("n (cm-3)", "1 cm^-3"),
             ("Mag_E [kV_per_m]", "1 kV/m"),
+            ("X [MM]", "1 mm"),
             ("Time (min)", "60 s"),
         ] {
             let scale = NamedUnit::in_header(&[name.to_owned()], 0).and_then(|unit| unit.scale);
@@ -251,6 +256,7 @@ mod tests {
             "f(x)",
             "G",
             "V_cc",
+            "E/kT",
             "T_min",
             "Channel G",
             "m2",

@@ -5,8 +5,8 @@ use super::source::TableSource;
 use crate::compiler::expr::LookupTable;
 use crate::diagnostic::wording::{counted, shape_text};
 use crate::formats::data_table::TextTable;
+use crate::language::check::elaborate::values::inferred_dimension::InferredDimension;
 use crate::language::schema::tables::COMPONENT;
-use crate::model::dimension::{Dimension, readable};
 
 /// Where in its file a table's numbers are.
 #[derive(Default)]
@@ -45,8 +45,8 @@ impl Origin {
         Self { place, ..Self::default() }
     }
 
-    /// One line, with the ranges in SI. `dimensions` holds each argument's and then the value's.
-    pub fn describe(&self, table: &LookupTable, dimensions: &[Option<Dimension>]) -> String {
+    /// One line, in the deck's units. `dimensions` holds each argument's and then the value's.
+    pub fn describe(&self, table: &LookupTable, dimensions: &[InferredDimension]) -> String {
         let axes: Vec<_> = (0..table.arity()).map(|at| table.coordinates(at)).collect();
         let mut text = self.place.clone();
         if axes.len() > 1 || self.columns.is_empty() {
@@ -61,8 +61,7 @@ impl Origin {
         let parts = names.iter().zip(ranges).chain([(&"value", table.extremes())]);
         for (position, (name, range)) in parts.enumerate() {
             let column = self.columns.get(position).map(|it| format!(" {it},")).unwrap_or_default();
-            let dimension = dimensions[position].unwrap_or(Dimension::NONE);
-            let [from, to] = range.map(|end| readable(end, dimension));
+            let [from, to] = range.map(|end| dimensions[position].show(end));
             text += &format!("; {name}:{column} from {from} to {to}");
         }
         if table.jumps() > 0 {

@@ -1,13 +1,16 @@
 //! Tables of measured data and maps, which formulas call like functions.
 //!
-//! [`text`] and [`hdf5`] each check the keys of their kind of file, and read it.
+//! [`text`] and [`hdf5`] each check the keys of their kind of file, and read it. [`unit_check`]
+//! and [`step_check`] compare the header of a text file with the keys.
 
 mod column_units;
 mod description;
 mod hdf5;
-mod header_checks;
 mod source;
+mod step_check;
 mod text;
+mod text_file;
+mod unit_check;
 
 use std::sync::Arc;
 
@@ -105,8 +108,9 @@ impl ElaboratedTable {
     /// What was read, in one line: the rows, the columns and their ranges. `None` if nothing was.
     pub fn description(&self) -> Option<String> {
         let table = self.table.as_ref()?;
-        let arguments = (0..table.arity()).map(|position| self.argument_dimension(position));
-        let dimensions: Vec<_> = arguments.chain([self.value_dimension()]).collect();
+        let arguments = (0..table.arity()).map(|position| self.stated_argument(position));
+        let arguments = arguments.map(|it| it.unwrap_or(InferredDimension::UNKNOWN));
+        let dimensions: Vec<_> = arguments.chain([self.value_dimension]).collect();
         Some(self.origin.describe(table, &dimensions))
     }
 
@@ -153,9 +157,15 @@ impl ElaboratedTable {
 
     /// The dimension that the keys state for an argument.
     pub fn argument_dimension(&self, position: usize) -> Option<Dimension> {
+        self.stated_argument(position)?.stated()
+    }
+
+    fn stated_argument(&self, position: usize) -> Option<InferredDimension> {
         let units = self.record.get(&ARGUMENT_UNIT).and_then(Entry::list).unwrap_or_default();
         let unit = if units.len() == 1 { units.first() } else { units.get(position) };
         let stated = [unit, self.record.get(&ARGUMENT_STEP), self.record.get(&ARGUMENT_START)];
-        stated.into_iter().find_map(|entry| entry?.operand()?.dimension.stated())
+        let mut dimensions =
+            stated.into_iter().filter_map(|entry| Some(entry?.operand()?.dimension));
+        dimensions.find(|dimension| dimension.stated().is_some())
     }
 }

@@ -1,8 +1,8 @@
 //! A Table from a text file: columns of arguments and of values, or one column of even samples.
 
 use super::description::Origin;
-use super::header_checks::HeaderChecks;
 use super::source::{TableContents, TableSource};
+use super::text_file::TableWithFile;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, files};
 use crate::diagnostic::source::Span;
@@ -76,9 +76,10 @@ pub(super) fn read(
             return context.reporter.refuse(error);
         }
     };
-    let checks =
-        HeaderChecks { source, sources: context.scope.sources, table: &table, columns: &columns };
-    for warning in checks.warnings().chain(warnings(source, &table.doubts)) {
+    let file =
+        TableWithFile { source, sources: context.scope.sources, table: &table, columns: &columns };
+    let of_header = file.step_warning().into_iter().chain(file.unit_warning());
+    for warning in of_header.chain(warnings(source, &table.doubts)) {
         context.reporter.report(warning);
     }
     let origin = Origin::of_text(source, &table, &columns);
