@@ -57,16 +57,17 @@ fn energy_temperature_and_voltage_are_told_apart() {
         ("Te = 3 eV; a: K = Te", "Te/KB", 3.0 * kelvin),
         ("Te = 300 K; a: J = 2*Te", "2*KB*Te", 600.0 * BOLTZMANN),
         ("Te = 300 K; a: V = Te", "KB*Te/ELEMCHARGE", 300.0 / kelvin),
-        ("U = 3 V; a: eV = U", "ELEMCHARGE*U", 3.0 * CHARGE),
+        ("U = 3 V; a: eV = U/3", "ELEMCHARGE*U/3", CHARGE),
+        ("U = 1 keV; a: V = -U", "U = 1 kV", -1e3),
         ("U = 3 V; a: K = U + 1 V", "ELEMCHARGE*(U + 1 V)/KB", 4.0 * kelvin),
-        ("Te = 3 eV; a = Te + 1 V", "Te/ELEMCHARGE", 4.0),
+        ("Te = 3 eV; a = 2*Te + 1 V", "2*Te/ELEMCHARGE", 7.0),
         ("Te = 3 eV; a = exp(3 V/Te)", "3 V/(Te/ELEMCHARGE)", std::f64::consts::E),
         ("Te = 3 eV; a: J = KB*Te", "Te", 3.0 * CHARGE),
         ("a: J = KB*20 C", "KB*293.15 K", 293.15 * BOLTZMANN),
         (
-            "Te = 3 V; n = 1e10/cc; d = sqrt(EPSILON0*Te/n)/ELEMCHARGE; a = 0 mm + d",
+            "Te = 3 V; n = 1e10/cc; d = sqrt(EPSILON0*Te/n)/ELEMCHARGE; a = 0 mm + 2*d",
             "d = sqrt(EPSILON0*ELEMCHARGE*Te/n)/ELEMCHARGE",
-            debye,
+            2.0 * debye,
         ),
     ]);
 }
@@ -88,6 +89,9 @@ fn other_slips_name_their_factor() {
         ("Constant T = 1 us\nSpaceTimeFunction a = sin(2*pi*T*t)", "`2*pi/T*t`"),
         ("Constant a: V = 10 kV/cm", "`10 kV/cm*distance`"),
         ("Constant p = 5 mTorr\nConstant a: m^-3 = p", "`p/(KB*300 K)`"),
+        ("Constant E = 1 kV/2 mm\nConstant a = E > 50 MV", "`50 MV/m`"),
+        ("Constant E = 2 kV\nSpaceTimeFunction a: V = -E*x", "`E = 2 kV/m`"),
+        ("Constant a = 2x10^15 m^-3", "`2e15 m^-3`"),
         ("Constant a = 10 V + 5 %", "`5 % * (10 V)`"),
         ("Constant a: A = 2 mm * 1 V", "it lacks a factor in"),
         (

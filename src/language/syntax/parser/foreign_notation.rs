@@ -92,9 +92,12 @@ fn notation_at(file: FileId, text: &str, start: usize, through: usize) -> Option
         })?;
         let span = Span::new(file, start..start + typed.len());
         let rest = text[start + typed.len()..].trim_start_matches([' ', '\t']);
-        let (advice, edit) = match typed == "&" && rest.starts_with(['\n', '\r']) {
-            true => ("a line that ends in an operator goes on by itself", Likely("")),
-            false => (advice, edit),
+        let (advice, edit) = match typed {
+            "&" if rest.starts_with(['\n', '\r']) => {
+                ("a line that ends in an operator goes on by itself", Likely(""))
+            }
+            "×" if rest.starts_with("10^") => ("write `2e15` for 2 × 10^15", Unknown),
+            _ => (advice, edit),
         };
         let place = if typed == "%" { "here" } else { "in a deck" };
         let message = format!("`{typed}` has no meaning {place}");

@@ -163,9 +163,8 @@ pub(super) fn check_power(
             if UnitValue::product(&unit.factors).is_some_and(|it| !it.dimension.is_none()) =>
         {
             let [power, unit] = [base.span.to(*number_span), unit.span].map(|it| scope.quote(it));
-            let of_ten = power.strip_prefix("10^").or_else(|| power.strip_prefix("10**"));
-            let meant = match of_ten.filter(|digits| digits.parse::<i16>().is_ok()) {
-                Some(digits) => format!("1e{digits} {unit}"),
+            let meant = match in_e_notation(power) {
+                Some(number) => format!("{number} {unit}"),
                 None => format!("({power} * 1 {unit})"),
             };
             let message = "an exponent needs a pure number, but this has a unit";
@@ -176,6 +175,13 @@ pub(super) fn check_power(
         }
         _ => Ok(()),
     }
+}
+
+/// `1e15` for `10^15`, and `2e15` for `2x10^15`.
+fn in_e_notation(power: &str) -> Option<String> {
+    let (times, digits) = power.split_once("10^").or_else(|| power.split_once("10**"))?;
+    let mantissa = if times.is_empty() { "1" } else { times.strip_suffix(['x', 'X'])?.trim_end() };
+    Some(format!("{mantissa}e{digits}")).filter(|number| number.parse::<f64>().is_ok())
 }
 
 fn is_dimensionless(unit: &syntax::Unit) -> bool {

@@ -57,6 +57,8 @@ impl Search<'_> {
                 dimension.is_some_and(|own| own.raised(power.into()) == self.needed_of(it))
                     && (it.formula == 0 || !editor.is_whole(it))
                     && !editor.is_raised(it)
+                    // Without its coordinate or `t`, a formula would describe something else.
+                    && (power > 0 || it.value.is_some() || matches!(it.kind, FactorKind::Declared(_)))
             };
             // The user's own constants first, in the nearest formula, and there the last one.
             let is_built_in = |it: &Factor| matches!(it.kind, FactorKind::OtherName);

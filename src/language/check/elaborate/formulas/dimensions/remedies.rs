@@ -1,12 +1,10 @@
 //! Finds the changes to a formula that would give it the wanted dimension.
 
-use super::edits::Edit;
 use super::factors::{Factor, FactorKind};
 use super::search::{Remedy, Search};
 use super::slips::{SLIPS, Slip, SlipKind, unit_of_constant};
 use crate::diagnostic::Label;
-use crate::language::units::{self, UnitValue};
-use crate::model::dimension::{Dimension, six_digits};
+use crate::model::dimension::Dimension;
 
 /// How surely some remedies are the right ones. The best come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +12,8 @@ pub(super) enum Confidence {
     Sure,
     /// An exact slip, by its place in [`SLIPS`].
     Conversion(usize),
+    /// The operand is one number, which needs another unit.
+    Literal,
     Likely,
     /// The remedy fits, but so would many others.
     Guess,
@@ -35,15 +35,28 @@ impl Search<'_> {
             return (Confidence::Conversion(place), remedies);
         }
         let slip = SLIPS.iter().find(|slip| self.is_of_whole(slip)).map(|it| self.likely_slip(it));
-        let likely: Vec<_> = match self.bare_number() {
+        let (literal, declared_unit) = match self.per_length() {
+            Some(it) if it.edit.formula == 0 => (Some(it), None),
+            other => (None, other),
+        };
+        if literal.is_some() {
+            return (Confidence::Literal, literal.into_iter().chain(slip).collect());
+        }
+        let mut likely: Vec<_> = match self.bare_number() {
             // The formula has the missing factor already, as `V0/0.005` has its distance.
             Some(inline) if inline.edit.formula == 0 => vec![inline],
             declared => declared.into_iter().chain(slip).collect(),
         };
         if !likely.is_empty() {
+            likely.extend(declared_unit.filter(|_| likely.len() == 1 && self.is_one_factor()));
             return (Confidence::Likely, likely);
         }
-        self.guess().map_or((Confidence::None, Vec::new()), |it| (Confidence::Guess, vec![it]))
+        let guess = self.guess().or(declared_unit);
+        guess.map_or((Confidence::None, Vec::new()), |it| (Confidence::Guess, vec![it]))
+    }
+
+    fn is_one_factor(&self) -> bool {
+        self.derivation.factors_of(0).any(|it| self.editor().is_whole(it))
     }
 
     pub fn quote(&self, factor: &Factor) -> &str {
@@ -70,26 +83,6 @@ impl Search<'_> {
             because.unwrap_or_default()
         );
         Some(self.remedy(&why, self.editor().without(extra), ""))
-    }
-
-    /// Such as `nS` for `ns`, `cm^3` for `cm^-3`, or `C` for Celsius.
-    fn mistyped_unit(&self) -> Option<Remedy> {
-        self.factors().find_map(|factor| {
-            let FactorKind::Quantity(span) = factor.kind else { return None };
-            let (typed, needed) = (self.checker.scope.quote(span), self.needed_of(factor)?);
-            let found = factor.dimension.known()?;
-            let (span, replacement) = if typed == "C" && needed == Dimension::TEMPERATURE {
-                let [before, _] = self.editor().around(factor.formula, factor.span);
-                let kelvin = factor.value.filter(|_| !before.ends_with('-'))? + 273.15;
-                (factor.span, format!("{} K", six_digits(kelvin)))
-            } else if found == Dimension::VOLUME && needed == Dimension::NUMBER_DENSITY {
-                (span, factor.dimension.unit().raised((-1).into()).to_string())
-            } else {
-                (span, in_other_case(typed, needed)?.to_owned())
-            };
-            let why = format!("`{typed}` is the unit of {}: ", found.quantity());
-            Some(self.remedy(&why, Edit { formula: factor.formula, span, replacement }, ""))
-        })
     }
 
     fn is_of_whole(&self, slip: &Slip) -> bool {
@@ -120,7 +113,12 @@ impl Search<'_> {
             is_formula
                 .then(|| self.remedy(&why, self.editor().of_formula(position, slip.formula), ""))
         });
-        Some([self.slip(slip, factor)].into_iter().chain(declared).collect())
+        let at_use = self.slip(slip, factor);
+        // Whichever is shown first, all uses of the name are one mistake.
+        let unit =
+            self.volts_or_electronvolts().map(|it| Remedy { cause: at_use.cause.clone(), ..it });
+        let (first, last) = if self.is_one_factor() { (unit, None) } else { (None, unit) };
+        Some(first.into_iter().chain([at_use]).chain(declared).chain(last).collect())
     }
 
     fn likely_slip(&self, slip: &Slip) -> Remedy {
@@ -144,14 +142,4 @@ impl Search<'_> {
         }
         remedy
     }
-}
-
-/// The unit of this dimension that differs from `word` in the case of its last letter alone.
-fn in_other_case(word: &str, dimension: Dimension) -> Option<&'static str> {
-    let (prefix, _) = word.split_at_checked(word.len().checked_sub(1)?)?;
-    units::words().find(|it| {
-        it.eq_ignore_ascii_case(word)
-            && it.starts_with(prefix)
-            && UnitValue::named(it).is_some_and(|unit| unit.dimension == dimension)
-    })
 }
