@@ -12,6 +12,10 @@ pub(super) fn warning(context: &FormulaContext, key: &str, given: Operand) -> Op
     /// Far below any relative permittivity, and above any absolute one in F/m.
     const LEAST_RELATIVE_PERMITTIVITY: f64 = 1e-7;
     let value = context.graph.as_constant(given.node?)?;
+    // A unit of the wrong dimension has an error of its own.
+    if given.dimension.stated().is_some_and(|it| !it.is_none()) {
+        return None;
+    }
     let warning = |message| Diagnostic::new(OTHER_CONVENTION, given.span, message);
     if key == dielectrics::RELATIVE_PERMITTIVITY.name {
         (0.0 < value && value < LEAST_RELATIVE_PERMITTIVITY).then(|| {
