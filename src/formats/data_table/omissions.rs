@@ -11,18 +11,30 @@ const COMMENT_HINT: &str = "if it is data, mend it; if not, start the line with 
 const GAP_HINT: &str = "the Table is interpolated there from the other rows; to say what it \
                         should be, write a number in the cell";
 
-/// Fails if more rows are unreadable than are read, since the columns are then the wrong ones.
-pub(super) fn doubts(sheet: Sheet, blocks: &Blocks) -> Result<Vec<Doubt>, TableError> {
-    let extent = &blocks.rows[blocks.extent()];
-    let lines = |kind| extent.iter().filter(move |row| row.kind == kind).map(|row| row.line);
-    let is_narrow = |row: &&Row| row.is_numeric && row.width > 1 && row.kind == Kind::Spoilt;
-    let narrow = blocks.rows.iter().filter(is_narrow).map(|row| row.line);
-    for unread in [narrow.collect(), lines(Kind::Spoilt).collect::<Vec<_>>()] {
+/// Refuses unreadable rows that outnumber the others, since the columns are then the wrong ones,
+/// and one amid the data, since the file is then damaged.
+pub(super) fn check_spoilt(sheet: Sheet, blocks: &Blocks) -> Result<(), TableError> {
+    let is_spoilt = |row: &&Row| row.kind == Kind::Spoilt;
+    let narrow = blocks.rows.iter().filter(is_spoilt).filter(|row| row.is_numeric && row.width > 1);
+    let near = blocks.rows[blocks.extent()].iter().filter(is_spoilt);
+    for unread in [narrow.collect(), near.collect::<Vec<_>>()] {
         if unread.len() > blocks.data.count {
-            let message = format!("{}, and most rows are like this", sheet.flaw(unread[0]));
-            return Err(TableError::at(unread[0], message).hint(&columns_hint(sheet, unread[0])));
+            let line = unread[0].line;
+            let message = format!("{}, and most rows are like this", sheet.flaw(line));
+            return Err(TableError::at(line, message).hint(&columns_hint(sheet, line)));
         }
     }
+    let mut amid = blocks.rows[blocks.data.span.clone()].iter().filter(is_spoilt);
+    match amid.find(|row| !blocks.repeats_head(row)) {
+        Some(row) => Err(TableError::at(row.line, sheet.flaw(row.line))
+            .hint("mend the row, or write `NaN` for a reading that is lost")),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn doubts(sheet: Sheet, blocks: &Blocks) -> Vec<Doubt> {
+    let extent = &blocks.rows[blocks.extent()];
+    let lines = |kind| extent.iter().filter(move |row| row.kind == kind).map(|row| row.line);
     let skipped = |line| format!("line {line} is skipped, since {}", sheet.flaw(line));
     let no_reading = |line| format!("line {line} has no reading, since {}", sheet.flaw(line));
     let quoted = |line| {
@@ -43,7 +55,7 @@ pub(super) fn doubts(sheet: Sheet, blocks: &Blocks) -> Result<Vec<Doubt>, TableE
         Doubt::about_lines(DoubtKind::NoReading, lines(Kind::Marked), no_reading, GAP_HINT),
         Doubt::about_lines(DoubtKind::NoReading, gaps(sheet, blocks), no_reading, GAP_HINT),
     ];
-    Ok(found.into_iter().flatten().collect())
+    found.into_iter().flatten().collect()
 }
 
 /// The error for a file with no complete row.

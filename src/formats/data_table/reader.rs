@@ -65,7 +65,8 @@ pub(crate) fn parse(text: &str, columns: &[usize]) -> Result<TextTable, TableErr
         _ => {}
     }
     blocks.check()?;
-    doubts.extend(omissions::doubts(sheet, &blocks)?);
+    omissions::check_spoilt(sheet, &blocks)?;
+    doubts.extend(omissions::doubts(sheet, &blocks));
     let data = match sheet.arity() {
         0 => samples::table(&blocks, &mut doubts),
         1 => curve::table(&rows[extent.clone()], &mut doubts)?,

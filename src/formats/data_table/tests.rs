@@ -92,7 +92,7 @@ fn the_data_is_found_whatever_surrounds_it() {
     for (text, words) in [
         ("t,U\nO,4\n0,5\n1,6\n2,8", "line 2 is skipped, since column 0 holds `O`"),
         ("t,U\nzero,4\n0,5\n1,6\n2,8", "line 2 is skipped"),
-        ("0,5\n0.5,high\n1,6\n2,8", "line 2 is skipped, since column 1 holds `high`"),
+        ("0,5\n1,6\n2,8\n3,high", "line 4 is skipped, since column 1 holds `high`"),
         ("0,5\npause\n1,6\n2,8", "line 2 is skipped: `pause`"),
         ("0,5\n1,6\n2,8\n3", "line 4 is skipped, since column 1 is missing"),
         ("0,5,1\n1,6,1\n2,8,1\n3,9", "line 4 is skipped"),
@@ -109,6 +109,14 @@ fn the_data_is_found_whatever_surrounds_it() {
         assert_doubted(text, &[0, 1], &expected, words);
     }
     assert_doubted("1,0,5\n2,1,6\n3,2,8\nSum,3,19", &[1, 2], &expected, "line 4 is skipped");
+}
+
+#[test]
+fn an_unreadable_row_amid_the_data_is_refused() {
+    for row in ["0.5,high", "0.5,1.2.3", "0.5"] {
+        let error = parse(&format!("0,5\n{row}\n1,6\n2,8"), &[0, 1]).unwrap_err();
+        assert_eq!(error.line, Some(2), "{error}");
+    }
 }
 
 #[test]
