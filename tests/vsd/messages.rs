@@ -76,6 +76,8 @@ fn a_mistake_of_several_lines_or_uses_is_one_error() {
         ("if true:\n  Constant a = 1\nelse:\n  Constant a = 2\nConstant b = a", "`enabled ="),
         ("def f(a):\n    b = 2*a\n    return b\nConstant c = f(1)", "`Function f"),
         ("/* Two lines\n   of notes. */", "starts with `#`"),
+        ("// A wire; no flux through the walls.", "starts with `#`"),
+        ("Shape s = polygon { points = [0, 0, 1, 0, 0, 1] }", "list of points"),
         ("Constant a = 1 -- the gap", "write `#`"),
         ("<Species ions>\n  charge = 1\n  mass = 2\n</Species>", "VSim"),
     ] {

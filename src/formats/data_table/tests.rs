@@ -228,8 +228,8 @@ fn a_missing_or_repeated_point_is_named() {
         ("0,0,1\n1e-17,2,1\n1,0,1", "no row gives the point (1, 2)"),
         ("0,0,1\n0,2,1\n1,0,1\n0,2,7", "line 4: the point (0, 2) is already given on line 2"),
         (
-            "0,0,1\n0,2,1\n1,O,1\n1,2,1",
-            "line 3: column 1 holds `O`, and no row gives the point (1, 0)",
+            "0,0,1\n0,2,1\n1,2,1\n1,O,1",
+            "line 4: column 1 holds `O`, and no row gives the point (1, 0)",
         ),
     ] {
         assert_eq!(parse(text, &[0, 1, 2]).unwrap_err().to_string(), message);

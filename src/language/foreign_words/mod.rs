@@ -98,21 +98,33 @@ pub(super) fn rows(role: Role) -> &'static [Row] {
     TABLE.iter().find(|(known, _)| **known == role).map_or(&[], |(_, rows)| rows)
 }
 
+/// Each word with its role and row, by its [`letters`].
+type Index = FxHashMap<String, Vec<(Role<'static>, &'static str, &'static Row)>>;
+
+static INDEX: LazyLock<Index> = LazyLock::new(|| {
+    let mut index = Index::default();
+    for (&role, rows) in TABLE.iter() {
+        for (row, &word) in rows.iter().flat_map(|row| row.words.iter().map(move |it| (row, it))) {
+            index.entry(letters(word)).or_default().push((role, word, row));
+        }
+    }
+    index
+});
+
 pub(super) fn find(role: Role, word: &str) -> Option<Translation> {
-    let with = |fits: &dyn Fn(&str) -> bool, is_exact| {
-        let row = rows(role).iter().find(|row| row.words.iter().any(|known| fits(known)))?;
-        Some(Translation { row, is_exact })
-    };
+    let mut alike = INDEX.get(&letters(word))?.iter().filter(|(known, ..)| *known == role);
+    if let Some(&(.., row)) = alike.clone().find(|(_, known, _)| *known == word) {
+        return Some(Translation { row, is_exact: true });
+    }
     // In a formula, a short word in another case is another symbol: `E0` is not `e0`.
     let is_symbol = matches!(role, Role::Value | Role::Function | Role::Unit | Role::Operator)
         && word.chars().count() < 4;
-    with(&|known| known == word, true)
-        .or_else(|| with(&|known| !is_symbol && letters(known).eq(letters(word)), false))
+    alike.next().filter(|_| !is_symbol).map(|&(.., row)| Translation { row, is_exact: false })
 }
 
 /// A word without its letter case and underscores.
-fn letters(word: &str) -> impl Iterator<Item = u8> {
-    word.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+fn letters(word: &str) -> String {
+    word.replace('_', "").to_ascii_lowercase()
 }
 
 impl Translation {

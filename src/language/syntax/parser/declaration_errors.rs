@@ -62,6 +62,10 @@ impl ErrorSite<'_> {
             ([Token { text: "{", .. }, ..], Some(Keyword::Shape)) => error.hint(format!(
                 "say which shape it is: `Shape {name} = box {{ ... }}`, or `sphere`, `cylinder` and so on"
             )),
+            ([word, Token { text: "{" | "(", .. }, ..], _) if word.is_word() => {
+                let gap = self.span(word.start..word.start);
+                error.hint(format!("write `{name} = {} ...`", word.text)).propose(gap, "= ")
+            }
             ([Token { text: "{", .. }, ..], _) => {
                 error.hint("this is no block: write `= formula` after its name")
             }

@@ -34,8 +34,10 @@ impl Parser<'_> {
             let block = braced.first().filter(|_| !is_explained).map(|&it| (it, Brace::Follows));
             for (span, brace) in block.into_iter().chain(rest.iter().map(|&it| (it, Brace::Absent)))
             {
-                let error = self.explain_item(span, brace, items);
-                self.diagnostics.push(error);
+                if !self.may_be_in_comment(span) {
+                    let error = self.explain_item(span, brace, items);
+                    self.diagnostics.push(error);
+                }
             }
         }
         // The block above may have been closed too early.
@@ -49,6 +51,14 @@ impl Parser<'_> {
         let item =
             |&span| Item { span, doc: None, kind: placeholder(self.text, span), has_mistake: true };
         items.extend(unrecognized.iter().map(item));
+    }
+
+    /// Whether a foreign character, such as the `//` of a comment, was reported earlier on this line.
+    fn may_be_in_comment(&self, span: Span) -> bool {
+        let last = self.diagnostics.last().filter(|it| it.code == codes::FOREIGN_CHARACTER);
+        let mark = last.and_then(|it| it.span).filter(|it| it.file == span.file);
+        let between = mark.and_then(|it| self.text.get(it.range().end..span.range().start));
+        between.is_some_and(|text| text.rfind(['\n', '\r']).is_none())
     }
 
     /// Reports a loop among the declarations.
@@ -200,7 +210,13 @@ fn explain_start(text: &str, span: Span, tokens: &[Token], brace: Brace) -> Diag
                 .hint("write `Assert { condition = a < b; message = \"...\" }`")
         }
         ([word, ..], ..) if let Some(foreign) = foreign_words::find(Role::Keyword, word.text) => {
-            foreign.advise(error(format!("unknown keyword `{shown}`")), first)
+            let error = error(format!("unknown keyword `{shown}`"));
+            match words {
+                [_, kind, _] => foreign
+                    .hint(error)
+                    .hint(format!("a declaration has no type: remove `{}`", kind.text)),
+                _ => foreign.advise(error, first),
+            }
         }
         ([_, ..], _, Some(keyword)) => {
             suggest(error(format!("unknown keyword `{shown}`")), first, &shown, keyword)

@@ -47,6 +47,10 @@ impl ErrorSite<'_> {
             return error;
         }
         match (found.kind, found.text, bracket) {
+            (_, ".", Some(_)) if self.text[found.end()..].starts_with(' ') => self
+                .expected(codes::UNEXPECTED_TEXT, "`,` or an operator")
+                .hint("entries are parted by commas")
+                .propose(self.span(found.range()), ","),
             (_, ".", _) => (self.expected(codes::UNEXPECTED_TEXT, "an operator"))
                 .hint("a result of an electrode is written with no spaces, as `anode.charge`"),
             (_, ":", Some("[")) => (self.expected(codes::UNEXPECTED_TEXT, "`,` or `]`"))

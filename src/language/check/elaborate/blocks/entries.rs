@@ -58,7 +58,8 @@ pub(crate) fn entry_of<'a>(
             value.dependencies,
             forbidden,
         );
-        let takes = format!("{subject} takes {}", accepts.description());
+        let meaning = if key == "component" { ": 0 for x, 1 for y and 2 for z" } else { "" };
+        let takes = format!("{subject} takes {}{meaning}", accepts.description());
         context.reporter.report(if forbidden == Dependency::Result {
             error
         } else {
@@ -151,6 +152,13 @@ impl Conversion<'_, '_> {
                 if matches!(list.entries.first(), Some(Content::Number(_))) =>
             {
                 Err(self.list_for_one_axis(span))
+            }
+            (Type::List(Type::List(..), _), Content::List(list))
+                if matches!(list.entries.first(), Some(Content::Number(_))) =>
+            {
+                let message = format!("`{key}` needs a list of points, but holds numbers");
+                Err(Diagnostic::new(names::WRONG_KIND, span, message)
+                    .hint("put each point in brackets of its own: `[[x0, y0], [x1, y1], ...]`"))
             }
             (Type::List(each, length), Content::List(list)) => {
                 self.check_length(*length, list.entries.len(), span)?;

@@ -6,7 +6,7 @@ use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, Label, is_slip, nearest};
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::record::Record;
-use crate::language::check::resolve::symbols::Symbol;
+use crate::language::check::resolve::symbols::{Symbol, SymbolId, SymbolKind};
 use crate::language::foreign_words::{self, Role, Row, Translation};
 use crate::language::schema::boundary_conditions::NEUMANN_SURFACE;
 use crate::language::schema::{BLOCKS, Choice, Declared, Key, SHAPES, Type};
@@ -50,7 +50,11 @@ pub(super) fn unknown_choice(
     let foreign = foreign_words::find(Role::Word(key), &unquoted)
         .filter(|found| found.row.ours.is_none_or(is_taken));
     let near = nearest(&unquoted, known);
-    match (context.scope.lookup_value(word, span), near) {
+    // A block may be named after the foreign word for its shape.
+    let is_other = |&id: &SymbolId| {
+        foreign.is_none() || !matches!(context.scope.symbols[id].kind, SymbolKind::Block(_))
+    };
+    match (context.scope.lookup_value(word, span).filter(is_other), near) {
         (Some(symbol), _) => {
             let symbol = &context.scope.symbols[symbol];
             if key == NEUMANN_SURFACE.name && admits(Declared::Shape, symbol.kind) {
@@ -177,7 +181,10 @@ fn place_inside(keys: &'static [Key], word: &str) -> Option<String> {
     let mut outer = keys.iter().filter(|key| !matches!(key.accepts, Type::Shape | Type::Body));
     outer.find_map(|key| {
         let choice = key.accepts.choices().iter().find(|it| Key::find(it.keys, word).is_some())?;
-        Some(format!("it goes inside: `{} = {} {{ {word} = ... }}`", key.name, choice.word))
+        let takers = key.accepts.choices().iter().filter(|it| Key::find(it.keys, word).is_some());
+        let others =
+            if takers.count() > 1 { ", or in the braces of the one that you chose" } else { "" };
+        Some(format!("it goes inside: `{} = {} {{ {word} = ... }}`{others}", key.name, choice.word))
     })
 }
 

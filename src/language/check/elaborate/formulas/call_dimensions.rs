@@ -54,9 +54,7 @@ pub(crate) fn extreme_entry<'a>(
         Content::List(_) => list_functions::numbers(&list),
         _ => call.check_arity(builtin.arity(), &[builtin.parameters]).map(|()| Vec::new()).map_err(
             |error| {
-                error.hint(format!(
-                    "it also takes one list; over a place, write `{name}imum(f, place)`"
-                ))
+                error.hint(format!("it also takes one list; over the grid, write `{name}imum(f)`"))
             },
         ),
     };

@@ -250,5 +250,7 @@ fn hint_for_argument(
         ExprKind::Number(_) => after.strip_prefix(" * 1").unwrap_or(after),
         _ => after,
     };
-    Some(format!("for `{parameter}`, try `{before}{operand}{after}`"))
+    Some(format!(
+        "for `{parameter}`, try `{before}{operand}{after}`; if the arguments are right, mend the Function"
+    ))
 }

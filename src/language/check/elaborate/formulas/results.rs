@@ -180,7 +180,12 @@ fn electrode(
         list @ Content::List(_) if list.leaves().any(Content::may_be_place) => {
             format!("take one, as in `{text}[0].{name}`, or write `[e.{name} for e in {text}]`")
         }
-        Content::List(_) => format!("its components are `{text}[0]`, `{text}[1]` and so on"),
+        Content::List(_) => format!(
+            "its components are `{text}[0]`, `{text}[1]` and `{text}[2]`: x, y and z, or z, r and phi"
+        ),
+        Content::Shape(_) if ResultWord::find(ELECTRODE_RESULTS, name).is_some() => {
+            format!("put the name of the block whose `surface` it is before `.{name}`")
+        }
         Content::Shape(_) => "declare its sizes as Parameters, and use those in both places".into(),
         Content::Number(_) => format!("it is a number already: write plain `{text}`"),
         _ => "only a Dirichlet or a FloatingConductor block has results after a dot".into(),

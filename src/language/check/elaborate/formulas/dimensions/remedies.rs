@@ -73,15 +73,15 @@ impl Search<'_> {
                 && self.needed_of(it) == Some(Dimension::NONE)
         })?;
         let is_energy = |it: &&Factor| it.dimension.known() == Some(Dimension::ENERGY);
-        let because = self
-            .factors()
-            .find(is_energy)
-            .map(|it| format!(", since `{}` is an energy already", self.quote(it)));
-        let why = format!(
-            "`{}` is a factor too many{}: ",
-            self.quote(extra),
-            because.unwrap_or_default()
-        );
+        let constant = self.quote(extra);
+        let why = match self.factors().find(is_energy).map(|it| self.quote(it)) {
+            Some(energy) => format!(
+                "`{constant}` is a factor too many, since `{energy}` is an energy already: "
+            ),
+            None => {
+                format!("if the other factor counts `{constant}`s, take its unit off; if not, ")
+            }
+        };
         Some(self.remedy(&why, self.editor().without(extra), ""))
     }
 
