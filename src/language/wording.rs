@@ -45,3 +45,10 @@ pub(super) fn suggest(error: Diagnostic, span: Span, typed: &str, near: &str) ->
     let error = error.hint(format!("did you mean `{near}`?"));
     if is_slip(typed, near) { error.propose(span, near) } else { error }
 }
+
+/// Whether the text `before` a number ends in `/` or a power. A `*` put after that number would
+/// leave the next factor outside the divisor or the exponent.
+pub(super) fn binds_tighter(before: &str) -> bool {
+    let before = before.trim_end_matches([' ', '-', '+']);
+    before.ends_with(['/', '^']) || before.ends_with("**")
+}

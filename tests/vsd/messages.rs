@@ -39,6 +39,7 @@ fn words_of_other_codes_lead_to_ours() {
         ("Constant a = 13.56 mhz", "`MHz`"),
         ("Constant a = 5 mv", "`mV` or `MV`"),
         ("Constant a = 5 kilovolts", "`kV`"),
+        ("Import profiles\nConstant a: m = debye_length(1e10/cc, 300 K)", "`KB`"),
         ("Constant a = 5k", "`5e3`"),
         ("Constant a = 1 V if true else 0 V", "`if(condition, a, b)`"),
         ("Constant a = [1, 2] cm", "`* 1 cm`"),
@@ -116,6 +117,12 @@ fn a_preferred_fix_gives_the_deck_that_was_meant() {
         ("Import waveforms, profiles", "Import waveforms\nImport profiles"),
         ("Probe p { position = [0, 0]", "Probe p { position = [0, 0] }"),
         ("Probe p {\n  position = [0, 0]", "Probe p {\n  position = [0, 0]\n}"),
+        (
+            "Dielectric { shape = region { inside = x < 1; relative_permittivity = 2 }",
+            "Dielectric { shape = region { inside = x < 1 }; relative_permittivity = 2 }",
+        ),
+        ("Constant a = 1,5 mm", "Constant a = 1.5 mm"),
+        ("Constant a = 2pi", "Constant a = 2*pi"),
         ("Probe p position = [0, 0] }", "Probe p { position = [0, 0] }"),
         ("Probe p\n  position = [0, 0]\n}", "Probe p {\n  position = [0, 0]\n}"),
         (
@@ -145,6 +152,27 @@ fn a_near_match_is_never_preferred_and_a_short_one_is_no_edit() {
     }
     assert_eq!(offered("voltge"), "\"voltage\"");
     assert_eq!(offered("qe"), "\"ELEMCHARGE\"");
+}
+
+#[test]
+fn no_edit_that_could_change_a_value_is_preferred() {
+    let scratch = Scratch::new();
+    for text in [
+        "Constant w = 2; Constant a = 1/2w^2",
+        "Constant a = 1/2sqrt(2)",
+        "Constant a = 1.602(3)",
+        "Constant a = pi*2[mm]^2",
+        "Constant n = 7; Constant a = 100n",
+        "Constant eps1 = 4; Constant a = eps0",
+        "Function f(t) = t*time",
+        "Constant a = 1/2·10^3",
+        "Constant a = 1,234.5",
+        "Probe p { position = 0,1 }",
+        "Constant i = 0; Probe p[i in [1]] {\n  Constant h = i\n  position = [h, h]\n}",
+    ] {
+        let error = scratch.refuses(on_a_grid(text), &[]);
+        assert!(fixes(&error).iter().all(|fix| fix["preferred"] == false), "{text}");
+    }
 }
 
 #[test]

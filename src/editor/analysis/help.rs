@@ -226,7 +226,9 @@ fn unit_help(word: &str) -> Option<String> {
     let unprefixed = word.get(word.chars().next()?.len_utf8()..)?;
     let doc =
         &declared(word).or_else(|| declared(unprefixed).filter(|base| base.takes_prefixes))?.doc;
-    let size = format!("1 {word} = {} {}", all_digits(unit.in_si(1.0)), unit.dimension.unit());
+    let si =
+        if unit.dimension == Dimension::PRESSURE { "Pa".into() } else { unit.dimension.unit() };
+    let size = format!("1 {word} = {} {si}", all_digits(unit.in_si(1.0)));
     Some(page(size.trim_end(), [&documentation(doc)]))
 }
 

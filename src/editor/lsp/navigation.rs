@@ -1,5 +1,7 @@
 //! Definitions, references and renaming, across all the open decks.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
@@ -7,6 +9,7 @@ use super::locations::{Location, workspace_edit};
 use super::query::Query;
 use super::workspace::FileInDeck;
 use crate::diagnostic::source::FileId;
+use crate::editor::analysis::Analysis;
 
 impl Query<'_> {
     pub fn definition(&self) -> Option<Value> {
@@ -37,8 +40,34 @@ impl Query<'_> {
         }
         for FileInDeck { analysis, file, .. } in agreeing {
             analysis.check_rename(file, offset, name)?;
+            self.check_other_importers(analysis, file, offset)?;
         }
         Ok(workspace_edit(self.locations(true), name))
+    }
+
+    /// Refuses to rename a use in an imported file, if another open deck declares that name itself.
+    fn check_other_importers(
+        &self,
+        deck: &Analysis,
+        file: FileId,
+        offset: usize,
+    ) -> Result<(), String> {
+        let Some(declaring) = deck.sources.identity_of(file) else { return Ok(()) };
+        let using: BTreeSet<_> = deck.references(file, offset).iter().map(|it| it.file).collect();
+        for shared in using.into_iter().filter_map(|it| deck.sources.identity_of(it)) {
+            let is_other_importer = |it: &FileInDeck| {
+                it.file != it.analysis.root() && it.analysis.file_at(declaring).is_none()
+            };
+            if let Some(other) = self.workspace.decks_with(shared).find(is_other_importer) {
+                let other = other.analysis.sources.path(other.analysis.root()).display();
+                return Err(format!(
+                    "`{}` uses this name, and `{other}` imports that file too; \
+                     declare the name in a file that both decks import",
+                    shared.display()
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Where the user's files declare the name under the cursor, or else the cursor.

@@ -80,11 +80,12 @@ fn shape(component: &RecordComponent, is_reversed: bool) -> Result<Vec<usize>, S
 }
 
 /// The modes have the first index, which a Fortran program may have stored last. Then their number
-/// in `geometryParameters` tells. Programs differ in whether it counts mode 0.
+/// in `geometryParameters` tells. Most programs count mode 0 in it, but not all.
 fn mode_axis(record: &Location, shape: &[usize], is_reversed: bool) -> usize {
     let parameters = h5::text(record, "geometryParameters").unwrap_or_default();
     let modes = parameters.split(';').find_map(|it| it.trim().strip_prefix("m=")?.parse().ok());
-    let mismatch = |&axis: &usize| shape[axis].abs_diff(modes.unwrap_or(1_usize).saturating_mul(2));
+    let twice = modes.unwrap_or(1_usize).saturating_mul(2);
+    let mismatch = |&axis: &usize| (shape[axis].abs_diff(twice), shape[axis] > twice);
     [0, shape.len() - 1].into_iter().min_by_key(mismatch).filter(|_| is_reversed).unwrap_or(0)
 }
 

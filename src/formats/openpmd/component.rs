@@ -95,6 +95,12 @@ impl ArrayMesh {
         (0..3).filter(is_extended).collect()
     }
 
+    /// Whether the two differ no more than staggered components do.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let mut pairs = self.axes.iter().zip(&other.axes);
+        self.extended() == other.extended() && pairs.all(|(a, b)| a.count.abs_diff(b.count) <= 1)
+    }
+
     pub fn along(&self, direction: usize) -> Option<&ArrayAxis> {
         self.axes.iter().find(|axis| axis.direction == Some(direction))
     }

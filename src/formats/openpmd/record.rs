@@ -23,13 +23,14 @@ pub(in crate::formats) fn open_record(file: &File, record: &Record) -> Result<Va
     let refuse = |reason: String| Unusable::of(&record.path, format!("whose mesh {reason}"));
     let parts = record.components.iter().map(|(_, path)| Part::open(file, record, path));
     let parts = parts.collect::<Result<Vec<_>, _>>()?;
-    // A constant is the same on any mesh, so its shape counts only where all are constant.
+    // A constant is the same on any mesh, so one whose shape is unlike the others' takes their mesh.
     let has_stored = parts.iter().any(Part::is_stored);
     let is_shaping = |part: &&Part| part.is_stored() || !has_stored;
     let shaping: Vec<_> = parts.iter().filter(is_shaping).collect();
     let (system, directions) = (shaping[0].mesh.system, directions(&shaping).map_err(refuse)?);
     let described = |part: &Part| {
-        let mesh = if is_shaping(&part) { &part.mesh } else { &shaping[0].mesh };
+        let keeps_mesh = is_shaping(&part) || part.mesh.is_like(&shaping[0].mesh);
+        let mesh = if keeps_mesh { &part.mesh } else { &shaping[0].mesh };
         mesh.component(&part.stored.values, part.unit * part.mesh.scale, &directions)
     };
     let components = parts.iter().map(described).collect::<Result<Vec<_>, _>>().map_err(refuse)?;

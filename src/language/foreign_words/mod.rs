@@ -128,11 +128,21 @@ fn letters(word: &str) -> String {
 }
 
 impl Translation {
+    /// Our word, if it certainly means the same.
+    pub fn certain(self) -> Option<&'static str> {
+        self.row.ours.filter(|_| self.row.means_the_same && self.is_exact)
+    }
+
+    /// The same, for a place where the user may well mean a name of their own.
+    pub fn doubted(self) -> Self {
+        Self { is_exact: false, ..self }
+    }
+
     /// Adds the row's hint to an error about the word at `span`, and its edit if it has one.
     pub fn advise(self, error: Diagnostic, span: Span) -> Diagnostic {
         let error = self.hint(error);
         match self.row.ours {
-            Some(ours) if self.row.means_the_same && self.is_exact => error.fix(span, ours),
+            Some(ours) if self.certain().is_some() => error.fix(span, ours),
             Some(ours) => error.propose(span, ours),
             None => error,
         }

@@ -44,6 +44,19 @@ fn answers_are_of_the_text_that_is_on_disk_now() {
 }
 
 #[test]
+fn a_name_that_two_decks_declare_for_one_import_is_not_renamed() {
+    let scratch = Scratch::new();
+    scratch.write("part.vsd", "Constant c = gap");
+    let mut client = Client::start();
+    let [one, other] = ["one.vsd", "other.vsd"].map(|name| uri(&scratch, name));
+    client.open(&one, "Import \"part.vsd\"\nConstant gap = 1");
+    assert_eq!(renamed(&mut client, at(&one, 1, 10)).as_object().unwrap().len(), 2);
+    client.open(&other, "Import \"part.vsd\"\nConstant gap = 2");
+    let refusal = client.request("textDocument/rename", at(&one, 1, 10)).unwrap_err();
+    assert!(refusal.contains("other.vsd"), "{refusal}");
+}
+
+#[test]
 fn diagnostics_follow_the_disk_though_the_editor_reports_nothing() {
     let scratch = Scratch::new();
     let main = uri(&scratch, "main.vsd");

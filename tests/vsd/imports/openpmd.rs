@@ -162,6 +162,19 @@ fn a_constant_component_has_its_value_and_a_missing_one_is_warned_of() {
 }
 
 #[test]
+fn a_staggered_constant_sets_the_count_of_nodes_as_a_stored_component_does() {
+    let scratch = with_file(|file| {
+        let mesh =
+            Mesh { axes: &[("x", 0)], components: &[("y", 1)], position: |_, _| 0.5, ..CUBE };
+        let constant = mesh.write(file, "data/0/fields/B").create_group("x").unwrap();
+        set(&constant, "value", &[7]);
+        set(&constant, "shape", &[3]);
+    });
+    let by_index = interpolated(&[2], "").replace("interpolate = true", "interpolate = false");
+    assert!(scratch.run(by_index).field("B").nodes().all(|(_, field)| field[0] == 7.0));
+}
+
+#[test]
 fn the_magnetic_record_is_the_default_but_an_iteration_must_be_picked() {
     let with_iterations = |numbers: &[u32]| {
         with_file(|file| {

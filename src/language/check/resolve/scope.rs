@@ -35,6 +35,8 @@ pub(super) struct Poisoned<'a> {
     pub names: FxHashSet<&'a str>,
     /// Keys that their blocks do not have. Each may have been meant to declare a name.
     pub stray_keys: FxHashSet<&'a str>,
+    /// Keys that a missing `}` has put inside another key's value.
+    pub misplaced_keys: FxHashSet<Span>,
     /// The kinds of block that unreadable text may have held.
     pub block_kinds: Vec<BlockKind>,
     pub has_unreadable_import: bool,
@@ -105,6 +107,11 @@ impl<'a> Scope<'a> {
     /// Whether an error about this name would only follow from one that is reported.
     pub fn is_poisoned(&self, name: &str) -> bool {
         self.poisoned.names.contains(name)
+    }
+
+    /// Whether a reported mistake has put the key at `span` between the wrong braces.
+    pub fn is_misplaced(&self, span: Span) -> bool {
+        self.poisoned.misplaced_keys.contains(&span)
     }
 
     /// Whether an import has failed, so that a missing name or block is not a further error.

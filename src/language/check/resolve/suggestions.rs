@@ -65,6 +65,8 @@ impl Suggester<'_, '_> {
         }
         let declare = format!("declare it, as in `Parameter {name} = ...`");
         if let Some(foreign) = foreign_words::find(Role::Value, name) {
+            let is_hidden = foreign.row.ours.is_some_and(|ours| self.is_own_name(ours, span));
+            let foreign = if near_own.is_some() || is_hidden { foreign.doubted() } else { foreign };
             let mut error = foreign.advise(error, span);
             error.hints.extend(near_own.map(|near| format!("the deck does declare `{near}`")));
             error
@@ -184,9 +186,7 @@ impl Suggester<'_, '_> {
     /// `number` is the number that the word follows, unless it stands in an annotation.
     pub fn unknown_unit(&mut self, word: &Name, number: Option<Span>) -> Diagnostic {
         match number.filter(|_| self.is_value_name(&word.text, word.span)) {
-            Some(number) => {
-                unknown_units::name_after_number(word, number, self.scope.quote(number))
-            }
+            Some(number) => unknown_units::name_after_number(self.scope.sources, word, number),
             None => unknown_units::explain(word, self.budget),
         }
     }

@@ -2,10 +2,12 @@
 
 use super::scope::Scope;
 use crate::diagnostic::codes::blocks;
+use crate::diagnostic::codes::text::UNCLOSED;
+use crate::diagnostic::source::Span;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::language::foreign_words::{self, Role};
 use crate::language::schema::{BLOCKS, BlockKind, BlockSchema, Choice, Key, SHAPES};
-use crate::language::syntax::{Block, ItemKind, Keyword, Name};
+use crate::language::syntax::{Block, ExprKind, ItemKind, Keyword, Name};
 use crate::language::wording;
 
 /// Reports blocks of no known kind, and poisons what they and broken items may have declared.
@@ -31,7 +33,10 @@ pub(super) fn poison(scope: &mut Scope, diagnostics: &mut Vec<Diagnostic>) {
                     diagnostics.push(unknown_block(scope, block));
                 }
                 // Part of a list may have been lost, as in `surface = lower_x, upper_x`.
-                Some(schema) if block.is_incomplete => poisoned.add_block_kind(schema.kind),
+                Some(schema) if block.is_incomplete => {
+                    poisoned.add_block_kind(schema.kind);
+                    point_to_inner_brace(scope, diagnostics, schema, block);
+                }
                 Some(schema) => poison_unknown_keys(scope, schema, block),
             },
             ItemKind::Declaration(it)
@@ -42,6 +47,36 @@ pub(super) fn poison(scope: &mut Scope, diagnostics: &mut Vec<Diagnostic>) {
             _ => {}
         }
     }
+}
+
+/// If a word's `}` is left out, it takes the block's further keys and its `}`, and the parser finds
+/// the block open. Only the schema tells where the word should have ended.
+fn point_to_inner_brace(
+    scope: &mut Scope,
+    diagnostics: &mut [Diagnostic],
+    schema: &BlockSchema,
+    block: &Block,
+) -> Option<()> {
+    let last = block.fields.last()?;
+    let ExprKind::Choice(inner) = &last.value.kind else { return None };
+    let choices = Key::find(schema.keys, &last.key.text)?.accepts.choices();
+    let choice = [choices, SHAPES].iter().find_map(|it| Choice::find(it, &inner.kind.text))?;
+    let is_outer =
+        |key| Key::find(choice.keys, key).is_none() && Key::find(schema.keys, key).is_some();
+    let (own, taken) =
+        inner.fields.split_at(inner.fields.iter().position(|it| is_outer(&it.key.text))?);
+    let brace = |body: Span| Span { end: body.start + 1, ..body };
+    let is_unclosed =
+        |it: &&mut Diagnostic| it.code == UNCLOSED && it.span == Some(brace(block.body));
+    let error = diagnostics.iter_mut().rfind(is_unclosed)?;
+    let end = own.last().map_or(brace(inner.body), |field| field.value.span);
+    let end = Span { start: end.end, ..end };
+    *error = Diagnostic::new(UNCLOSED, brace(inner.body), "this `{` is never closed")
+        .label("opened here")
+        .also(end, "a `}` belongs here")
+        .fix(end, " }");
+    scope.poisoned.misplaced_keys.extend(taken.iter().map(|field| field.key.span));
+    Some(())
 }
 
 /// The parser takes `time_step = 1 ns` for a declaration without its keyword. With one, it would

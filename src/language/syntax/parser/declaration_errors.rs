@@ -82,7 +82,8 @@ impl ErrorSite<'_> {
 
     /// The words between the keyword and the `=`, as one name.
     fn joined_name(&self) -> Option<String> {
-        let rest = &self.after[..self.after.iter().position(|token| token.text == "=")?];
+        let rest =
+            &self.after[..self.after.iter().position(|it| matches!(it.text, "=" | "(" | ":"))?];
         let parts = self.before.get(1).into_iter().chain(rest);
         let parts = parts.filter(|token| token.is_word() || token.kind == TokenKind::Number);
         Some(parts.map(|token| token.text.trim_matches('.')).collect::<Vec<_>>().join("_"))

@@ -22,7 +22,8 @@ const PERCENT: &str =
 const NOTATIONS: &[(&[&str], &str, Edit)] = &[
     (&["//"], "a comment starts with `#`; a whole quotient is `floor(a/b)`", Likely("#")),
     (&["/*"], "a comment starts with `#`", Unknown),
-    (&["&&", "&", "∧", ".and."], "write `and`", Certain(" and ")),
+    (&["&&", "∧", ".and."], "write `and`", Certain(" and ")),
+    (&["&"], "write `and`", Likely(" and ")),
     (&["||", "∨", ".or."], "write `or`", Certain(" or ")),
     (&[".not."], "write `not`", Certain(" not ")),
     (&[".true."], "write `true`", Certain("true")),
@@ -96,7 +97,15 @@ fn notation_at(file: FileId, text: &str, start: usize, through: usize) -> Option
             "&" if rest.starts_with(['\n', '\r']) => {
                 ("a line that ends in an operator goes on by itself", Likely(""))
             }
-            "×" if rest.starts_with("10^") => ("write `2e15` for 2 × 10^15", Unknown),
+            "×" | "·" | "⋅" if rest.starts_with("10^") || rest.starts_with("10**") => {
+                ("write `2e15` for 2 × 10^15", Unknown)
+            }
+            "×" | "·" | "⋅" if rest.starts_with('[') => {
+                ("write `cross(a, b)` or `dot(a, b)`", Unknown)
+            }
+            "°" if !text[..start].trim_end().ends_with(|it: char| it.is_ascii_digit()) => {
+                ("write `* 1 deg`", Likely(" * 1 deg"))
+            }
             _ => (advice, edit),
         };
         let place = if typed == "%" { "here" } else { "in a deck" };

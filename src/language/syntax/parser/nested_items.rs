@@ -42,7 +42,14 @@ impl Parser<'_> {
             let before = self.text[outer.span.range().start..first.span.range().start].trim_end();
             let moved =
                 format!("{}\n{}", &self.text[first.span.range()], before.trim_end_matches(';'));
-            nested = nested.fix(Span { end: first.span.end, ..outer.span }, moved);
+            let place = Span { end: first.span.end, ..outer.span };
+            // Outside, it would lose the block's indices, and leave its comments behind.
+            let is_indexed = matches!(&outer.kind, ItemKind::Block(it) if !it.indices.is_empty());
+            let has_comment = self.text[outer.span.to(closer).range()].contains('#');
+            nested = match is_indexed || has_comment {
+                true => nested.propose(place, moved),
+                false => nested.fix(place, moved),
+            };
         }
         self.diagnostics.truncate(error);
         self.diagnostics.push(nested);

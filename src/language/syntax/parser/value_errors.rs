@@ -5,7 +5,8 @@ use super::syntax_error::{ErrorSite, closer_of};
 use crate::diagnostic::codes::text as codes;
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::syntax::token::next_token;
-use crate::language::syntax::{Token, TokenKind};
+use crate::language::syntax::{Keyword, Token, TokenKind};
+use crate::language::wording::binds_tighter;
 
 const EVEN_STEPS: &str =
     "for even steps, write `range(first, end)` or `linspace(first, last, count)`";
@@ -159,8 +160,11 @@ impl ErrorSite<'_> {
             (TokenKind::Name, TokenKind::Name, _) => error.hint(format!(
                 "to multiply, write `{left}*{right}`; as one word, it is `{left}_{right}`"
             )),
+            (TokenKind::Number, ..) if binds_tighter(&self.text[..last.start]) => error
+                .hint(format!("to multiply, write `{left}*{right}`"))
+                .hint("a product in a divisor or an exponent needs brackets, as in `1/(2*a)`"),
             (TokenKind::Number, ..) => {
-                error.hint(format!("to multiply, write `{left}*{right}`")).fix(between, "*")
+                error.hint(format!("to multiply, write `{left}*{right}`")).propose(between, "*")
             }
             _ => error
                 .hint("to multiply, put `*` between them; a function's arguments go in brackets"),
@@ -179,16 +183,24 @@ impl ErrorSite<'_> {
         }
         let (span, left, right) =
             (self.span(whole.start..fraction.end()), whole.text, fraction.text);
-        let error = Diagnostic::new(codes::DECIMAL_COMMA, span, "a number cannot hold a comma")
-            .label("this looks like a decimal comma")
-            .hint(format!("write a decimal point: `{left}.{right}`"));
+        let error = Diagnostic::new(codes::DECIMAL_COMMA, span, "a number cannot hold a comma");
+        let as_point = format!("write a decimal point: `{left}.{right}`");
+        let as_list = format!("a list takes square brackets, as in `[{left}, {right}]`");
         let follows_bracket = self.text[..whole.start].trim_end_matches([' ', '-']).ends_with('(');
-        Some(if right.len() == 3 {
-            error.hint("if commas mark thousands, leave them out")
-        } else if follows_bracket {
-            error.hint(format!("a list takes square brackets, as in `[{left}, {right}]`"))
+        let goes_on = self.text[fraction.end()..].starts_with(',');
+        let has_unit = self.after.get(2).is_some_and(|word| (self.is_unit)(word.text));
+        let is_declaration = Keyword::from_word(self.before[0].text).is_some();
+        Some(if left.contains('.') || right.contains('.') || goes_on {
+            error.hint("write a number as `1234.5`, with no mark between thousands").hint(as_list)
+        } else if right.len() == 3 {
+            error.hint(as_point).hint("if commas mark thousands, leave them out")
+        } else if follows_bracket || !is_declaration && !has_unit {
+            error.hint(as_list).hint(format!("for one number, {as_point}"))
         } else {
-            error.fix(self.span(comma.range()), ".")
+            error
+                .label("this looks like a decimal comma")
+                .hint(as_point)
+                .fix(self.span(comma.range()), ".")
         })
     }
 

@@ -34,7 +34,7 @@ pub(crate) fn read_record<'a>(
     for BlockField { key: word, value } in &block.fields {
         let context = evaluator.context();
         let Some(position) = position_of(&word.text) else {
-            unknown.push(word);
+            unknown.extend((!context.scope.is_misplaced(word.span)).then_some(word));
             continue;
         };
         let key = &keys[position];

@@ -16,6 +16,7 @@ use crate::language::check::elaborate::values::value::{
 use crate::language::foreign_words::{self, Role};
 use crate::language::syntax::{Expr, ExprKind, Selector};
 use crate::language::units::is_unit;
+use crate::language::wording::binds_tighter;
 use crate::model::dimension::{Dimension, all_digits};
 
 /// `whole[i].member`.
@@ -57,7 +58,14 @@ fn foreign_selection(
             let (number, unit) = (scope.quote(whole.span), scope.quote(unit.span));
             let message = "a unit follows its number without brackets";
             let error = Diagnostic::new(names::WRONG_KIND, *brackets, message);
+            let (before, after) =
+                scope.sources.text(whole.span.file).split_at(whole.span.range().start);
+            let after = after[(brackets.end - whole.span.start) as usize..].trim_start();
+            let is_bound =
+                binds_tighter(before) || after.starts_with('^') || after.starts_with("**");
             Some(match unit.strip_prefix("1/") {
+                None if is_bound => error
+                    .hint(format!("write `({number} {unit})`; a power of ten is `1e-3 {unit}`")),
                 Some(divisor) => error.hint(format!("write `{number} / 1 {divisor}`")),
                 None if is_unit(unit) => error
                     .hint(format!("write `{number} {unit}`"))

@@ -118,6 +118,9 @@ impl Search<'_> {
             return units;
         }
         let (missing, extra) = (needed.over(found), found.over(needed));
+        if let Some(slip) = missing.and_then(energy_slip) {
+            return format!("{units}: {slip}");
+        }
         let name = |it: Option<Dimension>| it?.name().filter(|name| !name.contains("inverse"));
         match (name(missing), name(extra), missing) {
             (_, Some(extra), _) => format!("{units}: it has {extra} too many as a factor"),
@@ -125,5 +128,17 @@ impl Search<'_> {
             (.., Some(missing)) => format!("{units}: it lacks a factor in {}", si_unit(missing)),
             _ => units,
         }
+    }
+}
+
+/// The slip that leaves a root lacking this factor, as in a Debye length from a temperature in K.
+fn energy_slip(missing: Dimension) -> Option<&'static str> {
+    let squares = [2, -2].map(|power| missing.raised(power.into()));
+    let is_root_of = |dimension| squares.contains(&dimension);
+    if is_root_of(Dimension::ENERGY.over(Dimension::TEMPERATURE)) {
+        Some("where a temperature stands for an energy, multiply it by `KB`")
+    } else {
+        is_root_of(Some(Dimension::CHARGE))
+            .then_some("where a voltage stands for an energy, multiply it by `ELEMCHARGE`")
     }
 }
