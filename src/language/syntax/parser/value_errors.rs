@@ -183,7 +183,8 @@ impl ErrorSite<'_> {
         }
         let (span, left, right) =
             (self.span(whole.start..fraction.end()), whole.text, fraction.text);
-        let error = Diagnostic::new(codes::DECIMAL_COMMA, span, "a number cannot hold a comma");
+        let error = Diagnostic::new(codes::DECIMAL_COMMA, span, "a number cannot hold a comma")
+            .label("this looks like a decimal comma");
         let as_point = format!("write a decimal point: `{left}.{right}`");
         let as_list = format!("a list takes square brackets, as in `[{left}, {right}]`");
         let follows_bracket = self.text[..whole.start].trim_end_matches([' ', '-']).ends_with('(');
@@ -197,10 +198,7 @@ impl ErrorSite<'_> {
         } else if follows_bracket || !is_declaration && !has_unit {
             error.hint(as_list).hint(format!("for one number, {as_point}"))
         } else {
-            error
-                .label("this looks like a decimal comma")
-                .hint(as_point)
-                .fix(self.span(comma.range()), ".")
+            error.hint(as_point).fix(self.span(comma.range()), ".")
         })
     }
 
