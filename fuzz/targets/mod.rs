@@ -81,7 +81,7 @@ fn ask_as_an_editor(input: &[u8]) {
     analysis.unused_names(usize::MAX);
     let cursors = input.iter().enumerate().filter(|(_, byte)| **byte == b'@').take(2);
     for offset in cursors.map(|(at, _)| text.floor_char_boundary(at)).chain([text.len()]) {
-        analysis.hover(file, offset);
+        analysis.hover(file, offset, None);
         analysis.signature(file, offset);
         analysis.completions(file, offset);
         if analysis.renamable(file, offset).is_ok() {
