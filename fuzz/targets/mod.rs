@@ -9,6 +9,7 @@ use crate::compiler::kernel::Kernel;
 use crate::diagnostic::source::{self, FileId, Sources};
 use crate::diagnostic::{Diagnostic, render, to_json};
 use crate::editor::analysis::Analysis;
+use crate::formats::data_table::{self, Unit, Units};
 use crate::language::syntax::{self, TokenKind};
 use crate::language::{self, Override};
 use crate::numerics::grid::IndexBox;
@@ -92,8 +93,14 @@ fn ask_as_an_editor(input: &[u8]) {
 
 fn read_table(input: &[u8]) {
     let Ok((text, _)) = source::decode(input) else { return };
+    let named = |word: &str| match word {
+        "T" => Some(Unit { size: 1.0, dimension: "T" }),
+        "cm" => Some(Unit { size: 0.01, dimension: "m" }),
+        _ => None,
+    };
+    let units = Units { named, stated: &|_, _| None };
     for columns in [&[0, 1][..], &[2, 0], &[0], &[0, 1, 2], &[2, 0, 1, 3]] {
-        let Ok(table) = crate::formats::data_table::parse(&text, columns) else { continue };
+        let Ok(table) = data_table::parse(&text, columns, &units) else { continue };
         let table = table.data;
         let points: usize = table.axes.iter().map(Vec::len).product();
         assert!(points > 0 && table.values.len() == points);

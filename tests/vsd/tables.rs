@@ -1,5 +1,6 @@
 //! Tables of several arguments, from text and from HDF5.
 
+mod cell_units;
 mod headers;
 mod jumps;
 

@@ -90,7 +90,8 @@ super::codes! {
 
     /// A Table takes its numbers to be in SI unless `argument_unit` and `value_unit` say otherwise,
     /// whatever the header of its file says. Here the two disagree. A key may hold a gain, as in
-    /// `value_unit = 10 kV`. To take the numbers as they are, write `value_unit = 1`.
+    /// `value_unit = 10 kV`. To take the numbers as they are, write `value_unit = 1`. Cells with
+    /// units of their own, such as `10 kV`, are already in SI, so a key must not scale them.
     UNUSED_UNIT = "W0703", "a Table does not use the unit in its file's header" {
         wrong: with_table!(r#"filename = "pulse.csv""#),
         right: with_table!(r#"filename = "pulse.csv"; argument_unit = 1 ns; value_unit = 1 kV"#),
@@ -129,8 +130,9 @@ super::codes! {
     }
 
     /// Something in a Table's file has two meanings, and the likelier was taken: a mark that may
-    /// stand between thousands, the suffix `M`, a blank line among samples, or an empty column. The
-    /// message says which meaning, and `vsd check --verbose` shows the ranges that result.
+    /// stand between thousands, a comma that may be decimal, a suffix such as `M` or `T`, a blank
+    /// line among samples, or an empty column. The message says which meaning, and
+    /// `vsd check --verbose` shows the ranges that result.
     AMBIGUOUS_TABLE = "W0707", "a Table's file can be read in two ways" {
         wrong: with_table!(r#"filename = "capital.txt""#),
         right: with_table!(r#"filename = "small.txt""#),

@@ -7,6 +7,7 @@ use std::io::{Cursor, SeekFrom};
 use smallvec::SmallVec;
 
 use super::number;
+use super::suffix::UnitLookup;
 use crate::diagnostic::source::Lines;
 
 pub(super) type Cells<'a> = SmallVec<[Cow<'a, str>; 8]>;
@@ -56,16 +57,18 @@ impl Separator {
 pub(super) struct TextFile<'a> {
     text: &'a str,
     lines: Lines,
+    /// Those that a number in a chosen column may have.
+    pub units: UnitLookup,
     /// Building a reader takes far longer than reading a line with it.
     unquoter: RefCell<csv::Reader<Cursor<Vec<u8>>>>,
 }
 
 impl<'a> TextFile<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str, units: UnitLookup) -> Self {
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(DELIMITER as u8);
         let unquoter = RefCell::new(builder.from_reader(Cursor::default()));
-        Self { text, lines: Lines::new(text), unquoter }
+        Self { text, lines: Lines::new(text), units, unquoter }
     }
 
     /// The whole line of this number, counted from 1.
@@ -90,6 +93,9 @@ impl<'a> TextFile<'a> {
 
     /// Splits outside double quotes, and takes the quotes and the padding off each cell.
     pub fn split<'t>(&self, text: &'t str, separator: Separator) -> Cells<'t> {
+        // MATLAB ends each row of a matrix with a semicolon.
+        let ended = text.trim_end().strip_suffix(';').filter(|_| separator != Separator::Semicolon);
+        let text = ended.unwrap_or(text);
         let pieces = text.split(|character| separator.matches(character));
         let mut cells: Cells = match text.contains('"') {
             true => self.unquote(pieces, separator.symbol()),
@@ -99,6 +105,11 @@ impl<'a> TextFile<'a> {
             cells.retain(|cell| !cell.is_empty());
         }
         cells
+    }
+
+    /// Whether each of these columns has a number.
+    pub fn is_complete(&self, cells: &Cells, columns: &[usize]) -> bool {
+        columns.iter().all(|&column| number::is_quantity(cell(cells, column), self.units))
     }
 
     /// Joins the pieces that a pair of quotes holds together.

@@ -1,5 +1,7 @@
 //! Why a file cannot be read as a table, and the doubts about one that can.
 
+use crate::diagnostic::excerpt;
+
 pub(super) const DECIMAL_COMMA_HINT: &str =
     "for decimal commas, part the columns with semicolons or tabs, or put each number in quotes";
 
@@ -67,5 +69,23 @@ impl Doubt {
             more => message += &format!(" (likewise {} and {more} more)", named.join(", ")),
         }
         Some(Self::new(kind, message, hint))
+    }
+}
+
+/// The first cell that shows something.
+#[derive(Clone)]
+pub(super) struct Witness {
+    pub line: usize,
+    pub cell: String,
+}
+
+impl Witness {
+    pub fn new(line: usize, cell: &str) -> Self {
+        Self { line, cell: excerpt(cell) }
+    }
+
+    /// Keeps this cell unless there is an earlier one.
+    pub fn note(first: &mut Option<Self>, line: usize, cell: &str) {
+        first.get_or_insert_with(|| Self::new(line, cell));
     }
 }

@@ -3,7 +3,7 @@
 use super::cells::Separator;
 use super::number::is_number;
 use super::rows::{Row, Sheet};
-use super::settings;
+use super::settings::{self, Setting};
 use crate::diagnostic::excerpt;
 
 /// A name, a unit and a comment, as Origin writes.
@@ -11,9 +11,33 @@ const MAX_HEADER_ROWS: usize = 3;
 /// Only so many lines above the data are looked at.
 const MAX_LINES: usize = 200;
 
+/// The brackets in which a unit may stand.
+pub(crate) const OPENING: [char; 4] = ['(', '[', '{', '<'];
+pub(crate) const CLOSING: [char; 4] = [')', ']', '}', '>'];
+
+/// What the text around the data says of it.
+#[derive(Debug)]
+pub(crate) struct Header {
+    /// The rows above the columns, nearest first, each with a cell for each chosen column.
+    pub headings: Vec<Vec<String>>,
+    /// The nearest to the data come first.
+    pub settings: Vec<Setting>,
+}
+
+impl Header {
+    /// Of the data that starts on this line. `first` is a complete row of it.
+    pub(super) fn find(sheet: Sheet, line: usize, first: &Row) -> Self {
+        let above = lines_above(sheet, line);
+        Self {
+            headings: headings(sheet, &above, first),
+            settings: settings::find(sheet, &above, line),
+        }
+    }
+}
+
 /// The lines above this one, nearest first. A header may be written as a comment, so they lack the
 /// marks of one.
-pub(super) fn lines_above<'a>(sheet: Sheet<'a>, line: usize) -> Vec<&'a str> {
+fn lines_above<'a>(sheet: Sheet<'a>, line: usize) -> Vec<&'a str> {
     let unmarked = |line| {
         let text = sheet.file.line(line);
         let rest = text.trim_start().strip_prefix(['#', '%', '!']);
@@ -22,9 +46,7 @@ pub(super) fn lines_above<'a>(sheet: Sheet<'a>, line: usize) -> Vec<&'a str> {
     (1..line).rev().take(MAX_LINES).map(unmarked).collect()
 }
 
-/// The rows of the header, nearest first, each with the cells of the chosen columns. `first` is a
-/// complete row of the data.
-pub(super) fn headings(sheet: Sheet, above: &[&str], first: &Row) -> Vec<Vec<String>> {
+fn headings(sheet: Sheet, above: &[&str], first: &Row) -> Vec<Vec<String>> {
     if let Some(names) = numbered(sheet, above) {
         return vec![names];
     }
@@ -32,8 +54,11 @@ pub(super) fn headings(sheet: Sheet, above: &[&str], first: &Row) -> Vec<Vec<Str
     let lines = above.iter().filter(|text| text.contains(char::is_alphanumeric));
     let chosen = |text: &&str| {
         let names = names(sheet, text, first).filter(|_| !settings::is_setting(text))?;
-        // `Date:` starts a setting.
-        names.first().filter(|first| !first.ends_with(':'))?;
+        // `Date:` starts a setting, and so does `gap 5 mm`.
+        let is_quantity = |it: &[String]| is_number(&it[0]) && (sheet.file.units)(&it[1]).is_some();
+        names
+            .first()
+            .filter(|first| !first.ends_with(':') && !names.windows(2).any(is_quantity))?;
         let name = |&column: &usize| names.get(column).map(|name| excerpt(name));
         sheet.columns.iter().map(name).collect::<Option<Vec<_>>>()
     };
@@ -72,18 +97,18 @@ fn names(sheet: Sheet, text: &str, first: &Row) -> Option<Vec<String>> {
 }
 
 /// Joins each word to the unit that follows it, as in `x [mm]`, `t / ns` and `U in kV`.
-fn with_units(words: Vec<String>) -> Vec<String> {
+pub(super) fn with_units(words: Vec<String>) -> Vec<String> {
     let (mut names, mut is_open) = (Vec::<String>::new(), false);
     for word in words {
         let links = word == "/" || word == "in";
         match names.last_mut() {
-            Some(name) if is_open || links || word.starts_with(['(', '[']) => {
+            Some(name) if is_open || links || word.starts_with(OPENING) => {
                 *name = format!("{name} {word}");
             }
             _ => names.push(word),
         }
         let name = &names[names.len() - 1];
-        is_open = links || name.rfind(['(', '[']) > name.rfind([')', ']']);
+        is_open = links || name.rfind(OPENING) > name.rfind(CLOSING);
     }
     names
 }

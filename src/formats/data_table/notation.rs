@@ -1,18 +1,12 @@
 //! Decides from all the numbers of the data what one alone leaves open: whether `1,234` has a
-//! decimal comma, and whether `M` is milli or mega.
+//! decimal comma, whether `M` is milli or mega, and whether `T` is tera or the tesla.
 
+use super::cell_units::ColumnSuffixes;
 use super::cells::{Separator, cell};
-use super::error::{Doubt, DoubtKind, TableError};
+use super::error::{Doubt, DoubtKind, TableError, Witness};
 use super::number::{Marks, Notation, Numeral};
 use super::rows::{Row, Sheet};
-use crate::diagnostic::excerpt;
-
-/// The first cell that shows something.
-#[derive(Clone)]
-struct Witness {
-    line: usize,
-    cell: String,
-}
+use super::suffix::{Dimension, Unit};
 
 /// What the chosen columns show. Of each pair, the first is for the point and the second for the
 /// comma.
@@ -26,21 +20,28 @@ pub(super) struct Evidence {
     /// Whether a column that is not chosen has this decimal mark.
     elsewhere: [bool; 2],
     spaced: Option<Witness>,
-    capital_m: Option<Witness>,
     /// Arguments with a plus and a scale factor, and with no sign at all.
     relative: Option<Witness>,
     has_unsigned_argument: bool,
     has_small_m: bool,
     has_meg: bool,
-    /// For each chosen column, the SI unit that its cells name, such as `s` for `5ms`.
-    pub units: Vec<Option<&'static str>>,
+    /// One for each chosen column.
+    suffixes: Vec<ColumnSuffixes>,
+}
+
+/// How one of the chosen columns is read.
+pub(super) struct Decision {
+    pub notation: Notation,
+    /// The dimension of the units in its cells.
+    pub cell_unit: Option<Dimension>,
 }
 
 const MARKS: [(char, &str); 2] = [('.', "point"), (',', "comma")];
 
 impl Evidence {
     pub fn gather(sheet: Sheet, rows: &[Row]) -> Self {
-        let mut found = Self { units: vec![None; sheet.columns.len()], ..Self::default() };
+        let suffixes = sheet.columns.iter().map(|_| ColumnSuffixes::default()).collect();
+        let mut found = Self { suffixes, ..Self::default() };
         let complete = || rows.iter().filter(|row| row.is_complete());
         // Most files have nothing to decide.
         let is_plain = |row: &Row| row.is_plain && sheet.separator != Separator::Semicolon;
@@ -50,10 +51,13 @@ impl Evidence {
         for row in complete() {
             let cells = sheet.cells(row.line);
             for (position, &column) in sheet.columns.iter().enumerate() {
-                found.note(row.line, position, cell(&cells, column));
+                let cell = cell(&cells, column);
+                if let Some(numeral) = Numeral::of(cell, sheet.file.units) {
+                    found.note(row.line, position, cell, &numeral);
+                }
             }
             let others = cells.iter().enumerate().filter(|(at, _)| !sheet.columns.contains(at));
-            for numeral in others.filter_map(|(_, cell)| Numeral::of(cell)) {
+            for numeral in others.filter_map(|(_, cell)| Numeral::of(cell, |_| None)) {
                 if let Marks::Decimal(mark) = numeral.marks {
                     found.elsewhere[usize::from(mark == ',')] = true;
                 }
@@ -62,11 +66,10 @@ impl Evidence {
         found
     }
 
-    fn note(&mut self, line: usize, position: usize, cell: &str) {
-        let Some(numeral) = Numeral::of(cell) else { return };
-        let note = |first: &mut Option<Witness>| {
-            first.get_or_insert_with(|| Witness { line, cell: excerpt(cell) });
-        };
+    fn note(&mut self, line: usize, position: usize, cell: &str, numeral: &Numeral) {
+        let note = |first: &mut Option<Witness>| Witness::note(first, line, cell);
+        let meaning = numeral.suffix.likeliest;
+        let factor = meaning.factor();
         match numeral.marks {
             Marks::None => {}
             Marks::Either(mark) => note(&mut self.either[usize::from(mark == ',')]),
@@ -78,23 +81,24 @@ impl Evidence {
         if numeral.whole.contains(' ') {
             note(&mut self.spaced);
         }
-        if numeral.factor == "M" {
-            note(&mut self.capital_m);
-        }
-        if position + 1 < self.units.len() {
+        if position + 1 < self.suffixes.len() {
             self.has_unsigned_argument |= cell.starts_with(|c: char| c.is_ascii_digit());
-            if cell.starts_with('+') && !numeral.factor.is_empty() {
+            if cell.starts_with('+') && !factor.is_empty() {
                 note(&mut self.relative);
             }
         }
-        self.has_small_m |= numeral.factor == "m" || (numeral.factor, numeral.unit) == ("M", "Hz");
-        self.has_meg |= numeral.factor.eq_ignore_ascii_case("meg");
-        if !numeral.unit.is_empty() {
-            self.units[position] = Some(numeral.unit);
-        }
+        self.has_small_m |= factor == "m" || (factor, meaning.dimension()) == ("M", Some("Hz"));
+        self.has_meg |= factor.eq_ignore_ascii_case("meg");
+        self.suffixes[position].note(line, cell, numeral.suffix);
     }
 
-    pub fn decide(&self, separator: Separator) -> Result<(Notation, Vec<Doubt>), TableError> {
+    /// `stated` gives the unit that the header or the deck states for the column at a position.
+    pub fn decide(
+        &self,
+        separator: Separator,
+        stated: impl Fn(usize) -> Option<Unit>,
+        doubts: &mut Vec<Doubt>,
+    ) -> Result<Vec<Decision>, TableError> {
         if let (Some(Witness { line, cell }), true) = (&self.relative, self.has_unsigned_argument) {
             let message = format!("to SPICE, `{cell}` is a time after that of the row before");
             return Err(
@@ -102,8 +106,9 @@ impl Evidence {
             );
         }
         let thousands = self.thousands_mark(separator)?;
-        let has_mega_m = self.capital_m.is_some() && self.has_small_m && !self.has_meg;
-        let mut doubts = Vec::new();
+        let has_mega_m = self.suffixes.iter().any(|it| it.capital_m.is_some())
+            && self.has_small_m
+            && !self.has_meg;
         let mut doubt = |witness: &Option<Witness>, what: &str, meaning: &str, hint: &str| {
             if let Some(Witness { line, cell }) = witness {
                 let message =
@@ -118,11 +123,26 @@ impl Evidence {
         if separator != Separator::Semicolon {
             doubt(&self.spaced, "space", "mark thousands", hint);
         }
+        let stated: Vec<_> = (self.suffixes.iter().enumerate())
+            .map(|(position, column)| column.has_any.then(|| stated(position)).flatten())
+            .collect();
+        // Under `U (MV)`, there is no doubt about `M`.
+        let is_in_mega = |unit: &Option<Unit>| unit.is_some_and(|unit| unit.size == 1e6);
+        let columns = || self.suffixes.iter().zip(&stated);
+        let mut open = columns().filter(|(_, stated)| !is_in_mega(stated));
         if !self.has_meg {
             let meaning = if has_mega_m { "be mega" } else { "be milli, as in SPICE" };
-            doubt(&self.capital_m, "`M`", meaning, "write `m` for milli and `Meg` for mega");
+            let capital_m = open.find_map(|(column, _)| column.capital_m.clone());
+            doubt(&capital_m, "`M`", meaning, "write `m` for milli and `Meg` for mega");
         }
-        Ok((Notation { thousands_mark: thousands.map(|mark| MARKS[mark].0), has_mega_m }, doubts))
+        let is_spice = self.suffixes.iter().any(|column| column.has_factor);
+        let decide = |(column, stated): (&ColumnSuffixes, &Option<Unit>)| {
+            let (dimension, cell_unit) = column.decide(*stated, is_spice, doubts)?;
+            let thousands_mark = thousands.map(|mark| MARKS[mark].0);
+            let has_mega_m = has_mega_m || is_in_mega(stated);
+            Ok(Decision { notation: Notation { thousands_mark, has_mega_m, dimension }, cell_unit })
+        };
+        columns().map(decide).collect()
     }
 
     /// The position in [`MARKS`] of the mark that stands between thousands where it may be either.

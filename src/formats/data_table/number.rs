@@ -1,10 +1,12 @@
 //! What one cell holds: a number in any of the ways that programs write one, or something else.
 
+use super::suffix::{Dimension, Meaning, Suffix, UnitLookup};
+
 pub(super) const SPREADSHEET_ERRORS: [&str; 10] =
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!", "#ZAHL!"];
 
 /// What else programs write where they have no reading, in any letter case and after any sign.
-const MARKS: [&str; 19] = [
+const MARKS: [&str; 21] = [
     "NA",
     "N/A",
     "null",
@@ -13,6 +15,8 @@ const MARKS: [&str; 19] = [
     "∞",
     "OVLD",
     "OL",
+    "O.L",
+    "0.L",
     "OVL",
     "OVF",
     "OVER",
@@ -25,25 +29,6 @@ const MARKS: [&str; 19] = [
     "underrange",
     "out of range",
 ];
-
-/// SPICE's scale factors with their powers of ten, in any letter case.
-const SCALE_FACTORS: [(&str, i32); 12] = [
-    ("meg", 6),
-    ("t", 12),
-    ("g", 9),
-    ("k", 3),
-    ("m", -3),
-    ("u", -6),
-    ("\u{b5}", -6),
-    ("\u{3bc}", -6),
-    ("n", -9),
-    ("p", -12),
-    ("f", -15),
-    ("", 0),
-];
-
-/// The units that may follow a scale factor, in any letter case.
-const UNITS: [&str; 11] = ["s", "sec", "V", "A", "Hz", "Ohm", "Ω", "F", "H", "W", "m"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Content {
@@ -64,12 +49,19 @@ pub(super) struct Notation {
     pub thousands_mark: Option<char>,
     /// To SPICE, `M` is milli.
     pub has_mega_m: bool,
+    /// That of the column, which tells whether `T` is tera or the tesla.
+    pub dimension: Option<Dimension>,
 }
 
 impl Content {
-    pub fn of(cell: &str, notation: Notation) -> Self {
+    /// By the usual notation, and with no units but SPICE's.
+    pub fn of(cell: &str) -> Self {
+        Self::read(cell, Notation::default(), |_| None)
+    }
+
+    pub fn read(cell: &str, notation: Notation, units: UnitLookup) -> Self {
         let plain = cell.parse().ok().filter(|_| notation.thousands_mark != Some('.'));
-        match plain.or_else(|| Numeral::of(cell)?.value(notation)) {
+        match plain.or_else(|| Numeral::of(cell, units)?.value(notation)) {
             Some(number) if f64::is_finite(number) => Self::Number(number),
             Some(_) => Self::Mark,
             // Origin writes `--` in an empty cell.
@@ -86,14 +78,20 @@ impl Content {
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    Content::of(cell, Notation::default()).is_number()
+    Content::of(cell).is_number()
+}
+
+/// Whether it is a number, perhaps with any of these units.
+pub(super) fn is_quantity(cell: &str, units: UnitLookup) -> bool {
+    Content::read(cell, Notation::default(), units).is_number()
 }
 
 /// Whether instruments write this number for a reading out of range: SCPI's infinity and its
-/// "not a number", or the greatest number of single or double precision.
+/// "not a number", a display full of nines, or the greatest number of single or double precision.
 pub(super) fn is_overrange(number: f64) -> bool {
-    let marks = [9.9e37, 9.91e37, 9.99999e37, f32::MAX.into(), f64::MAX];
-    number.abs() > 1e37 && marks.iter().any(|mark| (number.abs() / mark - 1.0).abs() < 2e-6)
+    let size = number.abs();
+    [9.8999e37..1e38, 9.9e99..1e100].iter().any(|nines| nines.contains(&size))
+        || [f32::MAX.into(), f64::MAX].iter().any(|mark| (size / mark - 1.0).abs() < 2e-6)
 }
 
 /// What the points and commas of one number tell of the decimal mark.
@@ -116,36 +114,41 @@ pub(super) struct Numeral<'a> {
     fraction: &'a str,
     pub marks: Marks,
     exponent: i32,
-    /// The scale factor as it is written, or nothing.
-    pub factor: &'a str,
-    /// The unit that follows it, or nothing.
-    pub unit: &'static str,
+    pub suffix: Suffix<'a>,
 }
 
 impl<'a> Numeral<'a> {
-    pub fn of(cell: &'a str) -> Option<Self> {
+    pub fn of(cell: &'a str, units: UnitLookup) -> Option<Self> {
         let (is_negative, unsigned) = split_sign(cell);
         let is_digit_or_mark = |c: char| c.is_ascii_digit() || is_group_mark(c);
         let end = unsigned.find(|c| !is_digit_or_mark(c)).unwrap_or(unsigned.len());
         let (digits, rest) = unsigned.split_at(unsigned[..end].trim_end().len());
         let (whole, fraction, mut marks) = split_at_decimal_mark(digits)?;
         let (exponent, suffix) = split_exponent(rest, fraction).unwrap_or((0, rest));
-        let (factor, power, unit) = split_suffix(suffix)?;
+        let suffix = Suffix::of(suffix, units)?;
         if let (Marks::Either(mark), false) = (marks, rest.is_empty()) {
             marks = Marks::Decimal(mark);
         }
-        let exponent = exponent.checked_add(power)?;
-        Some(Self { is_negative, whole, fraction, marks, exponent, factor, unit })
+        Some(Self { is_negative, whole, fraction, marks, exponent, suffix })
     }
 
     /// It goes through text, so that `0.03k` is rounded only once.
     fn value(&self, notation: Notation) -> Option<f64> {
         let is_grouped = notation.thousands_mark.map(Marks::Either) == Some(self.marks);
-        let is_mega = self.factor == "M" && notation.has_mega_m;
-        let exponent = self.exponent.saturating_add(if is_mega { 9 } else { 0 });
         let whole: String = self.whole.chars().filter(char::is_ascii_digit).collect();
         let point = if is_grouped { "" } else { "." };
-        let size: f64 = format!("{whole}{point}{}e{exponent}", self.fraction).parse().ok()?;
+        let shifted = |places: i32| {
+            let exponent = self.exponent.saturating_add(places);
+            format!("{whole}{point}{}e{exponent}", self.fraction).parse::<f64>().ok()
+        };
+        let written = shifted(0)?;
+        let size = match self.suffix.meaning(notation.dimension) {
+            _ if is_overrange(written) => written,
+            Meaning::Spice { power: 0, .. } => written,
+            Meaning::Spice { factor: "M", .. } if notation.has_mega_m => shifted(6)?,
+            Meaning::Spice { power, .. } => shifted(power)?,
+            Meaning::Unit(unit) => written * unit.size,
+        };
         Some(if self.is_negative { -size } else { size })
     }
 }
@@ -204,26 +207,14 @@ fn split_exponent<'a>(text: &'a str, fraction: &str) -> Option<(i32, &'a str)> {
     Some((if is_negative { -size } else { size }, rest))
 }
 
-/// The scale factor as written, its power of ten, and the unit. After a space there must be a
-/// unit, so `2m` is 0.002 and `2 m` is 2.
-fn split_suffix(suffix: &str) -> Option<(&str, i32, &'static str)> {
-    let (is_spaced, suffix) = (suffix.starts_with(char::is_whitespace), suffix.trim_start());
-    SCALE_FACTORS.into_iter().find_map(|(name, power)| {
-        let (factor, rest) = suffix.split_at_checked(name.len())?;
-        let unit = UNITS.into_iter().find(|unit| unit.eq_ignore_ascii_case(rest));
-        let unit = unit.or((rest.is_empty() && !is_spaced).then_some(""))?;
-        factor.eq_ignore_ascii_case(name).then_some((factor, power, unit))
-    })
-}
-
-/// Besides the words, Fortran fills a field that is too narrow with stars, and older compilers on
-/// Windows write `1.#INF`.
+/// Besides the words, Fortran fills a field that is too narrow with stars, a meter shows dashes,
+/// and older compilers on Windows write `1.#INF`.
 fn is_mark(cell: &str) -> bool {
     let word = split_sign(cell).1;
     word.parse().is_ok_and(|number: f64| !number.is_finite())
         || SPREADSHEET_ERRORS.iter().chain(&MARKS).any(|mark| mark.eq_ignore_ascii_case(word))
         || word.starts_with("1.#")
-        || (cell.len() > 2 && cell.bytes().all(|byte| byte == b'*'))
+        || (cell.len() > 2 && ['*', '-'].iter().any(|&filler| cell.chars().all(|c| c == filler)))
 }
 
 /// A name such as `V1`, a date and a time of day are not.

@@ -3,7 +3,8 @@
 use super::blocks::{Block, Blocks};
 use super::cells::cell;
 use super::error::{Doubt, DoubtKind, TableError};
-use super::number::is_number;
+use super::labels::pattern;
+use super::number::is_quantity;
 use super::rows::{Kind, Row, Sheet};
 use crate::diagnostic::excerpt;
 
@@ -49,7 +50,7 @@ pub(super) fn doubts(sheet: Sheet, blocks: &Blocks) -> Vec<Doubt> {
     spoilt.dedup();
     let found = [
         Doubt::about_lines(DoubtKind::Skipped, spoilt, skipped, COMMENT_HINT),
-        Doubt::about_lines(DoubtKind::Skipped, unused_lines(blocks), quoted, COMMENT_HINT),
+        Doubt::about_lines(DoubtKind::Skipped, unused_lines(sheet, blocks), quoted, COMMENT_HINT),
         other_blocks(blocks),
         transposed(sheet, blocks),
         Doubt::about_lines(DoubtKind::NoReading, lines(Kind::Marked), no_reading, GAP_HINT),
@@ -80,7 +81,8 @@ pub(super) fn no_data(sheet: Sheet, rows: &[Row]) -> TableError {
 fn columns_hint(sheet: Sheet, line: usize) -> String {
     const MAX_LISTED: usize = 12;
     let cells = sheet.cells(line);
-    let numeric: Vec<_> = (0..cells.len()).filter(|&at| is_number(&cells[at])).collect();
+    let numeric: Vec<_> =
+        (0..cells.len()).filter(|&at| is_quantity(&cells[at], sheet.file.units)).collect();
     match numeric[..] {
         [] => "write plain numbers".to_owned(),
         [only] if sheet.arity() == 1 => format!(
@@ -148,15 +150,19 @@ fn transposed(sheet: Sheet, blocks: &Blocks) -> Option<Doubt> {
     })
 }
 
-/// Text amid the data, and labelled rows of numbers that touch it or are more than it.
-fn unused_lines(blocks: &Blocks) -> Vec<usize> {
+/// Text amid the data, and labelled rows of numbers that touch it or are more than it. Above
+/// the data such rows are settings, unless they are named as a series, such as `p1` and `p2`.
+fn unused_lines(sheet: Sheet, blocks: &Blocks) -> Vec<usize> {
     let (rows, extent) = (blocks.rows, blocks.extent());
     let amid = rows[extent].iter().filter(|it| it.is_text() && !blocks.repeats_head(it));
     let is_labelled = |row: &&Row| row.kind == Kind::Labelled;
     let touching = blocks.neighbours().filter(is_labelled);
     let touching = touching.filter(|row| row.is_as_wide_as(blocks.first()));
     let runs = rows.split(|row| !is_labelled(&row));
-    let longer = runs.filter(|run| run.len() > blocks.data.count.max(3)).flatten();
+    let is_series =
+        |run: &[Row]| run.iter().all(|it| pattern(&sheet, it) == pattern(&sheet, &run[0]));
+    let longer = runs.filter(|run| run.len() > blocks.data.count.max(3));
+    let longer = longer.filter(|run| run[0].line > blocks.first().line || is_series(run)).flatten();
     let mut lines: Vec<_> = amid.chain(touching).chain(longer).map(|row| row.line).collect();
     lines.sort_unstable();
     lines.dedup();

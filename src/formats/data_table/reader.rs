@@ -6,12 +6,13 @@ use std::path::Path;
 use super::blocks::Blocks;
 use super::cells::{Separator, TextFile};
 use super::error::{Doubt, TableError};
+use super::header::Header;
 use super::lattice::{self, DataTable};
 use super::notation::Evidence;
 use super::number::Notation;
-use super::rows::{Kind, Row, Sheet};
-use super::settings::{self, Setting};
-use super::{curve, header, omissions, samples, separator, tabs};
+use super::rows::{Kind, Row, Sheet, mark_overrange};
+use super::suffix::{Dimension, Unit, UnitLookup};
+use super::{cell_units, curve, labels, omissions, samples, separator, tabs};
 use crate::diagnostic::source::read_text;
 
 const MAX_TABLE_BYTES: usize = 256 << 20;
@@ -28,29 +29,38 @@ pub(crate) struct TextTable {
     pub lines: RangeInclusive<usize>,
     /// How many columns the file has, up to the last with numbers.
     pub width: usize,
-    /// The rows of the header, nearest first, each with a cell for each chosen column.
-    pub headings: Vec<Vec<String>>,
-    /// For each chosen column, the SI unit that its cells name and were converted to.
-    pub cell_units: Vec<Option<&'static str>>,
-    /// The nearest to the data come first.
-    pub settings: Vec<Setting>,
+    pub header: Header,
+    /// For each chosen column, the dimension of the units that its cells name. Those numbers are
+    /// converted to SI.
+    pub cell_units: Vec<Option<Dimension>>,
+}
+
+/// What the caller knows of units.
+pub(crate) struct Units<'a> {
+    pub named: UnitLookup,
+    /// The one that the header or the deck states for the chosen column at this position.
+    pub stated: &'a dyn Fn(&Header, usize) -> Option<Unit>,
 }
 
 /// Reads one to four `columns`, counted from 0: those of the arguments, and then that of the value.
-pub(crate) fn read(path: &Path, columns: &[usize]) -> Result<TextTable, TableError> {
-    parse(&read_text(path, MAX_TABLE_BYTES).map_err(TableError::whole_file)?.0, columns)
+pub(crate) fn read(path: &Path, columns: &[usize], units: &Units) -> Result<TextTable, TableError> {
+    parse(&read_text(path, MAX_TABLE_BYTES).map_err(TableError::whole_file)?.0, columns, units)
 }
 
-pub(crate) fn parse(text: &str, columns: &[usize]) -> Result<TextTable, TableError> {
-    let file = TextFile::new(text);
-    let separator = separator::choose(&file, columns)?;
-    let mut sheet = Sheet { file: &file, separator, notation: Notation::default(), columns };
-    let mut rows = sheet.rows();
-    let evidence = Evidence::gather(sheet, &rows[find_data(sheet, &rows)?.data.span]);
-    let (notation, mut doubts) = evidence.decide(separator)?;
-    if notation != sheet.notation {
-        sheet.notation = notation;
-        rows = sheet.rows();
+pub(crate) fn parse(text: &str, columns: &[usize], units: &Units) -> Result<TextTable, TableError> {
+    let (file, mut doubts) = (TextFile::new(text, units.named), Vec::new());
+    let separator = separator::choose(&file, columns, &mut doubts)?;
+    let usual = vec![Notation::default(); columns.len()];
+    let mut sheet = Sheet { file: &file, separator, notations: &usual, columns };
+    let mut rows = rows_of(sheet);
+    let draft = find_data(sheet, &rows)?;
+    let stated = |position| (units.stated)(&header_of(sheet, &draft), position);
+    let evidence = Evidence::gather(sheet, &rows[draft.data.span.clone()]);
+    let decisions = evidence.decide(separator, stated, &mut doubts)?;
+    let notations: Vec<_> = decisions.iter().map(|decision| decision.notation).collect();
+    if notations != usual {
+        sheet.notations = &notations;
+        rows = rows_of(sheet);
     }
     let blocks = find_data(sheet, &rows)?;
     let (first, extent) = (blocks.first(), blocks.extent());
@@ -72,18 +82,30 @@ pub(crate) fn parse(text: &str, columns: &[usize]) -> Result<TextTable, TableErr
         1 => curve::table(&rows[extent.clone()], &mut doubts)?,
         _ => map(sheet, &rows[extent.clone()])?,
     };
-    let start = rows[extent.start].line;
-    let above = header::lines_above(sheet, start);
+    let header = header_of(sheet, &blocks);
+    doubts.extend((0..columns.len()).filter_map(|at| {
+        cell_units::detached_unit(sheet, &rows[extent.clone()], at, || (units.stated)(&header, at))
+    }));
     Ok(TextTable {
         data,
         doubts,
         rows: blocks.data.count,
         lines,
         width: first.width,
-        headings: header::headings(sheet, &above, first),
-        cell_units: evidence.units,
-        settings: settings::find(sheet, &above, start),
+        header,
+        cell_units: decisions.iter().map(|decision| decision.cell_unit).collect(),
     })
+}
+
+fn rows_of(sheet: Sheet) -> Vec<Row> {
+    let mut rows = sheet.rows();
+    labels::reclassify(&sheet, &mut rows);
+    mark_overrange(&mut rows);
+    rows
+}
+
+fn header_of(sheet: Sheet, blocks: &Blocks) -> Header {
+    Header::find(sheet, blocks.rows[blocks.extent().start].line, blocks.first())
 }
 
 fn find_data<'a>(sheet: Sheet<'a>, rows: &'a [Row]) -> Result<Blocks<'a>, TableError> {

@@ -6,15 +6,13 @@ use super::cells::{Cells, Separator, TextFile, cell};
 use super::number::{Content, Notation, is_number, is_overrange};
 use crate::diagnostic::excerpt;
 
-/// A longer run of labelled rows is not taken for settings, unless the other rows outnumber it.
-const MAX_SETTINGS: usize = 30;
-
 /// A file, and how it is read.
 #[derive(Clone, Copy)]
 pub(super) struct Sheet<'a> {
     pub file: &'a TextFile<'a>,
     pub separator: Separator,
-    pub notation: Notation,
+    /// One for each of the `columns`.
+    pub notations: &'a [Notation],
     /// Those of the arguments, and then that of the value.
     pub columns: &'a [usize],
 }
@@ -38,7 +36,7 @@ pub(super) enum Kind {
 
 /// What a row starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Lead {
+pub(super) enum Lead {
     Label,
     Nothing,
     /// A number, a date or the like.
@@ -61,7 +59,7 @@ pub(super) struct Row {
     pub is_numeric: bool,
     /// Whether its chosen cells have no comma, suffix or mark between thousands.
     pub is_plain: bool,
-    lead: Lead,
+    pub lead: Lead,
 }
 
 impl Row {
@@ -81,10 +79,6 @@ impl Row {
     pub fn is_as_wide_as(&self, other: &Self) -> bool {
         self.cells == other.cells || self.width == other.width
     }
-}
-
-pub(super) fn is_complete(cells: &Cells, columns: &[usize]) -> bool {
-    columns.iter().all(|&column| is_number(cell(cells, column)))
 }
 
 fn is_plain(cell: &str) -> bool {
@@ -112,16 +106,13 @@ impl<'a> Sheet<'a> {
 
     /// A row for each line that is not a comment.
     pub fn rows(&self) -> Vec<Row> {
-        let mut rows: Vec<_> = self.file.contents().map(|(at, text)| self.row(at, text)).collect();
-        set_labelled_rows_aside(&mut rows);
-        mark_overrange(&mut rows);
-        rows
+        self.file.contents().map(|(at, text)| self.row(at, text)).collect()
     }
 
     fn row(&self, line: usize, text: &str) -> Row {
         let cells = self.file.split(text, self.separator);
         let contents: SmallVec<[Content; 8]> =
-            cells.iter().map(|cell| Content::of(cell, self.notation)).collect();
+            (0..cells.len()).map(|column| self.content(&cells, column)).collect();
         let number = |column: usize| match contents.get(column) {
             Some(&Content::Number(number)) => number,
             _ => f64::NAN,
@@ -136,7 +127,9 @@ impl<'a> Sheet<'a> {
             true => contents[*column].is_number(),
             false => is_reading(&cells[*column]),
         };
-        let kind = self.kind(&contents, text.trim() == "\"\"");
+        // With no number beside them, dashes are a rule and not a mark.
+        let is_rule = text.contains("---") && !text.contains(|c: char| c.is_ascii_digit());
+        let kind = if is_rule { Kind::Text } else { self.kind(&contents, text.trim() == "\"\"") };
         Row {
             line,
             kind,
@@ -151,6 +144,14 @@ impl<'a> Sheet<'a> {
             is_numeric: contents.iter().all(|it| it.is_number() || *it == Content::Empty),
             is_plain: self.columns.iter().all(|&column| is_plain(cell(&cells, column))),
             lead,
+        }
+    }
+
+    pub fn content(&self, cells: &Cells, column: usize) -> Content {
+        let cell = cell(cells, column);
+        match self.columns.iter().position(|&chosen| chosen == column) {
+            Some(position) => Content::read(cell, self.notations[position], self.file.units),
+            None => Content::of(cell),
         }
     }
 
@@ -181,8 +182,10 @@ impl<'a> Sheet<'a> {
     /// Why the row on this line is not complete, such as "column 1 holds `high`".
     pub fn flaw(&self, line: usize) -> String {
         let cells = self.cells(line);
-        let is_flawed = |cell: &str| !is_number(cell) || cell.parse().is_ok_and(is_overrange);
-        let flawed = self.columns.iter().find(|&&column| is_flawed(cell(&cells, column)));
+        let flawed = self.columns.iter().find(|&&column| match self.content(&cells, column) {
+            Content::Number(number) => is_overrange(number),
+            _ => true,
+        });
         let column = *flawed.unwrap_or(&self.columns[self.arity()]);
         match cells.get(column).map(|cell| &**cell) {
             None => format!("column {column} is missing"),
@@ -192,30 +195,8 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// Where the data has no labels, a labelled row is a setting or a statistic. It stays if it lies
-/// amid the data, or if the first column is one of settings beside the data.
-fn set_labelled_rows_aside(rows: &mut [Row]) {
-    let is_labelled = |row: &Row| row.is_data() && row.lead == Lead::Label;
-    let others = rows.iter().filter(|row| row.is_complete() && !is_labelled(row)).count();
-    let longest = rows.split(|row| !is_labelled(row)).map(<[Row]>::len).max().unwrap_or(0);
-    if others < 2 || longest > others.max(MAX_SETTINGS) {
-        return;
-    }
-    for run in rows.split_mut(|row| !row.is_data()) {
-        if run.iter().any(|row| row.is_complete() && row.lead == Lead::Nothing) {
-            continue;
-        }
-        let above = run.iter().take_while(|row| is_labelled(row)).count();
-        let below = run.iter().rev().take_while(|row| is_labelled(row)).count();
-        for at in (0..above).chain(run.len() - below..run.len()) {
-            let is_like_data = matches!(run[at].kind, Kind::Complete | Kind::Labelled);
-            run[at].kind = if is_like_data { Kind::Labelled } else { Kind::Text };
-        }
-    }
-}
-
 /// Among values of its own size, a number such as 9.9e37 is a reading like the others.
-fn mark_overrange(rows: &mut [Row]) {
+pub(super) fn mark_overrange(rows: &mut [Row]) {
     if rows.iter().any(|row| row.value.abs() > 1e35 && !is_overrange(row.value)) {
         return;
     }

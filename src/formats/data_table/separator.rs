@@ -2,9 +2,10 @@
 //! that suits it, and the lines with numbers in all the chosen columns count most.
 
 use super::cells::{Cells, Separator, TextFile, cell};
-use super::error::{DECIMAL_COMMA_HINT, TableError};
-use super::number::{Marks, Numeral, is_number};
-use super::rows::{is_complete, is_label};
+use super::error::{DECIMAL_COMMA_HINT, Doubt, DoubtKind, TableError};
+use super::header::with_units;
+use super::number::{Marks, Numeral, is_number, is_quantity};
+use super::rows::is_label;
 use super::tabs;
 
 /// In a longer file only so many lines vote, spread evenly over it.
@@ -20,7 +21,11 @@ struct Vote {
     is_lone: bool,
 }
 
-pub(super) fn choose(file: &TextFile, columns: &[usize]) -> Result<Separator, TableError> {
+pub(super) fn choose(
+    file: &TextFile,
+    columns: &[usize],
+    doubts: &mut Vec<Doubt>,
+) -> Result<Separator, TableError> {
     let votes = votes(file, columns);
     let support = |separator: &Separator| {
         // Tabs and spaces stand together, since a file may have both.
@@ -39,7 +44,7 @@ pub(super) fn choose(file: &TextFile, columns: &[usize]) -> Result<Separator, Ta
     match winner {
         Separator::Space if has_tabs => Ok(tabs::choose(file, columns)),
         Separator::Space | Separator::Comma if columns == [0] => {
-            Ok(of_first_column(file, &votes)?.unwrap_or(winner))
+            Ok(of_first_column(file, &votes, doubts)?.unwrap_or(winner))
         }
         _ => Ok(winner),
     }
@@ -47,13 +52,18 @@ pub(super) fn choose(file: &TextFile, columns: &[usize]) -> Result<Separator, Ta
 
 fn votes(file: &TextFile, columns: &[usize]) -> Vec<Vote> {
     let lines: Vec<_> = file.contents().filter(|(_, text)| !text.trim().is_empty()).collect();
-    // Otherwise a tab only indents.
-    let tabs_separate = lines.iter().any(|(_, text)| text.trim().contains('\t'));
+    // A tab may only indent the rows, and a semicolon may only end them.
+    let is_idle = |separator| match separator {
+        Separator::Tab => !lines.iter().any(|(_, text)| text.trim().contains('\t')),
+        _ => columns != [0] && !lines.iter().any(|(_, text)| has_inner_semicolon(text)),
+    };
+    let idle: Vec<_> =
+        [Separator::Tab, Separator::Semicolon].into_iter().filter(|&it| is_idle(it)).collect();
     let vote = |&(line, text): &(usize, &str)| {
-        let (separator, cells) = suited(file, text, tabs_separate)?;
-        let is_complete = is_complete(&cells, columns)
+        let (separator, cells) = suited(file, text, &idle)?;
+        let is_complete = file.is_complete(&cells, columns)
             || (separator == Separator::Tab
-                && is_complete(&file.split(text, Separator::Space), columns));
+                && file.is_complete(&file.split(text, Separator::Space), columns));
         // A labelled line may well be a setting above the data.
         let weight = if is_label(cell(&cells, 0)) { 1 } else { 8 };
         let weight = if is_complete { weight } else { 0 };
@@ -62,25 +72,30 @@ fn votes(file: &TextFile, columns: &[usize]) -> Vec<Vote> {
     lines.iter().step_by(1 + lines.len() / MAX_VOTERS).filter_map(vote).collect()
 }
 
+fn has_inner_semicolon(text: &str) -> bool {
+    text.split_once(';').is_some_and(|(_, rest)| !rest.trim().is_empty())
+}
+
 /// The first separator that is in the line and sets a number apart, with the cells that it gives.
 fn suited<'a>(
     file: &TextFile,
     text: &'a str,
-    tabs_separate: bool,
+    idle: &[Separator],
 ) -> Option<(Separator, Cells<'a>)> {
     use Separator::*;
     [Semicolon, Bar, Tab, Comma, Space].into_iter().find_map(|separator| {
         let cells = file.split(text, separator);
         let suits = match separator {
             Space => true,
-            _ if cells.len() < 2 => false,
+            _ if cells.len() < 2 || idle.contains(&separator) => false,
             // With spaces around it, a bar is a cell of its own.
             Bar => !text.contains(" |"),
-            Tab => tabs_separate && !pads_commas(&cells),
+            Tab => !pads_commas(&cells),
             Comma => !has_decimal_commas(&cells, &file.split(text, Space)),
             _ => true,
         };
-        (suits && cells.iter().any(|cell| is_number(cell))).then_some((separator, cells))
+        (suits && cells.iter().any(|cell| is_quantity(cell, file.units)))
+            .then_some((separator, cells))
     })
 }
 
@@ -103,11 +118,15 @@ fn has_decimal_commas(between_commas: &Cells, words: &Cells) -> bool {
 
 /// Where only the first column is read, `0,5` may be one number or two. `None` if no line is such,
 /// or others show that there are several columns.
-fn of_first_column(file: &TextFile, votes: &[Vote]) -> Result<Option<Separator>, TableError> {
+fn of_first_column(
+    file: &TextFile,
+    votes: &[Vote],
+    doubts: &mut Vec<Doubt>,
+) -> Result<Option<Separator>, TableError> {
     let rows: Vec<_> = votes.iter().filter(|vote| vote.weight > 0).collect();
     let marks = |vote: &Vote| {
         let text = file.content(vote.line).trim();
-        Some(Numeral::of(text).filter(|_| !text.ends_with(','))?.marks)
+        Some(Numeral::of(text, file.units).filter(|_| !text.ends_with(','))?.marks)
     };
     let has_comma =
         |vote: &Vote| matches!(marks(vote), Some(Marks::Decimal(',') | Marks::Either(',')));
@@ -125,14 +144,32 @@ fn of_first_column(file: &TextFile, votes: &[Vote]) -> Result<Option<Separator>,
     let above = file.contents().take_while(|&(line, _)| line < first.line);
     let header =
         above.filter(|(_, text)| !text.trim().is_empty() && !is_number(text.trim())).last();
-    match header.map(|(_, text)| file.split(text, Separator::Comma)) {
-        Some(names) if names.len() == 1 => Ok(Some(Separator::None)),
-        Some(names) if names.len() == 2 && !is_number(&names[1]) => Ok(Some(Separator::Comma)),
-        _ => {
-            let message = "it is ambiguous whether this comma is decimal or parts two columns";
-            let hint = "put a header above the data, with one name for each column";
-            Err(TableError::at(first.line, message).hint(hint))
+    let Some((separator, is_sure)) = header.and_then(|(_, text)| of_header(file, text)) else {
+        let message = "it is ambiguous whether this comma is decimal or parts two columns";
+        let hint = "put a header above the data, with one name for each column";
+        return Err(TableError::at(first.line, message).hint(hint));
+    };
+    if !is_sure {
+        let meaning = if separator == Separator::Comma { "part two columns" } else { "be decimal" };
+        let message = format!("on line {}, the comma is taken to {meaning}", first.line);
+        let hint = "put a plain header right above the data: `U` for one column, or `t,U` for two";
+        doubts.push(Doubt::new(DoubtKind::Guess, message, hint));
+    }
+    Ok(Some(separator))
+}
+
+/// The separator that a line of one name or of two stands for, and whether it surely does.
+/// `Run 5` may be a title, and `Spannung, V` may be one name with its unit.
+fn of_header(file: &TextFile, text: &str) -> Option<(Separator, bool)> {
+    match &file.split(text, Separator::Comma)[..] {
+        [name] => {
+            let words = name.split_whitespace().map(str::to_owned).collect();
+            Some((Separator::None, with_units(words).len() == 1))
         }
+        [_, second] if !is_number(second) => {
+            Some((Separator::Comma, !text.contains(", ") && (file.units)(second).is_none()))
+        }
+        _ => None,
     }
 }
 

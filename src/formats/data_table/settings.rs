@@ -2,7 +2,7 @@
 //! start and their units.
 
 use super::cells::Separator;
-use super::number::{Content, Notation};
+use super::number::Content;
 use super::rows::{Sheet, is_label};
 use crate::diagnostic::excerpt;
 
@@ -141,7 +141,7 @@ impl Setting {
         }
         let is_numeric = |c: char| c.is_ascii_digit() || "+-.,eE".contains(c);
         let (digits, rest) = text.split_at(text.find(|c| !is_numeric(c)).unwrap_or(text.len()));
-        let Content::Number(number) = Content::of(digits, Notation::default()) else { return None };
+        let Content::Number(number) = Content::of(digits) else { return None };
         let mut words = rest.split([' ', '(', ')', '[', ']']);
         let unit = words.find(|word| !word.is_empty()).unwrap_or(unit);
         Some(Self { kind, number: Some(number), unit: excerpt(unit) })

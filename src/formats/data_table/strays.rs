@@ -50,8 +50,8 @@ impl End<'_> {
     fn alone_has_suffix(&self) -> bool {
         let has_suffix = |row: &Row| {
             let cells = self.sheet.cells(row.line);
-            let mut numerals = self.sheet.columns.iter().filter_map(|&it| Numeral::of(&cells[it]));
-            numerals.any(|it| !it.factor.is_empty() || !it.unit.is_empty())
+            let numeral = |&column: &usize| Numeral::of(&cells[column], self.sheet.file.units);
+            self.sheet.columns.iter().filter_map(numeral).any(|it| !it.suffix.text.is_empty())
         };
         has_suffix(self.rows[0]) && !self.rows[1..].iter().any(|row| has_suffix(row))
     }
@@ -60,8 +60,11 @@ impl End<'_> {
     fn numbers_columns(&self) -> bool {
         let [cells, next] = [0, 1].map(|at| self.sheet.cells(self.rows[at].line));
         let has_index = cells[0].is_empty() && cell(&next, 0) == "0";
+        // Among spaces, as in a file for SPICE, two rows at 0 are likelier a jump.
+        let starts_again =
+            next[0] == "0" && self.count > 2 && self.sheet.separator != Separator::Space;
         let mut names = cells.iter().skip(usize::from(has_index)).enumerate();
         names.all(|(column, name)| *name == column.to_string())
-            && (has_index || (self.sheet.arity() > 0 && next[0].contains('.')))
+            && (has_index || (self.sheet.arity() > 0 && (next[0].contains('.') || starts_again)))
     }
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::cells::{Cells, Separator, TextFile, cell};
 use super::error::{Doubt, DoubtKind};
 use super::number::is_number;
-use super::rows::{is_complete, is_label, is_reading};
+use super::rows::{is_label, is_reading};
 use crate::diagnostic::excerpt;
 
 const CHOICES: [Separator; 3] = [Separator::Tab, Separator::Tabs, Separator::Space];
@@ -61,7 +61,7 @@ impl Layout {
         let split = CHOICES.map(|separator| file.split(text, separator));
         let [cells, filled, words] = &split;
         Self {
-            fits: split.each_ref().map(|cells| is_complete(cells, columns)),
+            fits: split.each_ref().map(|cells| file.is_complete(cells, columns)),
             has_label: is_label(cell(cells, 0)),
             numbers: words.iter().filter(|word| is_reading(word)).count(),
             cells: cells.len(),
@@ -99,7 +99,7 @@ pub(super) fn counting_doubt(
         let column = empty(&split(line), false)?;
         let fits_both_ways = |line| {
             cell(&split(line), column).is_empty()
-                && is_complete(&file.split(file.content(line), Separator::Space), columns)
+                && file.is_complete(&file.split(file.content(line), Separator::Space), columns)
         };
         rows.all(fits_both_ways).then_some(())?;
         let message = format!("column {column} is empty from line {line} on, and is counted");

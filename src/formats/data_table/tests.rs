@@ -1,7 +1,14 @@
 //! Tables in the forms that instruments and spreadsheets save.
 
-use super::DataTable;
-use super::reader::parse;
+mod samples;
+
+use super::error::TableError;
+use super::{DataTable, TextTable, Units, reader};
+
+/// With no units but SPICE's. The others are tested through decks.
+fn parse(text: &str, columns: &[usize]) -> Result<TextTable, TableError> {
+    reader::parse(text, columns, &Units { named: |_| None, stated: &|_, _| None })
+}
 
 /// The table, and all its doubts as one text.
 #[track_caller]
@@ -55,6 +62,9 @@ fn separators_and_notations_give_the_same_numbers() {
         "-0.5000000\t7.25\n2\t\t1500",
         "\t-0.5\t7.25\n\t2\t1500",
         "-0.5 7.25\n2\t1500",
+        "-0.5,7.25;\n2,1500;",
+        "-0.5 7.25;\n2 1500",
+        "-5.0E-01SECS,+7.25E+03mVDC\n+2.0E+00SECS,+1.5E+03VDC",
         "-1,\n-0.5,7.25\n-0.5,7.25\n2,1500\n3,--",
     ] {
         assert_sure(text, &[0, 1], &expected);
@@ -70,6 +80,7 @@ fn separators_and_notations_give_the_same_numbers() {
         ("-0.5\t\t7.25\t9\n2\t1\t1500\t", [0, 2]),
         ("12 Mar 10:11\t-0.5\t7.25\n12 Mar 10:12\t2\t1500", [1, 2]),
         ("2031-03-12 10:11\t-0.5\t7.25\n2031-03-12 10:12\t2\t1500", [2, 3]),
+        ("Temp,21.5\n,-0.5,7.25\n,2,1500\nMean,2\nMax,3\nMin,1", [1, 2]),
         ("Rate\t5\t5\nGain\t1\t1\nX\tt\tU\n\t-0.5\t7.25\n\t2\t1500", [1, 2]),
     ] {
         assert_sure(text, &columns, &expected);
@@ -99,6 +110,7 @@ fn the_data_is_found_whatever_surrounds_it() {
         ("0,5\n1,6\n2,8\n\nPeaks\n0,1\n1,2", "the 2 rows from line 6 are skipped"),
         ("7,1\n\n0,5\n1,6\n2,8", "line 1 is skipped"),
         ("0,1\n0.0,5\n1.0,6\n2.0,8", "line 1 is skipped"),
+        ("0,1\n0,5\n1,6\n2,8", "line 1 is skipped"),
         ("0,5\n1,6\n2,8\nabout 3,9", "line 4 is skipped"),
         ("0 5\n1 6\n2 8\n3mil 9", "line 4 is skipped"),
         ("3 2\n0 5\n1 6\n2 8", "line 1 is skipped"),
@@ -109,6 +121,9 @@ fn the_data_is_found_whatever_surrounds_it() {
         assert_doubted(text, &[0, 1], &expected, words);
     }
     assert_doubted("1,0,5\n2,1,6\n3,2,8\nSum,3,19", &[1, 2], &expected, "line 4 is skipped");
+    assert_doubted("a,0,5\nb,1,6\nc,2,8\nSum,3,19", &[1, 2], &expected, "line 4 is skipped");
+    let series = "p1,0,1\np2,1,1\np3,2,1\np4,3,1\n\n1,0,5\n2,1,6\n3,2,8";
+    assert_doubted(series, &[1, 2], &expected, "line 1 is skipped");
 }
 
 #[test]
@@ -122,14 +137,27 @@ fn an_unreadable_row_amid_the_data_is_refused() {
 #[test]
 fn a_mark_is_no_reading() {
     let expected = curve(&[0.0, 2.0], &[1.0, 3.0]);
-    for mark in
-        ["9.9E+37", "-9.91e37", "+9.90000E+37", "OVLD", "-Inf", "nan", "1e999", "#N/A", "****"]
-    {
+    for mark in [
+        "9.9E+37",
+        "-9.91e37",
+        "+9.90000E+37",
+        "OVLD",
+        "-Inf",
+        "nan",
+        "1e999",
+        "#N/A",
+        "****",
+        "+9.9E+37VDC",
+        "9.9E+37mV",
+        "O.L",
+        "9.9999E+99",
+    ] {
         assert_doubted(&format!("0,1\n1,{mark}\n2,3"), &[0, 1], &expected, "line 2 has no reading");
         assert_doubted(&format!("0 1\n2 3\n4 {mark}"), &[0, 1], &expected, "line 3 has no reading");
         assert_doubted(&format!("1\n{mark}\n3"), &[0], &expected, "line 2 has no reading");
         assert_doubted(&format!("{mark},7\n0,1\n2,3"), &[0, 1], &expected, "line 1");
     }
+    assert_doubted("t,U\n---,---\n0,1\n1,---\n2,3", &[0, 1], &expected, "line 4 has no reading");
     assert_sure("0,1e37\n1,9.9e37", &[0, 1], &curve(&[0.0, 1.0], &[1e37, 9.9e37]));
 }
 
@@ -180,6 +208,8 @@ fn anything_ambiguous_or_invalid_is_refused() {
         ("0;900\n1;1.500", "line 2: the point in `1.500` may be decimal"),
         ("0\t1.5\n1\t2,5", "line 2: `2,5` has a decimal comma, but `1.5` on line 1"),
         ("0 0\n+1u 1\n+2u 5", "line 2: to SPICE, `+1u` is a time after"),
+        ("t;U\n0,5;\n1,5;", "no row has numbers"),
+        ("0,1V\n1,2A", "line 2: `2A` is another kind of quantity than `1V` on line 1"),
         ("t,U\n", "no row has numbers in columns 0 and 1"),
     ] {
         let error = parse(text, &[0, 1]).expect_err(text).to_string();
@@ -239,45 +269,6 @@ fn a_missing_or_repeated_point_is_named() {
 }
 
 #[test]
-fn each_sample_keeps_its_place() {
-    let values = [1.0, 2.5, 3.0];
-    for (text, column) in [
-        ("U (V)\n1\n# pause\n2.5\n3\n\n", 0),
-        ("O2\n1\n2.5\n3", 0),
-        ("2031-03-12\n1\n2.5\n3", 0),
-        ("1\n\n2.5\n\n3", 0),
-        ("Spannung\n1,0\n2,5\n3,0", 0),
-        ("1\n2,5\n3", 0),
-        ("1,7\n2.5,7\n\n3,7", 0),
-        ("a;b\n0;1\n0;2,5\n0;3", 1),
-        ("Points,3\nGain,2\nt,U\n0,1\n1,2.5\n2,3\n\nMean,2.2", 1),
-        ("a,1\nb,2.5\nc,3", 1),
-        ("0\t1\tstart\n1\t2.5\n2\t3", 1),
-        ("X\tU\n\t1,0\n\t2,5\n\t3,0", 1),
-    ] {
-        assert_sure(text, &[column], &curve(&[0.0, 1.0, 2.0], &values));
-    }
-    for (text, column, places, words) in [
-        ("1\n2.5\n\n3", 0, [0.0, 1.0, 3.0], "line 3 is blank"),
-        ("1\n\"\"\n2.5\n3", 0, [0.0, 2.0, 3.0], "line 2 has no reading"),
-        ("U\n1\nerror\n2.5\n3", 0, [0.0, 2.0, 3.0], "line 3 is skipped"),
-        ("3\nU\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 1 is skipped"),
-        ("U\nabout 4\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 2 is skipped"),
-        ("300K\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 1 is skipped"),
-        ("U\n#N/A\n1\n2.5\n3", 0, [1.0, 2.0, 3.0], "`#N/A`"),
-        ("U\n(1.5)\n1\n2.5\n3", 0, [1.0, 2.0, 3.0], "`(1.5)`"),
-        ("U,I\n,7\n1,7\n2.5,7\n3,7", 0, [1.0, 2.0, 3.0], "line 2 has no reading"),
-        ("t,U\n0,1\n1,\n2,2.5\n3,3", 1, [0.0, 2.0, 3.0], "line 3 has no reading"),
-        ("U\n\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 2 is blank, and is not counted"),
-        ("2031 run\n1\n2.5\n3", 0, [0.0, 1.0, 2.0], "line 1 is skipped"),
-        ("1\n2.5\n3\n3 samples", 0, [0.0, 1.0, 2.0], "line 4 is skipped"),
-        (",0\n0,1\n1,2.5\n2,3", 1, [0.0, 1.0, 2.0], "line 1 is skipped"),
-    ] {
-        assert_doubted(text, &[column], &curve(&places, &values), words);
-    }
-}
-
-#[test]
 fn the_header_names_the_chosen_columns() {
     for header in [
         "x (mm)\tAnode U (kV)",
@@ -289,7 +280,7 @@ fn the_header_names_the_chosen_columns() {
         "Column 1: x (mm)\nColumn 2: Anode U (kV)",
     ] {
         let table = parse(&format!("{header}\n0 1\n1 2"), &[1, 0]).unwrap();
-        assert_eq!(table.headings, [["Anode U (kV)", "x (mm)"]], "{header:?}");
+        assert_eq!(table.header.headings, [["Anode U (kV)", "x (mm)"]], "{header:?}");
     }
 }
 

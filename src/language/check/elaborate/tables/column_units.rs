@@ -1,6 +1,6 @@
 //! The units that the header of a text file gives for its columns.
 
-use crate::formats::data_table::{SettingKind, TextTable};
+use crate::formats::data_table::{CLOSING, Header, OPENING, SettingKind};
 use crate::language::file_units::FileUnit;
 use crate::model::dimension::{Dimension, all_digits};
 
@@ -34,7 +34,7 @@ const PREFIXES: [(&str, &str); 7] = [
 ];
 
 /// Units that a deck lacks, or spells otherwise, each as a number and a unit of the deck.
-const MULTIPLES: [(&str, f64, &str); 13] = [
+pub(super) const MULTIPLES: [(&str, f64, &str); 13] = [
     ("min", 60.0, "s"),
     ("minutes", 60.0, "s"),
     ("h", 3600.0, "s"),
@@ -75,20 +75,16 @@ pub(super) struct Scale {
 impl NamedUnit {
     /// The unit of the chosen column at this position. One above the column goes before one in the
     /// settings, which may be that of the instrument's screen.
-    pub fn of_column(table: &TextTable, position: usize) -> Option<Self> {
-        if let Some(unit) = table.cell_units[position] {
-            return Self::parse(unit);
-        }
-        let is_value = position + 1 == table.cell_units.len();
-        let names = || table.headings.iter().map(|row| &*row[position]);
-        let in_settings = table.settings.iter().filter(|setting| match setting.kind {
+    pub fn of_column(header: &Header, position: usize, is_value: bool) -> Option<Self> {
+        let names = || header.headings.iter().map(|row| &*row[position]);
+        let in_settings = header.settings.iter().filter(|setting| match setting.kind {
             SettingKind::ValueUnit => is_value,
             SettingKind::ArgumentUnit => !is_value,
             SettingKind::LengthUnit => !is_value && names().next().is_none_or(is_coordinate),
             _ => false,
         });
         let in_settings = in_settings.filter_map(|setting| Self::parse(&setting.unit));
-        let in_header = table.headings.iter().filter_map(|row| Self::in_header(row, position));
+        let in_header = header.headings.iter().filter_map(|row| Self::in_header(row, position));
         in_header.chain(in_settings).next()
     }
 
@@ -103,8 +99,8 @@ impl NamedUnit {
 
     /// From a name such as `Time (ns)`, `U [kV]`, `t / ns`, `C1 in V`, `Length, cm` or `t_ns`.
     fn in_name(name: &str) -> Option<Self> {
-        let bracketed = name.rmatch_indices(['(', '[']).find_map(|(at, _)| {
-            let inside = name[at + 1..].split([')', ']']).next()?;
+        let bracketed = name.rmatch_indices(OPENING).find_map(|(at, _)| {
+            let inside = name[at + 1..].split(CLOSING).next()?;
             // To SPICE, `V(g)` is the voltage of the node `g`.
             let unit = match &name[..at] {
                 "V" | "v" => "V",
@@ -113,16 +109,38 @@ impl NamedUnit {
             };
             Self::parse(inside).filter(|_| inside.ends_with(unit) || inside.contains('/'))
         });
+        bracketed.or_else(|| Self::after_link(name)).or_else(|| Self::at_end(name))
+    }
+
+    fn after_link(name: &str) -> Option<Self> {
         let padded = format!(" {name}");
-        let after = |link| Self::parse(padded.split_once(link)?.1).filter(|it| it.scale.is_some());
-        let is_word = |word: &&str| is_common(word) || spelled_out(word).is_some();
+        [" in ", ", ", " / "].into_iter().find_map(|link| {
+            let unit = padded.split_once(link)?.1;
+            // `Range, 10 mV` is a setting.
+            let is_value = link == ", " && unit.split(' ').next()?.parse::<u32>().is_ok();
+            Self::parse(unit).filter(|it| it.scale.is_some() && !is_value)
+        })
+    }
+
+    /// After a number, as in `U at z = 5 mm`, the last word is the unit of that number.
+    fn at_end(name: &str) -> Option<Self> {
+        let before = name.rsplit([' ', '_', '=', ':', '@', '(', '[']).nth(1);
+        if name.contains(' ')
+            && before.is_some_and(|word| word.replace(',', ".").parse::<f64>().is_ok())
+        {
+            return None;
+        }
         let slashed = name.split_once('/').map(|(_, unit)| unit.trim());
-        bracketed
-            .or_else(|| [" in ", ", ", " / "].into_iter().find_map(after))
-            .or_else(|| Self::parse(slashed.filter(|it| is_word(&first_factor(it)))?))
-            .or_else(|| {
-                Self::parse(name.rsplit([' ', '_']).next().filter(|it| is_word(&first_factor(it)))?)
-            })
+        let is_word = |word: &str| is_common(word) || spelled_out(word).is_some();
+        let endings = name.rsplit([' ', '_']).next().into_iter().chain(slashed);
+        endings.filter(|ending| is_word(first_factor(ending))).find_map(Self::parse)
+    }
+
+    /// The SI unit, to which the reader converts cells that have units.
+    pub fn si(symbol: &str) -> Option<Self> {
+        let text = if symbol == "1" { symbol.to_owned() } else { format!("1 {symbol}") };
+        let scale = Scale { text, unit: FileUnit::parse(symbol)? };
+        Some(Self { word: symbol.to_owned(), scale: Some(scale) })
     }
 
     /// From text that is nothing but a unit, perhaps after a factor, as in `1e-16 cm2`.
@@ -135,7 +153,7 @@ impl NamedUnit {
         let (factor, symbol) = match MULTIPLES.iter().find(|(name, ..)| *name == word) {
             Some(&(_, factor, symbol)) => (factor, symbol.to_owned()),
             None => {
-                let (factor, rest) = split_factor(word);
+                let (factor, rest) = split_factor(without_mode(word));
                 (factor, spelled_out(rest).unwrap_or_else(|| with_carets(rest)))
             }
         };
@@ -148,6 +166,17 @@ impl NamedUnit {
     pub fn dimension(&self) -> Option<Dimension> {
         Some(self.scale.as_ref()?.unit.dimension)
     }
+}
+
+/// Of `mVpp` or `mV DC`, the `mV`.
+fn without_mode(unit: &str) -> &str {
+    let modes = ["pp", "p-p", "pk", "rms", "RMS", "DC", "dc", "AC", "ac"];
+    let mut rests = modes.iter().filter_map(|mode| unit.strip_suffix(mode));
+    rests
+        .next()
+        .map(|it| it.trim_end_matches([' ', '_']))
+        .filter(|it| it.ends_with(['V', 'A']))
+        .unwrap_or(unit)
 }
 
 fn is_coordinate(name: &str) -> bool {
@@ -184,12 +213,12 @@ fn spelled_out(word: &str) -> Option<String> {
     Some(format!("{prefix}{symbol}"))
 }
 
-/// The number before a unit, as in `1e-20 m2` or `10^-20 m2`, and the unit.
+/// The power of ten before a unit, as in `1e-20 m2` or `10^-20 m2`, and the unit.
 fn split_factor(text: &str) -> (f64, &str) {
     let split = text.split_once([' ', '*']).and_then(|(number, unit)| {
         let factor: f64 =
             number.trim_start_matches(['x', '×']).replace("10^", "1e").parse().ok()?;
-        (factor.is_normal() && factor > 0.0).then_some((factor, unit.trim()))
+        ((factor.log10() - factor.log10().round()).abs() < 1e-9).then_some((factor, unit.trim()))
     });
     split.unwrap_or((1.0, text))
 }
@@ -241,6 +270,13 @@ mod tests {
             ("Mag_E [kV_per_m]", "1 kV/m"),
             ("X [MM]", "1 mm"),
             ("Time (min)", "60 s"),
+            ("Ch1 (mVpp)", "1 mV"),
+            ("U (mVDC)", "1 mV"),
+            ("U {kV}", "1 kV"),
+            ("U <kV>", "1 kV"),
+            ("E kV/cm", "1 kV/cm"),
+            ("CH_1_mV", "1 mV"),
+            ("U (kV) at 5 mm", "1 kV"),
         ] {
             let scale = NamedUnit::in_header(&[name.to_owned()], 0).and_then(|unit| unit.scale);
             assert_eq!(scale.map(|scale| scale.text).as_deref(), Some(expected), "{name}");
@@ -262,6 +298,12 @@ mod tests {
             "m2",
             "dV/dt",
             "q/m",
+            "5 ns",
+            "Sampling rate: 1 MHz",
+            "Range, 10 mV",
+            "U at z=5 mm",
+            "U @ 5 kV/cm",
+            "U (5 mm)",
             "1",
         ] {
             assert!(NamedUnit::in_header(&[name.to_owned()], 0).is_none(), "{name}");

@@ -73,7 +73,7 @@ impl Origin {
 
 /// A row of units is joined to the names above it.
 fn column_name(table: &TextTable, position: usize) -> Option<String> {
-    let cells = table.headings.iter().map(|row| &*row[position]);
+    let cells = table.header.headings.iter().map(|row| &*row[position]);
     let cells: Vec<_> = cells.filter(|cell| !cell.is_empty()).collect();
     let with_unit = cells.windows(2).find_map(|pair| {
         let unit = pair[0].trim_matches(['(', ')', '[', ']']);

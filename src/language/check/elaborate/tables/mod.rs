@@ -3,6 +3,7 @@
 //! [`text`] and [`hdf5`] each check the keys of their kind of file, and read it. [`unit_check`]
 //! and [`step_check`] compare the header of a text file with the keys.
 
+mod cell_units;
 mod column_units;
 mod description;
 mod hdf5;

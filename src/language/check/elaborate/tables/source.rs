@@ -55,6 +55,18 @@ impl TableSource<'_> {
         Err(Diagnostic::new(blocks::CONFLICTING_KEYS, entry.span, message).hint("remove it"))
     }
 
+    /// The unit that the deck gives for the argument at this position, or after the last of
+    /// `arity` for the value.
+    pub fn given_unit(&self, position: usize, arity: usize) -> Option<&Entry> {
+        if position == arity {
+            return self.record.get(&VALUE_UNIT);
+        }
+        match self.record.get(&ARGUMENT_UNIT)?.list()? {
+            [only] => Some(only),
+            units => units.get(position),
+        }
+    }
+
     pub fn check_unit_count(&self, arity: usize) -> Result<(), Diagnostic> {
         let Some(entry) = self.record.get(&ARGUMENT_UNIT) else { return Ok(()) };
         let count = entry.list().map_or(1, <[Entry]>::len);

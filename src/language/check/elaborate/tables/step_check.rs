@@ -64,7 +64,7 @@ impl TableWithFile<'_> {
         let Some(step) = step else { return self.check_index() };
         let given =
             self.source.record.get(&ARGUMENT_UNIT).and_then(|it| it.list()?.first()?.number());
-        let named = NamedUnit::of_column(self.table, 0).and_then(|it| Some(it.scale?.unit.size));
+        let named = self.named_unit(0).and_then(|it| Some(it.scale?.unit.size));
         if is_near(given.or(named).unwrap_or(1.0), step.size, STEP_TOLERANCE) {
             return None;
         }
@@ -86,7 +86,7 @@ impl TableWithFile<'_> {
     /// An index, as pandas and ngspice write one, is seldom meant by the default of `columns`.
     fn check_index(&self) -> Option<Diagnostic> {
         const NAMES: [&str; 8] = ["", "index", "idx", "no.", "sequence", "sample", "point", "row"];
-        let name = self.table.headings.first()?[0].to_lowercase();
+        let name = self.table.header.headings.first()?[0].to_lowercase();
         let is_default = self.source.record.written(&COLUMNS).is_none();
         (is_default && self.table.width > 2 && NAMES.contains(&name.as_str())).then_some(())?;
         let text = "only counts its rows in column 0, which is taken for the argument";
@@ -99,7 +99,7 @@ impl TableWithFile<'_> {
 
     /// The first setting of these kinds whose unit is known or absent.
     fn spacing(&self, kinds: &[SettingKind]) -> Option<Spacing> {
-        let settings = || self.table.settings.iter();
+        let settings = || self.table.header.settings.iter();
         let is_time =
             settings().any(|it| matches!(it.kind, SettingKind::Interval | SettingKind::Rate));
         let of_kind = |kind| settings().filter(move |setting| setting.kind == kind);

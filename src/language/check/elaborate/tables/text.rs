@@ -1,12 +1,13 @@
 //! A Table from a text file: columns of arguments and of values, or one column of even samples.
 
+use super::cell_units;
 use super::description::Origin;
 use super::source::{TableContents, TableSource};
 use super::text_file::TableWithFile;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{blocks, files};
 use crate::diagnostic::source::Span;
-use crate::formats::data_table::{self, Doubt, DoubtKind};
+use crate::formats::data_table::{self, Doubt, DoubtKind, Header, Units};
 use crate::language::check::elaborate::formulas::dimensions::DimensionChecker;
 use crate::language::check::elaborate::state::formula_context::FormulaContext;
 use crate::language::check::elaborate::values::record::Entry;
@@ -68,7 +69,9 @@ pub(super) fn read(
     source: &TableSource,
 ) -> Option<(TableContents, Origin)> {
     let columns = source.record.get(&COLUMNS)?.each(Entry::count)?;
-    let table = match data_table::read(&source.path, &columns) {
+    let stated = |header: &Header, at| cell_units::stated(source, header, at, columns.len() - 1);
+    let units = Units { named: cell_units::named, stated: &stated };
+    let table = match data_table::read(&source.path, &columns, &units) {
         Ok(table) => table,
         Err(reason) => {
             let mut error = source.unreadable(&reason);

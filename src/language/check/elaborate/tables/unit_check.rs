@@ -1,4 +1,5 @@
-//! Warns where the header of a text file names a unit that the deck does not use.
+//! Warns where the header of a text file names a unit that the deck does not use, or the deck
+//! converts cells that have units of their own.
 
 use super::column_units::{NamedUnit, Scale};
 use super::text_file::{TableWithFile, is_near};
@@ -14,17 +15,11 @@ type ColumnUnit<'a> = (usize, &'a NamedUnit);
 impl TableWithFile<'_> {
     pub fn unit_warning(&self) -> Option<Diagnostic> {
         let positions = 0..self.columns.len();
-        let units: Vec<_> = positions.map(|at| NamedUnit::of_column(self.table, at)).collect();
+        let units: Vec<_> = positions.map(|at| self.named_unit(at)).collect();
         let named = units.iter().enumerate().filter_map(|(at, unit)| Some((at, unit.as_ref()?)));
-        let unused: Vec<_> = named.filter(|&(at, unit)| !self.uses(self.given(at), unit)).collect();
+        let unused: Vec<_> = named.filter(|&(at, unit)| !self.uses(at, unit)).collect();
         unused.first()?;
-        let clause = |same: &[ColumnUnit]| {
-            let columns = listed(same.iter().map(|&(at, _)| self.columns[at].to_string()));
-            let (noun, verb) = if same.len() == 1 { ("column", "is") } else { ("columns", "are") };
-            format!("{noun} {columns} {verb} in `{}`", same[0].1.word)
-        };
-        let clauses = listed(unused.chunk_by(|a, b| a.1.word == b.1.word).map(clause));
-        let text = format!("says that {clauses}, which the deck does not use");
+        let text = self.complaint(&unused);
         let mut warning = self.source.about(files::UNUSED_UNIT, &text);
         let (sized, of_no_size): (Vec<_>, Vec<_>) =
             unused.into_iter().partition(|(_, unit)| unit.scale.is_some());
@@ -40,20 +35,44 @@ impl TableWithFile<'_> {
         Some(warning)
     }
 
+    /// What follows the file's name in the warning.
+    fn complaint(&self, unused: &[ColumnUnit]) -> String {
+        let columns = |same: &[ColumnUnit]| {
+            let noun = if same.len() == 1 { "column" } else { "columns" };
+            format!("{noun} {}", listed(same.iter().map(|&(at, _)| self.columns[at].to_string())))
+        };
+        let clause = |same: &[ColumnUnit]| {
+            let verb = if same.len() == 1 { "is" } else { "are" };
+            format!("{} {verb} in `{}`", columns(same), same[0].1.word)
+        };
+        let (in_cells, in_header): (Vec<_>, Vec<_>) =
+            unused.iter().partition(|&&(at, _)| self.table.cell_units[at].is_some());
+        let mut parts = Vec::new();
+        if !in_header.is_empty() {
+            let clauses =
+                listed(in_header.chunk_by(|a: &ColumnUnit, b| a.1.word == b.1.word).map(clause));
+            parts.push(format!("says that {clauses}, which the deck does not use"));
+        }
+        if !in_cells.is_empty() {
+            let columns = columns(&in_cells);
+            parts.push(format!("has units in the cells of {columns}, which the deck scales again"));
+        }
+        parts.join("; it also ")
+    }
+
+    /// The unit that the file gives for the numbers read from the column at this position.
+    pub fn named_unit(&self, position: usize) -> Option<NamedUnit> {
+        let above = || NamedUnit::of_column(&self.table.header, position, position == self.arity());
+        self.table.cell_units[position].and_then(NamedUnit::si).or_else(above)
+    }
+
     /// How many columns hold arguments.
     fn arity(&self) -> usize {
         self.columns.len() - 1
     }
 
-    /// The unit that the deck gives for the column at this position.
     fn given(&self, position: usize) -> Option<&Entry> {
-        if position == self.arity() {
-            return self.source.record.get(&VALUE_UNIT);
-        }
-        match self.source.record.get(&ARGUMENT_UNIT)?.list()? {
-            [only] => Some(only),
-            units => units.get(position),
-        }
+        self.source.given_unit(position, self.arity())
     }
 
     /// The keys that would use the `unused` units. `units` has the header's for every column.
@@ -76,13 +95,17 @@ impl TableWithFile<'_> {
         keys.join("; ")
     }
 
-    /// Whether this key, or its absence, agrees with the header. A bare 1 takes the numbers as they
-    /// are, and `10 kV` or `1000 V` holds a gain.
-    fn uses(&self, given: Option<&Entry>, named: &NamedUnit) -> bool {
+    /// Whether the key for this column, or its absence, agrees with the file. A bare 1 takes the
+    /// numbers as they are, and under a header `10 kV` or `1000 V` holds a gain.
+    fn uses(&self, position: usize, named: &NamedUnit) -> bool {
+        let given = self.given(position);
         let Some(Scale { unit, .. }) = &named.scale else { return given.is_some() };
         let is_si = is_near(unit.size, 1.0, 1e-9);
         let Some(entry) = given else { return is_si };
         let Some(size) = entry.number() else { return true };
+        if self.table.cell_units[position].is_some() {
+            return size.abs() == 1.0;
+        }
         let stated = entry.operand().and_then(|it| it.dimension.stated());
         let written = self.sources.snippet(entry.span).trim_matches(['[', ']']);
         if is_si {
