@@ -106,7 +106,16 @@ impl<'a> Sheet<'a> {
 
     /// A row for each line that is not a comment.
     pub fn rows(&self) -> Vec<Row> {
-        self.file.contents().map(|(at, text)| self.row(at, text)).collect()
+        let mut rows: Vec<_> = self.file.contents().map(|(at, text)| self.row(at, text)).collect();
+        if self.columns == [0] {
+            // Amid a lone column, three dashes are a mark after all.
+            for at in 1..rows.iter().rposition(Row::is_complete).unwrap_or(0) {
+                if rows[at - 1].is_data() && self.file.content(rows[at].line).trim() == "---" {
+                    rows[at].kind = Kind::Marked;
+                }
+            }
+        }
+        rows
     }
 
     fn row(&self, line: usize, text: &str) -> Row {

@@ -46,6 +46,10 @@ pub(super) fn choose(
         Separator::Space | Separator::Comma if columns == [0] => {
             Ok(of_first_column(file, &votes, doubts)?.unwrap_or(winner))
         }
+        Separator::Semicolon if columns == [0] => {
+            doubts.extend(matrix_doubt(file, &votes));
+            Ok(winner)
+        }
         _ => Ok(winner),
     }
 }
@@ -150,12 +154,30 @@ fn of_first_column(
         return Err(TableError::at(first.line, message).hint(hint));
     };
     if !is_sure {
-        let meaning = if separator == Separator::Comma { "part two columns" } else { "be decimal" };
-        let message = format!("on line {}, the comma is taken to {meaning}", first.line);
-        let hint = "put a plain header right above the data: `U` for one column, or `t,U` for two";
-        doubts.push(Doubt::new(DoubtKind::Guess, message, hint));
+        doubts.push(comma_doubt(first.line, separator));
     }
     Ok(Some(separator))
+}
+
+/// Rows such as `0,10;` may be those of a matrix, unless a header such as `U;` shows otherwise.
+fn matrix_doubt(file: &TextFile, votes: &[Vote]) -> Option<Doubt> {
+    let mut rows = votes.iter().filter(|vote| vote.weight > 0);
+    let line = rows.clone().next()?.line;
+    let mut above = file.contents().take_while(|&(at, _)| at < line);
+    let is_pair = |text: &str| text.contains(',') && !has_inner_semicolon(text);
+    (rows.all(|vote| is_pair(file.content(vote.line)))
+        && !above.any(|(_, text)| text.contains(';')))
+    .then(|| comma_doubt(line, Separator::Semicolon))
+}
+
+fn comma_doubt(line: usize, separator: Separator) -> Doubt {
+    let meaning = if separator == Separator::Comma { "part two columns" } else { "be decimal" };
+    let message = format!("on line {line}, the comma is taken to {meaning}");
+    let hint = match separator {
+        Separator::Semicolon => "remove the semicolons, and name each column in a header",
+        _ => "put a plain header right above the data: `U` for one column, or `t,U` for two",
+    };
+    Doubt::new(DoubtKind::Guess, message, hint)
 }
 
 /// The separator that a line of one name or of two stands for, and whether it surely does.

@@ -35,6 +35,13 @@ impl End<'_> {
                 numbers_columns || is_quantity || (has_more_words && (is_count || may_be_title))
             }
             1 if numbers_columns => step(self.rows) <= 0.0,
+            // The order of `500mm` and `1m` is not known until their column is.
+            1 if self.rows[..2]
+                .iter()
+                .all(|row| self.has_suffix(row, &self.sheet.columns[..1])) =>
+            {
+                false
+            }
             1 => {
                 let is_count = self.is_first && end.arguments[0] == (self.count - 1) as f64;
                 let is_odd = has_more_words || is_quantity || (is_count && rest.len() > 2);
@@ -48,12 +55,14 @@ impl End<'_> {
 
     /// Whether only the row at the end has a suffix, as the title `300K` has.
     fn alone_has_suffix(&self) -> bool {
-        let has_suffix = |row: &Row| {
-            let cells = self.sheet.cells(row.line);
-            let numeral = |&column: &usize| Numeral::of(&cells[column], self.sheet.file.units);
-            self.sheet.columns.iter().filter_map(numeral).any(|it| !it.suffix.text.is_empty())
-        };
-        has_suffix(self.rows[0]) && !self.rows[1..].iter().any(|row| has_suffix(row))
+        let has_suffix = |row: &&Row| self.has_suffix(row, self.sheet.columns);
+        has_suffix(&self.rows[0]) && !self.rows[1..].iter().any(has_suffix)
+    }
+
+    fn has_suffix(&self, row: &Row, columns: &[usize]) -> bool {
+        let cells = self.sheet.cells(row.line);
+        let numeral = |&column: &usize| Numeral::of(&cells[column], self.sheet.file.units);
+        columns.iter().filter_map(numeral).any(|it| !it.suffix.text.is_empty())
     }
 
     /// Whether the row is `0,1,2` or `,0,1` above other numbers, as where pandas has no names.
