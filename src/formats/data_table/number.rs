@@ -90,8 +90,8 @@ pub(super) fn is_quantity(cell: &str, units: UnitLookup) -> bool {
 /// "not a number", a display full of nines, or the greatest number of single or double precision.
 pub(super) fn is_overrange(number: f64) -> bool {
     let size = number.abs();
-    [9.8999e37..1e38, 9.9e99..1e100].iter().any(|nines| nines.contains(&size))
-        || [f32::MAX.into(), f64::MAX].iter().any(|mark| (size / mark - 1.0).abs() < 2e-6)
+    [9.8999e37..=1e38, 9.9e99..=1e100].iter().any(|nines| nines.contains(&size))
+        || [f32::MAX.into(), 1e308, f64::MAX].iter().any(|mark| (size / mark - 1.0).abs() < 2e-6)
 }
 
 /// What the points and commas of one number tell of the decimal mark.

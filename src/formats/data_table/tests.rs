@@ -140,6 +140,7 @@ fn a_mark_is_no_reading() {
     for mark in [
         "9.9E+37",
         "-9.91e37",
+        "1E+38",
         "+9.90000E+37",
         "OVLD",
         "-Inf",
