@@ -16,6 +16,20 @@ pub(crate) fn counted_as<N: Display + PartialEq + From<u8>>(
     format!("{count} {}", if count == N::from(1) { one } else { several })
 }
 
+/// Such as "a, b and c". A long list is cut short.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    const MAX_SHOWN: usize = 20;
+    let mut items = items.into_iter();
+    let mut shown: Vec<_> = items.by_ref().take(MAX_SHOWN).collect();
+    if items.next().is_some() {
+        shown.push("more".into());
+    }
+    match shown.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => shown.concat(),
+    }
+}
+
 /// Sizes as people write them: `65 × 33`.
 pub(crate) fn shape_text(sizes: &[usize]) -> String {
     sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")

@@ -1,26 +1,13 @@
 //! Small pieces of English that the checker's messages share.
 
 use crate::diagnostic::source::{Sources, Span};
+use crate::diagnostic::wording::listed;
 use crate::diagnostic::{Diagnostic, is_slip};
 use crate::model::dimension::{Dimension, readable};
 
 /// Such as "`a`, `b` and `c`". A long list is cut short.
 pub(super) fn words<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
     listed(words.into_iter().map(|word| format!("`{word}`")))
-}
-
-/// Such as "a, b and c". A long list is cut short.
-pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
-    const MAX_SHOWN: usize = 20;
-    let mut items = items.into_iter();
-    let mut shown: Vec<_> = items.by_ref().take(MAX_SHOWN).collect();
-    if items.next().is_some() {
-        shown.push("more".into());
-    }
-    match shown.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => shown.concat(),
-    }
 }
 
 /// Such as "a Constant" or "an ExternalField".

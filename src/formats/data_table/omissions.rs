@@ -7,6 +7,7 @@ use super::labels::pattern;
 use super::number::is_quantity;
 use super::rows::{Kind, Row, Sheet};
 use crate::diagnostic::excerpt;
+use crate::diagnostic::wording::listed;
 
 const COMMENT_HINT: &str = "if it is data, mend it; if not, start the line with `#`";
 const GAP_HINT: &str = "the Table is interpolated there from the other rows; to say what it \
@@ -63,7 +64,7 @@ pub(super) fn doubts(sheet: Sheet, blocks: &Blocks) -> Vec<Doubt> {
 pub(super) fn no_data(sheet: Sheet, rows: &[Row]) -> TableError {
     let wanted = match sheet.columns {
         [column] => format!("a number in column {column}"),
-        columns => format!("numbers in columns {}", listed(columns)),
+        columns => format!("numbers in columns {}", listed(columns.iter().map(usize::to_string))),
     };
     let error = TableError::whole_file(format!("no row has {wanted}"));
     let with_numbers: Vec<_> = rows.iter().filter(|row| row.width > 0 || row.is_data()).collect();
@@ -94,16 +95,12 @@ fn columns_hint(sheet: Sheet, line: usize) -> String {
             format!("`columns` counts from 0, and the numbers are in columns {first} to {last}")
         }
         _ => {
-            format!("`columns` counts from 0, and the numbers are in columns {}", listed(&numeric))
+            format!(
+                "`columns` counts from 0, and the numbers are in columns {}",
+                listed(numeric.iter().map(usize::to_string))
+            )
         }
     }
-}
-
-/// Such as "0, 1 and 3".
-fn listed(columns: &[usize]) -> String {
-    let names: Vec<_> = columns.iter().map(usize::to_string).collect();
-    let (others, last) = names.split_at(names.len() - 1);
-    format!("{} and {}", others.join(", "), last[0])
 }
 
 /// A row with a word for an argument, between the names of the columns and the data. Below other

@@ -58,7 +58,7 @@ fn each_row() -> impl Iterator<Item = (Role<'static>, &'static Row)> {
 fn every_replacement_is_a_word_of_the_language() {
     let is_wrong = |&(role, row): &(Role, &Row)| match row.ours {
         Some(ours) => is_ours(role, ours) == Some(false),
-        None => row.hint.is_none() && role != Role::Module,
+        None => row.hint.is_none(),
     };
     assert_eq!(each_row().filter(is_wrong).collect::<Vec<_>>(), []);
 }

@@ -220,8 +220,8 @@ fn unknown_module(sources: &Sources, name: &Name) -> Diagnostic {
         return error.hint(hint).fix(name.span, format!("\"{as_file}\""));
     }
     match nearest(&name.text, modules()) {
-        None if foreign_words::find(Role::Module, &name.text).is_some() => {
-            error.hint("remove this line: the usual functions and constants are built in")
+        None if let Some(foreign) = foreign_words::find(Role::Module, &name.text) => {
+            foreign.hint(error)
         }
         Some(near) => wording::suggest(error, name.span, &name.text, near),
         None => error.hint(format!("its modules are {}", wording::words(modules()))),

@@ -1,6 +1,6 @@
-//! Values that show the form of what a key takes, for the quick fix that adds a missing key.
+//! Values that show the form of what a key takes, for quick fixes and snippets.
 
-use super::types::{AllowedRange, Choice, Key, Length, Type};
+use super::types::{AllowedRange, Choice, Key, Length, Number, Type};
 
 impl Key {
     /// Such as `radius = 1 m`, on a grid of this many axes.
@@ -12,12 +12,7 @@ impl Key {
 impl Type {
     fn example(&self, axes: usize) -> String {
         match self {
-            Self::Number(number) => {
-                let may_be_zero =
-                    matches!(number.range, AllowedRange::Any | AllowedRange::NotNegative);
-                let unit = number.dimension.map(|it| it.unit()).unwrap_or_default();
-                format!("{} {unit}", u8::from(!may_be_zero)).trim_end().into()
-            }
+            Self::Number(number) => number.example(false),
             Self::Whole(_) => "10".into(),
             Self::Truth | Self::Condition | Self::ResultCondition => "true".into(),
             Self::Text | Self::Path => "\"\"".into(),
@@ -35,6 +30,15 @@ impl Type {
                 inner.example(axes)
             }
         }
+    }
+}
+
+impl Number {
+    /// 0 in the SI unit, or 1 if the key or the caller avoids zero.
+    pub fn example(self, avoids_zero: bool) -> String {
+        let may_be_zero = matches!(self.range, AllowedRange::Any | AllowedRange::NotNegative);
+        let unit = self.dimension.map(|it| it.unit()).unwrap_or_default();
+        format!("{} {unit}", u8::from(avoids_zero || !may_be_zero)).trim_end().into()
     }
 }
 

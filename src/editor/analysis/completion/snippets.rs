@@ -4,9 +4,7 @@
 
 use super::offer::{Completion, Snippet};
 use super::request::Request;
-use crate::language::schema::{
-    AllowedRange, BlockSchema, Choice, Key, KeyDefault, Length, Meaning, Number, Type,
-};
+use crate::language::schema::{BlockSchema, Choice, Key, KeyDefault, Length, Meaning, Type};
 use crate::language::symbols::{Target, declared_as};
 use crate::language::syntax::{Keyword, TokenKind};
 
@@ -98,7 +96,7 @@ impl Request<'_> {
     /// The far end of a range gets a larger sample than the near one, so that the range is not empty.
     fn write_value(&self, snippet: &mut Snippet, accepts: &Type, owner: Target, is_far_end: bool) {
         let sample = match accepts {
-            Type::Number(number) => sample_number(*number, is_far_end),
+            Type::Number(number) => number.example(is_far_end || number.dimension.is_none()),
             Type::Whole(least) => if *least > 0 || is_far_end { "10" } else { "0" }.into(),
             Type::Truth | Type::Condition | Type::ResultCondition => "true".into(),
             Type::Text | Type::Path => {
@@ -147,12 +145,4 @@ impl Request<'_> {
             }
         }
     }
-}
-
-/// 0 or 1, in the SI unit.
-fn sample_number(Number { dimension, range, .. }: Number, is_far_end: bool) -> String {
-    let may_be_zero = matches!(range, AllowedRange::Any | AllowedRange::NotNegative);
-    let Some(dimension) = dimension else { return "1".into() };
-    let number = if may_be_zero && !is_far_end { 0 } else { 1 };
-    format!("{number} {}", dimension.unit()).trim_end().to_owned()
 }

@@ -6,8 +6,9 @@ use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
 use crate::diagnostic::source::Span;
+use crate::diagnostic::wording::listed;
 use crate::language::schema::BlockKind;
-use crate::language::wording::{length, listed};
+use crate::language::wording::length;
 use crate::model::{ConditionId, Extent, Patch};
 use crate::numerics::grid::{Face, Grid, IndexBox};
 

@@ -96,8 +96,10 @@ impl ErrorSite<'_> {
         let wanted =
             if self.before.len() > 1 { "the end of the line" } else { "a module or a file" };
         let error = self.expected(codes::MALFORMED_DECLARATION, wanted);
-        if tokens.first().is_some_and(|it| foreign_words::find(Role::Module, it.text).is_some()) {
-            return error.hint("remove this line: the usual functions and constants are built in");
+        if let Some(foreign) =
+            tokens.first().and_then(|it| foreign_words::find(Role::Module, it.text))
+        {
+            return foreign.hint(error);
         } else if let Some(error) = unquoted_file_name(&self.text[span.range()], span) {
             return match self.text[span.range()].ends_with(".vsd") {
                 true => error,

@@ -2,11 +2,11 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::blocks;
+use crate::diagnostic::wording::listed;
 use crate::language::check::elaborate::evaluator::Evaluator;
 use crate::language::check::elaborate::values::record::Record;
 use crate::language::schema::assertions::{CONDITION, MESSAGE};
 use crate::language::syntax::{Block, Expr, ExprKind, Precedence};
-use crate::language::wording::listed;
 
 /// Reports an Assert whose condition is false. `record` holds the keys of `block`.
 pub(super) fn check<'a>(evaluator: &mut impl Evaluator<'a>, block: &Block, record: &Record) {

@@ -180,10 +180,10 @@ fn unknown_key(
 fn place_inside(keys: &'static [Key], word: &str) -> Option<String> {
     let mut outer = keys.iter().filter(|key| !matches!(key.accepts, Type::Shape | Type::Body));
     outer.find_map(|key| {
-        let choice = key.accepts.choices().iter().find(|it| Key::find(it.keys, word).is_some())?;
-        let takers = key.accepts.choices().iter().filter(|it| Key::find(it.keys, word).is_some());
-        let others =
-            if takers.count() > 1 { ", or in the braces of the one that you chose" } else { "" };
+        let mut takers =
+            key.accepts.choices().iter().filter(|it| Key::find(it.keys, word).is_some());
+        let choice = takers.next()?;
+        let others = takers.next().map_or("", |_| ", or in the braces of the one that you chose");
         Some(format!("it goes inside: `{} = {} {{ {word} = ... }}`{others}", key.name, choice.word))
     })
 }

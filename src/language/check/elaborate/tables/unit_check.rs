@@ -5,9 +5,10 @@ use super::column_units::{NamedUnit, Scale};
 use super::text_file::{TableWithFile, is_near};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::files;
+use crate::diagnostic::wording::listed;
 use crate::language::check::elaborate::values::record::Entry;
 use crate::language::schema::tables::{ARGUMENT_UNIT, VALUE_UNIT};
-use crate::language::wording::{listed, quote};
+use crate::language::wording::quote;
 
 /// The position of a chosen column, and the unit that the header gives for it.
 type ColumnUnit<'a> = (usize, &'a NamedUnit);
