@@ -52,5 +52,6 @@ mod study;
 struct ManualPage;
 
 pub use api::*;
+pub use cli::run_command;
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -1,14 +1,11 @@
 //! The `vsd` command.
 
 #[cfg(target_os = "linux")]
-mod huge_pages;
-
-#[cfg(target_os = "linux")]
 #[global_allocator]
-static ALLOCATOR: huge_pages::HugePages = huge_pages::HugePages;
+static ALLOCATOR: vsdeck::HugePages = vsdeck::HugePages;
 
 fn main() -> std::process::ExitCode {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    huge_pages::keep_freed_memory();
+    #[cfg(target_os = "linux")]
+    vsdeck::HugePages::claim_heap();
     vsdeck::run_command_line()
 }

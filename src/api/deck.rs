@@ -4,12 +4,14 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::{Function, Simulation};
+use super::{Function, History, Simulation};
 use crate::diagnostic::source::Sources;
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Message, Report};
 use crate::language;
 use crate::language::schema::BlockKind;
 use crate::language::symbols::SymbolKind;
+use crate::language::syntax::Keyword;
+use crate::numerics::linear::Interrupt;
 use crate::numerics::parallel::Ranks;
 use crate::study::capacitance::{Capacitance, capacitance};
 use crate::study::converge::{ConvergeOptions, Convergence, converge};
@@ -27,6 +29,7 @@ use crate::study::summary::Summary;
 /// assert!(deck.show()?.contains("Grid"));
 /// # Ok::<(), vsdeck::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Deck {
     pub(super) inner: CheckedDeck,
 }
@@ -52,6 +55,13 @@ pub struct Run {
     pub simulation: Simulation<'static>,
 }
 
+impl Run {
+    /// Reads the history that the run wrote, with the rows from before a restart.
+    pub fn read_history(&self) -> Result<History, Error> {
+        History::read(&self.summary.folder, &self.simulation.deck_name())
+    }
+}
+
 impl Deck {
     /// Reads and checks a file. `parameters` replace the values of Parameters, as `--set` does:
     /// each is a name and an expression, such as `("gap", "2 mm")`.
@@ -74,9 +84,40 @@ impl Deck {
     /// As [`load`](Self::load), for a deck in memory. The files that it names are looked for in
     /// the current folder, and the names of its results start with `deck`.
     pub fn from_text(text: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::from_text_at("deck", text, parameters, 1.0)
+    }
+
+    /// As [`load_refined`](Self::load_refined), as if the file at `path` held `text`. That file is
+    /// not read, and need not exist.
+    pub fn from_text_at(
+        path: impl AsRef<Path>,
+        text: &str,
+        parameters: &[(&str, &str)],
+        factor: f64,
+    ) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let root = sources.add("deck", text);
-        Self::accept(CheckedDeck::check(sources, root, overrides(parameters)))
+        let root = sources.add(path.as_ref(), text);
+        Self::accept(CheckedDeck::check(
+            sources,
+            root,
+            refined(overrides(parameters), Some(factor))?,
+        ))
+    }
+
+    /// The same deck, whose solves end within an iteration once `interrupt` is raised. The job
+    /// then fails with an error of the kind [`Cancelled`](ErrorKind::Cancelled).
+    ///
+    /// ```
+    /// let interrupt = vsdeck::Interrupt::default();
+    /// let deck = vsdeck::Deck::load("examples/coaxial_line.vsd", &[])?.interruptible(&interrupt);
+    /// interrupt.raise();
+    /// assert_eq!(deck.start().unwrap_err().kind(), vsdeck::ErrorKind::Cancelled);
+    /// # Ok::<(), vsdeck::Error>(())
+    /// ```
+    pub fn interruptible(&self, interrupt: &Interrupt) -> Self {
+        let mut deck = self.clone();
+        deck.inner.interrupt = interrupt.clone();
+        deck
     }
 
     /// The same deck on a grid that is `factor` times as fine as this one's. Any positive factor
@@ -108,6 +149,23 @@ impl Deck {
     /// The same warnings, for a terminal or as JSON.
     pub fn report(&self) -> Report {
         self.inner.report()
+    }
+
+    /// The text of the deck's own file, as it was read.
+    pub fn text(&self) -> &str {
+        self.inner.text()
+    }
+
+    /// The name and the value of each Parameter, with numbers in SI.
+    pub fn parameters(&self) -> Vec<(String, serde_json::Value)> {
+        let checked = &self.inner.checked;
+        let with_value = |name: &str| (name.to_owned(), checked.parameter_json(name));
+        checked.names_of(Keyword::Parameter).map(with_value).collect()
+    }
+
+    /// The names of the SpaceTimeFunctions.
+    pub fn function_names(&self) -> Vec<&str> {
+        self.inner.checked.names_of(Keyword::SpaceTimeFunction).collect()
     }
 
     /// The name of each Table, and a line on what was read from its file: the rows, the columns and
@@ -155,7 +213,7 @@ impl Deck {
             |diagnostic| Error::reported(ErrorKind::Usage, self.inner.report_of(vec![diagnostic]));
         let (formula, _) = checked.function(name).map_err(unknown)?;
         let seed = checked.settings.as_ref().map_or(0, |settings| settings.random_seed);
-        Ok(Function::new(checked.graph.clone(), formula.root, seed))
+        Ok(Function::new(checked.graph.clone(), formula.root, seed, checked.system))
     }
 
     /// As [`start`](Self::start), for a simulation that lives no longer than the deck.
@@ -168,7 +226,23 @@ impl Deck {
     pub fn start(&self) -> Result<Simulation<'static>, Error> {
         let mut stepper = self.inner.prepare(&Ranks::alone())?;
         stepper.start().map_err(|error| self.inner.error(error))?;
-        Ok(Simulation::new(stepper, self.inner.sources.clone()))
+        Ok(Simulation::new(stepper, &self.inner))
+    }
+
+    /// As [`start`](Self::start), for a simulation that keeps the rows of its history. `watch` is
+    /// given the warnings so far, even if step 0 fails. See [`History`] for an example.
+    pub fn start_recording(
+        &self,
+        mut watch: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Simulation<'static>, Error> {
+        let watcher = &mut Watcher::new(&mut watch);
+        let mut stepper = self.inner.prepare(&Ranks::alone())?;
+        watcher.warn(&self.inner.report_of(stepper.context.take_warnings()));
+        watcher.stop_if_cancelled()?;
+        let started = stepper.start();
+        watcher.warn(&self.inner.report_of(stepper.context.take_warnings()));
+        started.map_err(|error| self.inner.error(error))?;
+        Ok(Simulation::new(stepper, &self.inner).recording())
     }
 
     /// Takes all the deck's steps and writes its dumps and its history, as `vsd run` does. If
@@ -181,7 +255,7 @@ impl Deck {
     ) -> Result<Run, Error> {
         let (summary, stepper) =
             run(&self.inner, options, &Ranks::alone(), &mut Watcher::new(&mut watch))?;
-        Ok(Run { summary, simulation: Simulation::new(stepper, self.inner.sources.clone()) })
+        Ok(Run { summary, simulation: Simulation::new(stepper, &self.inner) })
     }
 
     /// The Maxwell matrix of the named electrodes, with the permittivity at t = 0.

@@ -6,6 +6,10 @@ mod deck;
 mod explain;
 mod format;
 mod function;
+mod grid_function;
+mod history;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod jobs;
 mod simulation;
 
@@ -13,12 +17,17 @@ pub use cluster::Cluster;
 pub use deck::{Deck, Run};
 pub use explain::{codes, explain};
 pub use format::{format_file, is_formatted};
-pub use function::{Function, GridFunction};
+pub use function::Function;
+pub use grid_function::GridFunction;
+pub use history::History;
+#[cfg(target_os = "linux")]
+pub use huge_pages::HugePages;
 pub use jobs::{evaluate, optimize, plot, sample, sweep};
 pub use simulation::{Field, Simulation};
 
 pub use crate::diagnostic::{Error, ErrorKind, Message, Report};
 pub use crate::language::Override;
+pub use crate::numerics::linear::Interrupt;
 pub use crate::plot::PlotOptions;
 pub use crate::study::capacitance::Capacitance;
 pub use crate::study::converge::{ConvergeOptions, ConvergedResult, Convergence, Trend};

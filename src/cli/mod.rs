@@ -20,6 +20,7 @@ mod show;
 mod sweep;
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -70,8 +71,23 @@ const EXIT_STATUSES: &str = "Exit status: 0 success; 1 an error in the deck or a
 
 /// Runs the `vsd` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let outcome = Command::try_parse().map_or_else(|usage| show_usage(&usage), dispatch);
-    outcome.map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
+    run_command(&std::env::args_os().collect::<Vec<_>>()).into()
+}
+
+/// Runs the `vsd` command, and gives its exit status. The first argument is the command's own name.
+///
+/// It prints, handles Ctrl-C and starts rayon's global thread pool. So it is for a process that does
+/// nothing else, and can be called only once.
+///
+/// ```
+/// assert_eq!(vsdeck::run_command(&["vsd".into(), "eval".into(), "1 m + 1 V".into()]), 1);
+/// ```
+pub fn run_command(arguments: &[OsString]) -> u8 {
+    let outcome = match Command::try_parse_from(arguments) {
+        Ok(command) => dispatch(command, arguments),
+        Err(usage) => show_usage(&usage),
+    };
+    outcome.map_or_else(|failure| failure as u8, |()| 0)
 }
 
 /// Runs a command that divides its work among the ranks, if a launcher started several.
@@ -82,9 +98,9 @@ fn on_ranks(command: impl FnOnce(&Cluster) -> Outcome) -> Outcome {
     command(&Cluster::join().map_err(shell::fail)?)
 }
 
-fn dispatch(command: Command) -> Outcome {
+fn dispatch(command: Command, arguments: &[OsString]) -> Outcome {
     match command {
-        Command::Run(args) => on_ranks(|cluster| run::run(args, cluster)),
+        Command::Run(args) => on_ranks(|cluster| run::run(args, cluster, arguments)),
         Command::Capacitance(args) => on_ranks(|cluster| capacitance::run(args, cluster)),
         Command::Sweep(args) => on_ranks(|cluster| sweep::run(args, cluster)),
         Command::Optimize(args) => on_ranks(|cluster| optimize::run(args, cluster)),

@@ -1,5 +1,6 @@
 //! `vsd run`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use super::options::{Overrides, Threads};
@@ -25,7 +26,7 @@ pub(super) struct Args {
     threads: Threads,
 }
 
-pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
+pub(super) fn run(args: Args, cluster: &Cluster, command_line: &[OsString]) -> Outcome {
     args.threads.start_on(cluster)?;
     let deck = args.overrides.load(&args.deck)?;
     let options = RunOptions { out: args.out, restart: args.restart };
@@ -33,20 +34,20 @@ pub(super) fn run(args: Args, cluster: &Cluster) -> Outcome {
         cluster.run(&deck, &options, watch::on_terminal()).map_err(shell::fail_on_cluster)?;
     shell::print_either(args.json.then(|| summary.to_json()), &summary)?;
     if summary.was_cancelled {
-        let step = summary.steps;
-        shell::note(format_args!("Stopped after step {step}. To go on:\n  {}", restart_command()));
+        let (step, command) = (summary.steps, restart_command(command_line));
+        shell::note(format_args!("Stopped after step {step}. To go on:\n  {command}"));
         return Err(Failure::Interrupted);
     }
     Ok(())
 }
 
-/// This process's own command line, quoted for a shell, with `--restart`.
-fn restart_command() -> String {
+/// The command line, quoted for a shell, with `--restart`.
+fn restart_command(command_line: &[OsString]) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "-_=./,:+".contains(c);
     let quoted = |word: String| {
         if word.chars().all(is_plain) { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
     };
-    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let words = command_line.iter().map(|word| word.to_string_lossy().into_owned());
     let words: Vec<_> = words.filter(|word| word != "--restart").map(quoted).collect();
     format!("{} --restart", words.join(" "))
 }

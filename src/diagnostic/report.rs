@@ -4,11 +4,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use super::Diagnostic;
 use super::json::to_json;
 use super::source::Sources;
 use super::terminal::render;
 use super::wording::counted;
+use super::{Diagnostic, in_source_order};
 
 /// Errors and warnings about a deck, with the text that they point into. It displays as `vsd`
 /// prints them, without colour.
@@ -66,6 +66,12 @@ impl Report {
             all.sort_by(|one, other| one.place.cmp(&other.place));
             all
         })
+    }
+
+    /// A report for each error and warning, ordered by place.
+    pub fn each(&self) -> impl Iterator<Item = Self> {
+        let alone = |found: &Diagnostic| Self::new(vec![found.clone()], self.sources.clone());
+        in_source_order(&self.diagnostics).into_iter().map(alone)
     }
 
     /// The first 20 with their lines of the deck, for a terminal. `colour` adds ANSI codes.

@@ -153,6 +153,10 @@ impl Model {
     }
 
     pub(crate) fn field_named(&self, name: &str) -> Option<FieldId> {
+        self.named_fields().find(|&field| self.field_name(field) == name)
+    }
+
+    pub(crate) fn named_fields(&self) -> impl Iterator<Item = FieldId> {
         let densities = (0..self.charge_densities.len()).map(ChargeDensityId::new);
         let external_fields = (0..self.external_fields.len()).map(ExternalFieldId::new);
         FieldId::BUILT_IN
@@ -160,6 +164,6 @@ impl Model {
             .chain(densities.map(FieldId::Background))
             .chain(external_fields.map(FieldId::External))
             .chain((0..self.results.fields.len()).map(DerivedFieldId::new).map(FieldId::Derived))
-            .find(|&field| !name.is_empty() && self.field_name(field) == name)
+            .filter(|&field| !self.field_name(field).is_empty())
     }
 }

@@ -1,14 +1,39 @@
 //! Writes the fields and the particles of a dump.
 
-use super::folder::Dump;
+use std::path::{Path, PathBuf};
+
+use super::folder::{Dump, OutputFolder};
 use super::root_rank_file::RootRankFile;
-use crate::formats::{FieldInfo, FileError};
+use crate::formats::{FieldInfo, FileError, RunInfo, Stamp};
 use crate::model::FieldId;
 use crate::numerics::grid::Array;
 use crate::simulation::Stepper;
 use crate::simulation::particles::Species;
 use crate::simulation::results::fields::centering;
 use crate::simulation::results::particles::{self, PARTICLE_COLUMNS};
+
+pub(super) fn stamp<'a>(stepper: &'a Stepper, run: &'a RunInfo) -> Stamp<'a> {
+    let instant = stepper.instant();
+    Stamp { grid: &stepper.context.model.grid, run, step: instant.step, time: instant.time }
+}
+
+/// Writes to an empty folder what a picture of the field or the particles of this name needs, and
+/// gives the file to draw. Particles are drawn over the potential. There must be only one rank.
+pub(crate) fn write_for_picture(
+    stepper: &Stepper,
+    run: &RunInfo,
+    folder: &Path,
+    name: &str,
+) -> Result<PathBuf, FileError> {
+    let folder = OutputFolder::open(folder, "picture")?;
+    let mut dump = Dump::new(&folder, 0, stamp(stepper, run));
+    let field = stepper.context.model.field_named(name).unwrap_or(FieldId::Phi);
+    write_field(stepper, Some(&mut dump), field)?;
+    for species in stepper.particles.species.iter().filter(|it| it.block.name == name) {
+        write_particles(stepper, Some(&mut dump), species)?;
+    }
+    dump.publish().map(|()| folder.variable_path(name, 0))
+}
 
 /// `dump` is there on the root rank.
 pub(super) fn write_field(

@@ -5,7 +5,7 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod disk_space;
-mod dumps;
+pub(crate) mod dumps;
 pub(crate) mod folder;
 pub(crate) mod recorder;
 mod restart_check;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::folder::{Dump, OutputFolder};
 use super::tables::{Beginning, RunTables};
 use super::{checkpoint, dumps};
-use crate::formats::{Cell, RunInfo, Stamp};
+use crate::formats::{Cell, RunInfo};
 use crate::language::Inventory;
 use crate::numerics::particles::{GatheredFields, ParticleState};
 use crate::setup::context::RunContext;
@@ -96,14 +96,9 @@ impl<'a> Recorder<'a> {
     }
 
     pub(crate) fn dump(&mut self, stepper: &Stepper) -> Result<(), SimulationError> {
-        let (context, instant) = (&stepper.context, stepper.instant());
+        let context = &stepper.context;
         context.agree(self.files.as_mut().map_or(Ok(()), |files| files.tables.flush()))?;
-        let stamp = Stamp {
-            grid: &context.model.grid,
-            run: self.run,
-            step: instant.step,
-            time: instant.time,
-        };
+        let stamp = dumps::stamp(stepper, self.run);
         let mut dump = self.files.as_ref().map(|files| Dump::new(&files.folder, self.dumps, stamp));
         for &field in &context.model.settings.dump_fields {
             context.agree(dumps::write_field(stepper, dump.as_mut(), field))?;

@@ -40,7 +40,9 @@ pub use request::PlotOptions;
 use request::Request;
 
 use crate::diagnostic::{Error, ErrorKind};
-use crate::formats::{self, Catalog, Column, Contents, Header, Variable};
+use crate::formats::{self, Catalog, Column, Contents, Header, RunInfo, Variable};
+use crate::output::dumps::write_for_picture;
+use crate::simulation::Stepper;
 use crate::study::arguments::has_extension;
 use crate::study::events::Watcher;
 
@@ -59,6 +61,25 @@ pub(crate) fn plot(
     let path = options.out.clone().map_or_else(|| default_path(request), Ok)?;
     figure.save(&path).map_err(|error| Error::new(ErrorKind::Run, error))?;
     Ok(path)
+}
+
+/// Draws a field or the particles of a simulation's current step. They pass through a dump in a
+/// temporary folder, so that the picture is the one that a run's own dump gives.
+pub(crate) fn plot_step(
+    stepper: &Stepper,
+    run: &RunInfo,
+    name: &str,
+    options: &PlotOptions,
+    watcher: &mut Watcher,
+) -> Result<PathBuf, Error> {
+    let out =
+        options.out.clone().map_or_else(|| unless_foreign(format!("{name}.png").into()), Ok)?;
+    let folder = tempfile::tempdir().map_err(|error| {
+        Error::new(ErrorKind::Run, format!("cannot make a temporary folder: {error}"))
+    })?;
+    let dump = write_for_picture(stepper, run, folder.path(), name)
+        .map_err(|error| Error::new(ErrorKind::Run, error))?;
+    plot(&dump, &PlotOptions { out: Some(out), ..options.clone() }, watcher)
 }
 
 fn figure(request: Request, watcher: &mut Watcher) -> Result<Figure, Error> {

@@ -13,6 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::source::Span;
 use crate::model::Model;
 use crate::numerics::grid::DecimalPair;
+use crate::numerics::linear::Interrupt;
 use crate::numerics::parallel::{Partition, Ranks};
 
 pub(crate) struct RunContext {
@@ -21,6 +22,7 @@ pub(crate) struct RunContext {
     pub graph: Arc<Graph>,
     pub partition: Partition,
     pub stopwatch: Stopwatch,
+    pub interrupt: Interrupt,
     /// Multiplies the time step in decimal, so that three steps of 0.1 s are exactly 0.3 s.
     clock: DecimalPair,
     /// The warnings that have not been taken yet.
@@ -63,6 +65,7 @@ impl RunContext {
             graph,
             partition,
             stopwatch: Stopwatch::default(),
+            interrupt: Interrupt::default(),
             pending: RefCell::default(),
             given: RefCell::default(),
         }

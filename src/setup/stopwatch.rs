@@ -63,6 +63,11 @@ impl Stopwatch {
         self.seconds[phase as usize].update(|sum| sum + seconds);
     }
 
+    /// The time in all phases.
+    pub(crate) fn total_seconds(&self) -> f64 {
+        self.seconds.iter().map(Cell::get).sum()
+    }
+
     pub(crate) fn seconds(&self, phase: Phase) -> f64 {
         self.seconds[phase as usize].get()
     }

@@ -54,7 +54,8 @@ pub(crate) fn capacitance(
     watcher: &mut Watcher,
 ) -> Result<Capacitance, Error> {
     let context = |model| RunContext::new(model, &deck.checked.graph, ranks.clone());
-    let found = deck.model().and_then(context).and_then(|context| {
+    let found = deck.model().and_then(context).and_then(|mut context| {
+        context.interrupt = deck.interrupt.clone();
         let found = solve(&context, watcher);
         watcher.warn(&deck.report_of(context.take_warnings()));
         found

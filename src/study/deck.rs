@@ -11,18 +11,22 @@ use crate::formats::RunInfo;
 use crate::language::syntax::Expr;
 use crate::language::{self, Checked, Override, Overrides};
 use crate::model::Model;
+use crate::numerics::linear::Interrupt;
 use crate::numerics::parallel::Ranks;
 use crate::setup::error::{SimulationError, agree};
 use crate::simulation::Stepper;
 
 /// It may have errors: see [`verdict`](Self::verdict).
+#[derive(Clone)]
 pub(crate) struct CheckedDeck {
     pub sources: Arc<Sources>,
-    pub checked: Checked,
+    pub checked: Arc<Checked>,
     /// What reading and checking took, which counts towards the time of a run.
     pub load_time: Duration,
     root: FileId,
     pub overrides: Overrides,
+    /// Ends the solves of every job on this deck.
+    pub interrupt: Interrupt,
 }
 
 /// Reads a deck's own file.
@@ -86,7 +90,14 @@ impl CheckedDeck {
     ) -> Self {
         let started = Instant::now();
         let checked = language::check_with_outputs(&mut sources, root, &overrides, outputs);
-        Self { sources: Arc::new(sources), checked, load_time: started.elapsed(), root, overrides }
+        Self {
+            sources: Arc::new(sources),
+            checked: Arc::new(checked),
+            load_time: started.elapsed(),
+            root,
+            overrides,
+            interrupt: Interrupt::default(),
+        }
     }
 
     /// Checks the same text again, on a grid that is `factor` times as fine as this one's. The files
@@ -94,8 +105,20 @@ impl CheckedDeck {
     pub(crate) fn refined(&self, factor: f64) -> Result<Self, Error> {
         let Overrides { parameters, refinement } = self.overrides.clone();
         let mut sources = Sources::default();
-        let root = sources.add(self.sources.path(self.root), self.sources.text(self.root));
-        Ok(Self::check(sources, root, refined(parameters, Some(refinement * factor))?))
+        let root = sources.add(self.sources.path(self.root), self.text());
+        let deck = Self::check(sources, root, refined(parameters, Some(refinement * factor))?);
+        Ok(Self { interrupt: self.interrupt.clone(), ..deck })
+    }
+
+    /// # Panics
+    /// If the deck has been cloned.
+    pub(crate) fn checked_mut(&mut self) -> &mut Checked {
+        Arc::get_mut(&mut self.checked).expect("a deck is changed only before it is shared")
+    }
+
+    /// That of the deck's own file.
+    pub(crate) fn text(&self) -> &str {
+        self.sources.text(self.root)
     }
 
     pub(crate) fn verdict(&self) -> Result<(), Error> {
@@ -134,7 +157,10 @@ impl CheckedDeck {
     /// Lays a deck that has no errors on its grid. If that fails, it does so on all ranks.
     pub(crate) fn prepare(&self, ranks: &Ranks) -> Result<Stepper, Error> {
         let prepare = |model| Stepper::prepare(model, &self.checked.graph, ranks.clone());
-        agree(ranks, self.model().and_then(prepare)).map_err(|error| self.error(error))
+        let prepared = agree(ranks, self.model().and_then(prepare));
+        let mut stepper = prepared.map_err(|error| self.error(error))?;
+        stepper.context.interrupt = self.interrupt.clone();
+        Ok(stepper)
     }
 
     /// What a dump records of the deck.
@@ -143,7 +169,7 @@ impl CheckedDeck {
         let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         RunInfo {
             deck_path: absolute.to_string_lossy().into_owned(),
-            deck_text: self.sources.text(self.root).to_owned(),
+            deck_text: self.text().to_owned(),
             overrides: self.overrides.parameters.iter().map(Override::to_string).collect(),
             refinement: Some(self.overrides.refinement).filter(|&factor| factor != 1.0),
         }

@@ -50,8 +50,8 @@ pub(crate) fn run(
     run.pass_on_warnings();
     let mut stepper = run.stepper;
     let end = stepper.context.agree(end).map_err(|error| deck.error(error))?;
-    let time_so_far = || deck.load_time + started.elapsed();
-    Ok((Summary::new(&mut stepper, destination, end, time_so_far), stepper))
+    let time_so_far = |_: &_| (deck.load_time + started.elapsed()).as_secs_f64();
+    Ok((Summary::new(&mut stepper, deck.name(), end, time_so_far), stepper))
 }
 
 fn destination(deck: &CheckedDeck, options: &RunOptions, ranks: &Ranks) -> Destination {
@@ -98,7 +98,8 @@ impl<'a> RunLoop<'a, '_> {
                 self.write(|stepper| recorder.finish(&stepper.context))?;
             }
             if stops {
-                return Ok(RunEnd { dumps: recorder.dumps, restarted_from, was_cancelled });
+                let folder = self.destination.folder.clone();
+                return Ok(RunEnd { folder, dumps: recorder.dumps, restarted_from, was_cancelled });
             }
             self.stepper.advance()?;
         }

@@ -96,7 +96,7 @@ pub(crate) fn sample(
         options.time.as_ref().map_or(Ok(0.0), |time| quantity("--time", time, Dimension::TIME))?;
     options.out.as_deref().map_or(Ok(()), check_destination)?;
     let mut deck = CheckedDeck::load(path, refined(overrides, options.refine)?)?;
-    deck.checked.excuse_missing_blocks();
+    deck.checked_mut().excuse_missing_blocks();
     deck.verdict()?;
     watcher.warn(&deck.report());
     let (grid, settings) = grid_and_settings(&deck)?;

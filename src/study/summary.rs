@@ -1,8 +1,7 @@
 //! The summary of a run, as text and as JSON.
 
 use std::fmt;
-use std::path::PathBuf;
-use std::time::Duration;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
@@ -11,8 +10,7 @@ use crate::model::dimension::{Dimension, readable};
 use crate::model::results::Output;
 use crate::numerics::grid::Grid;
 use crate::numerics::poisson::Peak;
-use crate::output::recorder::Destination;
-use crate::setup::stopwatch::Phase;
+use crate::setup::stopwatch::{Phase, Stopwatch};
 use crate::setup::wording::point_text;
 use crate::simulation::Stepper;
 use crate::simulation::field::solver::SolveStatistics;
@@ -53,7 +51,7 @@ pub struct Summary {
     pub energy: f64,
     /// The deck's Outputs at the last step, in its order.
     pub outputs: Vec<OutputValue>,
-    /// Where the results are.
+    /// Where the results are. It is empty for a [`Simulation`](crate::Simulation).
     pub folder: PathBuf,
     deck_name: String,
     grid: Grid,
@@ -100,7 +98,9 @@ pub struct OutputValue {
 }
 
 /// How the loop of a run ended. The fields are those of [`Summary`].
-pub(super) struct RunEnd {
+#[derive(Default)]
+pub(crate) struct RunEnd {
+    pub folder: PathBuf,
     pub dumps: u64,
     pub restarted_from: Option<u64>,
     pub was_cancelled: bool,
@@ -108,11 +108,11 @@ pub(super) struct RunEnd {
 
 impl Summary {
     /// This is collective.
-    pub(super) fn new(
+    pub(crate) fn new(
         stepper: &mut Stepper,
-        destination: &Destination,
+        deck_name: String,
         end: RunEnd,
-        time_so_far: impl FnOnce() -> Duration,
+        time_so_far: impl FnOnce(&Stopwatch) -> f64,
     ) -> Self {
         let caveats = stepper.caveats();
         let (context, measurements) = (&stepper.context, stepper.measurements());
@@ -126,8 +126,8 @@ impl Summary {
             met_stop_condition: measurements.meets_stop_condition,
             energy: measurements.energy,
             outputs: output_values(stepper),
-            folder: destination.folder.clone(),
-            deck_name: destination.deck_name.clone(),
+            folder: end.folder,
+            deck_name,
             grid: context.model.grid.clone(),
             time: measurements.instant.time,
             statistics: stepper.electric.statistics(),
@@ -138,7 +138,7 @@ impl Summary {
             seconds_by_phase: Phase::NAMED
                 .map(|(phase, name)| (name, context.stopwatch.seconds(phase)))
                 .into(),
-            total_seconds: time_so_far().as_secs_f64(),
+            total_seconds: time_so_far(&context.stopwatch),
         }
     }
 
@@ -172,8 +172,12 @@ impl Summary {
             "outputs": object(outputs),
             "output_positions": object(positions),
             "hits": object(hits),
-            "output": self.folder.to_string_lossy(),
+            "output": self.written_folder().map(Path::to_string_lossy),
         })
+    }
+
+    fn written_folder(&self) -> Option<&Path> {
+        (self.dumps > 0).then_some(&self.folder)
     }
 
     fn problem(&self) -> String {
@@ -261,7 +265,9 @@ impl fmt::Display for Summary {
         let SolveStatistics { method, iterations, worst_residual, newton_steps } = &self.statistics;
         let mut iterations = counted(*iterations, "iteration");
         iterations.extend(newton_steps.map(|it| format!(" in {}", counted(it, "Newton step"))));
-        let (dumps, folder) = (counted(self.dumps, "dump"), self.folder.display());
+        let results = |folder: &Path| {
+            format!("{} and the history in {}", counted(self.dumps, "dump"), folder.display())
+        };
         let sections = [
             ("Solved", vec![self.problem()]),
             (
@@ -274,7 +280,7 @@ impl fmt::Display for Summary {
             ("Particles", self.particle_lines()),
             ("Outputs", self.output_lines()),
             ("Notes", self.notes()),
-            ("Results", vec![format!("{dumps} and the history in {folder}")]),
+            ("Results", Vec::from_iter(self.written_folder().map(results))),
             ("Time", vec![format!("{:.2} s", self.total_seconds)]),
         ];
         let rows = sections.into_iter().flat_map(|(heading, lines)| {
@@ -285,7 +291,7 @@ impl fmt::Display for Summary {
     }
 }
 
-fn output_values(stepper: &Stepper) -> Vec<OutputValue> {
+pub(crate) fn output_values(stepper: &Stepper) -> Vec<OutputValue> {
     let model = &stepper.context.model;
     let value = |(number, output): (usize, &Output)| {
         let dimension = output.dimension.unwrap_or(Dimension::NONE);

@@ -119,6 +119,22 @@ impl Graph {
         Self { tables: self.tables.clone(), ..Self::default() }
     }
 
+    /// A graph of `root` alone, and its root, with these leaves in the places of `x`, `y`, `z`
+    /// and `t`.
+    pub(crate) fn with_variables(&self, root: NodeId, leaves: [Operation; 4]) -> (Self, NodeId) {
+        let (mut copy, mut copies) = (self.with_same_tables(), FxHashMap::default());
+        for node in self.reachable(root) {
+            let operands: Vec<_> = self.operands(node).iter().map(|it| copies[it]).collect();
+            let operation = match self.operation(node) {
+                Operation::Coordinate(axis) => leaves[axis],
+                Operation::Time => leaves[3],
+                other => other,
+            };
+            copies.insert(node, copy.apply(operation, &operands));
+        }
+        (copy, copies[&root])
+    }
+
     /// The table that an operation reads.
     pub(crate) fn table_of(&self, operation: Operation) -> Option<&Arc<LookupTable>> {
         match operation {

@@ -36,7 +36,7 @@ pub(crate) mod tests;
 pub(crate) use builtin_functions::{BUILTINS, Builtin, DimensionRule};
 pub(crate) use call_error::CallError;
 pub(crate) use dependence::Dependence;
-use flat::FlatFormula;
+pub(crate) use flat::FlatFormula;
 pub(crate) use graph::{Graph, NodeId};
 pub(crate) use instant::Instant;
 pub(crate) use interval::{Enclosure, Interval, IntervalFormula};

@@ -14,6 +14,8 @@ pub(super) struct Domain {
     pub ranges: [Interval; 3],
     /// Scattered points are treated as one long axis, along which all three coordinates change.
     pub is_scattered: bool,
+    /// Whether an input may be far larger at a few points than at the rest, as a field may.
+    pub inputs_have_spikes: bool,
 }
 
 impl Domain {
@@ -22,11 +24,17 @@ impl Domain {
             shape: coordinates.each_ref().map(Vec::len),
             ranges: coordinates.each_ref().map(|along| Interval::hull(along)),
             is_scattered: false,
+            inputs_have_spikes: true,
         }
     }
 
     pub(super) fn scattered() -> Self {
-        Self { shape: [1024, 1, 1], ranges: [Interval::ANY; 3], is_scattered: true }
+        Self {
+            shape: [1024, 1, 1],
+            ranges: [Interval::ANY; 3],
+            is_scattered: true,
+            inputs_have_spikes: true,
+        }
     }
 
     /// The value of a coordinate that is the same everywhere.

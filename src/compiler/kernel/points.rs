@@ -10,7 +10,7 @@ use super::analysis::AnalysedFormula;
 use super::domain::Domain;
 use super::plan::Plan;
 use super::program::{ArrayId, Program, StridedView};
-use crate::compiler::expr::{Draw, Graph, Input, Instant, NodeId};
+use crate::compiler::expr::{Dependence, Draw, Graph, Input, Instant, NodeId, Operation};
 use crate::numerics::grid::Point;
 
 /// What the caller supplies for one input.
@@ -43,14 +43,34 @@ pub(crate) struct PointKernel {
     point_program: Program,
     inputs: Vec<Input>,
     is_random: bool,
+    /// Whether the formula has coordinates or random numbers.
+    reads_points: bool,
 }
 
 impl PointKernel {
     pub(crate) fn compile(graph: &Graph, root: NodeId) -> Self {
-        let plan = Plan::optimised(AnalysedFormula::new(graph, root, Domain::scattered()));
+        Self::for_domain(graph, root, Domain::scattered())
+    }
+
+    /// A kernel that takes `x`, `y`, `z` and `t` as the inputs 0 to 3. It computes what depends on
+    /// none that `varies` from point to point only once.
+    pub(crate) fn of_variables(graph: &Graph, root: NodeId, varies: [bool; 4]) -> Self {
+        let inputs = std::array::from_fn(|number| {
+            let dependence = if varies[number] { Dependence::SPACE } else { Dependence::TIME };
+            Operation::Input(Input { number: number as u32, dependence })
+        });
+        let (graph, root) = graph.with_variables(root, inputs);
+        Self::for_domain(&graph, root, Domain { inputs_have_spikes: false, ..Domain::scattered() })
+    }
+
+    fn for_domain(graph: &Graph, root: NodeId, domain: Domain) -> Self {
+        let plan = Plan::optimised(AnalysedFormula::new(graph, root, domain));
         let arch = Arch::new();
         let for_tables = |stage| Program::for_tables(&plan, stage, 0, arch);
+        let reads_points =
+            |node| matches!(graph.operation(node), Operation::Coordinate(_) | Operation::Random(_));
         Self {
+            reads_points: graph.reachable(root).into_iter().any(reads_points),
             table_programs: plan.stages.iter().map(for_tables).collect(),
             tables: plan.tables.len(),
             point_program: Program::for_nodes(&plan, 0, arch),
@@ -65,7 +85,8 @@ impl PointKernel {
         self.evaluate_drawing_at(points, points, instant, out);
     }
 
-    /// As `evaluate`, where `inputs` gives the values of each input from its number.
+    /// As `evaluate`, where `inputs` gives the values of each input from its number. A formula of
+    /// inputs and time alone needs no `points`.
     ///
     /// # Panics
     /// Also if an input has values for another number of points.
@@ -113,17 +134,15 @@ impl PointKernel {
         inputs: &dyn Fn(usize) -> InputValues<'a>,
         out: &mut [f64],
     ) {
-        assert!(
-            out.len() == points.len() && out.len() == drawn_at.len(),
-            "one value for each point"
-        );
+        let count = out.len();
+        let has_points = count == points.len() && count == drawn_at.len();
+        assert!(has_points || points.is_empty() && !self.reads_points, "one value for each point");
         let component = |points: &[Point], axis| StridedView {
             start: points.as_flattened().as_ptr().wrapping_add(axis).cast_mut(),
             strides: [3, 0, 0],
         };
-        let supplied = |&input: &Input| {
-            (input, inputs(input.number as usize).for_program(input, points.len()))
-        };
+        let supplied =
+            |&input: &Input| (input, inputs(input.number as usize).for_program(input, count));
         let inputs: FxHashMap<_, _> = self.inputs.iter().map(supplied).collect();
         let mut tables: SmallVec<[f64; 32]> = smallvec![0.0; self.tables];
         let mut view = |array| match array {
@@ -145,7 +164,7 @@ impl PointKernel {
             for program in &self.table_programs {
                 program.run([1; 3], instant, &mut view);
             }
-            self.point_program.run([points.len(), 1, 1], instant, &mut view);
+            self.point_program.run([count, 1, 1], instant, &mut view);
         }
     }
 }

@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde_json::Value as Json;
+
 use super::elaborate::elaborated::Evaluated;
 use super::elaborate::state::side_tables::Substitution;
 use super::elaborate::tables::ElaboratedTable;
-use super::elaborate::values::value::{Scalar, Value};
+use super::elaborate::values::value::{Content, Scalar, Value};
 use super::resolve::symbols::{Reference, Symbol, SymbolId, declared_as, with_ids};
-use crate::compiler::expr::Graph;
+use crate::compiler::expr::{Graph, NodeId};
 use crate::diagnostic::codes::{blocks, names};
 use crate::diagnostic::source::{Sources, Span};
 use crate::diagnostic::{Diagnostic, nearest};
@@ -89,12 +91,33 @@ impl Checked {
         self.parameter(name)?.readable(&self.graph)
     }
 
+    /// The names of the declarations with this keyword, in the deck's order.
+    pub fn names_of(&self, keyword: Keyword) -> impl Iterator<Item = &str> {
+        declared_as(&self.symbols, keyword).map(|(_, symbol)| symbol.name.as_str())
+    }
+
+    /// The value of a Parameter, with its numbers in SI. It is null if JSON has no such type.
+    pub fn parameter_json(&self, name: &str) -> Json {
+        self.parameter(name).map_or(Json::Null, |value| self.json(&value.content))
+    }
+
+    fn json(&self, content: &Content) -> Json {
+        let number = |node: Option<NodeId>| self.graph.as_constant(node?);
+        match content {
+            Content::Number(scalar) => number(scalar.node).into(),
+            &Content::Truth(node) => number(node).map(|truth| truth != 0.0).into(),
+            Content::Text(string) => string.text.clone().into(),
+            Content::List(list) => list.entries.iter().map(|entry| self.json(entry)).collect(),
+            _ => Json::Null,
+        }
+    }
+
     /// A SpaceTimeFunction of a deck with no errors, and its dimension if it states one.
     pub fn function(&self, name: &str) -> Result<(Formula, Option<Dimension>), Diagnostic> {
-        let functions = || declared_as(&self.symbols, Keyword::SpaceTimeFunction);
-        let Some((id, symbol)) = functions().find(|(_, symbol)| symbol.name == name) else {
+        let mut functions = declared_as(&self.symbols, Keyword::SpaceTimeFunction);
+        let Some((id, symbol)) = functions.find(|(_, symbol)| symbol.name == name) else {
             let message = format!("the deck has no SpaceTimeFunction named `{name}`");
-            let names = || functions().map(|(_, symbol)| symbol.name.as_str());
+            let names = || self.names_of(Keyword::SpaceTimeFunction);
             return Err(Diagnostic::unplaced(names::UNKNOWN_NAME, message).hint(
                 match nearest(name, names()) {
                     Some(near) => format!("did you mean `{near}`?"),

@@ -65,6 +65,8 @@ pub(crate) struct LoadedDeck {
     library: Vec<(FileId, &'static Module)>,
     /// The texts that come from command-line options.
     options: Vec<FileId>,
+    /// The values of Parameters that were followed by `in SI`.
+    si_values: Vec<FileId>,
     seen: FxHashSet<FileId>,
     text_bytes: usize,
     earlier: EarlierParses,
@@ -85,7 +87,9 @@ impl LoadedDeck {
             // With no separator in the label, a file that the value names is looked for in the
             // working directory.
             let label = format!("--set {}", name.replace(['/', '\\'], " "));
-            let file = sources.add(label, expression);
+            let in_si = expression.trim_end().strip_suffix(" in SI");
+            let file = sources.add(label, in_si.unwrap_or(expression));
+            deck.si_values.extend(in_si.map(|_| file));
             let value = deck.parse_option(sources, file);
             deck.overrides.push(ParsedOverride { name: name.clone(), value });
         }
@@ -127,6 +131,10 @@ impl LoadedDeck {
 
     pub fn is_override(&self, file: FileId) -> bool {
         self.options.contains(&file)
+    }
+
+    pub fn is_in_si(&self, file: FileId) -> bool {
+        self.si_values.contains(&file)
     }
 
     fn add_file(

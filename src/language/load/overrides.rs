@@ -14,7 +14,8 @@ use std::str::FromStr;
 pub struct Override {
     /// The Parameter.
     pub name: String,
-    /// Its value, as a deck would write it.
+    /// Its value, as a deck would write it. Plain numbers that are followed by `in SI`, as in
+    /// `0.002 in SI`, get the SI unit of the Parameter.
     pub expression: String,
 }
 

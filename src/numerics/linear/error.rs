@@ -11,4 +11,6 @@ pub(crate) enum SolveError {
     TooLarge { bytes: u64 },
     #[error("the direct solve failed, since the matrix is singular to rounding")]
     Singular,
+    #[error("the solve was interrupted")]
+    Interrupted,
 }

@@ -13,6 +13,7 @@ mod grading;
 #[cfg(feature = "mpi")]
 pub(crate) mod hypre;
 mod initial_guess;
+mod interrupt;
 mod krylov;
 mod link_sum;
 mod memory;
@@ -32,6 +33,7 @@ mod vector;
 pub(crate) use cost::is_too_large_for_direct;
 pub(crate) use cross_terms::{CrossTerm, CrossTerms};
 pub(crate) use error::SolveError;
+pub use interrupt::Interrupt;
 pub(crate) use memory::memory_needed;
 pub(crate) use options::*;
 pub(crate) use solver::{LinearSolver, SolveReport};

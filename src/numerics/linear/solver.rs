@@ -8,7 +8,9 @@ use super::preconditioner::choice::{choose_check, choose_preconditioner};
 use super::stopping::StoppingRule;
 use super::system::System;
 use super::vector::{self, SumAndMax};
-use super::{Method, Metric, PreconditionerChoice, SolveError, SolverOptions, Stencil, Stopping};
+use super::{
+    Interrupt, Method, Metric, PreconditionerChoice, SolveError, SolverOptions, Stencil, Stopping,
+};
 
 /// A right-hand side between these sizes has squares that neither overflow nor underflow.
 const SAFE_SIZES: std::ops::Range<f64> = 1e-60..1e60;
@@ -45,6 +47,7 @@ pub(crate) struct LinearSolver {
     projection: SolutionProjection,
     pub(super) residual: Vec<f64>,
     pool: VectorPool,
+    pub(crate) interrupt: Interrupt,
 }
 
 impl LinearSolver {
@@ -65,6 +68,7 @@ impl LinearSolver {
             projection: SolutionProjection::default(),
             residual: vec![0.0; stencil.len()],
             pool: VectorPool::new(stencil.len()),
+            interrupt: Interrupt::default(),
             options,
             system: System::new(stencil),
         })
@@ -233,12 +237,15 @@ impl LinearSolver {
         progress: Progress,
     ) -> Result<SolveReport, SolveError> {
         let method = self.krylov_method();
-        let Self { system, preconditioner, residual, pool, .. } = self;
+        let Self { system, preconditioner, residual, pool, interrupt, .. } = self;
         let (system, preconditioner) = (&*system, preconditioner.as_mut());
-        let mut monitor = ConvergenceMonitor::new(&system.stencil, b, rule);
+        let mut monitor = ConvergenceMonitor::new(&system.stencil, b, rule, interrupt);
         monitor.iterations = progress.iterations;
         let mut norms = progress.residual;
         loop {
+            if interrupt.is_raised() {
+                return Err(SolveError::Interrupted);
+            }
             monitor.restart(norms, vector::magnitudes(x));
             let (iterations, reached) = (monitor.iterations, rule.metric(&monitor.norms));
             let at_rounding = !rule.meets_tolerance(&monitor.norms);

@@ -2,7 +2,9 @@
 
 #[cfg(feature = "mpi")]
 use crate::numerics::linear::hypre;
-use crate::numerics::linear::{self, CrossTerms, SolveError, SolveReport, SolverOptions, Stencil};
+use crate::numerics::linear::{
+    self, CrossTerms, Interrupt, SolveError, SolveReport, SolverOptions, Stencil,
+};
 use crate::numerics::parallel::Partition;
 
 pub(crate) enum Backend {
@@ -84,6 +86,15 @@ impl Backend {
             Self::BuiltIn(solver) => solver.description(),
             #[cfg(feature = "mpi")]
             Self::Hypre(solver) => solver.description(),
+        }
+    }
+
+    /// Lets `interrupt` end later solves. hypre always finishes its own.
+    pub(crate) fn stop_on(&mut self, interrupt: &Interrupt) {
+        match self {
+            Self::BuiltIn(solver) => solver.interrupt = interrupt.clone(),
+            #[cfg(feature = "mpi")]
+            Self::Hypre(_) => {}
         }
     }
 

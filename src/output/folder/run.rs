@@ -32,6 +32,15 @@ impl OutputFolder {
         self.file(&RunFile::History)
     }
 
+    /// The history of this deck in a folder that is not open.
+    pub(crate) fn history_in(folder: &Path, deck: &str) -> PathBuf {
+        folder.join(RunFile::History.file_name(deck))
+    }
+
+    pub(crate) fn variable_path(&self, name: &str, dump: u64) -> PathBuf {
+        self.file(&RunFile::Variable { name: name.to_owned(), dump })
+    }
+
     pub(crate) fn tracks_path(&self, particles: &str) -> PathBuf {
         self.file(&RunFile::Tracks(particles.to_owned()))
     }

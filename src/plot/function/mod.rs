@@ -41,7 +41,7 @@ const OPTIONS: &[&str] = &[
 pub(super) fn figure(request: Request, name: &str, watcher: &mut Watcher) -> Result<Figure, Error> {
     request.allow_only(OPTIONS, "a function")?;
     let mut deck = CheckedDeck::load(request.file, request.overrides())?;
-    deck.checked.excuse_missing_blocks();
+    deck.checked_mut().excuse_missing_blocks();
     deck.verdict()?;
     watcher.warn(&deck.report());
     // A value and a function may have one name, and then the value is meant.

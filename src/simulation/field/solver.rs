@@ -126,6 +126,7 @@ fn set_up(
         context.stopwatch.time(Phase::Setup, || PoissonSolver::new(operator, screening, options));
     let mut solver = context.agree(built.map_err(|error| explain(context, error)))?;
     solver.linear.remember_solutions(remembered_solutions);
+    solver.linear.stop_on(&context.interrupt);
     Ok(solver)
 }
 
@@ -154,6 +155,7 @@ fn explain(context: &RunContext, error: SolveError) -> SimulationError {
                 "raise `max_iterations`, or leave `solver` and `preconditioner` at `automatic`"
             }))
         }
+        SolveError::Interrupted => SimulationError::cancelled(),
         SolveError::TooLarge { .. } => {
             diagnostic(DOES_NOT_FIT).hint("leave `solver` out, or use fewer cells").into()
         }

@@ -71,7 +71,7 @@ impl Plan {
         let varied = self.overrides_at(valid.as_ref().map_or(&self.start, |(_, point)| point));
         for outputs in [self.criteria.outputs_to_check(), self.criteria.outputs_to_run()] {
             let mut deck = self.template.check_with_outputs(&varied, outputs);
-            deck.checked.bad_override |= valid.is_some();
+            deck.checked_mut().bad_override |= valid.is_some();
             refuse_bad_override(&deck)?;
         }
         Ok(valid.map(|(deck, _)| deck))

@@ -29,7 +29,7 @@ impl Facts {
         let of_operands = || graph.operands(node).iter().map(|operand| earlier[operand.index()]);
         let dependence = graph.dependence(node);
         let range = range(node, graph, domain, |operand| earlier[operand.index()].range);
-        let makes_spikes = makes_spikes(node, range, graph, earlier);
+        let makes_spikes = makes_spikes(node, range, graph, domain, earlier);
         let cost = of_operands().map(|facts| facts.cost).sum::<f64>()
             + vector::cost(graph.operation(node));
         Self {
@@ -66,7 +66,13 @@ pub(super) fn range(
     }
 }
 
-fn makes_spikes(node: NodeId, own_range: Interval, graph: &Graph, earlier: &[Facts]) -> bool {
+fn makes_spikes(
+    node: NodeId,
+    own_range: Interval,
+    graph: &Graph,
+    domain: &Domain,
+    earlier: &[Facts],
+) -> bool {
     let operands = graph.operands(node);
     let range = |operand: NodeId| earlier[operand.index()].range;
     let is_uneven = |operand: NodeId| {
@@ -74,7 +80,7 @@ fn makes_spikes(node: NodeId, own_range: Interval, graph: &Graph, earlier: &[Fac
             && range(operand).largest() >= HARMLESS_GAIN * range(operand).smallest()
     };
     match graph.operation(node) {
-        Operation::Input(_) => true,
+        Operation::Input(_) => domain.inputs_have_spikes,
         Operation::Binary(Binary::Divide) => is_uneven(operands[1]),
         Operation::Binary(Binary::Power) => {
             let exponent = range(operands[1]);

@@ -1,9 +1,9 @@
 //! Counts iterations, and stops a method when its iterate should be checked against the true
 //! residual.
 
-use crate::numerics::linear::Stencil;
 use crate::numerics::linear::stopping::{IterateNorms, StoppingRule};
 use crate::numerics::linear::vector::SumAndMax;
+use crate::numerics::linear::{Interrupt, Stencil};
 
 /// A method's own estimates after one iteration.
 #[derive(Clone, Copy)]
@@ -20,6 +20,7 @@ pub(in crate::numerics::linear) struct ConvergenceMonitor<'a> {
     pub(super) stencil: &'a Stencil,
     b: &'a [f64],
     pub rule: StoppingRule,
+    interrupt: &'a Interrupt,
     pub iterations: usize,
     pub norms: IterateNorms,
     pub last_change: f64,
@@ -35,11 +36,13 @@ impl<'a> ConvergenceMonitor<'a> {
         stencil: &'a Stencil,
         b: &'a [f64],
         rule: StoppingRule,
+        interrupt: &'a Interrupt,
     ) -> Self {
         Self {
             stencil,
             b,
             rule,
+            interrupt,
             iterations: 0,
             norms: IterateNorms::default(),
             last_change: f64::INFINITY,
@@ -76,6 +79,7 @@ impl<'a> ConvergenceMonitor<'a> {
             || estimate.change <= self.rule.largest_change(&self.norms);
         let should_stop = self.iterations >= self.rule.stopping.max_iterations
             || !residual.is_finite()
+            || self.interrupt.is_raised()
             || is_settled && (self.rule.meets_tolerance(&self.norms) || self.is_at_rounding(x));
         (!should_stop).then_some(())
     }

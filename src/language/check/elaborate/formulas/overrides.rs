@@ -51,7 +51,8 @@ pub(super) fn fit(
     else {
         return value;
     };
-    if given.known().is_none_or(|given| given == wanted) {
+    let takes_si_unit = given == InferredDimension::PURE && context.scope.deck.is_in_si(span.file);
+    if takes_si_unit || given.known().is_none_or(|given| given == wanted) {
         let unit = given.unit().or(declared.unit());
         let stated = InferredDimension::Known(wanted, Evidence::Stated(unit));
         return with_dimension(context, value, stated, span);

@@ -1,7 +1,4 @@
-//! An allocator that asks Linux for huge pages, under large arrays and under the heap.
-//!
-//! Many systems give them only on request. With small pages, the first touch of fresh arrays is
-//! about a third of a large solve.
+//! An allocator that asks Linux for huge pages.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::OnceLock;
@@ -13,17 +10,34 @@ const HUGE_PAGE: usize = 2 << 20;
 /// After a smaller block it is not worth looking whether the heap has grown.
 const NOTABLE_BLOCK: usize = 4 << 10;
 
-pub(crate) struct HugePages;
+/// Where the heap ended when it was claimed.
+static HEAP_START: OnceLock<usize> = OnceLock::new();
 
-/// Makes the C library keep freed arrays in its heap, so that the next ones need no fresh pages.
-/// The heap then grows in steps that hold whole huge pages.
-#[cfg(target_env = "gnu")]
-pub(crate) fn keep_freed_memory() {
-    let settings =
-        [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64), (libc::M_TOP_PAD, 8)];
-    for (setting, mebibytes) in settings {
-        // SAFETY: it changes only where later blocks lie, and a refusal does no harm.
-        unsafe { libc::mallopt(setting, mebibytes << 20) };
+/// The system's allocator, with huge pages under large arrays. Many Linux systems give them only on
+/// request. With small pages, the first touch of fresh arrays is about a third of a large solve.
+///
+/// ```
+/// #[global_allocator]
+/// static ALLOCATOR: vsdeck::HugePages = vsdeck::HugePages;
+/// # fn main() {}
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct HugePages;
+
+impl HugePages {
+    /// Puts huge pages under the C library's heap too, and makes it keep freed arrays, so that the
+    /// next ones need no fresh pages. This affects the whole process, so it is for programs and
+    /// not for libraries.
+    pub fn claim_heap() {
+        HEAP_START.get_or_init(heap_end);
+        // The padding makes the heap grow in steps that hold whole huge pages.
+        #[cfg(target_env = "gnu")]
+        for (setting, mebibytes) in
+            [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64), (libc::M_TOP_PAD, 8)]
+        {
+            // SAFETY: it changes only where later blocks lie, and a refusal does no harm.
+            unsafe { libc::mallopt(setting, mebibytes << 20) };
+        }
     }
 }
 
@@ -63,15 +77,18 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
 /// What the heap gains does not inherit the advice, so it is given again whenever the end has
 /// moved.
 fn advise_heap() {
-    static START: OnceLock<usize> = OnceLock::new();
     static END: AtomicUsize = AtomicUsize::new(0);
-    // SAFETY: with 0 it only tells where the heap ends.
-    let end = unsafe { libc::sbrk(0) }.addr();
+    let Some(&start) = HEAP_START.get() else { return };
+    let end = heap_end();
     if END.load(Ordering::Relaxed) != end {
         END.store(end, Ordering::Relaxed);
-        let start = *START.get_or_init(|| end);
         advise(start, end.saturating_sub(start));
     }
+}
+
+fn heap_end() -> usize {
+    // SAFETY: with 0 it only tells where the heap ends.
+    unsafe { libc::sbrk(0) }.addr()
 }
 
 /// The advice covers whole small pages around the range. Advice for only a part of a mapping would

@@ -1,36 +1,18 @@
-//! A simulation that its caller steps.
+//! The results of a simulation's current step.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
-use std::sync::Arc;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
 
-use crate::diagnostic::source::Sources;
-use crate::diagnostic::{Error, Message, Report};
-use crate::formats::Cell;
-use crate::simulation::Stepper;
+use super::Simulation;
+use crate::api::history::{self, History};
+use crate::diagnostic::Error;
+use crate::output::tables::history_row_is_due;
+use crate::plot::{PlotOptions, plot_step};
 use crate::simulation::results::history_columns;
 use crate::simulation::results::particles::{PARTICLE_COLUMNS, numbered_rows};
-
-/// A deck's fields and particles at one step. It computes on rayon's current thread pool.
-///
-/// It owns all that it needs, so [`Deck::start`](crate::Deck::start) gives a `Simulation<'static>`.
-///
-/// ```
-/// let mut simulation = vsdeck::Deck::load("examples/rf_electrode.vsd", &[])?.start()?;
-/// let worker = std::thread::spawn(move || simulation.advance_by(5).map(|()| simulation));
-/// assert_eq!(worker.join().unwrap()?.step(), 5);
-/// # Ok::<(), vsdeck::Error>(())
-/// ```
-pub struct Simulation<'deck> {
-    stepper: Stepper,
-    /// The deck's text, for the diagnostics of later steps.
-    sources: Arc<Sources>,
-    /// A step that fails leaves a mix of two steps behind, which must not be read.
-    has_failed: bool,
-    /// The lifetime is part of a released signature, and borrows nothing.
-    deck: PhantomData<&'deck ()>,
-}
+use crate::study::events::{Event, Watcher};
+use crate::study::summary::{OutputValue, RunEnd, Summary, output_values};
 
 /// A field's values, laid out as in a dump.
 ///
@@ -53,51 +35,21 @@ pub struct Field {
 }
 
 impl Simulation<'_> {
-    /// `stepper` has solved its current step, and is the only rank.
-    pub(super) fn new(stepper: Stepper, sources: Arc<Sources>) -> Self {
-        Self { stepper, sources, has_failed: false, deck: PhantomData }
-    }
-
-    /// Takes this many steps. A step that fails ends the simulation: it takes no more steps, and
-    /// its fields, particles and history are `None` from then on.
-    pub fn advance_by(&mut self, steps: u64) -> Result<(), Error> {
-        if self.has_failed {
-            let step = self.step();
-            return Err(Error::usage(format!("the simulation ended when step {step} failed")));
-        }
-        let result = (0..steps).try_for_each(|_| self.stepper.advance());
-        self.has_failed = result.is_err();
-        if !self.has_failed {
-            self.stepper.measure();
-        }
-        result.map_err(|error| error.with_sources(&self.sources))
-    }
-
-    /// Takes one step, and gives the simulation back if that succeeds.
-    pub fn advance(mut self) -> Result<Self, Error> {
-        self.advance_by(1).map(|()| self)
-    }
-
-    /// The number of the current step, from 0.
-    pub fn step(&self) -> u64 {
-        self.stepper.step
-    }
-
-    /// The time of the current step, in seconds.
-    pub fn time(&self) -> f64 {
-        self.stepper.instant().time
-    }
-
-    /// Whether the deck's `number_of_steps` is reached, or its `stop_when` holds at this step.
-    /// Further steps may still be taken.
-    pub fn is_finished(&self) -> bool {
-        self.stepper.is_finished()
-    }
-
     /// The positions of the nodes along each axis of the grid, in metres.
     pub fn coordinates(&self) -> Vec<Vec<f64>> {
         let grid = &self.stepper.context.model.grid;
         grid.coordinates(grid.nodes()).into_iter().take(grid.dimensions).collect()
+    }
+
+    /// The names that [`field`](Self::field) takes.
+    pub fn field_names(&self) -> Vec<&str> {
+        let model = &self.stepper.context.model;
+        model.named_fields().map(|field| model.field_name(field)).collect()
+    }
+
+    /// The names that [`particles`](Self::particles) takes.
+    pub fn particle_names(&self) -> Vec<&str> {
+        self.stepper.particles.species.iter().map(|species| species.block.name.as_str()).collect()
     }
 
     /// The field of this name, such as `Phi`, `nodalE` or a Field, whether or not the deck dumps it.
@@ -157,25 +109,53 @@ impl Simulation<'_> {
     /// The current value in a column of the history, such as `energy`, `anode.charge`, a Probe
     /// or an Output.
     pub fn history(&self, column: &str) -> Option<f64> {
-        match self.solved()?.history_row().find(|&(name, _)| name == column)?.1 {
-            Cell::Count(count) => Some(count as f64),
-            Cell::Number(number) => Some(number),
-            Cell::Text(_) => None,
+        let (_, cell) = self.solved()?.history_row().find(|&(name, _)| name == column)?;
+        Some(history::number(cell))
+    }
+
+    /// The history that a run would have written if it had ended at this step. It is `None` unless
+    /// the simulation comes from [`Deck::start_recording`](crate::Deck::start_recording).
+    pub fn recorded_history(&self) -> Option<History> {
+        let (stepper, mut history) = (self.solved()?, self.recorded.clone()?);
+        if !history_row_is_due(stepper) {
+            history.add_row(stepper);
         }
+        Some(history)
     }
 
-    /// The warnings that have come up since this was last called.
-    pub fn take_warnings(&mut self) -> Vec<Message> {
-        Report::new(self.stepper.context.take_warnings(), self.sources.clone()).messages().to_vec()
+    /// The deck's Outputs at this step, in its order.
+    pub fn outputs(&self) -> Option<Vec<OutputValue>> {
+        self.solved().map(output_values)
     }
 
-    fn solved(&self) -> Option<&Stepper> {
-        (!self.has_failed).then_some(&self.stepper)
+    /// The summary of the steps so far. It has to search for the largest field, so it takes longer
+    /// than [`outputs`](Self::outputs).
+    pub fn summary(&mut self) -> Option<Summary> {
+        self.solved()?;
+        let (name, end) = (self.deck_name(), RunEnd::default());
+        Some(Summary::new(&mut self.stepper, name, end, |watch| watch.total_seconds()))
     }
-}
 
-impl fmt::Debug for Simulation<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Simulation").field("step", &self.step()).finish_non_exhaustive()
+    /// Draws the field or the particles of this name, as [`plot`](crate::plot()) draws their dump.
+    /// The picture is `options.out`, or else `<name>.png`.
+    pub fn plot(
+        &self,
+        name: &str,
+        options: &PlotOptions,
+        mut watch: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<PathBuf, Error> {
+        self.require_solved()?;
+        if !self.field_names().contains(&name) && !self.particle_names().contains(&name) {
+            return Err(Error::usage(format!(
+                "there are no field and no particles named `{name}`"
+            )));
+        }
+        plot_step(
+            &self.stepper,
+            &self.deck.run_info(),
+            name,
+            options,
+            &mut Watcher::new(&mut watch),
+        )
     }
 }
