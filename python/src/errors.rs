@@ -21,6 +21,7 @@ import_exception!(vsdeck._errors, UnknownNameError);
 #[derive(Clone)]
 pub enum Failure {
     Error(Error),
+    WithHelp(Error, String),
     /// A name that the deck does not declare, with the sentence that lists those it does.
     UnknownInDeck(Error, String),
     /// The sentence on a name that is not among the results.
@@ -37,8 +38,18 @@ impl From<Error> for Failure {
 }
 
 impl Failure {
+    /// `kind` says what the `names` name.
     pub fn unknown_result(kind: &str, name: &str, names: &[&str]) -> Self {
-        Self::UnknownResult(format!("there is no {kind} named '{name}'; {}", listed(names)))
+        Self::UnknownResult(unknown_name(kind, name, names))
+    }
+
+    pub fn unknown_in_deck(
+        error: Error,
+        kind: &str,
+        name: &str,
+        names: &[impl AsRef<str>],
+    ) -> Self {
+        Self::UnknownInDeck(error, unknown_name(kind, name, names))
     }
 
     /// `is_under_way` tells whether a run had solved a step.
@@ -55,7 +66,7 @@ impl Failure {
             Self::UnknownInDeck(..) => UnknownNameError::new_err(arguments),
             Self::UnknownResult(_) => PyKeyError::new_err(arguments.0),
             Self::Ended(_) | Self::Panic(_) => RunError::new_err(arguments),
-            Self::Error(error) => match error.kind() {
+            Self::Error(error) | Self::WithHelp(error, _) => match error.kind() {
                 ErrorKind::Usage if error.report().is_empty() => PyValueError::new_err(arguments.0),
                 ErrorKind::Deck if is_under_way => DeckRunError::new_err(arguments),
                 ErrorKind::Deck | ErrorKind::Usage => DeckError::new_err(arguments),
@@ -66,7 +77,9 @@ impl Failure {
 
     fn error(&self) -> Option<&Error> {
         match self {
-            Self::Error(error) | Self::UnknownInDeck(error, _) => Some(error),
+            Self::Error(error) | Self::WithHelp(error, _) | Self::UnknownInDeck(error, _) => {
+                Some(error)
+            }
             Self::Ended(cause) => cause.error(),
             Self::UnknownResult(_) | Self::Panic(_) => None,
         }
@@ -75,7 +88,9 @@ impl Failure {
     fn text(&self) -> String {
         match self {
             Self::Error(error) => error.to_string(),
-            Self::UnknownInDeck(error, names) => format!("{error}\n{names}"),
+            Self::WithHelp(error, more) | Self::UnknownInDeck(error, more) => {
+                format!("{error}\n{more}")
+            }
             Self::UnknownResult(text) => text.clone(),
             Self::Ended(cause) => format!(
                 "this simulation ended when a step failed; start another with `simulate()`\n{}",
@@ -86,13 +101,11 @@ impl Failure {
     }
 }
 
-/// Such as `the names are 'gap', 'V0'`.
-pub fn listed(names: &[impl AsRef<str>]) -> String {
+fn unknown_name(kind: &str, name: &str, names: &[impl AsRef<str>]) -> String {
     let quoted: Vec<_> = names.iter().map(|name| format!("'{}'", name.as_ref())).collect();
-    if names.is_empty() {
-        "there are none".into()
-    } else {
-        format!("the names are {}", quoted.join(", "))
+    match quoted.join(", ").as_str() {
+        "" => format!("there is no {kind} named '{name}', nor any other"),
+        names => format!("there is no {kind} named '{name}'; the names are {names}"),
     }
 }
 

@@ -29,7 +29,8 @@ pub struct Job {
     notices: Sender<Notice>,
 }
 
-enum Notice {
+/// What the work tells its caller.
+pub enum Notice {
     Warnings(Report),
     Note(String),
     Done,
@@ -58,7 +59,7 @@ impl Job {
         self.has_solved.load(Ordering::Relaxed)
     }
 
-    fn tell(&self, notice: Notice) {
+    pub fn tell(&self, notice: Notice) {
         // The caller may have stopped waiting.
         let _ = self.notices.send(notice);
     }

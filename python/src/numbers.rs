@@ -1,5 +1,7 @@
 //! Arrays and plain values, between Python and Rust.
 
+use std::collections::HashSet;
+
 use numpy::{
     PyArray1, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyUntypedArray,
     PyUntypedArrayMethods,
@@ -7,7 +9,7 @@ use numpy::{
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyList, PyType};
+use pyo3::types::{PyDict, PyFloat, PyInt, PyList, PyTuple, PyType};
 use pyo3::{IntoPyObjectExt, intern};
 use serde_json::Value;
 
@@ -43,8 +45,8 @@ pub fn named<'py, T: IntoPyObject<'py>>(
     entries: impl IntoIterator<Item = PyResult<(String, T)>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     static NAMED: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    let named =
-        NAMED.import(py, "vsdeck._named", "Named")?.call1((kind,))?.cast_into::<PyDict>()?;
+    let named = NAMED.import(py, "vsdeck._named", "Named")?.call0()?.cast_into::<PyDict>()?;
+    named.setattr("_kind", kind)?;
     for entry in entries {
         let (name, value) = entry?;
         named.set_item(name, value)?;
@@ -106,8 +108,33 @@ pub fn real_array<'py>(
     }
 }
 
-/// Refuses numbers with a unit or a mask, which numpy would drop without a word.
+/// Refuses numbers with a unit or a mask, which numpy would drop without a word. They may also lie
+/// in lists, or be the `data` or `values` of an xarray or a pandas object.
 pub fn refuse_decorated(name: &str, value: &Bound<PyAny>) -> PyResult<()> {
+    let py = value.py();
+    let mut waiting = vec![value.clone()];
+    let mut seen_lists = HashSet::new();
+    while let Some(value) = waiting.pop() {
+        if value.is_instance_of::<PyList>() || value.is_instance_of::<PyTuple>() {
+            if seen_lists.insert(value.as_ptr()) {
+                waiting.extend(value.try_iter()?.flatten().filter(|entry| !is_plain(entry)));
+            }
+            continue;
+        }
+        refuse_unit_or_mask(name, &value)?;
+        for inner in [intern!(py, "data"), intern!(py, "values")] {
+            // numpy itself reports an object that cannot give its numbers.
+            value.getattr(inner).map_or(Ok(()), |inner| refuse_unit_or_mask(name, &inner))?;
+        }
+    }
+    Ok(())
+}
+
+fn is_plain(value: &Bound<PyAny>) -> bool {
+    value.is_exact_instance_of::<PyFloat>() || value.is_exact_instance_of::<PyInt>()
+}
+
+fn refuse_unit_or_mask(name: &str, value: &Bound<PyAny>) -> PyResult<()> {
     let py = value.py();
     if value.hasattr(intern!(py, "unit"))? || value.hasattr(intern!(py, "units"))? {
         let message =

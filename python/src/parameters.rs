@@ -1,11 +1,12 @@
 //! Writes Python's values for Parameters as the expressions that `--set` takes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
+use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString, PyTuple};
 
+use crate::errors::DeckError;
 use crate::numbers::{numpy, real_array, refuse_decorated};
 
 /// This bounds the recursion, since a list can hold itself.
@@ -17,13 +18,12 @@ pub type Parameters = Vec<(String, String)>;
 pub fn expressions(given: Option<&Bound<PyAny>>) -> PyResult<Parameters> {
     let Some(given) = given else { return Ok(Vec::new()) };
     let usage = |_| PyTypeError::new_err(r#"give Parameters in a dict, such as {"gap": "2 mm"}"#);
-    let entry = |item: Bound<PyAny>| {
-        let (name, value): (String, Bound<PyAny>) = item.extract().map_err(usage)?;
+    let entry = |item: PyResult<Bound<PyAny>>| {
+        let (name, value): (String, Bound<PyAny>) = item?.extract().map_err(usage)?;
         let Expression { text, is_plain } = expression(&name, &value, 0)?;
         Ok((name, if is_plain { text + " in SI" } else { text }))
     };
-    let given = given.cast::<PyMapping>().map_err(|error| usage(error.into()))?;
-    given.items()?.into_iter().map(entry).collect()
+    given.call_method0("items").map_err(usage)?.try_iter()?.map(entry).collect()
 }
 
 struct Expression {
@@ -52,7 +52,7 @@ fn expression(name: &str, value: &Bound<PyAny>, depth: usize) -> PyResult<Expres
     }
     if value.hasattr("__fspath__")? {
         let path = std::path::absolute(value.extract::<PathBuf>()?)?;
-        return other(format!("\"{}\"", path.display()));
+        return other(quoted(&path));
     }
     refuse_decorated(name, value)?;
     let array = numpy(value.py())?.call_method1("asarray", (value,))?;
@@ -66,7 +66,7 @@ fn expression(name: &str, value: &Bound<PyAny>, depth: usize) -> PyResult<Expres
 
 fn list(name: &str, value: &Bound<PyAny>, depth: usize) -> PyResult<Expression> {
     if depth == DEEPEST_LIST {
-        return Err(PyValueError::new_err(format!("the lists of `{name}` are nested too deeply")));
+        return Err(DeckError::new_err(format!("the lists of `{name}` are nested too deeply")));
     }
     let entries = value.try_iter()?.map(|entry| expression(name, &entry?, depth + 1));
     let entries = entries.collect::<PyResult<Vec<_>>>()?;
@@ -78,7 +78,12 @@ fn list(name: &str, value: &Bound<PyAny>, depth: usize) -> PyResult<Expression> 
 /// With all its digits.
 fn finite(name: &str, number: f64) -> PyResult<String> {
     if !number.is_finite() {
-        return Err(PyValueError::new_err(format!("`{name}` must be finite, not {number}")));
+        return Err(DeckError::new_err(format!("`{name}` must be finite, not {number}")));
     }
     Ok(format!("{number:?}"))
+}
+
+/// As a deck writes the name of a file.
+pub fn quoted(path: &Path) -> String {
+    format!("\"{}\"", path.display())
 }

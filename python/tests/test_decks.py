@@ -71,10 +71,12 @@ class Quantity(float):
         ({"gap": "2 V"}, DeckError, "voltage"),
         ({"gap": [1, 2]}, DeckError, "a list"),
         ({"gap": True}, DeckError, "truth value"),
-        ({"gap": float("nan")}, ValueError, "finite"),
+        ({"gap": float("nan")}, DeckError, "finite"),
         ({"gap": None}, TypeError, "None"),
         ({"gap": 1j}, TypeError, "real numbers"),
         ({"gap": Quantity(2)}, TypeError, "unit"),
+        ({"volts": [Quantity(2)]}, TypeError, "unit"),
+        ({"file": "data/b.csv"}, DeckError, "pathlib.Path"),
         ({1: 2}, TypeError, "dict"),
         ("gap=2mm", TypeError, "dict"),
         ({"gpa": 1}, KeyError, "'gap', 'density'"),
@@ -155,6 +157,42 @@ def test_a_deck_keeps_its_text_and_its_folder(monkeypatch):
     monkeypatch.chdir("../there")
     for same in [deck, pickle.loads(pickled), copy.deepcopy(deck), deck.with_parameters({})]:
         assert same.run().outputs["top"] == approx(3)
+
+
+TABLE = """
+Parameter file = "none.csv"
+Table gain { filename = file }
+SpaceTimeFunction f = gain(0.5)
+Output scaled = f * top
+"""
+
+
+def test_a_file_that_a_value_names_stays_the_same_file(monkeypatch):
+    Path("there").mkdir()
+    Path("gain.csv").write_text("0,5\n1,5\n")
+    Path("there/gain.csv").write_text("0,7\n1,7\n")
+    deck = Deck.from_text(RAMP + TABLE, {"file": '"gain.csv"'})
+    monkeypatch.chdir("there")
+    for same in [deck, copy.copy(deck), deck.with_parameters({"gap": 1})]:
+        assert same.run().outputs["scaled"] == approx(4)
+
+
+def test_a_deck_and_its_copies_all_read_a_changed_file_and_warn():
+    Path("gain.csv").write_text("0,5\n1,5\n")
+    deck = Deck.from_text(RAMP + TABLE, {"file": Path("gain.csv")})
+    pickled = pickle.dumps(deck.function("f"))
+    Path("gain.csv").write_text("0,10\n1,10\n")
+    reads = [
+        lambda: deck.run().outputs["scaled"] / 0.8,
+        lambda: copy.copy(deck).function("f")(),
+        lambda: pickle.loads(pickled)(),
+    ]
+    for read in reads:
+        with pytest.warns(DeckWarning, match="gain.csv` has changed"):
+            assert read() == approx(10)
+    renewed = deck.with_parameters({})
+    Path("gain.csv").unlink()
+    assert renewed.function("f")() == 10
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -171,6 +172,8 @@ def test_a_cylindrical_function_takes_z_and_r():
         ({"x": None}, TypeError, "None"),
         ({"t": np.array([1], "m8[ms]")}, TypeError, "timedelta"),
         ({"x": np.ma.masked_less([1.0, -1.0], 0)}, TypeError, "masked"),
+        ({"x": [[np.ma.masked_less([1.0, -1.0], 0)]]}, TypeError, "masked"),
+        ({"x": SimpleNamespace(data=SimpleNamespace(units="mm"))}, TypeError, "carries a unit"),
         ({"x": [[1], [2, 3]]}, ValueError, "sequence"),
         ({"x": 10**400}, OverflowError, "too large"),
         ({"r": 1}, TypeError, "takes x, y, z, t"),

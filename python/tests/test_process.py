@@ -96,6 +96,28 @@ interrupt(lambda: simulation.advance(10**9), lambda: all(map(refuses, uses)))"""
     assert python(script) == "stopped"
 
 
+def test_a_fork_in_the_middle_of_a_step_gives_an_error_and_no_hang():
+    slow_step = SLOW_SOLVE.replace("value = 1", "value = sin(x*t)")
+    slow_step += "BasicSettings { time_step = 1; number_of_steps = 1 }"
+    script = f"""
+import os, signal, warnings, vsdeck
+warnings.simplefilter("ignore", DeprecationWarning)
+simulation = vsdeck.Deck.from_text({slow_step!r}).simulate()
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 1)
+try:
+    simulation.advance()
+except KeyboardInterrupt:
+    if os.fork():
+        os.wait()
+    else:
+        try:
+            simulation.step
+        except vsdeck.RunError as error:
+            print(error)"""
+    assert "forked in the middle of a step" in python(script)
+
+
 def top(deck):
     return deck.run().outputs["top"]
 

@@ -108,6 +108,7 @@ def test_arrays_belong_to_the_caller():
         (lambda it: it.outputs["bottom"], "'top'"),
         (lambda it: it.history["anode"], "'anode.charge'"),
         (lambda it: pickle.loads(pickle.dumps(it.history))["anode"], "'anode.charge'"),
+        (lambda it: type(it.outputs)(it.outputs)["bottom"], "'top'"),
         (lambda it: it.particles("grain")["v"], "'vx'"),
         (lambda it: it.plot("phi", "a.png"), "'Phi'.*'grain'"),
     ],

@@ -6,12 +6,10 @@ Value = TypeVar("Value")
 
 
 class Named(dict[str, Value]):
-    """A dict whose KeyError lists its names. `kind` says what they name."""
+    """A dict whose KeyError lists its names."""
 
-    def __init__(self, kind: str) -> None:
-        super().__init__()
-        self._kind = kind
+    _kind = "entry"
 
     def __missing__(self, name: str) -> NoReturn:
-        names = f"the names are {', '.join(map(repr, self))}" if self else "there are none"
-        raise KeyError(f"there is no {self._kind} named {name!r}; {names}")
+        names = f"; the names are {', '.join(map(repr, self))}" if self else ", nor any other"
+        raise KeyError(f"there is no {self._kind} named {name!r}{names}")

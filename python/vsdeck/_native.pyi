@@ -1,7 +1,7 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias, final, overload
+from typing import Any, SupportsIndex, TypeAlias, final, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ __all__ = ["Deck", "Function", "Result", "Simulation", "__version__", "run_comma
 _Array: TypeAlias = NDArray[np.float64]
 _Number: TypeAlias = float | np.floating[Any] | np.integer[Any]
 _Path: TypeAlias = str | PathLike[str]
-_Parameters: TypeAlias = Mapping[str, _Path | ArrayLike]
+_Parameters: TypeAlias = Mapping[str, object]
 
 __version__: str
 
@@ -68,7 +68,7 @@ class Result:
 
 @final
 class Simulation(Result):
-    def advance(self, steps: int = 1) -> None: ...
+    def advance(self, steps: SupportsIndex = 1) -> None: ...
     @property
     def is_finished(self) -> bool: ...
 

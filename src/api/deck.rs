@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Function, History, Simulation};
 use crate::diagnostic::source::Sources;
@@ -154,6 +154,11 @@ impl Deck {
     /// The text of the deck's own file, as it was read.
     pub fn text(&self) -> &str {
         self.inner.text()
+    }
+
+    /// The other files that it imports or names.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.inner.other_files()
     }
 
     /// The name and the value of each Parameter, with numbers in SI.

@@ -54,7 +54,8 @@ impl Function {
             return Err(Error::reported(ErrorKind::Deck, report));
         }
         let root = answer.value.content.scalar().and_then(|scalar| scalar.node);
-        let root = root.ok_or_else(|| Error::new(ErrorKind::Deck, "this is not one number"))?;
+        let message = "this is not one number; for a list, make a Function of each entry";
+        let root = root.ok_or_else(|| Error::new(ErrorKind::Deck, message))?;
         Ok(Self { warnings: report, ..Self::new(checked.graph, root, 0, checked.system) })
     }
 

@@ -1,7 +1,8 @@
 //! A deck as the jobs take it: its text, the values given to its Parameters, and what the checker
 //! made of them.
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -119,6 +120,15 @@ impl CheckedDeck {
     /// That of the deck's own file.
     pub(crate) fn text(&self) -> &str {
         self.sources.text(self.root)
+    }
+
+    /// The files that it imports, apart from the library's, and its data files.
+    pub(crate) fn other_files(&self) -> Vec<PathBuf> {
+        let imports =
+            self.checked.files.iter().filter(|it| it.module.is_none() && it.id != self.root);
+        let imports = imports.map(|file| self.sources.path(file.id).to_owned());
+        let files: BTreeSet<_> = imports.chain(self.checked.data_files(&self.sources)).collect();
+        files.into_iter().collect()
     }
 
     pub(crate) fn verdict(&self) -> Result<(), Error> {

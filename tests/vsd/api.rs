@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use vsdeck::{
-    Deck, DumpSeries, Error, ErrorKind, Event, Function, GridFunction, PlotOptions, RunOptions,
-    SampleOptions, Simulation, Summary, SweepOptions, Variation, print_warnings,
+    Deck, DumpSeries, Error, ErrorKind, Event, Function, GridFunction, Interrupt, PlotOptions,
+    RunOptions, SampleOptions, Simulation, Summary, SweepOptions, Variation, print_warnings,
 };
 
 use crate::harness::{EPSILON0, Scratch, assert_close, read_csv};
@@ -73,6 +73,58 @@ fn nothing_can_be_read_or_stepped_after_a_failed_step() {
     assert!(simulation.field("Phi").is_none() && simulation.history("energy").is_none());
     assert!(simulation.particles("grain").is_none());
     assert_eq!(simulation.advance_by(1).unwrap_err().kind(), ErrorKind::Usage);
+}
+
+#[test]
+fn a_cancelled_simulation_goes_on_to_the_history_of_a_run() {
+    let (scratch, deck) = saved_ramp();
+    let mut simulation = deck.start_recording(print_warnings).unwrap();
+    let cancelled = simulation.finish(|event| match event {
+        Event::Step { step: 3, last_step: 8 } => Break(()),
+        _ => Continue(()),
+    });
+    assert_eq!((cancelled.unwrap_err().kind(), simulation.step()), (ErrorKind::Cancelled, 3));
+    assert_close(simulation.history("anode.potential").unwrap(), 0.3, 1e-12);
+    simulation.advance_by(2).unwrap();
+    simulation.finish(print_warnings).unwrap();
+
+    let run = deck.run(&into(&scratch, "out"), print_warnings).unwrap();
+    assert_eq!(simulation.recorded_history(), Some(run.read_history().unwrap()));
+    let [in_memory, written] = [simulation.summary().unwrap(), run.summary].map(|it| it.to_json());
+    assert_eq!(in_memory["largest_field"], written["largest_field"]);
+    assert!(in_memory["output"].is_null() && deck.start().unwrap().recorded_history().is_none());
+}
+
+#[test]
+fn an_interrupt_ends_the_solves_of_its_own_deck_only() {
+    let (deck, interrupt) = (Deck::from_text(RAMP, &[]).unwrap(), Interrupt::default());
+    let finer = deck.interruptible(&interrupt).refined(2.0).unwrap();
+    assert!(finer.capacitance(print_warnings).is_ok());
+    interrupt.raise();
+    assert_eq!(finer.capacitance(print_warnings).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert!(deck.capacitance(print_warnings).is_ok());
+}
+
+#[test]
+fn plain_numbers_in_si_get_the_unit_of_their_parameter() {
+    let gaps = |value| Deck::from_text("Parameter gaps = [1 mm]", &[("gaps", value)]);
+    let parameters = gaps("[0.5, 2] in SI").unwrap().parameters();
+    assert_eq!(parameters, [("gaps".to_owned(), serde_json::json!([0.5, 2.0]))]);
+    for wrong in ["[0.5]", "[5 V] in SI", "[5 deg] in SI", "5 in SI"] {
+        assert_eq!(gaps(wrong).unwrap_err().kind(), ErrorKind::Usage, "{wrong}");
+    }
+}
+
+#[test]
+fn a_function_refuses_arrays_parts_and_orders_that_do_not_fit() {
+    let function = Function::from_text("x + 10*y").unwrap();
+    assert!(function.evaluate_arrays([&[1.0; 3], &[1.0], &[0.0], &[0.0]], &mut [0.0; 2]).is_err());
+    let (mut grid, mut part) = (function.on_grid(&[1.0, 2.0], &[3.0, 4.0], &[0.0]), [0.0; 2]);
+    grid.fill_part([0..2, 1..2, 0..1], 0.0, &mut part).unwrap();
+    assert_eq!(part, [41.0, 42.0]);
+    assert!(grid.fill_part([0..2, 2..3, 0..1], 0.0, &mut part).is_err());
+    assert!(function.reordered([0, 0, 1, 2]).is_none());
+    assert!(Function::from_text("rand()").unwrap().reordered([1, 0, 2, 3]).is_none());
 }
 
 #[test]

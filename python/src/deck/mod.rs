@@ -1,24 +1,26 @@
 //! The class `Deck`.
 
+mod files;
 mod source;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use files::{Versions, changed, working_folder};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
 use source::Source;
 use vsdeck::{ConvergeOptions, RunOptions};
 
-use crate::errors::{self, Failure, listed};
+use crate::errors::{self, Failure};
 use crate::function::Function;
-use crate::job::{self, Job};
+use crate::job::{self, Job, Notice};
 use crate::numbers::{array, from_json, named};
 use crate::parameters::{Parameters, expressions};
 use crate::results::{Results, Simulation};
 
-/// A deck that has passed the checks of names, units and blocks. It never changes.
+/// A deck that has passed the checks of names, units and blocks.
 ///
 /// Make one with `Deck.load` or `Deck.from_text`. It can be pickled.
 #[pyclass(frozen, module = "vsdeck")]
@@ -27,11 +29,13 @@ pub struct Deck {
     source: Arc<Source>,
     /// The path with which it was checked.
     path: PathBuf,
+    /// The working folder at that time.
+    folder: PathBuf,
     checked: vsdeck::Deck,
 }
 
 /// The fields of a [`Source`], in their order.
-type Pickled = (PathBuf, PathBuf, Option<String>, Parameters, f64);
+type Pickled = (PathBuf, PathBuf, Option<String>, Parameters, f64, Versions);
 
 #[pymethods]
 impl Deck {
@@ -42,7 +46,7 @@ impl Deck {
     #[staticmethod]
     #[pyo3(signature = (path, parameters=None))]
     fn load(py: Python, path: PathBuf, parameters: Option<&Bound<PyAny>>) -> PyResult<Self> {
-        Self::new(py, Source::new(path, None, expressions(parameters)?))?.with_warnings(py)
+        Self::new(py, Source::new(path, None, expressions(parameters)?))
     }
 
     /// As `load`, for a deck in a string.
@@ -52,22 +56,21 @@ impl Deck {
     #[pyo3(signature = (text, parameters=None))]
     fn from_text(py: Python, text: String, parameters: Option<&Bound<PyAny>>) -> PyResult<Self> {
         let source = Source::new("deck".into(), Some(text), expressions(parameters)?);
-        Self::new(py, source)?.with_warnings(py)
+        Self::new(py, source)
     }
 
     /// Another deck, with these values of Parameters. The others keep the values they have here.
     fn with_parameters(&self, py: Python, parameters: &Bound<PyAny>) -> PyResult<Self> {
-        Self::new(py, self.source.with_parameters(expressions(Some(parameters))?))?
-            .with_warnings(py)
+        Self::new(py, self.source.with_parameters(expressions(Some(parameters))?))
     }
 
     /// Another deck, on a grid that is `factor` times as fine along each axis.
     fn refined(&self, py: Python, factor: f64) -> PyResult<Self> {
         let refinement = self.source.refinement * factor;
-        Self::new(py, Source { refinement, ..Source::clone(&self.source) })?.with_warnings(py)
+        Self::new(py, Source { refinement, ..Source::clone(&self.source) })
     }
 
-    /// The value of each Parameter, with numbers in SI.
+    /// The value of each Parameter, with numbers in SI. That of a face or a block is `None`.
     #[getter]
     fn parameters<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let parameters = self.checked.parameters().into_iter();
@@ -86,9 +89,10 @@ impl Deck {
     /// `restart` it goes on from the last complete dump there.
     #[pyo3(signature = (out=None, *, restart=false))]
     fn run(&self, py: Python, out: Option<PathBuf>, restart: bool) -> PyResult<Results> {
-        if out.is_some() {
+        if let Some(out) = out {
             let mut options = RunOptions::default();
-            (options.out, options.restart) = (out, restart);
+            // Another thread may change the working folder during the run.
+            (options.out, options.restart) = (Some(std::path::absolute(out)?), restart);
             return self.run_with_files(py, &options);
         }
         if restart {
@@ -146,10 +150,7 @@ impl Deck {
         let function = deck.in_job(py, move |deck, _| {
             deck.function(&name).map_err(|error| match deck.function_names() {
                 names if names.contains(&name.as_str()) => error.into(),
-                names => Failure::UnknownInDeck(
-                    error,
-                    format!("Of SpaceTimeFunctions, {}.", listed(&names)),
-                ),
+                names => Failure::unknown_in_deck(error, "SpaceTimeFunction", &name, &names),
             })
         })?;
         Ok(Function::of(function, remake))
@@ -162,41 +163,63 @@ impl Deck {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Pickled,))> {
-        let Source { path, folder, text, parameters, refinement } = Source::clone(&self.source);
+        let Source { path, folder, text, parameters, refinement, versions } =
+            Source::clone(&self.source);
         let unpickle = py.get_type::<Self>().getattr("_unpickle")?;
-        Ok((unpickle, ((path, folder, text, parameters, refinement),)))
+        Ok((unpickle, ((path, folder, text, parameters, refinement, versions),)))
     }
 
     #[classmethod]
     fn _unpickle(class: &Bound<PyType>, pickled: Pickled) -> PyResult<Self> {
-        let (path, folder, text, parameters, refinement) = pickled;
-        Self::new(class.py(), Source { path, folder, text, parameters, refinement })
+        let (path, folder, text, parameters, refinement, versions) = pickled;
+        Self::checked(
+            class.py(),
+            Source { path, folder, text, parameters, refinement, versions },
+            |_, _| (),
+        )
     }
 }
 
 impl Deck {
-    fn new(py: Python, mut source: Source) -> PyResult<Self> {
-        let path = source.current_path();
-        job::run(py, &path.clone().to_string_lossy(), move |_| {
-            let checked = source.check(&path)?;
-            source.text.get_or_insert_with(|| checked.text().to_owned());
-            Ok(Self { source: Arc::new(source), path, checked })
-        })
+    fn new(py: Python, source: Source) -> PyResult<Self> {
+        let deck = Self::checked(py, source, Source::remember)?;
+        errors::warn(py, &deck.checked.report(), &deck.file()).map(|()| deck)
     }
 
-    fn with_warnings(self, py: Python) -> PyResult<Self> {
-        errors::warn(py, &self.checked.report(), &self.file()).map(|()| self)
+    fn checked(
+        py: Python,
+        mut source: Source,
+        then: fn(&mut Source, &vsdeck::Deck),
+    ) -> PyResult<Self> {
+        let (path, folder) = (source.current_path(), working_folder());
+        job::run(py, &path.clone().to_string_lossy(), move |_: &Job| {
+            let checked = source.check(&path)?;
+            then(&mut source, &checked);
+            Ok(Self { source: Arc::new(source), path, folder, checked })
+        })
     }
 
     fn file(&self) -> String {
         self.path.to_string_lossy().into_owned()
     }
 
-    /// The deck for one job. It is checked again if its path no longer leads to its folder.
+    /// The deck for one job. It is checked again if its files have changed, so that all jobs and
+    /// all copies agree, or if its relative paths now lead elsewhere.
     fn for_job(&self, job: &Job) -> Result<vsdeck::Deck, Failure> {
-        let path = self.source.current_path();
-        let is_valid = self.path == path || self.path.is_absolute();
-        let deck = if is_valid { &self.checked } else { &self.source.check(&path)? };
+        let changed = changed(&self.source.versions);
+        let has_moved = working_folder() != self.folder
+            && self.checked.files().iter().any(|file| file.is_relative());
+        if changed.is_empty() && !has_moved {
+            return Ok(self.checked.interruptible(&job.interrupt));
+        }
+        let deck = self.source.check(&self.source.current_path())?;
+        if let Some(file) = changed.first() {
+            job.tell(Notice::Note(format!(
+                "warning: `{}` has changed since this deck was made, and is read as it is now",
+                file.display()
+            )));
+            job.tell(Notice::Warnings(deck.report()));
+        }
         Ok(deck.interruptible(&job.interrupt))
     }
 

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use vsdeck::{Deck, Error, ErrorKind};
 
-use crate::errors::{Failure, listed};
-use crate::parameters::Parameters;
+use super::files::{Versions, versions, working_folder};
+use crate::errors::Failure;
+use crate::parameters::{Parameters, quoted};
 
 #[derive(Clone)]
 pub struct Source {
@@ -18,11 +19,20 @@ pub struct Source {
     pub parameters: Parameters,
     /// How many times finer the grid is.
     pub refinement: f64,
+    /// Those of the deck's other files, when it was first checked.
+    pub versions: Versions,
 }
 
 impl Source {
     pub fn new(path: PathBuf, text: Option<String>, parameters: Parameters) -> Self {
-        Self { path, folder: working_folder(), text, parameters, refinement: 1.0 }
+        Self {
+            path,
+            folder: working_folder(),
+            text,
+            parameters,
+            refinement: 1.0,
+            versions: Vec::new(),
+        }
     }
 
     /// The path that leads to the deck's file now. The files that the deck names are found from it,
@@ -42,6 +52,20 @@ impl Source {
         source
     }
 
+    /// Notes what the first check has read, so that later ones find the same files.
+    pub fn remember(&mut self, checked: &Deck) {
+        self.text.get_or_insert_with(|| checked.text().to_owned());
+        let files = checked.files();
+        // A file that a Parameter's value names was found from the working folder, which may change.
+        for file in files.iter().filter(|file| file.is_relative()) {
+            let (relative, absolute) = (quoted(file), quoted(&working_folder().join(file)));
+            for (_, value) in &mut self.parameters {
+                *value = value.replace(&relative, &absolute);
+            }
+        }
+        self.versions = versions(files);
+    }
+
     /// Checks the deck as the file at `path`.
     pub fn check(&self, path: &Path) -> Result<Deck, Failure> {
         let pairs: Vec<_> =
@@ -56,19 +80,24 @@ impl Source {
         }
     }
 
-    /// Lists the deck's Parameters, if a value was given for a name that is none of them.
+    /// Adds help for a name that is no Parameter's, and for a string without its quotes.
     fn explain(&self, path: &Path, error: Error) -> Failure {
         let unchanged = (error.kind() == ErrorKind::Usage).then(|| self.check_with(path, &[]));
         let Some(Ok(deck)) = unchanged else { return error.into() };
-        let names: Vec<_> = deck.parameters().into_iter().map(|(name, _)| name).collect();
-        if self.parameters.iter().all(|(name, _)| names.contains(name)) {
-            return error.into();
+        let declared = deck.parameters();
+        for (name, text) in &self.parameters {
+            let Some((_, value)) = declared.iter().find(|(it, _)| it == name) else {
+                let names: Vec<_> = declared.iter().map(|(name, _)| name).collect();
+                return Failure::unknown_in_deck(error, "Parameter", name, &names);
+            };
+            if value.is_string() && !text.contains('"') {
+                let help = format!(
+                    "In Python, a string for `{name}` needs quotes of its own, as in '\"text\"'. \
+                     A file can be a pathlib.Path."
+                );
+                return Failure::WithHelp(error, help);
+            }
         }
-        Failure::UnknownInDeck(error, format!("Of Parameters, {}.", listed(&names)))
+        error.into()
     }
-}
-
-/// It is empty if the folder has been removed.
-fn working_folder() -> PathBuf {
-    std::env::current_dir().unwrap_or_default()
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use numpy::ndarray::{ArrayViewD, Axis};
+use numpy::ndarray::{ArrayD, ArrayViewD, Axis, Zip};
 use vsdeck::{Function, Interrupt};
 
 use crate::errors::Failure;
@@ -58,9 +58,11 @@ fn flattened<'a>(argument: &'a ArrayViewD<f64>) -> Cow<'a, [f64]> {
     if let Some(contiguous) = argument.as_slice() {
         return contiguous.into();
     }
-    let mut copy = Vec::with_capacity(argument.len());
-    for row in argument.rows() {
-        copy.extend((0..row.len()).map(|index| row[index]));
-    }
-    copy.into()
+    // Copying along the longest axis keeps the inner loop long.
+    let longest = Axis((0..argument.ndim()).max_by_key(|&it| argument.shape()[it]).unwrap_or(0));
+    let mut copy = ArrayD::zeros(argument.shape());
+    Zip::from(copy.lanes_mut(longest))
+        .and(argument.lanes(longest))
+        .for_each(|mut to, from| to.assign(&from));
+    copy.into_raw_vec_and_offset().0.into()
 }

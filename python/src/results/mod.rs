@@ -97,9 +97,11 @@ impl Results {
         self.0.read(py, |state, _| Ok(state.simulation.time()))
     }
 
-    /// A field at the nodes, such as "Phi", "nodalE" or a Field, whether or not the deck dumps it.
+    /// A field such as "Phi", "nodalE" or a Field, whether or not the deck dumps it.
     ///
     /// The array has an axis for each of the grid's. A vector has one more, for its 3 components.
+    /// Values lie at the `coordinates`, except that each component of "ElectricField", "D" and
+    /// "invEps" lies half a cell further along its own axis. "nodalE" is the field at the nodes.
     fn field<'py>(&self, py: Python<'py>, name: String) -> PyResult<Bound<'py, PyAny>> {
         let field = self.0.read(py, move |State { simulation, .. }, _| {
             let unknown = || Failure::unknown_result("field", &name, &simulation.field_names());
@@ -122,7 +124,8 @@ impl Results {
 
     /// Draws a field or a block's particles as `vsd plot` does, and gives the path of the PNG file.
     ///
-    /// The options are those of `vsd plot`, such as `slice="y=2mm"` or `log=True`.
+    /// The options are those of `vsd plot`, such as `slice="y=2mm"`, `range="0:5kV"`,
+    /// `mirror="r"` or `log=True`.
     #[pyo3(signature = (
         name, path=None, *, slice=None, component=None, line=None, window=None, range=None,
         mirror=None, x=None, y=None, log=false, stretch=false,
@@ -144,7 +147,8 @@ impl Results {
         log: bool,
         stretch: bool,
     ) -> PyResult<PathBuf> {
-        let split = |list: String| list.split(',').map(|it| it.trim().to_owned()).collect();
+        let split =
+            |list: String| list.split_terminator(',').map(|it| it.trim().to_owned()).collect();
         let mut options = PlotOptions::default();
         (options.out, options.slice, options.component, options.line) =
             (path, slice, component, line);
@@ -193,7 +197,7 @@ impl Simulation {
 
 #[pymethods]
 impl Simulation {
-    /// Takes this many steps, even past the deck's last.
+    /// Takes this many steps, even past the deck's last or its `stop_when`.
     ///
     /// After Ctrl-C the simulation finishes the step that it is at, and can go on from there.
     #[pyo3(signature = (steps=1))]

@@ -1,7 +1,7 @@
 //! The simulation behind a `Result` or a `Simulation`, which their jobs share.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, TryLockError};
 
 use pyo3::prelude::*;
 use vsdeck::{ErrorKind, History, Summary};
@@ -22,6 +22,8 @@ pub struct SharedState {
     state: Arc<Mutex<State>>,
     /// Whether a Python thread is in a call that steps.
     is_stepping: AtomicBool,
+    /// The process of the last job.
+    process: AtomicU32,
     /// The deck's own file.
     pub file: String,
 }
@@ -33,7 +35,12 @@ impl SharedState {
         file: String,
     ) -> Self {
         let state = Arc::new(Mutex::new(State { simulation, written, failure: None }));
-        Self { state, is_stepping: AtomicBool::new(false), file }
+        Self {
+            state,
+            is_stepping: AtomicBool::new(false),
+            process: std::process::id().into(),
+            file,
+        }
     }
 
     pub fn read<T: Send + 'static>(
@@ -70,6 +77,7 @@ impl SharedState {
         py: Python,
         work: impl FnOnce(&mut State, &Job) -> Result<T, Failure> + Send + 'static,
     ) -> PyResult<T> {
+        self.refuse_if_forked_at_work()?;
         let state = self.state.clone();
         job::run(py, &self.file, move |job| {
             let mut state = lock(&state);
@@ -78,6 +86,20 @@ impl SharedState {
                 None => work(&mut state, job),
             }
         })
+    }
+
+    /// A lock that a thread of the parent process held would never be released in this one.
+    fn refuse_if_forked_at_work(&self) -> PyResult<()> {
+        let process = std::process::id();
+        let is_new_here = self.process.load(Ordering::Relaxed) != process;
+        if is_new_here && matches!(self.state.try_lock(), Err(TryLockError::WouldBlock)) {
+            return Err(RunError::new_err(
+                "this process was forked in the middle of a step, so its copy of the simulation \
+                 cannot be used",
+            ));
+        }
+        self.process.store(process, Ordering::Relaxed);
+        Ok(())
     }
 }
 
