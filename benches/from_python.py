@@ -5,6 +5,7 @@ usage: python benches/from_python.py [FILE]
 FILE holds other formulas to time: on each line a name, a tab, and a formula in Python's syntax.
 """
 
+import itertools
 import json
 import re
 import statistics
@@ -85,9 +86,12 @@ def at_points(formula: str) -> tuple[float, float, float | None]:
 def on_axes(formula: str) -> tuple[float, float]:
     """Nanoseconds per node, and the gain over `vsd sample`. Each call is at a new time."""
     x, y, z = np.ix_(*[np.linspace(0, 1, NODES)] * 3)
-    function, times = vsdeck.Function(formula), iter(np.linspace(0.1, TIME, 41))
-    seconds = fastest(lambda: function(x=x, y=y, z=z, t=next(times)), rounds=41)
-    return seconds * 1e9 / NODES**3, sample_seconds(formula) / seconds
+    function, times = vsdeck.Function(formula), itertools.cycle(np.linspace(0.1, TIME, 41))
+    ours, sampled = [], []
+    for _ in range(5):
+        ours.append(fastest(lambda: function(x=x, y=y, z=z, t=next(times)), rounds=41))
+        sampled.append(sample_seconds(formula))
+    return min(ours) * 1e9 / NODES**3, min(sampled) / min(ours)
 
 
 def sample_seconds(formula: str) -> float:
