@@ -28,6 +28,8 @@ pub enum Failure {
     UnknownResult(String),
     /// A simulation was used after this.
     Ended(Box<Failure>),
+    /// Why a simulation cannot be used just now.
+    Refused(&'static str),
     Panic(String),
 }
 
@@ -65,7 +67,7 @@ impl Failure {
         match self {
             Self::UnknownInDeck(..) => UnknownNameError::new_err(arguments),
             Self::UnknownResult(_) => PyKeyError::new_err(arguments.0),
-            Self::Ended(_) | Self::Panic(_) => RunError::new_err(arguments),
+            Self::Ended(_) | Self::Refused(_) | Self::Panic(_) => RunError::new_err(arguments),
             Self::Error(error) | Self::WithHelp(error, _) => match error.kind() {
                 ErrorKind::Usage if error.report().is_empty() => PyValueError::new_err(arguments.0),
                 ErrorKind::Deck if is_under_way => DeckRunError::new_err(arguments),
@@ -81,7 +83,7 @@ impl Failure {
                 Some(error)
             }
             Self::Ended(cause) => cause.error(),
-            Self::UnknownResult(_) | Self::Panic(_) => None,
+            Self::UnknownResult(_) | Self::Refused(_) | Self::Panic(_) => None,
         }
     }
 
@@ -96,6 +98,7 @@ impl Failure {
                 "this simulation ended when a step failed; start another with `simulate()`\n{}",
                 cause.text()
             ),
+            Self::Refused(reason) => (*reason).to_owned(),
             Self::Panic(message) => format!("internal error, which is a bug in vsdeck: {message}"),
         }
     }

@@ -18,8 +18,9 @@ const TIME: usize = 3;
 
 /// A formula of `x`, `y`, `z` and `t`, compiled to machine code.
 ///
-/// All values are in SI. Where the formula has no finite value, the result is NaN or an infinity.
-/// Its four *variables* are numbered from 0 in that order. Its random numbers are a pure function of the point and the time.
+/// These four *variables* are numbered from 0 in that order. All values are in SI. Where the formula
+/// has no finite value, the result is NaN or an infinity. Its random numbers are a pure function of
+/// the point and the time.
 ///
 /// ```
 /// let wave = vsdeck::Function::from_text("2 kV * cos(pi*x / 1 mm) * exp(-t / 1 ns)")?;

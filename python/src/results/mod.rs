@@ -3,6 +3,7 @@
 mod state;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -17,7 +18,7 @@ use crate::numbers::{array, from_json, named, vector};
 ///
 /// Each array and dict that it gives is a new one, and belongs to the caller.
 #[pyclass(frozen, subclass, name = "Result", module = "vsdeck")]
-pub struct Results(SharedState);
+pub struct Results(Arc<SharedState>);
 
 impl Results {
     pub fn in_memory(simulation: vsdeck::Simulation<'static>, file: String) -> Self {
