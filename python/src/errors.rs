@@ -140,11 +140,6 @@ fn issue(py: Python, text: &str, diagnostics: &Value) -> PyResult<()> {
     py.import("warnings")?.call_method1("warn", (warning,)).map(drop)
 }
 
-/// As `vsd check --json` lists them, where one with no place belongs to the deck's own `file`.
 fn diagnostics(report: &Report, file: &str) -> Value {
-    let mut all = report.to_json();
-    for diagnostic in all.iter_mut().filter(|it| it["file"].is_null()) {
-        diagnostic["file"] = file.into();
-    }
-    all.into()
+    report.to_json_in(file.as_ref()).into()
 }

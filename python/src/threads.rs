@@ -4,13 +4,13 @@
 //! Rayon's global pool is not used: after a `fork`, as by `multiprocessing`, the child would wait
 //! for ever on threads that only the parent has.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::errors::RunError;
+use crate::errors::{RunError, lock};
 
 const MOST_THREADS: i64 = 1024;
 /// What 0 threads mean to rayon.
@@ -29,7 +29,7 @@ struct Pools {
 fn pools(_: Python) -> MutexGuard<'static, Pools> {
     static POOLS: Mutex<Pools> =
         Mutex::new(Pools { threads: DEFAULT_THREADS, idle: Vec::new(), process: 0 });
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut pools = lock(&POOLS);
     let process = std::process::id();
     if std::mem::replace(&mut pools.process, process) != process {
         // Dropping the parent's pools would take locks that its threads may have held.

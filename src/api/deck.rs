@@ -242,10 +242,10 @@ impl Deck {
     ) -> Result<Simulation<'static>, Error> {
         let watcher = &mut Watcher::new(&mut watch);
         let mut stepper = self.inner.prepare(&Ranks::alone())?;
-        watcher.warn(&self.inner.report_of(stepper.context.take_warnings()));
+        self.inner.pass_on_warnings(&stepper.context, watcher);
         watcher.stop_if_cancelled()?;
         let started = stepper.start();
-        watcher.warn(&self.inner.report_of(stepper.context.take_warnings()));
+        self.inner.pass_on_warnings(&stepper.context, watcher);
         started.map_err(|error| self.inner.error(error))?;
         Ok(Simulation::new(stepper, &self.inner).recording())
     }

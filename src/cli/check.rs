@@ -1,6 +1,6 @@
 //! `vsd check`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
@@ -37,7 +37,7 @@ pub(super) fn run(args: Args) -> Outcome {
         worst = worst.max(checked.as_ref().err().map(|error| Failure::from(error.kind())));
         let report = checked.as_ref().unwrap_or_else(Error::report);
         if args.json {
-            objects.extend(report.to_json().into_iter().map(in_file(path)));
+            objects.extend(report.to_json_in(path));
         } else {
             shell::report(report);
             shell::print(format_args!("{}: {}", path.display(), report.count_in_words()))?;
@@ -47,14 +47,4 @@ pub(super) fn run(args: Args) -> Outcome {
         shell::print(format_args!("{:#}", Value::from(objects)))?;
     }
     worst.map_or(Ok(()), Err)
-}
-
-/// A diagnostic with no place still belongs to the deck that was being checked.
-fn in_file(path: &Path) -> impl Fn(Value) -> Value {
-    move |mut diagnostic| {
-        if diagnostic["file"].is_null() {
-            diagnostic["file"] = path.to_string_lossy().into();
-        }
-        diagnostic
-    }
 }

@@ -1,7 +1,7 @@
 //! A deck's errors and warnings, as other programs see them.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::json::to_json;
@@ -94,6 +94,15 @@ impl Report {
     /// An object for each error and warning, as `vsd check --json` lists them.
     pub fn to_json(&self) -> Vec<serde_json::Value> {
         to_json(&self.diagnostics, &self.sources)
+    }
+
+    /// The same, where a diagnostic with no place has the `deck` that was checked as its file.
+    pub fn to_json_in(&self, deck: &Path) -> Vec<serde_json::Value> {
+        let mut all = self.to_json();
+        for diagnostic in all.iter_mut().filter(|it| it["file"].is_null()) {
+            diagnostic["file"] = deck.to_string_lossy().into();
+        }
+        all
     }
 
     fn message(&self, diagnostic: &Diagnostic) -> Message {

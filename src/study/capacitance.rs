@@ -57,7 +57,7 @@ pub(crate) fn capacitance(
     let found = deck.model().and_then(context).and_then(|mut context| {
         context.interrupt = deck.interrupt.clone();
         let found = solve(&context, watcher);
-        watcher.warn(&deck.report_of(context.take_warnings()));
+        deck.pass_on_warnings(&context, watcher);
         found
     });
     agree(ranks, found).map_err(|error| deck.error(error))

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::events::Watcher;
 use crate::diagnostic::source::{FileId, Sources};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Report};
 use crate::formats::RunInfo;
@@ -14,6 +15,7 @@ use crate::language::{self, Checked, Override, Overrides};
 use crate::model::Model;
 use crate::numerics::linear::Interrupt;
 use crate::numerics::parallel::Ranks;
+use crate::setup::context::RunContext;
 use crate::setup::error::{SimulationError, agree};
 use crate::simulation::Stepper;
 
@@ -142,6 +144,14 @@ impl CheckedDeck {
 
     pub(crate) fn report_of(&self, diagnostics: Vec<Diagnostic>) -> Report {
         Report::new(diagnostics, self.sources.clone())
+    }
+
+    /// Tells `watcher` of the warnings that have come up in `context`.
+    pub(crate) fn pass_on_warnings(&self, context: &RunContext, watcher: &mut Watcher) {
+        let warnings = context.take_warnings();
+        if !warnings.is_empty() {
+            watcher.warn(&self.report_of(warnings));
+        }
     }
 
     pub(crate) fn error(&self, error: impl Into<SimulationError>) -> Error {

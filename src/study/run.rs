@@ -152,9 +152,6 @@ impl<'a> RunLoop<'a, '_> {
     }
 
     fn pass_on_warnings(&mut self) {
-        let warnings = self.stepper.context.take_warnings();
-        if !warnings.is_empty() {
-            self.watcher.warn(&self.deck.report_of(warnings));
-        }
+        self.deck.pass_on_warnings(&self.stepper.context, self.watcher);
     }
 }

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 pub use results::Field;
 
 use super::history::History;
-use crate::diagnostic::{Error, Message, Report};
+use crate::diagnostic::{Error, Message};
 use crate::output::tables::history_row_is_due;
 use crate::simulation::Stepper;
 use crate::study::deck::CheckedDeck;
@@ -93,7 +93,7 @@ impl Simulation<'_> {
         let mut outcome = Ok(());
         while outcome.is_ok() && !is_done(&self.stepper) {
             outcome = watcher.stop_if_cancelled().and_then(|()| self.take_step());
-            watcher.warn(&self.take_report());
+            self.deck.pass_on_warnings(&self.stepper.context, watcher);
             if outcome.is_ok() {
                 watcher.tell(Event::Step { step: self.step(), last_step });
             }
@@ -101,7 +101,7 @@ impl Simulation<'_> {
         if !self.has_failed {
             self.stepper.measure();
         }
-        watcher.warn(&self.take_report());
+        self.deck.pass_on_warnings(&self.stepper.context, watcher);
         outcome
     }
 
@@ -141,11 +141,7 @@ impl Simulation<'_> {
 
     /// The warnings that have come up since this was last called.
     pub fn take_warnings(&mut self) -> Vec<Message> {
-        self.take_report().messages().to_vec()
-    }
-
-    fn take_report(&self) -> Report {
-        self.deck.report_of(self.stepper.context.take_warnings())
+        self.deck.report_of(self.stepper.context.take_warnings()).messages().to_vec()
     }
 
     fn solved(&self) -> Option<&Stepper> {
